@@ -1,0 +1,1 @@
+"""Railway-noise field measurements under Method C."""

@@ -1,0 +1,6 @@
+"""`python -m railnoise`."""
+
+from railnoise.cli.app import main
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,1 @@
+"""From files and a survey to an Assessment."""

@@ -1,0 +1,1 @@
+"""The survey file's schema, one module per topic."""

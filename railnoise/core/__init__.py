@@ -1,0 +1,1 @@
+"""What every layer shares: decibels, bands, time, the level history, messages and errors."""

@@ -1,0 +1,76 @@
+"""Energy and time of a level history, gathered into periods."""
+
+from collections.abc import Iterator
+
+import numpy as np
+from numpy.typing import NDArray
+
+from railnoise.core.decibel import Floats, energy, energy_mean, mean_level
+from railnoise.core.history import BANDS, History, durations, starts
+from railnoise.core.time import Instants, seconds, span
+
+_CHUNK = 1_000_000  # rows at a time, so that a year of seconds needs no copy of itself
+
+
+def exposure(history: History, edges: Instants, name: str = "LAeq") -> tuple[Floats, Floats]:
+    """Return the sum of 10^(L/10) x seconds, and the seconds with a level, in each period.
+
+    Period i is [edges[i], edges[i + 1]). A row that straddles an edge is shared by time. For the
+    band levels both results have a second axis.
+    """
+    levels = history[name].values
+    total = np.zeros((len(edges) - 1, *levels.shape[1:]))
+    time = np.zeros_like(total)
+    for rows, periods, lengths in _pieces(history, edges, _CHUNK // max(1, levels[:1].size)):
+        energies = energy(levels[rows])
+        missing = np.isnan(energies)
+        energies[missing] = 0.0
+        weights = ~missing * lengths.reshape(-1, *[1] * (levels.ndim - 1))
+        heads = np.flatnonzero(np.diff(periods, prepend=-1))
+        total[periods[heads]] += np.add.reduceat(energies * weights, heads)
+        time[periods[heads]] += np.add.reduceat(weights, heads)
+    return total, time
+
+
+def binned_leq(history: History, edges: Instants, name: str = "LAeq") -> Floats:
+    """Return the equivalent level of each period; NaN where it holds no level."""
+    return mean_level(*exposure(history, edges, name))
+
+
+def leq(history: History, name: str = "LAeq") -> float:
+    """Return the equivalent level of a whole history; NaN if it does not hold that level."""
+    if name not in history:
+        return float("nan")
+    return float(energy_mean(history[name].values, durations(history)))
+
+
+def mean_spectrum(history: History) -> dict[float, float]:
+    """Return the equivalent unweighted level in each band that a history holds."""
+    if BANDS not in history or not history.sizes["time"]:
+        return {}
+    times = starts(history)
+    edges = np.array([times[0], times[-1] + span(durations(history)[-1])])
+    levels = binned_leq(history, edges, BANDS)[0]
+    pairs = zip(history["band"].values, levels, strict=True)
+    return {float(band): float(level) for band, level in pairs if not np.isnan(level)}
+
+
+def _pieces(
+    history: History, edges: Instants, chunk: int
+) -> Iterator[tuple[NDArray[np.intp] | slice, NDArray[np.intp], Floats]]:
+    """Yield rows, the period of each and its seconds there; a row is repeated for each period."""
+    times, lengths = starts(history), durations(history)
+    edges = np.asarray(edges, dtype="datetime64[ns]")
+    for offset in range(0, times.size, chunk):
+        part = slice(offset, offset + chunk)
+        opens = times[part]
+        closes = opens + span(lengths[part])
+        first = (np.searchsorted(edges, opens, side="right") - 1).clip(0)
+        count = (np.searchsorted(edges, closes).clip(max=len(edges) - 1) - first).clip(0)
+        if (count == 1).all() and edges[0] <= opens[0] and closes.max() <= edges[-1]:
+            yield part, first, lengths[part]
+        elif count.any():
+            rows = np.repeat(np.arange(count.size), count)
+            periods = np.arange(rows.size) - (np.cumsum(count) - count - first)[rows]
+            until = np.minimum(closes[rows], edges[periods + 1])
+            yield rows + offset, periods, seconds(until - np.maximum(opens[rows], edges[periods]))

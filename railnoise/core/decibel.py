@@ -1,0 +1,73 @@
+"""Decibel arithmetic. A missing level is NaN; no sound at all is minus infinity."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+Floats = NDArray[np.float64]
+
+REFERENCE_PRESSURE = 20e-6  # Pa
+# Levels are stored in single precision, so a limit is compared with this much slack (dB).
+TOLERANCE = 1e-4
+
+
+def energy(level: ArrayLike) -> Floats:
+    """Return 10^(L/10)."""
+    return np.asarray(np.exp(np.multiply(level, np.log(10) / 10, dtype=np.float64)))
+
+
+def decibels(ratio: ArrayLike) -> Floats:
+    """Return 10 lg(ratio)."""
+    with np.errstate(divide="ignore", invalid="ignore"):
+        return np.asarray(10 * np.log10(np.asarray(ratio, dtype=np.float64)))
+
+
+def energy_sum(levels: ArrayLike, axis: int | None = None) -> Any:
+    """Add levels as energy. A missing level makes the sum missing."""
+    return decibels(np.sum(energy(levels), axis=axis))[()]
+
+
+def energy_mean(
+    levels: ArrayLike, weights: ArrayLike | None = None, axis: int | None = None
+) -> Any:
+    """Average levels as energy, by weight (usually duration), leaving out missing ones."""
+    energies = energy(levels)
+    known = ~np.isnan(energies)
+    weight = np.where(known, 1.0 if weights is None else weights, 0.0)
+    total = np.sum(np.where(known, energies, 0.0) * weight, axis=axis)
+    return mean_level(total, np.sum(weight, axis=axis))[()]
+
+
+def mean_level(exposure: ArrayLike, seconds: ArrayLike) -> Floats:
+    """Return the level of an exposure spread over a time; NaN where there is no time."""
+    with np.errstate(divide="ignore", invalid="ignore"):
+        return decibels(np.where(np.greater(seconds, 0), np.divide(exposure, seconds), np.nan))
+
+
+def day_night_level(day: float, night: float, penalty: float = 10.0) -> float:
+    """Return Ldn from the 15 h and 9 h levels, or Leq24 with no penalty."""
+    return float(decibels((15 * energy(day) + 9 * energy(night + penalty)) / 24))
+
+
+def exceeded(levels: ArrayLike, weights: ArrayLike, percents: ArrayLike) -> Floats:
+    """Return the levels exceeded for the given percentages of the time (Ln).
+
+    Each is a level that occurred: the lowest one that is exceeded for no more than n % of the time.
+    """
+    values = np.asarray(levels)
+    weight = np.broadcast_to(np.asarray(weights, dtype=np.float64), values.shape)
+    shares = 1 - np.asarray(percents, dtype=np.float64) / 100
+    known = ~np.isnan(values)
+    if not known.any():
+        return np.full(shares.shape, np.nan)
+    if weight.min() == weight.max():
+        values = values[known]
+        ranks = np.ceil(shares * values.size * (1 - 1e-12)).astype(int).clip(1, values.size) - 1
+        values.partition(np.unique(ranks))
+        return np.asarray(values[ranks], dtype=np.float64)
+    values, weight = values[known], weight[known]
+    order = np.argsort(values)
+    below = np.cumsum(weight[order])
+    ranks = np.searchsorted(below, shares * below[-1] * (1 - 1e-12)).clip(0, values.size - 1)
+    return np.asarray(values[order[ranks]], dtype=np.float64)

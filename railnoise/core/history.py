@@ -1,0 +1,203 @@
+"""The level history: one `xarray.Dataset`, whatever the source.
+
+Rows are sorted and never overlap. `time` is the start of each (see `core.time` for zones) and
+`duration` its length in seconds. Levels are single precision, and missing is NaN.
+
+Variables, all optional but `duration` and the two flags:
+
+- broadband levels under their standard names: `LAeq`, `LCeq`, `LAFmax`, `LASmin`, `LCpeak`, ...;
+  `LAF` and `LAS` for a level sampled once a row; `L10`, `L90`, ... for the meter's own
+  A-weighted percentiles of that row; `LAI35max` for the 35 ms detector without its hold;
+- `LZeq_band` (time, band): unweighted levels at nominal octave or third-octave centres;
+- `LAF_samples` (time, sample): LAF at even steps within each row, padded with NaN;
+- `overload` (kept and reported) and `excluded` (the meter's own marker: left out).
+
+Attributes are listed in `ATTRIBUTES`.
+"""
+
+import re
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+import numpy as np
+import xarray as xr
+from numpy.typing import ArrayLike, NDArray
+
+from railnoise.core.decibel import Floats
+from railnoise.core.time import Instant, Instants, Stretch, seconds, span, union
+
+History = xr.Dataset
+
+BANDS = "LZeq_band"
+SAMPLES = "LAF_samples"
+ATTRIBUTES: Mapping[str, Any] = {
+    "timezone": "",  # the site's zone; empty when stamps are taken as they stand
+    "format": "",
+    "instrument": "",
+    "serial": "",
+    "calibration": "",  # what the file says of it, as text
+    "sources": (),  # the files' names
+    "notes": (),  # how the files were read: clock, stamping, conversions
+    "warnings": (),
+    "stated": {},  # the meter's own summary of exactly these rows, by level name
+}
+_LEVEL = re.compile(r"L([ACZ][FSI]?(eq|max|min)?|[ACZ]peak|AI35max|\d+(\.\d+)?)")
+# Rows closer than this are continuous: stamps are often rounded to 10 ms.
+_JOIN = np.timedelta64(11, "ms")
+
+
+def make_history(
+    time: ArrayLike,
+    duration: ArrayLike,
+    levels: Mapping[str, ArrayLike],
+    *,
+    bands: ArrayLike | None = None,
+    band_levels: ArrayLike | None = None,
+    samples: ArrayLike | None = None,
+    overload: ArrayLike = False,
+    excluded: ArrayLike = False,
+    **attributes: Any,
+) -> History:
+    """Build a level history from row starts, lengths in seconds and levels by standard name."""
+    starts = np.asarray(time, dtype="datetime64[ns]")
+
+    def column(values: ArrayLike, dtype: type) -> tuple[str, NDArray[Any]]:
+        array: NDArray[Any] = np.asarray(values, dtype=dtype)
+        return "time", array if array.ndim else np.full(starts.shape, array)
+
+    unknown = [name for name in levels if not is_level(name)]
+    if unknown := unknown + [name for name in attributes if name not in ATTRIBUTES]:
+        raise ValueError(f"A level history has no {', '.join(unknown)}")
+    variables: dict[str, Any] = {"duration": column(duration, np.float64)}
+    variables |= {name: column(values, np.float32) for name, values in levels.items()}
+    variables |= {"overload": column(overload, bool), "excluded": column(excluded, bool)}
+    coordinates: dict[str, Any] = {"time": starts}
+    if band_levels is not None:
+        variables[BANDS] = (("time", "band"), np.asarray(band_levels, dtype=np.float32))
+        coordinates["band"] = np.asarray(bands, dtype=np.float64)
+    if samples is not None:
+        variables[SAMPLES] = (("time", "sample"), np.asarray(samples, dtype=np.float32))
+    return xr.Dataset(variables, coordinates, {**ATTRIBUTES, "stated": {}, **attributes})
+
+
+def is_level(name: str) -> bool:
+    """Tell whether a name is that of a broadband level."""
+    return _LEVEL.fullmatch(name) is not None
+
+
+def level_names(history: History) -> list[str]:
+    """Return the names of the broadband levels that a history holds."""
+    return [str(name) for name in history.data_vars if is_level(str(name))]
+
+
+def zone_of(history: History) -> str:
+    """Return the site's zone, or the empty string."""
+    return str(history.attrs.get("timezone", ""))
+
+
+def starts(history: History) -> Instants:
+    """Return the start of each row."""
+    return history["time"].values
+
+
+def durations(history: History) -> Floats:
+    """Return the length of each row in seconds."""
+    return history["duration"].values
+
+
+def ends(history: History) -> Instants:
+    """Return the end of each row."""
+    return np.asarray(starts(history) + span(durations(history)))
+
+
+def extent(history: History) -> Stretch:
+    """Return the time from the first row's start to the last row's end."""
+    times = starts(history)
+    return Stretch(times[0], times[-1] + span(durations(history)[-1]))
+
+
+def step(history: History) -> float:
+    """Return the usual length of a row in seconds."""
+    lengths = durations(history)
+    return float(np.median(lengths[:: max(1, lengths.size // 100_000)]))
+
+
+def gaps(history: History) -> tuple[Stretch, ...]:
+    """Return the stretches between rows that no row covers."""
+    opens, closes = ends(history)[:-1], starts(history)[1:]
+    return tuple(Stretch(opens[row], closes[row]) for row in np.flatnonzero(closes - opens > _JOIN))
+
+
+def flagged(history: History, rows: NDArray[np.bool_], *reasons: str) -> tuple[Stretch, ...]:
+    """Return the unbroken stretches that the chosen rows cover."""
+    if not rows.any():
+        return ()
+    first = starts(history)[rows]
+    last = first + span(durations(history)[rows])
+    breaks = np.flatnonzero(first[1:] - last[:-1] > _JOIN)
+    pairs = zip(first[np.r_[0, breaks + 1]], last[np.r_[breaks, -1]], strict=True)
+    return tuple(Stretch(start, end, reasons) for start, end in pairs)
+
+
+def between(history: History, start: Instant, end: Instant) -> History:
+    """Return the rows within [start, end), those at its ends shortened to fit."""
+    return _keep(history, np.array([start], "datetime64[ns]"), np.array([end], "datetime64[ns]"))
+
+
+def within(history: History, stretches: Iterable[Stretch]) -> History:
+    """Return only the time inside the stretches."""
+    merged = union(stretches)
+    opens = np.array([stretch.start for stretch in merged], "datetime64[ns]")
+    return _keep(history, opens, np.array([stretch.end for stretch in merged], "datetime64[ns]"))
+
+
+def without(history: History, stretches: Iterable[Stretch]) -> History:
+    """Return the history less the stretches; a row that straddles an edge is shared by time."""
+    merged = union(stretches)
+    if not merged or not history.sizes["time"]:
+        return history
+    whole = extent(history)
+    opens = np.array([whole.start, *(stretch.end for stretch in merged)], "datetime64[ns]")
+    closes = np.array([*(stretch.start for stretch in merged), whole.end], "datetime64[ns]")
+    return _keep(history, opens[closes > opens], closes[closes > opens])
+
+
+def _keep(history: History, opens: Instants, closes: Instants) -> History:
+    """Cut a history to sorted, separate stretches."""
+    times, lengths = starts(history), durations(history)
+    if not times.size:
+        return history
+    first = np.searchsorted(times, opens, side="right").clip(1) - 1
+    first += times[first] + span(lengths[first]) <= opens
+    count = np.where(closes > opens, np.searchsorted(times, closes) - first, 0).clip(0)
+    used = count > 0
+    first, opens, closes, count = first[used], opens[used], closes[used], count[used]
+    head = np.cumsum(count) - count
+    tail = head + count - 1
+    if count.size == 1:
+        kept = history.isel(time=slice(first[0], first[0] + count[0]))
+    else:
+        kept = history.isel(time=np.repeat(first - head, count) + np.arange(count.sum()))
+    time, duration = starts(kept).copy(), durations(kept).copy()
+    late = seconds(opens - time[head]).clip(0)
+    early = seconds(time[tail] + span(duration[tail]) - closes).clip(0)
+    time[head] += span(late)
+    duration[head] -= late
+    duration[tail] -= early
+    kept = kept.assign_coords(time=time).assign(duration=("time", duration))
+    if not np.array_equal(duration, lengths):
+        kept = kept.assign_attrs(stated={})
+    return _forget_extremes(kept, np.r_[head[late > 0], tail[early > 0]])
+
+
+def _forget_extremes(history: History, rows: NDArray[np.intp]) -> History:
+    """Blank what cannot be shared by time: a maximum may have fallen in the part that is gone."""
+    if not rows.size:
+        return history
+    blanked = {}
+    for name in level_names(history):
+        if not name.endswith(("eq", "F", "S", "I")):
+            values = history[name].values.copy()
+            values[rows] = np.nan
+            blanked[name] = ("time", values)
+    return history.assign(blanked)

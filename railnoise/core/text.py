@@ -1,0 +1,34 @@
+"""Sentences that read as English and can still be translated when a report is drawn."""
+
+from typing import Any
+
+
+class Text(str):
+    """An English string that remembers the template and the values that made it."""
+
+    template: str
+    values: dict[str, Any]
+
+    def __new__(cls, template: str, values: dict[str, Any]) -> "Text":
+        text = super().__new__(cls, template.format(**values))
+        text.template, text.values = template, values
+        return text
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Text, (self.template, self.values)
+
+
+def say(template: str, /, **values: Any) -> Text:
+    """Make a translatable message from a literal `str.format` template.
+
+    Values that are themselves messages are translated too; plain strings (the user's own words,
+    file names) never are, and numbers take the language's decimal mark.
+    """
+    return Text(template, values)
+
+
+def join(parts: "list[str] | tuple[str, ...]", separator: str = ", ") -> Text:
+    """Join messages so that each stays translatable."""
+    names = [f"part{index}" for index in range(len(parts))]
+    template = separator.join(f"{{{name}}}" for name in names)
+    return Text(template, dict(zip(names, parts, strict=True)))

@@ -1,0 +1,1 @@
+"""Pure functions on level histories and samples."""

@@ -1,0 +1,1 @@
+"""Published prediction methods, one module each."""

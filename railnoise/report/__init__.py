@@ -1,0 +1,1 @@
+"""Figures, tables and the documents drawn from results. Nothing is computed here."""
