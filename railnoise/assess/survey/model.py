@@ -4,10 +4,10 @@ from typing import Literal
 
 from pydantic import Field
 
-from railnoise.assess.survey.base import Keys, Zone
+from railnoise.assess.survey.base import Zone
 from railnoise.assess.survey.character import CharacterKeys
 from railnoise.assess.survey.events import EventKeys, EventPositionKeys
-from railnoise.assess.survey.inputs import FileKeys
+from railnoise.assess.survey.inputs import DayKeys, FileKeys
 from railnoise.assess.survey.prediction import PredictionKeys, SiteKeys
 from railnoise.assess.survey.reconciliation import ComparisonKeys
 from railnoise.assess.survey.weather import WeatherKeys
@@ -19,7 +19,7 @@ class Position(SiteKeys, EventPositionKeys, FileKeys):
     name: str = Field(min_length=1)
 
 
-class Survey(PredictionKeys, ComparisonKeys, CharacterKeys, EventKeys, WeatherKeys, Keys):
+class Survey(PredictionKeys, ComparisonKeys, CharacterKeys, EventKeys, WeatherKeys, DayKeys):
     """Everything that `predict` and `assess` are told."""
 
     version: Literal[1] = 1

@@ -1,0 +1,89 @@
+"""The tables and charts of a document as files of their own."""
+
+import csv
+import re
+import unicodedata
+from collections.abc import Iterable, Iterator
+from numbers import Integral, Real
+from pathlib import Path
+
+import numpy as np
+
+from railnoise.core.time import iso
+from railnoise.report.cells import cell_text, is_missing
+from railnoise.report.document import Block, Bound, Chart, Section, Table
+from railnoise.report.language import Words
+
+
+def slug(name: str) -> str:
+    """Return a name that is safe as part of a file name on any system."""
+    letters = unicodedata.normalize("NFKD", name).encode("ascii", "ignore").decode().lower()
+    return re.sub("[^a-z0-9]+", "-", letters)[:40].strip("-")
+
+
+def named_blocks(blocks: Iterable[Block]) -> dict[tuple[type, str], Table | Chart]:
+    """Return every table and chart under a file name that no other of its kind has."""
+    named: dict[tuple[type, str], Table | Chart] = {}
+    for wanted, block in _walk(blocks, ()):
+        name, copy = wanted, 1
+        while (type(block), name) in named:
+            copy += 1
+            name = f"{wanted}-{copy}"
+        named[type(block), name] = block
+    return named
+
+
+def _walk(blocks: Iterable[Block], path: tuple[str, ...]) -> Iterator[tuple[str, Table | Chart]]:
+    for block in blocks:
+        if isinstance(block, Section):
+            yield from _walk(block.blocks, (*path, slug(block.name)))
+        elif isinstance(block, Table | Chart):
+            yield "-".join(filter(None, (*path, slug(block.name)))), block
+
+
+def write_exports(folder: Path, blocks: Iterable[Block], words: Words) -> dict[int, Path]:
+    """Write `tables/*.csv` and `figures/*.png`; return each file by the `id` of its block."""
+    written = {}
+    for (_, name), block in named_blocks(blocks).items():
+        path = folder / (
+            f"tables/{name}.csv" if isinstance(block, Table) else f"figures/{name}.png"
+        )
+        path.parent.mkdir(exist_ok=True)
+        if isinstance(block, Table):
+            _write_csv(path, block, words)
+        else:
+            from railnoise.report.drawing import draw_png
+
+            path.write_bytes(draw_png(block, words))
+        written[id(block)] = path
+    return written
+
+
+def _write_csv(path: Path, table: Table, words: Words) -> None:
+    # The byte-order mark is what makes Excel read the file as UTF-8.
+    with path.open("w", encoding="utf-8-sig", newline="") as file:
+        writer = csv.writer(file)
+        writer.writerow(_inert(words(column.heading)) for column in table.columns)
+        for row in table.rows:
+            writer.writerow(
+                _csv_value(value, column.decimals, table.zone, words)
+                for value, column in zip(row, table.columns, strict=True)
+            )
+
+
+def _csv_value(value: object, decimals: int, zone: str, words: Words) -> str:
+    if is_missing(value):
+        return ""
+    if isinstance(value, np.datetime64):
+        return iso(value, zone)
+    if isinstance(value, Bound):
+        return f"≤ {value.level:z.2f}"
+    if isinstance(value, Real) and not isinstance(value, Integral):
+        return f"{value:z.{max(decimals, 2)}f}"
+    text = cell_text(value, decimals, zone, words)
+    return _inert(text) if isinstance(value, str) else text
+
+
+def _inert(text: str) -> str:
+    """Keep a spreadsheet from running text as a formula."""
+    return f"'{text}" if text.lstrip().startswith(("=", "+", "-", "@")) else text
