@@ -1,0 +1,97 @@
+"""Background sound: the correction for it, its course through the day, and Table 3's estimates."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.ndimage import grey_opening, median_filter
+
+from railnoise.core.decibel import TOLERANCE, Floats, decibels, energy
+
+Status = Literal["clear", "corrected", "upper bound"]
+Community = Literal[
+    "quiet rural",
+    "quiet suburban",
+    "normal suburban",
+    "urban",
+    "noisy urban",
+    "very noisy urban",
+]
+
+CLEAR_MARGIN = 10.0  # dB; Methodology 2.3.1
+LEAST_MARGIN = 3.0  # dB; ISO 1996-2
+
+# Methodology Table 3: Leq by day (07-22) and by night. The rural figures are "at most".
+BASELINES: Mapping[Community, tuple[float, float]] = {
+    "quiet rural": (45.0, 35.0),
+    "quiet suburban": (50.0, 40.0),
+    "normal suburban": (55.0, 45.0),
+    "urban": (60.0, 50.0),
+    "noisy urban": (65.0, 55.0),
+    "very noisy urban": (70.0, 60.0),
+}
+
+_BLOCK = 10  # s
+_LONGEST_EVENT = 1200  # s; a level that stays up for longer is the new background
+_MEMORY = 600  # s of quiet that the moving background is the median of
+_QUIET = 6.0  # dB above the floor
+
+
+@dataclass(frozen=True)
+class Corrected:
+    """A level after the background rule. `correction` is zero or negative, in dB."""
+
+    level: float
+    correction: float
+    status: Status
+
+    @property
+    def upper_bound(self) -> bool:
+        """Tell whether the source may be any amount quieter than `level`."""
+        return self.status == "upper bound"
+
+
+def correct_for_background(level: float, background: float) -> Corrected:
+    """Take the background out of a measured level (Methodology 2.3.1, ISO 1996-2).
+
+    10 dB or more above it, the level stands. More than 3 dB above, the result is
+    10 lg(10^(level/10) - 10^(background/10)). Otherwise, or with no known background, the level
+    stands as an upper bound.
+    """
+    margin = level - background
+    if margin >= CLEAR_MARGIN - TOLERANCE:
+        return Corrected(level, 0.0, "clear")
+    if margin > LEAST_MARGIN + TOLERANCE:
+        correction = float(decibels(1 - energy(-margin)))
+        return Corrected(level + correction, correction, "corrected")
+    return Corrected(level, 0.0, "upper bound")
+
+
+def moving_background(levels: Floats) -> Floats:
+    """Return the usual level between events at each second of a run of 1 s levels.
+
+    A floor is drawn under everything that lasts less than 20 minutes; the background is the
+    running median of the time near that floor. Both steps follow a sudden lasting change.
+    """
+    known = np.flatnonzero(np.isfinite(levels))
+    if not known.size:
+        return np.full(levels.shape, np.nan)
+    block = int(np.clip(known.size // 30, 1, _BLOCK))
+    rows = known[: known.size // block * block].reshape(-1, block)
+    medians = np.median(levels[rows], axis=1)
+    floor = grey_opening(medians, size=min(_LONGEST_EVENT // block, 2 * medians.size) | 1)
+    quiet = medians <= floor + _QUIET
+    memory = min(_MEMORY // block, int(quiet.sum())) | 1
+    usual = median_filter(medians[quiet], size=memory, mode="reflect")
+    return np.asarray(np.interp(np.arange(levels.size), rows[quiet].mean(axis=1), usual))
+
+
+def level_around(
+    levels: Floats, quiet: NDArray[np.intp], first: int, last: int, count: int = 180
+) -> float:
+    """Return the Leq of the `count` quiet seconds before `first` and as many from `last` on."""
+    before, after = np.searchsorted(quiet, (first, last))
+    near = np.concatenate((quiet[max(0, before - count) : before], quiet[after : after + count]))
+    return float(decibels(energy(levels[near]).mean())) if near.size else float("nan")

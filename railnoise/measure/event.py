@@ -1,0 +1,79 @@
+"""What is known of one event: its levels, its flags and the verdict on it."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Literal
+
+from railnoise.core.records import Train
+from railnoise.core.time import Instant
+from railnoise.measure.background import Status
+
+Kind = Literal["pass-by", "idling", "other"]
+
+
+@dataclass(frozen=True)
+class Whistle:
+    """The horn's part of a pass-by, and the pass-by without it (NaN if they run together)."""
+
+    start: Instant
+    end: Instant
+    seconds: float  # while it sounds, without the pauses between blasts
+    LAE: float
+    LAeq: float  # from the first blast's start to the last one's end (Methodology 2.3.2)
+    Lmax: float
+    LAE_without: float
+    Lmax_without: float
+    marked: bool = False  # by the user, rather than found in the levels
+
+
+@dataclass(frozen=True)
+class Passage:
+    """From the first vehicle opposite the microphone to the last, as the levels show it."""
+
+    start: Instant
+    end: Instant
+    LAeq: float  # the Methodology's pass-by Leq, corrected for background
+
+
+@dataclass(frozen=True)
+class Event:
+    """A sound that stands out, from when it leaves the background until it is back in it.
+
+    `LAE` and `LAeq` cover [start, end) and include `correction`; `Lmax` and `Lmin` are as measured.
+    """
+
+    start: Instant
+    end: Instant
+    rail: bool
+    reason: str  # for the verdict
+    kind: Kind  # a possible unlogged train is a "pass-by" that is not `rail`
+    LAE: float
+    LAeq: float
+    Lmax: float
+    Lmax_metric: str  # "LAFmax", "LASmax", or the highest short Leq, such as "LAeq,1s"
+    Lmax_time: Instant
+    Lmin: float  # during the passage
+    Lmin_metric: str
+    duration: float  # s
+    passage: Passage
+    background: float  # LAeq of the quiet on either side
+    correction: float  # dB, zero or negative
+    status: Status
+    upper_bound: bool
+    cut: bool = False  # by a gap, or by either end of the measurement
+    overload: bool = False
+    excluded: tuple[str, ...] = ()  # why some or all of its time is left out
+    trains: tuple[Train, ...] = ()  # its lines in the train log
+    whistle: Whistle | None = None
+    spectrum: Mapping[float, float] = field(default_factory=dict)  # unweighted Leq, as measured
+
+    @property
+    def usable(self) -> bool:
+        """Tell whether this is one whole train, cleanly measured: fit to test a model with."""
+        spoilt = self.cut or self.overload or self.excluded or self.upper_bound
+        return self.rail and self.kind == "pass-by" and len(self.trains) <= 1 and not spoilt
+
+    @property
+    def unlogged(self) -> bool:
+        """Tell whether this sounds like a train but has no line in the train log."""
+        return self.kind == "pass-by" and not self.rail
