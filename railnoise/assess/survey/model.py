@@ -10,10 +10,10 @@ from railnoise.assess.survey.events import EventKeys, EventPositionKeys
 from railnoise.assess.survey.inputs import DayKeys, FileKeys
 from railnoise.assess.survey.prediction import PredictionKeys, SiteKeys
 from railnoise.assess.survey.reconciliation import ComparisonKeys
-from railnoise.assess.survey.weather import WeatherKeys
+from railnoise.assess.survey.weather import WeatherKeys, WeatherPositionKeys
 
 
-class Position(SiteKeys, EventPositionKeys, FileKeys):
+class Position(SiteKeys, EventPositionKeys, WeatherPositionKeys, FileKeys):
     """A place where sound was measured, is predicted, or both."""
 
     name: str = Field(min_length=1)

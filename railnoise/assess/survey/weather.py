@@ -1,7 +1,111 @@
 """Survey keys for the weather and for stretches excluded by hand."""
 
-from railnoise.assess.survey.base import Keys
+from dataclasses import fields
+from datetime import datetime
+from typing import Annotated, Any, Self
+
+from pydantic import Field, StringConstraints, ValidationInfo, field_validator, model_validator
+
+from railnoise.assess.survey.base import Keys, Patterns, Zone
+from railnoise.core.exclusion import Exclusion, typed_time
+from railnoise.core.options import DateOrder
+from railnoise.core.time import Stretch
+from railnoise.core.weather import METHODOLOGY_LIMITS, RANGES, Limits
+
+_Trimmed = Annotated[str, StringConstraints(strip_whitespace=True)]
+
+
+def _limit(name: str, description: str) -> Any:
+    low, high = RANGES[name]
+    return Field(getattr(METHODOLOGY_LIMITS, name), ge=low, le=high, description=description)
+
+
+class WeatherTable(Keys):
+    """`[weather]`: the weather files, and the limits of Methodology 2.3.1."""
+
+    files: Patterns = Field((), description="Weather files, of any supported format.")
+    clock: Zone = Field("", description="What their stamps mean, where a file does not say.")
+    date_order: DateOrder | None = Field(None, description="How to read 01/02/2026 in them.")
+    max_wind: float = _limit("max_wind", "Wind limit, km/h.")
+    max_humidity: float = _limit("max_humidity", "Humidity limit, %.")
+    min_temperature: float = _limit("min_temperature", "Lowest temperature allowed, °C.")
+    max_temperature: float = _limit("max_temperature", "Highest temperature allowed, °C.")
+    max_precipitation: float = _limit("max_precipitation", "Precipitation allowed, mm/h.")
+    keep_fog: bool = Field(False, description="Flag fog instead of excluding it.")
+    drying_minutes: float = _limit("drying_minutes", "Minutes of wet ground after precipitation.")
+    protected: bool = Field(
+        False,
+        description="The meters have environmental kits: only flag humidity and temperature.",
+    )
+    rationale: _Trimmed = Field("", description="Why a limit was changed; the report prints it.")
+
+    def limits(self, protected: bool | None = None) -> Limits:
+        """Return the limits, for a position that may have its own word on `protected`."""
+        values = {each.name: getattr(self, each.name) for each in fields(Limits)}
+        return Limits(**values | ({} if protected is None else {"protected": protected}))
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        if self.min_temperature >= self.max_temperature:
+            raise ValueError("min_temperature must be below max_temperature")
+        if (changed := self.limits().changed()) and not self.rationale:
+            raise ValueError(
+                f"A limit of the Methodology is changed ({', '.join(changed)}). "
+                'Say why in rationale = "...", which the report prints'
+            )
+        return self
+
+
+class ExcludeTable(Keys):
+    """`[[exclude]]`: a stretch of time left out by hand."""
+
+    start: datetime = Field(description="Its start on the site's clock: 2026-06-01 14:30:00.")
+    end: datetime = Field(description="Its end; a time alone is on the date of the start.")
+    reason: _Trimmed = Field(min_length=1, description="Why; the report prints it.")
+    position: str = Field("", description="The position's name; every position if left out.")
+
+    @field_validator("start", "end", mode="before")
+    @classmethod
+    def _as_time(cls, value: object, info: ValidationInfo) -> datetime:
+        return typed_time(value, info.data.get("start"))
+
+    @model_validator(mode="after")
+    def _in_order(self) -> Self:
+        comparable = (self.start.tzinfo is None) == (self.end.tzinfo is None)
+        if comparable and self.end <= self.start:
+            raise ValueError("end must be after start; past midnight, give the end its date")
+        return self
+
+
+class WeatherPositionKeys(Keys):
+    """Keys of a position."""
+
+    protected: bool | None = Field(
+        None, description="This meter has an environmental kit; overrides the key in [weather]."
+    )
 
 
 class WeatherKeys(Keys):
     """Top-level keys."""
+
+    weather: WeatherTable = Field(WeatherTable(), description="The weather record and its limits.")
+    exclude: tuple[ExcludeTable, ...] = Field((), description="Stretches left out by hand.")
+
+    def excluded_by_hand(self, position: str, zone: str) -> tuple[Stretch, ...]:
+        """Return the stretches that `[[exclude]]` takes from a position."""
+        return tuple(
+            Exclusion(each.start, each.end, each.reason).stretch(zone)
+            for each in self.exclude
+            if each.position in {"", position}
+        )
+
+    @model_validator(mode="after")
+    def _positions_exist(self) -> Self:
+        names = [position.name for position in getattr(self, "position", ())]
+        for each in self.exclude:
+            if each.position and each.position not in names:
+                raise ValueError(
+                    f"[[exclude]] names the position {each.position!r}, "
+                    f"but the positions are {', '.join(map(repr, names))}"
+                )
+        return self

@@ -1,0 +1,85 @@
+"""From stations' observations to the weather that ruled at each time."""
+
+from collections.abc import Sequence
+from itertools import groupby
+from typing import NamedTuple, get_args
+
+import numpy as np
+from numpy.typing import NDArray
+
+from railnoise.core.decibel import Floats
+from railnoise.core.time import Instants, seconds, span
+from railnoise.core.weather import UNITS, Conditions, Place, Station
+
+# Observations further apart than this many usual intervals have a gap between them.
+_GAP = 1.5
+# Any one station's word for these is enough; for the rest, the first station given is used.
+_ANY = ("precipitation", "falling", "fog")
+_NAMES = (*UNITS, "falling", "fog")
+
+
+class _Ruled(NamedTuple):
+    """The time over which each of a station's observations of one quantity holds."""
+
+    rows: NDArray[np.intp]
+    opens: Instants
+    closes: Instants
+    values: Floats
+
+    def index(self, instants: Instants) -> NDArray[np.intp]:
+        """Return which observation rules each instant, or -1."""
+        found = np.searchsorted(self.opens, instants, side="right") - 1
+        closes = np.append(self.closes, np.datetime64("NaT", "ns"))
+        return np.where(instants < closes[found], found, -1)
+
+    def at(self, instants: Instants) -> Floats:
+        return np.append(self.values, np.nan)[self.index(instants)]
+
+
+def conditions(stations: Sequence[Station]) -> Conditions:
+    """Combine stations into one record.
+
+    An observation rules the time nearest to it, up to half the station's interval each way. An
+    amount of precipitation covers the interval that ends at its stamp. A station on the site
+    outranks one elsewhere, and that a weather model, wherever it has a value.
+    """
+    ranked = sorted(stations, key=lambda station: get_args(Place).index(station.place))
+    ruled = [(each, {name: _ruled(each, name) for name in _NAMES}) for each in ranked]
+    bounds = [side for _, own in ruled for one in own.values() for side in (one.opens, one.closes)]
+    edges = np.unique(np.concatenate([np.array([], "datetime64[ns]"), *bounds]))
+    steps = edges[:-1]
+    values = {name: np.full(steps.size, np.nan) for name in _NAMES}
+    phenomena = np.full(steps.size, "", dtype=object)
+    for _, equals in groupby(ruled, key=lambda pair: pair[0].place):
+        open_to = {name: np.isnan(values[name]) for name in _NAMES}
+        # A gauge and an observer both tell whether it rains, so either shuts out both below it.
+        unsettled = open_to["precipitation"] & open_to["falling"]
+        open_to |= {"precipitation": unsettled, "falling": unsettled}
+        for station, own in equals:
+            for name, held in values.items():
+                offered = np.where(open_to[name], own[name].at(steps), np.nan)
+                if name in _ANY:
+                    values[name] = np.fmax(held, offered)
+                else:
+                    values[name] = np.where(np.isnan(held), offered, held)
+            if station.phenomena is not None:
+                words = np.append(station.phenomena[own["falling"].rows], "")
+                phenomena = np.where(phenomena == "", words[own["falling"].index(steps)], phenomena)
+    return Conditions(edges, values, phenomena)
+
+
+def _ruled(station: Station, name: str) -> _Ruled:
+    values = station.values.get(name, np.full(station.time.size, np.nan))
+    rows = np.flatnonzero(~np.isnan(values))
+    time, values = station.time[rows], values[rows]
+    apart = np.diff(time)
+    joined = apart <= span(_GAP * station.interval)
+    if name == "precipitation":
+        opens = time - span(station.interval)
+        opens[1:] = np.where(joined, time[:-1], opens[1:])
+        return _Ruled(rows, opens, time, values * 3600 / seconds(time - opens))
+    opens, closes = time - span(station.interval / 2), time + span(station.interval / 2)
+    middles = time[:-1] + apart // 2
+    opens[1:] = np.where(joined, middles, opens[1:])
+    closes[:-1] = np.where(joined, middles, closes[:-1])
+    return _Ruled(rows, opens, closes, values)
