@@ -10,12 +10,13 @@ from railnoise.core.decibel import Floats
 from railnoise.core.exclusion import Exclusion
 from railnoise.core.history import History, extent, flagged, without, zone_of
 from railnoise.core.options import DateOrder
+from railnoise.core.periods import interval_edges
 from railnoise.core.plain import HIDDEN, PRECISE
 from railnoise.core.text import join, say
-from railnoise.core.time import Stretch, clock_text
-from railnoise.core.weather import METHODOLOGY_LIMITS, Conditions, Limits, Station
+from railnoise.core.time import Instant, Stretch, clock_text
+from railnoise.core.weather import METHODOLOGY_LIMITS, Conditions, Limits, Reading, Station
 from railnoise.measure import gating as rules
-from railnoise.measure.conditions import conditions
+from railnoise.measure.conditions import conditions, hourly
 
 METER_MARKER = say("meter's marker")
 # Less than this share of a measurement without weather data is flagged but not warned of.
@@ -59,6 +60,11 @@ class Gating:
     valid: History = field(metadata=HIDDEN)
     weather: Conditions = field(metadata=HIDDEN)  # `weather.at(instant)` looks it up
     extent: Stretch = field(metadata=HIDDEN)
+
+    def hours(self) -> list[tuple[Instant, Reading]]:
+        """Return the weather at each whole hour of the measurement."""
+        instants = interval_edges(self.extent.start, self.extent.end, zone_of(self.valid))
+        return list(zip(instants, hourly(self.weather, instants), strict=True))
 
 
 def load_weather(

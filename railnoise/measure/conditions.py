@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from railnoise.core.decibel import Floats
 from railnoise.core.time import Instants, seconds, span
-from railnoise.core.weather import UNITS, Conditions, Place, Station
+from railnoise.core.weather import UNITS, Conditions, Place, Reading, Station
 
 # Observations further apart than this many usual intervals have a gap between them.
 _GAP = 1.5
@@ -66,6 +66,41 @@ def conditions(stations: Sequence[Station]) -> Conditions:
                 words = np.append(station.phenomena[own["falling"].rows], "")
                 phenomena = np.where(phenomena == "", words[own["falling"].index(steps)], phenomena)
     return Conditions(edges, values, phenomena)
+
+
+def hourly(weather: Conditions, hours: Instants) -> tuple[Reading, ...]:
+    """Return the means over the hour around each instant, and the precipitation before it.
+
+    For an hourly station these are its own observations again.
+    """
+    opens, closes = hours - span(1800), hours + span(1800)
+    means = {name: _mean(weather, weather.values[name], opens, closes) for name in UNITS}
+    rate = weather.values["precipitation"]
+    means["precipitation"] = _mean(weather, rate, hours - span(3600), hours)
+    angle = np.radians(weather.values["wind_direction"])
+    east, north = (_mean(weather, part(angle), opens, closes) for part in (np.sin, np.cos))
+    means["wind_direction"] = 360 - np.degrees(np.arctan2(-east, north)).round(3) % 360
+    firsts = (np.searchsorted(weather.edges, opens, side="right") - 1).clip(0)
+    lasts = np.searchsorted(weather.edges, closes)
+    return tuple(
+        Reading(
+            **{name: float(values[row]) for name, values in means.items()},
+            phenomena=", ".join(dict.fromkeys(filter(None, weather.phenomena[first:last]))),
+        )
+        for row, (first, last) in enumerate(zip(firsts, lasts, strict=True))
+    )
+
+
+def _mean(weather: Conditions, values: Floats, opens: Instants, closes: Instants) -> Floats:
+    """Return a quantity's mean over the time for which it is known within each stretch."""
+    if not values.size:
+        return np.full(opens.size, np.nan)
+    edges, *bounds = (seconds(each - weather.edges[0]) for each in (weather.edges, opens, closes))
+    total, time = (
+        np.diff(np.interp(bounds, edges, np.r_[0, np.cumsum(part * np.diff(edges))]), axis=0)[0]
+        for part in (np.nan_to_num(values), ~np.isnan(values))
+    )
+    return np.asarray(total / np.where(time > 0, time, np.nan)).round(6)
 
 
 def _ruled(station: Station, name: str) -> _Ruled:
