@@ -1,0 +1,109 @@
+"""The two tests for low-frequency noise (Methodology 2.2.2)."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from math import isnan, nan
+
+import numpy as np
+
+from railnoise.core.bands import band_number, exact, is_octaves, label, weighting
+from railnoise.core.binning import mean_spectrum
+from railnoise.core.decibel import TOLERANCE, Floats, energy_mean, energy_sum
+from railnoise.core.history import History, durations
+from railnoise.core.text import join, say
+
+C_MINUS_A_LIMIT = 20.0  # dB, met or exceeded
+RATTLE_LIMIT = 70.0  # dB unweighted, exceeded
+RATTLE_OCTAVES = (16.0, 31.5, 63.0)
+
+
+@dataclass(frozen=True)
+class LowFrequency:
+    """Both tests on one stretch of time. A test that the data cannot support is None."""
+
+    found: bool | None  # None unless a test is met or both could be made
+    C_minus_A: float
+    C_minus_A_exceeded: bool | None
+    basis: str | None  # "LCeq", "bands", or "LZeq" when the verdict rests on Z_minus_A
+    Z_minus_A: float
+    rattle_bands: tuple[str, ...] | None
+    untested_bands: tuple[str, ...]
+    low_octaves: Mapping[float, float]
+    LLF: float  # the three octaves together
+    reason: str | None
+
+
+def low_frequency(history: History) -> LowFrequency:
+    """Test a history for C less A of 20 dB or more, and for 16 to 63 Hz octaves above 70 dB."""
+    spectrum = mean_spectrum(history)
+    c_minus_a, basis = _difference(history, "LCeq"), "LCeq"
+    if isnan(c_minus_a):
+        c_minus_a, basis = _difference_of_bands(spectrum), "bands"
+    z_minus_a = _difference(history, "LZeq")
+    tested, basis = (z_minus_a, "LZeq") if isnan(c_minus_a) else (c_minus_a, basis)
+    exceeded = None if isnan(tested) else tested >= C_MINUS_A_LIMIT - TOLERANCE
+
+    parts = {octave: _parts(spectrum, octave) for octave in RATTLE_OCTAVES}
+    octaves = {octave: float(energy_sum(levels)) for octave, levels in parts.items()}
+    # Some of an octave's thirds can show that it is over the limit, but never that it is under.
+    rattles = [
+        octave
+        for octave, levels in parts.items()
+        if energy_sum(levels[~np.isnan(levels)]) > RATTLE_LIMIT + TOLERANCE
+    ]
+    untested = tuple(label(each) for each in parts if isnan(octaves[each]) and each not in rattles)
+    met = bool(exceeded or rattles)
+    return LowFrequency(
+        found=met if met or (exceeded is not None and not untested) else None,
+        C_minus_A=c_minus_a,
+        C_minus_A_exceeded=exceeded,
+        basis=None if exceeded is None else basis,
+        Z_minus_A=z_minus_a,
+        rattle_bands=None if len(untested) == len(parts) else tuple(map(label, rattles)),
+        untested_bands=untested,
+        low_octaves=octaves,
+        LLF=float(energy_sum(list(octaves.values()))),
+        reason=_reason(None if exceeded is None else basis, untested),
+    )
+
+
+def _difference(history: History, name: str) -> float:
+    """Return a level less LAeq, over the rows that hold both."""
+    if name not in history or "LAeq" not in history:
+        return nan
+    wide, narrow = history[name].values, history["LAeq"].values
+    weights = np.where(np.isnan(wide) | np.isnan(narrow), 0.0, durations(history))
+    return float(energy_mean(wide, weights)) - float(energy_mean(narrow, weights))
+
+
+def _difference_of_bands(spectrum: Mapping[float, float]) -> float:
+    """Return C less A from bands that reach from 31.5 Hz or below to 4 kHz or above."""
+    if not spectrum or min(spectrum) > 31.5 or max(spectrum) < 4000:
+        return nan
+    centres, levels = exact(list(spectrum)), np.array(list(spectrum.values()))
+    c_level, a_level = (float(energy_sum(levels + weighting(centres, curve))) for curve in "CA")
+    return c_level - a_level
+
+
+def _parts(spectrum: Mapping[float, float], octave: float) -> Floats:
+    """Return an octave's own level, or those of its three thirds; NaN for any that is missing."""
+    levels = {band_number(band): level for band, level in spectrum.items()}
+    offsets = (0,) if is_octaves(list(spectrum)) else (-1, 0, 1)
+    return np.array([levels.get(band_number(octave) + offset, nan) for offset in offsets])
+
+
+def _reason(basis: str | None, untested: tuple[str, ...]) -> str | None:
+    reasons = []
+    if basis is None:
+        reasons.append(say("C less A cannot be given: log LCeq beside LAeq, or record audio."))
+    elif basis == "LZeq":
+        reasons.append(say("There is no LCeq, so the 20 dB test is made on LZeq less LAeq."))
+    if untested:
+        reasons.append(
+            say(
+                "The rattle test cannot be made at {bands} Hz: log unweighted one-third-octave "
+                "bands from 12.5 Hz, or record audio.",
+                bands=join([say("{band:g}", band=float(band)) for band in untested], " / "),
+            )
+        )
+    return join(reasons, " ") if reasons else None
