@@ -1,0 +1,1 @@
+"""Sound level meters' exports: one module for each format, found through the registry."""
