@@ -1,0 +1,1 @@
+"""One laid-out document, written in each format."""

@@ -1,0 +1,209 @@
+"""A document as a flat run of numbered, translated items, which every format draws alike."""
+
+import re
+from collections import Counter
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from string import ascii_uppercase
+
+from railnoise.core.text import join, say
+from railnoise.report.cells import numeric_columns, row_texts
+from railnoise.report.document import (
+    Block,
+    Bullets,
+    Chart,
+    Document,
+    Paragraph,
+    Photo,
+    Section,
+    Table,
+)
+from railnoise.report.language import Words
+from railnoise.report.render.pictures import Image, chart_image, photo_image
+
+MOST_ROWS = 750  # a month of hours; the CSV file and the workbook hold the rest
+# Word's XML cannot hold these.
+_UNPRINTABLE = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
+
+
+@dataclass(frozen=True)
+class Heading:
+    level: int
+    number: str
+    text: str
+    kind: str = "heading"
+
+
+@dataclass(frozen=True)
+class Prose:
+    text: str
+    kind: str  # "text", "caution" or "todo"
+    label: str = ""
+
+
+@dataclass(frozen=True)
+class Listing:
+    items: Sequence[str]
+    kind: str = "list"
+
+
+@dataclass(frozen=True)
+class Caption:
+    label: str  # "Table" or "Figure"
+    number: int
+    text: str
+
+
+@dataclass(frozen=True)
+class Grid:
+    caption: Caption
+    headings: Sequence[str]
+    rows: Sequence[Sequence[str]]
+    numeric: Sequence[bool]
+    shares: Sequence[float]  # of the page's width
+    size: float  # of the type, in points
+    notes: Sequence[str]
+    kind: str = "table"
+
+
+@dataclass(frozen=True)
+class Picture:
+    caption: Caption
+    image: Image
+    kind: str = "picture"
+
+
+Item = Heading | Prose | Listing | Grid | Picture
+
+
+@dataclass(frozen=True)
+class Layout:
+    """What a format needs to draw the report."""
+
+    language: str
+    title: str
+    details: Sequence[tuple[str, str]]
+    contents: str  # the heading of the table of contents
+    summary: Sequence[Item]
+    body: Sequence[Item]
+
+
+@dataclass
+class _Setter:
+    """Sets blocks in order, counting tables and figures and holding back the long tables."""
+
+    words: Words
+    files: Mapping[int, Path]
+    counts: Counter[str] = field(default_factory=Counter)
+    held: list[tuple[Table, str]] = field(default_factory=list)
+
+    def text(self, text: str) -> str:
+        return _UNPRINTABLE.sub(" ", self.words(text))
+
+    def caption(self, label: str, text: str) -> Caption:
+        self.counts[label] += 1
+        return Caption(self.text(label), self.counts[label], self.text(text))
+
+    def section(self, section: Section, number: str, level: int, owner: str = "") -> list[Item]:
+        items: list[Item] = []
+        parts = 0
+        for block in section.blocks:
+            if isinstance(block, Section):
+                inner = f"{number}.{parts + 1}" if number and level < 3 else ""
+                drawn = self.section(block, inner, level + 1, block.name or owner)
+                parts += bool(drawn)
+                items += drawn
+            else:
+                items += self.block(block, owner)
+        return [Heading(min(level, 4), number, self.text(section.heading)), *items] if items else []
+
+    def block(self, block: Block, owner: str) -> Iterator[Item]:
+        if isinstance(block, Paragraph):
+            label = self.text(say("To be written by the author:")) if block.kind == "todo" else ""
+            yield Prose(self.text(block.text), block.kind, label)
+        elif isinstance(block, Bullets) and block.items:
+            yield Listing([self.text(item) for item in block.items])
+        elif isinstance(block, Table) and block.rows and block.place == "body":
+            yield self.grid(block, block.caption)
+        elif isinstance(block, Table) and block.rows and block.place == "appendix":
+            self.held.append(
+                (block, join([owner, block.caption], " – ") if owner else block.caption)
+            )
+        elif isinstance(block, Chart):
+            image = chart_image(self.files[id(block)])
+            yield Picture(self.caption(say("Figure"), block.caption), image)
+        elif isinstance(block, Photo):
+            yield Picture(self.caption(say("Figure"), block.caption), photo_image(block.path))
+
+    def grid(self, table: Table, caption: str) -> Grid:
+        notes = list(table.notes)
+        if len(table.rows) > MOST_ROWS:
+            notes.append(
+                say(
+                    "The first {shown} of {count} rows; tables/{file} has them all.",
+                    shown=MOST_ROWS,
+                    count=len(table.rows),
+                    file=self.files[id(table)].name,
+                )
+            )
+        shown = replace(table, rows=table.rows[:MOST_ROWS])
+        rows = [[self.text(cell) for cell in row] for row in row_texts(shown, self.words)]
+        headings = [self.text(column.heading) for column in table.columns]
+        return Grid(
+            self.caption(say("Table"), caption),
+            headings,
+            rows,
+            numeric_columns(shown),
+            *_fit(headings, rows),
+            [self.text(note) for note in notes],
+        )
+
+
+def lay_out(document: Document, files: Mapping[int, Path]) -> Layout:
+    """Lay out a document whose tables and charts `write_exports` has written to `files`."""
+    setter = _Setter(Words(document.language), files)
+    summary = setter.section(document.summary, "", 1)
+    body = list(_numbered(setter, document.sections, map(str, range(1, 100))))
+    number = sum(isinstance(item, Heading) and item.level == 1 for item in body) + 1
+    letters = iter(ascii_uppercase)
+    appendices: list[Item] = []
+    for section in document.appendices:
+        appendices += _numbered(setter, [section], letters, level=2)
+    if setter.held:
+        appendices.append(Heading(2, next(letters), setter.text(say("Detailed tables"))))
+        appendices += [setter.grid(table, caption) for table, caption in setter.held]
+    if appendices:
+        body += [Heading(1, str(number), setter.text(say("Appendices"))), *appendices]
+    details = [(setter.text(label), setter.text(value)) for label, value in document.details]
+    title, contents = setter.text(document.title), setter.text(say("Contents"))
+    return Layout(document.language, title, details, contents, summary, body)
+
+
+def _numbered(
+    setter: _Setter, sections: Iterable[Section], numbers: Iterator[str], level: int = 1
+) -> Iterator[Item]:
+    for section in sections:
+        if section.blocks:
+            yield from setter.section(section, next(numbers), level)
+
+
+def _fit(headings: Sequence[str], rows: Sequence[Sequence[str]]) -> tuple[list[float], float]:
+    """Share the page among columns so that no word breaks; shrink the type where it must."""
+    least, wanted = [], []
+    for heading, *cells in zip(headings, *rows, strict=True):
+        word = max(len(word) for cell in cells for word in cell.split(" "))
+        title = max(1.12 * len(word) for word in heading.split(" "))  # in bold
+        least.append(max(min(word, 34), title) + 2)
+        wanted.append(max(least[-1], min(70, max(map(len, cells))) + 2, min(len(heading), 14) + 2))
+    page = 6.5 * 72 / 0.6  # characters across the page, times the size of the type
+    size = max(5.5, min(8.0, page / sum(least)))
+    spare, extra = max(0.0, page / size - sum(least)), sum(wanted) - sum(least)
+    # Short cells such as stamps get their whole line first; running text wraps.
+    widths = list(least)
+    for index in sorted(range(len(widths)), key=lambda index: wanted[index] - least[index]):
+        need = wanted[index] - least[index]
+        given = min(need, spare if need <= 10 else spare * need / extra)
+        widths[index] += given
+        spare, extra = spare - given, extra - need
+    return [width / sum(widths) for width in widths], round(size * 2) / 2

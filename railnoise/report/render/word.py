@@ -1,0 +1,192 @@
+"""The report as a Word file with real headings, captions and tables, to be finished there."""
+
+import io
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any
+
+import docx
+from docx.document import Document as WordFile
+from docx.enum.style import WD_STYLE_TYPE
+from docx.enum.text import WD_ALIGN_PARAGRAPH, WD_COLOR_INDEX
+from docx.oxml import OxmlElement
+from docx.oxml.ns import qn
+from docx.shared import Inches, Pt, RGBColor
+from docx.text.paragraph import Paragraph
+
+from railnoise.report.charts.style import WIDTH
+from railnoise.report.render.layout import (
+    Caption,
+    Grid,
+    Heading,
+    Item,
+    Layout,
+    Listing,
+    Picture,
+    Prose,
+)
+
+_NAVY = RGBColor(0x14, 0x38, 0x5C)
+# Name: size in points, and the space before and after.
+_STYLES = {
+    "Normal": (10.5, 0, 6),
+    "Title": (20, 0, 8),
+    "Heading 1": (15, 16, 6),
+    "Heading 2": (12.5, 12, 4),
+    "Heading 3": (11, 10, 4),
+    "Heading 4": (10.5, 8, 4),
+    "Caption": (9.5, 8, 4),
+    "Footer": (8, 0, 0),
+    "Details": (10, 0, 0),
+    "Table Text": (8.5, 1, 1),
+    "Table Small": (7, 1, 1),
+    "Table Note": (8, 3, 3),
+    "toc 1": (10.5, 4, 0),
+    "toc 2": (10.5, 0, 0),
+}
+
+
+def write_word(layout: Layout, path: Path) -> None:
+    """Write the Word file."""
+    word = _blank(layout)
+    word.add_heading(layout.title, 0)
+    for label, value in layout.details:
+        line = word.add_paragraph(f"{label}\t{value}", "Details").paragraph_format
+        line.left_indent, line.first_line_indent = Inches(1.5), Inches(-1.5)
+    _add_items(word, layout.summary)
+    _add_contents(word, layout)
+    first = len(word.paragraphs)
+    _add_items(word, layout.body)
+    word.paragraphs[first].paragraph_format.page_break_before = True
+    word.save(str(path))
+
+
+def _blank(layout: Layout) -> WordFile:
+    word = docx.Document()
+    properties = word.core_properties
+    properties.title, properties.author, properties.comments = layout.title[:255], "", ""
+    page = word.sections[0]
+    page.left_margin = page.right_margin = Inches(1)
+    page.top_margin = page.bottom_margin = Inches(0.9)
+    for name, (size, before, after) in _STYLES.items():
+        if name not in word.styles:
+            added = word.styles.add_style(name, WD_STYLE_TYPE.PARAGRAPH, builtin="toc" in name)
+            added.base_style = word.styles["Normal"]
+        style = word.styles[name]
+        style.font.name, style.font.size = "Calibri", Pt(size)
+        spacing = style.paragraph_format
+        spacing.space_before, spacing.space_after, spacing.line_spacing = Pt(before), Pt(after), 1.0
+        if name.startswith(("Title", "Heading", "Caption")):
+            style.font.color.rgb = _NAVY
+    word.styles["Caption"].font.bold = False
+    word.styles["toc 2"].paragraph_format.left_indent = Inches(0.25)
+    word.styles["Normal"].element.rPr.append(_element("w:lang", val=f"{layout.language}-CA"))
+    footer = page.footer.paragraphs[0]
+    footer.add_run(f"{layout.title} – ")
+    _add_field(footer, "PAGE", "1")
+    return word
+
+
+def _add_contents(word: WordFile, layout: Layout) -> None:
+    """Add a table of contents; Word fills in its page numbers when the field is updated."""
+    title = word.add_paragraph()
+    title.paragraph_format.page_break_before = True
+    run = title.add_run(layout.contents)
+    run.bold, run.font.size, run.font.color.rgb = True, Pt(15), _NAVY
+    headings = [item for item in layout.body if isinstance(item, Heading) and item.level < 3]
+    lines = [word.add_paragraph(style=f"toc {heading.level}") for heading in headings]
+    _open_field(lines[0], r'TOC \o "1-2" \h')
+    for line, heading in zip(lines, headings, strict=True):
+        line.add_run(f"{heading.number}  {heading.text}")
+    _field_mark(lines[-1], "end")
+
+
+def _add_items(word: WordFile, items: Iterable[Item]) -> None:
+    for item in items:
+        if isinstance(item, Heading):
+            word.add_heading(f"{item.number}  {item.text}".strip(), item.level)
+        elif isinstance(item, Listing):
+            for line in item.items:
+                word.add_paragraph(line, "List Bullet")
+        elif isinstance(item, Grid):
+            _add_table(word, item)
+        elif isinstance(item, Picture):
+            _add_picture(word, item)
+        else:
+            _add_prose(word, item)
+
+
+def _add_prose(word: WordFile, prose: Prose) -> None:
+    paragraph = word.add_paragraph()
+    if prose.label:
+        paragraph.add_run(f"{prose.label} ").bold = True
+    paragraph.add_run(prose.text).italic = prose.kind == "caution" or None
+    if prose.kind == "todo":
+        for run in paragraph.runs:
+            run.font.highlight_color = WD_COLOR_INDEX.YELLOW
+
+
+def _add_picture(word: WordFile, picture: Picture) -> None:
+    paragraph = word.add_paragraph()
+    paragraph.alignment = WD_ALIGN_PARAGRAPH.CENTER
+    paragraph.paragraph_format.keep_with_next = True
+    shape = paragraph.add_run().add_picture(
+        io.BytesIO(picture.image.content), Inches(picture.image.width)
+    )
+    shape._inline.docPr.set("descr", picture.caption.text)
+    _add_caption(word, picture.caption)
+
+
+def _add_caption(word: WordFile, caption: Caption) -> Paragraph:
+    paragraph = word.add_paragraph(f"{caption.label} ", "Caption")
+    _add_field(paragraph, rf"SEQ {caption.label} \* ARABIC", str(caption.number))
+    paragraph.add_run(f". {caption.text}")
+    return paragraph
+
+
+def _add_table(word: WordFile, grid: Grid) -> None:
+    _add_caption(word, grid.caption).paragraph_format.keep_with_next = True
+    table = word.add_table(0, len(grid.headings), "Table Grid")
+    table.autofit = False
+    for column, share in zip(table.columns, grid.shares, strict=True):
+        column.width = Inches(WIDTH * share)
+    # Looking a style up by name for each cell takes longer than all the rest.
+    style = word.styles["Table Text" if grid.size >= 7.5 else "Table Small"].style_id
+    for index, texts in enumerate([grid.headings, *grid.rows]):
+        row = table.add_row()
+        row._tr.get_or_add_trPr().append(_element("w:cantSplit"))
+        for cell, text, is_number in zip(row.cells, texts, grid.numeric, strict=True):
+            paragraph = cell.paragraphs[0]
+            paragraph._p.style = style
+            run = paragraph.add_run(text)
+            if is_number:
+                paragraph.alignment = WD_ALIGN_PARAGRAPH.RIGHT
+            if not index:
+                run.bold = paragraph.paragraph_format.keep_with_next = True
+                cell._tc.get_or_add_tcPr().append(_element("w:shd", val="clear", fill="E9EEF4"))
+        if not index:
+            row._tr.trPr.append(_element("w:tblHeader"))  # repeated on each page
+    for note in grid.notes or [""]:
+        word.add_paragraph(note, "Table Note")
+
+
+def _add_field(paragraph: Paragraph, instruction: str, shown: str) -> None:
+    _open_field(paragraph, instruction)
+    paragraph.add_run(shown)
+    _field_mark(paragraph, "end")
+
+
+def _open_field(paragraph: Paragraph, instruction: str) -> None:
+    _field_mark(paragraph, "begin")
+    code = _element("w:instrText")
+    code.text = instruction
+    paragraph.add_run()._r.append(code)
+    _field_mark(paragraph, "separate")
+
+
+def _field_mark(paragraph: Paragraph, kind: str) -> None:
+    paragraph.add_run()._r.append(_element("w:fldChar", fldCharType=kind))
+
+
+def _element(tag: str, **attributes: str) -> Any:
+    return OxmlElement(tag, {qn(f"w:{name}"): value for name, value in attributes.items()})
