@@ -5,7 +5,8 @@ from typing import Literal
 from pydantic import Field
 
 from railnoise.assess.survey.base import Zone
-from railnoise.assess.survey.character import CharacterKeys
+from railnoise.assess.survey.character import CharacterKeys, CharacterPositionKeys
+from railnoise.assess.survey.control import ControlPositionKeys
 from railnoise.assess.survey.events import EventKeys, EventPositionKeys
 from railnoise.assess.survey.inputs import DayKeys, FileKeys
 from railnoise.assess.survey.prediction import PredictionKeys, SiteKeys
@@ -13,7 +14,14 @@ from railnoise.assess.survey.reconciliation import ComparisonKeys
 from railnoise.assess.survey.weather import WeatherKeys, WeatherPositionKeys
 
 
-class Position(SiteKeys, EventPositionKeys, WeatherPositionKeys, FileKeys):
+class Position(
+    ControlPositionKeys,
+    CharacterPositionKeys,
+    SiteKeys,
+    EventPositionKeys,
+    WeatherPositionKeys,
+    FileKeys,
+):
     """A place where sound was measured, is predicted, or both."""
 
     name: str = Field(min_length=1)
