@@ -6,6 +6,15 @@ from typing import Literal
 from railnoise.core.time import Instant
 
 Label = Literal["rail", "not rail", "idling", "whistle", "exclude"]
+# The rows of the Methodology's Table 3.
+Community = Literal[
+    "quiet rural",
+    "quiet suburban",
+    "normal suburban",
+    "urban",
+    "noisy urban",
+    "very noisy urban",
+]
 
 
 @dataclass(frozen=True)

@@ -9,16 +9,9 @@ from numpy.typing import NDArray
 from scipy.ndimage import grey_opening, median_filter
 
 from railnoise.core.decibel import TOLERANCE, Floats, decibels, energy
+from railnoise.core.records import Community
 
 Status = Literal["clear", "corrected", "upper bound"]
-Community = Literal[
-    "quiet rural",
-    "quiet suburban",
-    "normal suburban",
-    "urban",
-    "noisy urban",
-    "very noisy urban",
-]
 
 CLEAR_MARGIN = 10.0  # dB; Methodology 2.3.1
 LEAST_MARGIN = 3.0  # dB; ISO 1996-2

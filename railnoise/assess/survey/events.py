@@ -1,11 +1,120 @@
-"""Survey keys for pass-bys, the train log, background and control points."""
+"""Survey keys for pass-bys, the train log, markers, the ambient sound and uncertainty."""
 
-from railnoise.assess.survey.base import Keys
+from datetime import datetime
+from typing import Annotated, Literal, Self
+
+from pydantic import Field, StringConstraints, ValidationInfo, field_validator, model_validator
+
+from railnoise.assess.survey.base import Keys, Patterns, Zone
+from railnoise.core.exclusion import typed_time
+from railnoise.core.options import DateOrder
+from railnoise.core.records import Community
+
+_Trimmed = Annotated[str, StringConstraints(strip_whitespace=True)]
+
+
+class TrainsTable(Keys):
+    """`[trains]`: the trains seen on site."""
+
+    log: Patterns = Field((), description="The train log: time, type, locomotives, cars, speed.")
+    clock: Zone = Field("", description="What its times mean, if not the site's clock.")
+    date_order: DateOrder | None = Field(None, description="How to read 01/02/2026 in it.")
+
+
+class DetectionTable(Keys):
+    """`detection`: overrides for a site where the automatic verdicts go wrong."""
+
+    sensitivity: float = Field(
+        0.0, ge=-20, le=10, description="dB by which a train may be fainter than is usually asked."
+    )
+    min_level: float = Field(0.0, ge=0, le=140, description="dBA that a train must reach.")
+    min_duration: float = Field(0.0, ge=0, le=1200, description="Seconds that a train must last.")
+    max_duration: float = Field(
+        900.0, gt=0, le=1200, description="Seconds that a train's passage may last."
+    )
+
+    @model_validator(mode="after")
+    def _in_order(self) -> Self:
+        if self.min_duration >= self.max_duration:
+            raise ValueError("min_duration must be below max_duration")
+        return self
+
+
+class SourceOffTable(Keys):
+    """A stretch in which the railway was silent."""
+
+    start: datetime = Field(description="Its start on the site's clock: 2026-06-01 14:30:00.")
+    end: datetime = Field(description="Its end; a time alone is on the date of the start.")
+
+    @field_validator("start", "end", mode="before")
+    @classmethod
+    def _as_time(cls, value: object, info: ValidationInfo) -> datetime:
+        return typed_time(value, info.data.get("start"))
+
+    @model_validator(mode="after")
+    def _in_order(self) -> Self:
+        comparable = (self.start.tzinfo is None) == (self.end.tzinfo is None)
+        if comparable and self.end <= self.start:
+            raise ValueError("end must be after start; past midnight, give the end its date")
+        return self
+
+
+class AmbientTable(Keys):
+    """`ambient`: where the ambient level comes from, if not from the quiet between events."""
+
+    source_off: tuple[SourceOffTable, ...] = Field(
+        (), description="Stretches of this position's log in which the railway was silent."
+    )
+    meter: _Trimmed = Field("", description="The name of a position out of the railway's reach.")
+    community: Community | None = Field(None, description="A row of the Methodology's Table 3.")
+    rationale: _Trimmed = Field("", description="Why it stands for this place; it is printed.")
+
+    @model_validator(mode="after")
+    def _one_source(self) -> Self:
+        if sum(map(bool, (self.source_off, self.meter, self.community))) > 1:
+            raise ValueError("Give only one of source_off, meter and community")
+        if self.community and not self.rationale:
+            raise ValueError(
+                'A row of Table 3 needs its rationale (Methodology 2.1). Add rationale = "..."'
+            )
+        return self
+
+
+class EventPositionKeys(Keys):
+    """Keys of a position."""
+
+    ambient: AmbientTable | None = Field(
+        None, description="This position's source of the ambient level, in place of the survey's."
+    )
+    detection: DetectionTable | None = Field(
+        None, description="This position's overrides for pass-bys, in place of the survey's."
+    )
+    meter_class: Literal[1, 2] | None = Field(
+        None, description="The meter's class (type) under IEC 61672, for the uncertainty."
+    )
 
 
 class EventKeys(Keys):
     """Top-level keys."""
 
+    trains: TrainsTable = Field(TrainsTable(), description="The trains seen on site.")
+    markers: Patterns = Field(
+        (), description="Marker files: start, end and rail, not rail, idling, whistle or exclude."
+    )
+    ambient: AmbientTable = Field(AmbientTable(), description="The source of the ambient level.")
+    detection: DetectionTable = Field(DetectionTable(), description="Overrides for pass-bys.")
 
-class EventPositionKeys(Keys):
-    """Keys of a position."""
+    @model_validator(mode="after")
+    def _meters_exist(self) -> Self:
+        positions = getattr(self, "position", ())
+        measured = [position.name for position in positions if position.files]
+        for ambient in (self.ambient, *(position.ambient for position in positions)):
+            if ambient and ambient.meter and ambient.meter not in measured:
+                raise ValueError(
+                    f"ambient names the meter {ambient.meter!r}, but the positions with files are "
+                    f"{', '.join(map(repr, measured)) or 'none'}"
+                )
+        for position in positions:
+            if position.ambient and position.ambient.meter == position.name:
+                raise ValueError(f"The position {position.name!r} cannot be its own ambient meter")
+        return self
