@@ -1,0 +1,110 @@
+"""The user's markers laid over the sounds that were found. A marker always wins."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from railnoise.core.records import Marker, Train
+from railnoise.core.text import say
+from railnoise.core.time import Stretch
+from railnoise.measure.classification import Verdict
+from railnoise.measure.detection import Sound, describe
+from railnoise.measure.trace import Span, Trace, runs
+
+_SCRAP = 0.1  # of a sound's energy: less than this outside a marker is only its fringe
+_WARNING = 20  # s that a horn may sound ahead of its train
+
+
+@dataclass(frozen=True)
+class Finding:
+    """A sound on its way to becoming an event."""
+
+    sound: Sound
+    verdict: Verdict
+    marked: bool = False  # the verdict is the user's
+    fixed: bool = False  # and so are its start and end
+    clipped: bool = False  # a marker took part of it away
+    trains: tuple[Train, ...] = ()
+
+    @property
+    def span(self) -> Span:
+        """Return its cells."""
+        return self.sound.first, self.sound.last
+
+
+def marked_spans(trace: Trace, markers: Sequence[Marker], *labels: str) -> list[Span]:
+    """Return the cells of the markers with these labels, where anything was logged."""
+    spans = (trace.span_of(Stretch(m.start, m.end)) for m in markers if m.label in labels)
+    return sorted(span for span in spans if trace.seconds[slice(*span)].any())
+
+
+def apply_markers(
+    trace: Trace, findings: Sequence[Finding], markers: Sequence[Marker]
+) -> list[Finding]:
+    """Return the findings with each marker's verdict; of two that overlap, the later line wins."""
+    result = list(findings)
+    for marker in sorted(markers, key=lambda each: each.label != "whistle"):
+        for span in marked_spans(trace, [marker], "whistle"):
+            result = _with_whistle(trace, result, span, _verdict(marker))
+        for span in marked_spans(trace, [marker], "rail", "not rail"):
+            result = _with_verdict(trace, result, span, _verdict(marker))
+    return sorted(result, key=lambda each: each.span)
+
+
+def _verdict(marker: Marker) -> Verdict:
+    reason: str = {
+        "rail": say("Marked as rail."),
+        "whistle": say("Marked as a train's whistle."),
+    }.get(marker.label, say("Marked as not rail."))
+    if marker.note:
+        reason = say("{verdict} Note: {note}", verdict=reason, note=marker.note)
+    is_rail = marker.label != "not rail"
+    return Verdict(is_rail, np.inf if is_rail else -np.inf, reason)
+
+
+def _with_whistle(
+    trace: Trace, findings: list[Finding], span: Span, verdict: Verdict
+) -> list[Finding]:
+    """Make one rail event of a whistle and the train that it announces."""
+    first, last = span
+    near = [each for each in findings if _overlaps(each.span, span)]
+    if not any(each.verdict.is_train and each.sound.last > last + 2 for each in near):
+        ahead = [each for each in findings if last <= each.sound.first <= last + _WARNING]
+        near += [each for each in ahead if each.verdict.is_train][:1]
+    first = min([first, *(each.sound.first for each in near)])
+    last = max([last, *(each.sound.last for each in near)])
+    others = [each for each in findings if not _overlaps(each.span, (first, last))]
+    whole = Finding(describe(trace, first, last), verdict, marked=True)
+    return sorted([*others, whole], key=lambda each: each.span)
+
+
+def _with_verdict(
+    trace: Trace, findings: list[Finding], span: Span, verdict: Verdict
+) -> list[Finding]:
+    result = []
+    first, last = span
+    for each in findings:
+        if not _overlaps(each.span, span):
+            result.append(each)
+            continue
+        for opens, closes in _remainders(trace, each, span):
+            if verdict.is_train and each.verdict.is_train and not each.fixed:
+                # A mark on part of a train confirms the train; it does not make two of it.
+                first, last = min(first, opens), max(last, closes)
+            else:
+                result.append(replace(each, sound=describe(trace, opens, closes), clipped=True))
+    return [*result, Finding(describe(trace, first, last), verdict, marked=True, fixed=True)]
+
+
+def _remainders(trace: Trace, finding: Finding, taken: Span) -> list[Span]:
+    first, last = finding.span
+    cells = np.arange(first, last)
+    energies = trace.energies[first:last]
+    least = 0.0 if finding.fixed else _SCRAP * energies.sum()
+    outside = runs((cells < taken[0]) | (cells >= taken[1]))
+    return [(first + a, first + b) for a, b in outside if energies[a:b].sum() > least]
+
+
+def _overlaps(one: Span, other: Span) -> bool:
+    return one[0] < other[1] and other[0] < one[1]

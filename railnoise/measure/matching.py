@@ -1,0 +1,106 @@
+"""The lines of a train log against the sounds found: the watch's error, then who is who."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.optimize import linear_sum_assignment
+
+from railnoise.core.decibel import Floats
+from railnoise.core.records import Train
+from railnoise.core.time import Instant, seconds
+
+_WATCH = 3900  # s either way; a watch left on summer time is an hour off
+_SLACK = 35.0  # s either way that cost nothing: a log kept to the minute
+_SPREAD = 50.0  # s; how quickly a match grows unlikely beyond that
+_REACH = 150.0  # s outside a passage, at most
+_SHARED = (0.2, 0.1)  # worth of a second and a third train in one sound
+_LEAST_WORTH = 0.06
+_VEHICLE = 20.0  # m; near enough to tell a long train from a short one
+
+
+@dataclass(frozen=True)
+class Candidate:
+    """A sound's passage, and how much it is like a train: 1 if it would be taken for one."""
+
+    start: Instant
+    end: Instant
+    likeness: float
+
+
+def watch_offset(trains: Sequence[Train], candidates: Sequence[Candidate]) -> float:
+    """Return the seconds by which the log's times run ahead of the trains' arrivals.
+
+    It is the shift that brings most lines onto sounds. A larger shift needs more lines behind it,
+    so that one stray line is not moved onto some other train.
+    """
+    if not trains or not candidates:
+        return 0.0
+    times, opens, closes, likeness = _as_arrays(trains, candidates)
+    shifts = np.arange(-_WATCH, _WATCH + 1, 10.0)
+    best = np.zeros((shifts.size, opens.size))  # each sound counts once
+    for time in times:
+        near = np.flatnonzero((closes > time - _WATCH - _REACH) & (opens < time + _WATCH + _REACH))
+        fit = _fit(time - shifts[:, None], opens[near], closes[near]) * likeness[near] ** 2
+        rows, columns = np.arange(shifts.size), fit.argmax(axis=1) if near.size else None
+        if columns is not None:
+            best[rows, near[columns]] = np.maximum(best[rows, near[columns]], fit[rows, columns])
+    doubt = np.minimum(np.abs(shifts + 30) / 600, 2.5)
+    return float(shifts[(best.sum(axis=1) - doubt).argmax()])
+
+
+def assign(
+    trains: Sequence[Train], candidates: Sequence[Candidate], offset: float
+) -> list[int | None]:
+    """Return the candidate of each line, if it has one. A clear train can take up to three."""
+    found: list[int | None] = [None] * len(trains)
+    if not trains or not candidates:
+        return found
+    times, opens, closes, likeness = _as_arrays(trains, candidates)
+    # Lines of the same minute were written in the order of their trains.
+    order = np.argsort(times, kind="stable")
+    times[order] += np.arange(times.size) - np.searchsorted(times[order], times[order])
+    times -= offset
+    lengths = np.array([_passage_seconds(train) for train in trains])
+    for lines in np.split(order, np.flatnonzero(np.diff(times[order]) > 1800) + 1):
+        near = np.flatnonzero(
+            (closes > times[lines[0]] - _REACH) & (opens < times[lines[-1]] + _REACH)
+        )
+        fit = _fit(times[lines, None], opens[near], closes[near])
+        alone = fit * likeness[near] * _length_fit(lengths[lines, None], (closes - opens)[near])
+        worth = np.hstack([alone, *(fit * (likeness[near] >= 1) * share for share in _SHARED)])
+        worth[worth < _LEAST_WORTH] = 0.0
+        for row, column in zip(*linear_sum_assignment(worth, maximize=True), strict=True):
+            if worth[row, column]:
+                found[lines[row]] = int(near[column % near.size])
+    return found
+
+
+def _as_arrays(
+    trains: Sequence[Train], candidates: Sequence[Candidate]
+) -> tuple[Floats, Floats, Floats, Floats]:
+    origin = candidates[0].start
+    return (
+        seconds(np.array([train.time for train in trains]) - origin),
+        seconds(np.array([each.start for each in candidates]) - origin),
+        seconds(np.array([each.end for each in candidates]) - origin),
+        np.array([each.likeness for each in candidates]),
+    )
+
+
+def _fit(times: Floats, opens: Floats, closes: Floats) -> Floats:
+    """Return 1 for a time noted as the train arrives, a little less while it passes, then 0."""
+    outside = np.maximum(opens - times, times - closes).clip(0)
+    near = np.exp(-0.5 * ((outside - _SLACK).clip(0) / _SPREAD) ** 2) * (outside <= _REACH)
+    return np.asarray(near * (0.8 + 0.2 * np.exp(-0.5 * ((times - opens) / 60) ** 2)))
+
+
+def _length_fit(expected: Floats, heard: Floats) -> Floats:
+    """Return 1 where a passage lasts as long as the line says, or the line does not say."""
+    ratio = np.nan_to_num(np.log((heard + 15) / (expected + 15)))
+    return np.asarray(np.exp(-0.15 * np.abs(ratio) - 0.5 * (-ratio - 0.7).clip(0)))
+
+
+def _passage_seconds(train: Train) -> float:
+    length = train.length or (train.cars and (train.cars + (train.locomotives or 0)) * _VEHICLE)
+    return length / ((train.speed or 70.0) / 3.6) if length else np.nan
