@@ -44,7 +44,7 @@ class Periods:
 def day_periods(start: Instant, end: Instant, zone: str, rule: DayRule) -> Periods:
     """Return the days and nights of every date that [start, end) touches."""
     changes = sorted({rule.day_start, rule.day_from, rule.night_from})
-    today = _date_of(start, zone, rule)
+    today = date_of(start, zone, rule)
     edges: list[Instant] = []
     dates, is_day = [], []
     while (begins := from_local(datetime.combine(today, rule.day_start), zone)) < end or not edges:
@@ -60,7 +60,8 @@ def day_periods(start: Instant, end: Instant, zone: str, rule: DayRule) -> Perio
     return Periods(np.array([*edges, begins]), tuple(dates), tuple(is_day))
 
 
-def _date_of(instant: Instant, zone: str, rule: DayRule) -> date:
+def date_of(instant: Instant, zone: str, rule: DayRule) -> date:
+    """Return the date that an instant counts to."""
     local = to_local(instant, zone)
     return local.date() - timedelta(days=local.time() < rule.day_start)
 

@@ -2,7 +2,7 @@
 
 from typing import Literal
 
-from pydantic import Field
+from pydantic import Field, field_validator
 
 from railnoise.assess.survey.base import Zone
 from railnoise.assess.survey.character import CharacterKeys, CharacterPositionKeys
@@ -11,10 +11,12 @@ from railnoise.assess.survey.events import EventKeys, EventPositionKeys
 from railnoise.assess.survey.inputs import DayKeys, FileKeys
 from railnoise.assess.survey.prediction import PredictionKeys, SiteKeys
 from railnoise.assess.survey.reconciliation import ComparisonKeys
+from railnoise.assess.survey.report import ReportKeys, ReportPositionKeys
 from railnoise.assess.survey.weather import WeatherKeys, WeatherPositionKeys
 
 
 class Position(
+    ReportPositionKeys,
     ControlPositionKeys,
     CharacterPositionKeys,
     SiteKeys,
@@ -24,14 +26,24 @@ class Position(
 ):
     """A place where sound was measured, is predicted, or both."""
 
-    name: str = Field(min_length=1)
+    name: str = Field(min_length=1, description="What the report calls it.")
 
 
-class Survey(PredictionKeys, ComparisonKeys, CharacterKeys, EventKeys, WeatherKeys, DayKeys):
+class Survey(
+    ReportKeys, PredictionKeys, ComparisonKeys, CharacterKeys, EventKeys, WeatherKeys, DayKeys
+):
     """Everything that `predict` and `assess` are told."""
 
-    version: Literal[1] = 1
-    title: str = ""
-    timezone: Zone = ""
-    language: Literal["en", "fr"] = "en"
-    position: tuple[Position, ...] = Field(min_length=1)
+    version: Literal[1] = Field(1, description="The version of the survey file's format.")
+    title: str = Field("", description="The report's title.")
+    timezone: Zone = Field("", description='The site\'s time zone, such as "America/Toronto".')
+    language: Literal["en", "fr"] = Field("en", description="The report's language.")
+    position: tuple[Position, ...] = Field(min_length=1, description="One [[position]] per place.")
+
+    @field_validator("position")
+    @classmethod
+    def _names_differ(cls, positions: tuple[Position, ...]) -> tuple[Position, ...]:
+        names = [position.name for position in positions]
+        if twice := [name for name in names if names.count(name) > 1]:
+            raise ValueError(f"Two positions are called {twice[0]!r}. Give each its own name")
+        return positions
