@@ -34,6 +34,7 @@ class Rows:
     texts: dict[int, NDArray[Any]] = field(default_factory=dict)
     notes: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
+    date_order: DateOrder | None = None  # that which was used, where one was needed
 
     def __len__(self) -> int:
         return self.time.size
@@ -219,6 +220,7 @@ class _Reader:
             {column: columns["text", column] for column in self.texts},
             stamps.notes,
             stamps.warnings + self._warnings(sheet),
+            stamps.date_order,
         )
         return rows.take(~undated) if undated.any() else rows
 

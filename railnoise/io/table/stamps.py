@@ -39,6 +39,7 @@ class Stamps:
     offsets: NDArray[np.int32] | None  # seconds east of UTC, where the stamps give them
     notes: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
+    date_order: DateOrder | None = None  # that which was used, where one was needed
 
 
 def parse_stamps(
@@ -72,6 +73,7 @@ def settle(parts: Parts, asked: DateOrder | None, sheet: Sheet | None) -> Stamps
     time[(parts.date == UNREADABLE) | (parts.date == NO_DATE)] = _NAT
     notes: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
+    order = ""
     if parts.date.size and parts.date.max() > KNOWN:
         # The first and last row of each run of one date tell all there is to know.
         changes = np.flatnonzero(np.diff(parts.date))
@@ -79,7 +81,8 @@ def settle(parts: Parts, asked: DateOrder | None, sheet: Sheet | None) -> Stamps
         order, warnings = _order(edges.take(edges.date >= KNOWN), asked, sheet)
         time = _dated(parts, order)
         notes = (_order_note(order),)
-    return Stamps(time.view("datetime64[ns]"), _offsets(parts, time, sheet), notes, warnings)
+    used: DateOrder | None = "dmy" if order == "dmy" else "mdy" if order == "mdy" else None
+    return Stamps(time.view("datetime64[ns]"), _offsets(parts, time, sheet), notes, warnings, used)
 
 
 def _dated(parts: Parts, order: str) -> Integers:

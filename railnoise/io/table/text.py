@@ -275,7 +275,7 @@ def _even_block(
             table = arrow_csv.read_csv(
                 pa.py_buffer(data),
                 arrow_csv.ReadOptions(autogenerate_column_names=True),
-                arrow_csv.ParseOptions(delimiter, ignore_empty_lines=False),
+                arrow_csv.ParseOptions(delimiter=delimiter, ignore_empty_lines=False),
                 arrow_csv.ConvertOptions(
                     column_types=types,
                     include_columns=list(types),

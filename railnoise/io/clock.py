@@ -1,0 +1,256 @@
+"""What stamps mean: from the figures in a file to instants.
+
+A zone stated in the file comes first, then the user's `clock`, then the site's zone. Where that
+zone changes its clocks, the stamps themselves show whether the instrument followed.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from datetime import UTC, datetime, timedelta
+from typing import Literal
+
+import numpy as np
+from numpy.typing import NDArray
+
+from railnoise.core.text import say
+from railnoise.core.time import Instant, Instants, get_zone
+
+_HOUR = np.timedelta64(3600, "s")
+_DAY = np.timedelta64(1, "D")
+_NONE = np.timedelta64(0, "s")
+
+Finding = Literal["followed", "straight", "unknown"]
+
+
+@dataclass(frozen=True)
+class Setting:
+    """How a clock was set, in a zone where that was worked out rather than stated."""
+
+    zone: str
+    first: np.timedelta64  # east of UTC at the first stamp
+    last: np.timedelta64  # and at the last
+    followed: bool  # the stamps were seen to follow a change
+
+
+@dataclass(frozen=True)
+class Placed:
+    """Instants in the file's order, and the zone that places day and night."""
+
+    time: Instants
+    zone: str
+    notes: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
+    setting: Setting | None = None
+
+
+@dataclass(frozen=True)
+class _Change:
+    """A change of the clocks. Wall times in [opens, closes) are skipped, or come twice."""
+
+    opens: Instant
+    closes: Instant
+    before: np.timedelta64
+    after: np.timedelta64
+
+
+def place(
+    stamps: Instants,
+    tz: str = "",
+    clock: str = "",
+    *,
+    stated: str = "",
+    offsets: NDArray[np.int32] | None = None,
+    file: str = "",
+) -> Placed:
+    """Return the instants of stamps, given in the file's order.
+
+    `stated` is the zone in the file's header and `offsets` the seconds east of UTC that the stamps
+    carry. Without `tz`, day and night are placed on the stamps' own clock.
+    """
+    for name in (tz, clock, stated):
+        get_zone(name)
+    if not stamps.size:
+        return Placed(stamps, tz or stated or clock)
+    own = offset_name(int(offsets[np.argmin(stamps)])) if offsets is not None else stated
+    meaning = own or clock or tz
+    if not meaning:
+        note = say("No time zone is known, so stamps were taken as they stand.")
+        return Placed(stamps, "", (note,), _unzoned_change(stamps, file))
+    if offsets is not None:
+        time, warnings, setting = stamps - offsets.astype("timedelta64[s]"), (), None
+    else:
+        time, warnings, setting = _in_zone(stamps, meaning, file)
+    if own:
+        note = say("Stamps are in {zone}, as the file states.", zone=own)
+    elif clock:
+        note = say("Stamps were read as {zone}, as asked.", zone=clock)
+    else:
+        note = say("Stamps were read as the site's time, {zone}.", zone=tz)
+    cautions = [*warnings, *_site_warnings(time[0], tz, clock, own, offsets, file)]
+    return Placed(time, tz or meaning, (note,), tuple(cautions), setting)
+
+
+def offset_name(seconds: int) -> str:
+    """Return the name of the zone that is so many seconds east of UTC."""
+    hours, minutes = divmod(abs(seconds) // 60, 60)
+    return f"{'-' if seconds < 0 else '+'}{hours:02}:{minutes:02}" if seconds else "UTC"
+
+
+def offset_at(instant: Instant, zone: str) -> np.timedelta64:
+    """Return how far east of UTC a zone is at an instant."""
+    moment: datetime = instant.astype("datetime64[s]").item()
+    offset = moment.replace(tzinfo=UTC).astimezone(get_zone(zone)).utcoffset()
+    return np.timedelta64(offset or timedelta(), "s")
+
+
+def _site_warnings(
+    first: Instant, tz: str, clock: str, own: str, offsets: NDArray[np.int32] | None, file: str
+) -> Iterator[str]:
+    if own and clock and offset_at(first, own) != offset_at(first, clock):
+        yield say(
+            "{file}: the file states that its stamps are in {zone}, so {clock} was not used.",
+            file=file,
+            zone=own,
+            clock=clock,
+        )
+    changes = offsets is not None and offsets.min() != offsets.max()
+    if not tz and (changes or get_zone(own or clock) == UTC):
+        yield say(
+            "Day and night were placed in {zone}, as the stamps are. Give the site's zone "
+            "with --tz.",
+            zone=own or clock,
+        )
+
+
+def _unzoned_change(stamps: Instants, file: str) -> tuple[str, ...]:
+    """Without a zone an hour cannot come twice, so say what would keep it."""
+    for row in np.flatnonzero(stamps[1:] < stamps[:-1])[:20]:
+        before, after = stamps[row].astype("datetime64[s]").item(), stamps[row + 1]
+        is_due = before.weekday() == 6 and before.month in {10, 11} and 1 <= before.hour <= 3
+        if is_due and _HOUR / 2 <= stamps[row] - after <= _HOUR:
+            return (
+                say(
+                    "{file}: the stamps repeat an hour on {date}, as when the clocks go back. "
+                    "Give the site's zone with --tz to keep both hours.",
+                    file=file,
+                    date=f"{before:%Y-%m-%d}",
+                ),
+            )
+    return ()
+
+
+def _in_zone(stamps: Instants, zone: str, file: str) -> tuple[Instants, tuple[str, ...], Setting]:
+    is_reversed = stamps[0] - stamps[-1] > _HOUR or _mostly_falls(stamps[:99])
+    wall = stamps[::-1] if is_reversed else stamps
+    earliest, latest = wall.min(), wall.max()
+    first = offset = offset_at(earliest - 2 * _DAY, zone)
+    shifts: list[tuple[NDArray[np.bool_], np.timedelta64]] = []
+    warnings, followed = [], False
+    for change in _changes(earliest - 2 * _DAY, latest + 2 * _DAY, zone):
+        if latest < change.opens:
+            break
+        judge = _judge_spring if change.after > change.before else _judge_autumn
+        finding, later = ("unknown", None) if earliest >= change.closes else judge(wall, change)
+        if later is None:  # the file begins after the change
+            first = offset = change.after
+        elif finding == "followed" or (finding == "unknown" and offset == change.before):
+            if later.any():
+                shifts.append((later, change.after - change.before))
+                offset += change.after - change.before
+                followed = True
+                warnings.append(_found(finding, change, offset, file))
+        else:
+            warnings.append(_found("straight", change, offset, file))
+    time = wall - first
+    for later, shift in shifts:
+        np.subtract(time, shift, out=time, where=later)
+    setting = Setting(zone, first, offset, followed)
+    return time[::-1] if is_reversed else time, tuple(warnings), setting
+
+
+def _mostly_falls(stamps: Instants) -> bool:
+    return bool((stamps[1:] < stamps[:-1]).sum() > (stamps[1:] > stamps[:-1]).sum())
+
+
+def _changes(start: Instant, end: Instant, zone: str) -> Iterator[_Change]:
+    if get_zone(zone).utcoffset(None) is not None:
+        return
+    week = 7 * _DAY
+    for low in np.arange(start.astype("datetime64[s]"), end, week, dtype="datetime64[s]"):
+        high = low + week
+        before, after = offset_at(low, zone), offset_at(high, zone)
+        if before == after:
+            continue
+        while high - low > np.timedelta64(1, "s"):
+            middle = low + (high - low) // 2
+            low, high = (middle, high) if offset_at(middle, zone) == before else (low, middle)
+        yield _Change(high + min(before, after), high + max(before, after), before, after)
+
+
+def _near(wall: Instants, change: _Change) -> tuple[NDArray[np.intp], Instants, np.timedelta64]:
+    """Return the rows within hours of a change, their distinct stamps in order, and their step."""
+    rows = np.flatnonzero((wall > change.opens - 6 * _HOUR) & (wall < change.closes + 6 * _HOUR))
+    distinct = np.unique(wall[rows])
+    steps = np.sort(np.diff(distinct))
+    return rows, distinct, steps[(steps.size - 1) // 2] if steps.size else _NONE
+
+
+def _judge_spring(wall: Instants, change: _Change) -> tuple[Finding, NDArray[np.bool_] | None]:
+    _, stamps, step = _near(wall, change)
+    length, later = change.closes - change.opens, wall >= change.closes
+    skipped = stamps[(stamps >= change.opens) & (stamps < change.closes)]
+    # One row may close at 02:00 on the old clock, unless rows are an hour long.
+    if skipped.size and (skipped[-1] - change.opens > length / 60 or step >= length):
+        return "straight", later
+    before, after = stamps[stamps < change.closes], stamps[stamps >= change.closes]
+    is_seen = before.size and after.size and after[0] - before[-1] <= 1.25 * length + step
+    return "followed" if is_seen and step <= length else "unknown", later
+
+
+def _judge_autumn(wall: Instants, change: _Change) -> tuple[Finding, NDArray[np.bool_] | None]:
+    rows, stamps, step = _near(wall, change)
+    length, later = change.closes - change.opens, wall >= change.closes
+    is_inside = (wall[rows] >= change.opens) & (wall[rows] <= change.closes)
+    inside, outside = rows[is_inside], wall[rows[~is_inside]]
+    back = (np.diff(inside) == 1) & (np.diff(wall[inside]) < -np.minimum(step, length / 2) / 2)
+    back &= (np.diff(wall[inside]) <= -length / 2) | (step > length / 60)
+    if back.any():
+        later[inside] = np.arange(inside.size) > np.argmax(back)
+        return "followed", later
+    # Hourly rows, and rows that someone has sorted, show the second pass only as equal stamps.
+    distinct, firsts, counts = np.unique(wall[inside], return_index=True, return_counts=True)
+    if distinct.size and np.mean(counts == 2) >= 0.5 and np.unique(outside).size == outside.size:
+        later[inside] = True
+        later[inside[firsts[(counts > 1) | (distinct < change.closes)]]] = False
+        return "followed", later
+    if wall.min() >= change.opens and later.any():
+        return "unknown", None
+    before, after = stamps[stamps < change.closes], stamps[stamps >= change.closes]
+    is_seen = before.size and after.size and after[0] - before[-1] <= max(length / 2, 1.5 * step)
+    return "straight" if is_seen and step <= length else "unknown", later
+
+
+def _found(finding: Finding, change: _Change, offset: np.timedelta64, file: str) -> str:
+    date = str(change.opens.astype("datetime64[D]"))
+    if finding == "straight":
+        return say(
+            "{file}: the stamps run straight through the clock change of {date}, so the clock was "
+            "taken to keep its offset, {offset}.",
+            file=file,
+            date=date,
+            offset=offset_name(int(offset / np.timedelta64(1, "s"))),
+        )
+    if finding == "unknown":
+        return say(
+            "{file}: the stamps do not show whether the clock followed the change of {date}; it "
+            "was taken to. If it did not, give its offset with --clock.",
+            file=file,
+            date=date,
+        )
+    if change.after > change.before:
+        what = say("the stamps skip an hour, so no time is missing")
+    else:
+        what = say("the stamps repeat an hour, and both hours were kept")
+    return say(
+        "{file}: the clock followed the change of {date}: {what}.", file=file, date=date, what=what
+    )

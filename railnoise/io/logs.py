@@ -1,0 +1,168 @@
+"""Reading level logs, whatever their format."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from railnoise.core.errors import InputError
+from railnoise.core.history import BANDS, History, durations, flagged, gaps, zone_of
+from railnoise.core.options import ReadOptions
+from railnoise.core.text import say
+from railnoise.core.time import clock_text, seconds
+from railnoise.io.merge import merge
+from railnoise.io.meters import generic, screening
+from railnoise.io.meters.base import Format, NoLevels
+from railnoise.io.meters.layout import explain, find_layout
+from railnoise.io.meters.registry import formats
+from railnoise.io.table import Source, open_sources
+from railnoise.io.table.sheet import NotATableError
+
+
+@dataclass(frozen=True)
+class Identity:
+    """A log's format, and its instrument where the file names one."""
+
+    format: str
+    title: str
+    instrument: str = ""
+    serial: str = ""
+
+
+def read_logs(
+    paths: Iterable[Path], options: ReadOptions | None = None, optional: Iterable[Path] = ()
+) -> History:
+    """Read the logs of one position as one level history.
+
+    `optional` files, such as those found in a folder, are skipped with a warning if they hold no
+    levels. If no file holds any, `NoLevels` is raised.
+    """
+    options = options or ReadOptions()
+    histories: list[History] = []
+    skipped: list[tuple[str, InputError]] = []
+    companions: list[InputError] = []
+    for path, is_named in [*((p, True) for p in paths), *((p, False) for p in optional)]:
+        before = len(histories), len(skipped)
+        for source in open_sources(Path(path)):
+            try:
+                histories += _read(source, options)
+            except _Companion as error:
+                companions.append(error)
+            except (NoLevels, NotATableError) as error:
+                skipped.append((source.name, error))
+        if is_named and len(histories) == before[0] and len(skipped) > before[1]:
+            raise skipped[before[1]][1]
+    if not histories:
+        raise _nothing([error for _, error in skipped] + companions)
+    history = _completed(merge(histories))
+    passed = [say("{file} was skipped: {why}.", file=name, why=e.cause) for name, e in skipped]
+    warnings = (*history.attrs["warnings"], *_condition(history), *passed)
+    return history.assign_attrs(warnings=warnings)
+
+
+def identify(path: Path) -> Identity | None:
+    """Tell from its first rows what log a file is, or None if it is no log."""
+    try:
+        for source in open_sources(path):
+            if not _is_table(source) or not (found := _format_of(source)):
+                continue
+            instrument = found.identify(source) if found.identify else ("", "")
+            return Identity(found.name, found.title, *instrument)
+    except InputError:
+        pass
+    return None
+
+
+class _Companion(NoLevels):
+    """A file that an export writes beside its logs."""
+
+
+def _is_table(source: Source) -> bool:
+    try:
+        return bool(source.sheets)
+    except NotATableError:
+        return False
+
+
+def _format_of(source: Source) -> Format | None:
+    for each in formats():
+        if each is generic.FORMAT and _companion_of(source):
+            return None
+        if each.detect(source):
+            return each
+    return None
+
+
+def _companion_of(source: Source) -> Format | None:
+    return next((each for each in formats() if each.companion and each.companion(source)), None)
+
+
+def _read(source: Source, options: ReadOptions) -> list[History]:
+    if options.columns and any(find_layout(sheet, options.columns) for sheet in source.sheets):
+        found: Format | None = generic.FORMAT
+    else:
+        found = _format_of(source)
+    if found is None and (owner := _companion_of(source)):
+        cause = f"This is part of an export ({owner.title}) but holds no levels"
+        raise _Companion(cause, "Name the folder, or the log beside it", source.label)
+    histories = found.read(source, options) if found else []
+    if found is None or not histories:
+        raise explain(source.sheets, options.columns)
+    return [history.assign_attrs(format=found.name) for history in histories]
+
+
+def _nothing(errors: Sequence[InputError]) -> InputError:
+    if len(errors) == 1:
+        return NoLevels(*errors[0].args)
+    reasons = "".join(f"\n  {error}" for error in errors[:8])
+    return NoLevels(f"None of the {len(errors)} files holds sound levels.{reasons}\n")
+
+
+def _completed(history: History) -> History:
+    """Check the bands against LAeq, and give an LAeq to a log that has only the makings of one."""
+    file = ", ".join(history.attrs["sources"][:2])
+    warnings = [*screening.band_warnings(history, file)]
+    own = history["LAeq"].values if "LAeq" in history else None
+    sampled = next((name for name in ("LAF", "LAS") if name in history), None)
+    if own is not None and not np.isnan(own).any():
+        return history.assign_attrs(warnings=(*history.attrs["warnings"], *warnings))
+    if BANDS in history and screening.is_whole_spectrum(history["band"].values):
+        made = screening.band_total(history["band"].values, history[BANDS].values, "A")
+        how = say("Where LAeq was not logged, it is the A-weighted sum of the bands.")
+    elif sampled:
+        made = history[sampled].values
+        how = say(
+            "Where LAeq was not logged, one {name} reading stands for its whole row. Short sounds "
+            "between readings are missed.",
+            name=sampled,
+        )
+    else:
+        made, how = np.full(history.sizes["time"], np.nan), say("")
+    lacking = ~np.isnan(made) & (True if own is None else np.isnan(own))
+    if lacking.any():
+        levels = np.where(lacking, made, np.nan if own is None else own).astype(np.float32)
+        history = history.assign(LAeq=("time", levels))
+        warnings.append(how)
+    return history.assign_attrs(warnings=(*history.attrs["warnings"], *warnings))
+
+
+def _condition(history: History) -> Iterator[str]:
+    """Say where the history has gaps and overloads."""
+    zone = zone_of(history)
+    if pauses := gaps(history):
+        longest = max(pauses, key=lambda pause: pause.end - pause.start)
+        yield say(
+            "Gaps in the log: {count}, {total:.1f} s in all; the longest is from {start} to {end}.",
+            count=len(pauses),
+            total=sum(float(seconds(pause.end - pause.start)) for pause in pauses),
+            start=clock_text(longest.start, zone),
+            end=clock_text(longest.end, zone),
+        )
+    if overloads := flagged(history, history["overload"].values):
+        yield say(
+            "The meter flagged an overload in {total:.1f} s of the log, first at {start}. Those "
+            "rows were kept; their true levels may be higher.",
+            total=float(durations(history)[history["overload"].values].sum()),
+            start=clock_text(overloads[0].start, zone),
+        )

@@ -1,0 +1,312 @@
+"""Several histories of one position as one, with no time counted twice."""
+
+import math
+from collections.abc import Iterable, Iterator, Sequence
+from typing import Any
+
+import numpy as np
+import xarray as xr
+from numpy.typing import NDArray
+
+from railnoise.core.bands import is_octaves, to_octaves
+from railnoise.core.binning import exposure, leq
+from railnoise.core.decibel import mean_level
+from railnoise.core.errors import InputError
+from railnoise.core.history import (
+    BANDS,
+    SAMPLES,
+    History,
+    durations,
+    ends,
+    extent,
+    flagged,
+    level_names,
+    starts,
+    step,
+    within,
+    without,
+    zone_of,
+)
+from railnoise.core.text import say
+from railnoise.core.time import Stretch, clock_text, seconds, span
+from railnoise.io.clock import offset_at
+from railnoise.io.table import limits
+
+AGREEMENT = 0.5  # dB between two files' Leq over the time that they share
+_SLIVER = 0.05  # of a row: less than this, left over beside another file's rows, is rounding
+_FLAGS = ("overload", "excluded")
+
+
+def merge(histories: Sequence[History]) -> History:
+    """Join split, overlapping and out-of-order histories. Shorter rows prevail, then earlier files.
+
+    Histories of other quantities over the same time, such as spectra, join as further columns.
+    """
+    parts = _in_one_zone([each for each in histories if each.sizes["time"]] or histories[:1])
+    if len(parts) == 1:
+        return parts[0]
+    _check_span(parts)
+    kinds: dict[tuple[Any, ...], list[History]] = {}
+    for part in parts:
+        length = round(2 * math.log2(step(part))) if part.sizes["time"] > 1 else math.inf
+        names = tuple(sorted(map(str, part.data_vars)))
+        kinds.setdefault((length, "LAeq" not in part, -len(names), names), []).append(part)
+    joined = [_join(kinds[kind]) for kind in sorted(kinds)]
+    merged = joined[0]
+    for other in joined[1:]:
+        merged = supplement(merged, other)
+    return merged
+
+
+def supplement(main: History, extra: History) -> History:
+    """Return `main` with what `extra` adds: time that it does not cover, and levels that it lacks."""
+    if not main.sizes["time"] or not extra.sizes["time"]:
+        return main if main.sizes["time"] else extra
+    main, extra = _in_one_zone([main, extra])
+    _check_span([main, extra])
+    main, extra = _same_bands([main, extra])
+    warnings = [*_disagreements(main, extra)]
+    rest, filled = _uncovered(extra, main), _filled(main, extra)
+    if BANDS in extra and BANDS not in filled and not rest.sizes["time"]:
+        warnings.append(
+            say(
+                "The bands in {extra} were not used, as their rows are longer than those of "
+                "{main}. Read that file alone for its spectrum.",
+                extra=_name(extra),
+                main=_name(main),
+            )
+        )
+    merged = _concatenated([filled, rest], [main, extra], warnings)
+    if not rest.sizes["time"]:
+        merged.attrs["stated"] = _summary_of(main, extra, is_disputed=bool(warnings)) | dict(
+            main.attrs["stated"]
+        )
+    return merged
+
+
+def _name(history: History) -> str:
+    sources = history.attrs["sources"]
+    return ", ".join(sources[:2]) + (", …" if len(sources) > 2 else "")
+
+
+def _in_one_zone(parts: Sequence[History]) -> list[History]:
+    """Without `--tz`, files that state no zone are taken to share the clock of one that does."""
+    zoned = next((part for part in parts if zone_of(part)), None)
+    if zoned is None:
+        return list(parts)
+    zone, placed = zone_of(zoned), []
+    for part in parts:
+        if not zone_of(part):
+            warning = say(
+                "{file} states no time zone and was taken to be in {zone}, like {other}. Give the "
+                "site's zone with --tz.",
+                file=_name(part),
+                zone=zone,
+                other=_name(zoned),
+            )
+            part = part.assign_coords(time=starts(part) - offset_at(starts(part)[0], zone))
+            part = part.assign_attrs(warnings=(*part.attrs["warnings"], warning))
+        placed.append(part.assign_attrs(timezone=zone))
+    return placed
+
+
+def _check_span(parts: Sequence[History]) -> None:
+    first = min(parts, key=lambda part: starts(part)[0])
+    last = max(parts, key=lambda part: starts(part)[-1])
+    if starts(last)[-1] - starts(first)[0] > np.timedelta64(limits.SPAN_DAYS, "D"):
+        raise InputError(
+            f"{_name(first)} begins on {starts(first)[0].astype('datetime64[D]')} and "
+            f"{_name(last)} ends on {starts(last)[-1].astype('datetime64[D]')}, over the limit of "
+            f"{limits.SPAN_DAYS:,} days",
+            "Leave out the file whose clock was not set",
+        )
+
+
+def _join(parts: list[History]) -> History:
+    """Join histories of the same quantities."""
+    if len(parts) == 1:
+        return parts[0]
+    parts = _same_bands(sorted(parts, key=lambda part: starts(part)[0]))
+    kept: list[tuple[Stretch, History]] = []
+    warnings: list[str] = []
+    for part in parts:
+        begins = starts(part)[0]
+        for earlier in [each for whole, each in kept if whole.end > begins]:
+            warnings += _disagreements(earlier, part)
+            part = _uncovered(part, earlier)
+        if part.sizes["time"]:
+            kept.append((extent(part), part))
+    merged = _concatenated([part for _, part in kept], parts, warnings)
+    merged.attrs["stated"] = kept[0][1].attrs["stated"] if len(kept) == 1 else {}
+    return merged
+
+
+def _covered(history: History) -> tuple[Stretch, ...]:
+    return flagged(history, np.ones(history.sizes["time"], bool))
+
+
+def _shared(first: History, second: History) -> History | None:
+    """Return the first history over the time that the second covers too."""
+    if not first.sizes["time"] or not second.sizes["time"]:
+        return None
+    one, other = extent(first), extent(second)
+    if one.start >= other.end or other.start >= one.end:
+        return None
+    shared = within(first, _covered(second))
+    return shared if shared.sizes["time"] else None
+
+
+def _uncovered(part: History, other: History) -> History:
+    """Return what is left of a history outside the time that another covers."""
+    if not part.sizes["time"]:
+        return part
+    if part.sizes["time"] == 1 and _shared(part, other) is not None:
+        return part.isel(time=slice(0))  # a summary says nothing of the pauses in its log
+    rest = without(part, _covered(other))
+    is_whole = durations(rest) > _SLIVER * min(step(part), step(other))
+    return rest if is_whole.all() else rest.isel(time=is_whole)
+
+
+def _disagreements(first: History, second: History) -> Iterator[str]:
+    names = [n for n in level_names(first) if n.endswith("eq") and n in second]
+    one = _shared(first, second) if names else None
+    other = _shared(second, first) if one is not None else None
+    if one is None or other is None:
+        return
+    name, whole = min(names), extent(one)
+    # Part of a long row need not have that row's level.
+    if durations(one).sum() < 0.9 * max(step(first), step(second)):
+        return
+    if abs(difference := leq(other, name) - leq(one, name)) > AGREEMENT:
+        yield say(
+            "{first} and {second} both cover {start} to {end} but differ there by {difference:.1f} "
+            "dB in {name}; {first} was used. Check that they are from one position and one clock.",
+            first=_name(first),
+            second=_name(second),
+            start=clock_text(whole.start, zone_of(first)),
+            end=clock_text(whole.end, zone_of(first)),
+            difference=abs(difference),
+            name=name,
+        )
+
+
+def _filled(main: History, extra: History) -> History:
+    """Give the rows of `main` the levels that they lack, where whole rows of `extra` tile them."""
+    opens, closes = starts(main), ends(main)
+    slack = span(np.minimum(0.25 * durations(main), np.maximum(0.02 * durations(main), 0.011)))
+    middles = starts(extra) + span(durations(extra) / 2)
+    first, last = np.searchsorted(middles, opens), np.searchsorted(middles, closes)
+    rows = np.flatnonzero(last > first)
+    first, last, slack = first[rows], last[rows], slack[rows]
+    before = np.r_[0.0, np.cumsum(durations(extra))]
+    fits = np.abs(starts(extra)[first] - opens[rows]) <= slack
+    fits &= np.abs(ends(extra)[last - 1] - closes[rows]) <= slack
+    fits &= np.abs(before[last] - before[first] - durations(main)[rows]) <= 2 * seconds(slack)
+    rows, first, last = rows[fits], first[fits], last[fits]
+    added: dict[str, Any] = {}
+    for name in map(str, extra.data_vars) if rows.size else ():
+        values = None if name == "duration" else _gathered(extra, name, first, last)
+        if values is None:
+            continue
+        if name in _FLAGS:
+            column = main[name].values.copy()
+            column[rows] |= values
+        elif name not in main:
+            column = np.full((opens.size, *values.shape[1:]), np.nan, np.float32)
+            column[rows] = values
+        elif name != SAMPLES and np.isnan(main[name].values).any():
+            column = main[name].values.copy()
+            column[rows] = np.where(np.isnan(column[rows]), values, column[rows])
+        else:
+            continue
+        added[name] = (extra[name].dims, column)
+    filled = main.assign(added)
+    return filled.assign_coords(band=extra["band"].values) if BANDS in added else filled
+
+
+def _gathered(extra: History, name: str, first: NDArray[np.intp], last: NDArray[np.intp]) -> Any:
+    """Return one quantity over each run of rows [first, last), or None if it cannot be had."""
+    values = extra[name].values
+    if (last - first == 1).all():
+        return values[first]
+    cuts = np.column_stack([first, last]).ravel()
+    cuts = cuts[:-1] if cuts[-1] == len(values) else cuts
+    if name in _FLAGS:
+        return np.logical_or.reduceat(values, cuts)[::2]
+    if name.endswith(("max", "peak", "min")):
+        return (np.minimum if name.endswith("min") else np.maximum).reduceat(values, cuts)[::2]
+    if not name.endswith("eq") and name != BANDS:
+        return None
+    edges = np.column_stack([starts(extra)[first], ends(extra)[last - 1]]).ravel()
+    return mean_level(*exposure(extra, np.maximum.accumulate(edges), name))[::2]
+
+
+def _summary_of(main: History, extra: History, *, is_disputed: bool) -> dict[str, float]:
+    """Return the meter's summary in `extra`, if it is of the same time as `main`."""
+    one, other = extent(main), extent(extra)
+    apart = max(abs(seconds(one.start - other.start)), abs(seconds(one.end - other.end)))
+    if is_disputed or apart > min(step(main), 0.1 * seconds(one.end - one.start)):
+        return {}
+    own = level_names(extra) if extra.sizes["time"] == 1 else []
+    levels = {name: round(float(extra[name].values[0]), 4) for name in own}
+    return {n: level for n, level in levels.items() if level > 0} | dict(extra.attrs["stated"])
+
+
+def _same_bands(parts: list[History]) -> list[History]:
+    """Put every spectrum on one set of bands: octaves, if any has only those."""
+    sets = {tuple(part["band"].values) for part in parts if BANDS in part}
+    if len(sets) < 2:
+        return parts
+    if len({is_octaves(bands) for bands in sets}) > 1:
+        parts = [_as_octaves(part) if BANDS in part else part for part in parts]
+    every = sorted({band for part in parts if BANDS in part for band in part["band"].values})
+    return [part.reindex(band=every) if BANDS in part else part for part in parts]
+
+
+def _as_octaves(part: History) -> History:
+    centres, levels = to_octaves(part["band"].values, part[BANDS].values)
+    spectra = {BANDS: (("time", "band"), levels.astype(np.float32))}
+    return part.drop_dims("band").assign(spectra).assign_coords(band=centres)
+
+
+def _concatenated(
+    parts: Sequence[History], told: Sequence[History], warnings: list[str]
+) -> History:
+    """Put histories that do not overlap in order, under the attributes of all that were `told`."""
+    parts = [part for part in parts if part.sizes["time"]]
+    if len(parts) == 1:
+        return parts[0].assign_attrs(_attributes(told, warnings))
+    time = np.concatenate([starts(part) for part in parts])
+    order = slice(None) if (time[1:] > time[:-1]).all() else np.argsort(time, kind="stable")
+    coordinates: dict[str, Any] = {"time": time[order]}
+    variables = {}
+    for name in dict.fromkeys(name for part in parts for name in part.data_vars):
+        having = [part[name] for part in parts if name in part]
+        shape = max(each.shape[1:] for each in having)
+        column = np.empty((time.size, *shape), having[0].dtype)
+        at = 0
+        for part in parts:
+            rows = column[at : (at := at + part.sizes["time"])]
+            values = part[name].values if name in part else None
+            if values is None or values.shape != rows.shape:
+                rows[:] = np.nan
+            if values is not None:
+                rows[tuple(map(slice, values.shape))] = values
+        variables[name] = (having[0].dims, column[order])
+        if name == BANDS:
+            coordinates["band"] = having[0]["band"].values
+    return xr.Dataset(variables, coordinates, _attributes(told, warnings))
+
+
+def _attributes(parts: Sequence[History], warnings: list[str]) -> dict[str, Any]:
+    def distinct(values: Iterable[str]) -> tuple[str, ...]:
+        return tuple(dict.fromkeys(filter(None, values)))
+
+    attributes: dict[str, Any] = {"timezone": zone_of(parts[0]), "stated": {}}
+    for key in ("format", "instrument", "serial", "calibration"):
+        texts = (text for part in parts for text in part.attrs[key].split("; "))
+        attributes[key] = "; ".join(distinct(texts))
+    for key in ("sources", "notes", "warnings"):
+        attributes[key] = distinct(text for part in parts for text in part.attrs[key])
+    attributes["warnings"] = distinct([*attributes["warnings"], *warnings])
+    return attributes

@@ -1,0 +1,120 @@
+"""Any table with a time and a level, read by its headers or by the user's `columns`."""
+
+import math
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+
+from railnoise.core.history import History
+from railnoise.core.options import ReadOptions
+from railnoise.core.text import say
+from railnoise.core.time import seconds
+from railnoise.io.meters.base import Format
+from railnoise.io.meters.build import Log, build
+from railnoise.io.meters.layout import Layout, find_layout
+from railnoise.io.meters.names import read_level
+from railnoise.io.table import Rows, Source, fold, number, parse_stamps, read_rows
+
+_CLEAR = {"", "no", "non", "n", "false", "faux", "ok", "off", "none", "na", "n/a", "nan", "valid"}
+
+
+def detect(source: Source) -> bool:
+    """Tell whether any sheet has a time and a level that its headers name."""
+    return any(find_layout(sheet, {}) for sheet in source.sheets)
+
+
+def read(source: Source, options: ReadOptions) -> list[History]:
+    """Read every sheet that is a table of levels."""
+    layouts = [find_layout(sheet, options.columns) for sheet in source.sheets]
+    return [_read(layout, options) for layout in layouts if layout]
+
+
+def _read(layout: Layout, options: ReadOptions) -> History:
+    layout.require_one_choice()
+    sheet, headers = layout.sheet, layout.headers
+    levels = {name: columns[0] for name, columns in layout.levels.items()}
+    rows = read_rows(
+        sheet,
+        layout.first,
+        stamp=layout.stamp,
+        numbers=[*levels.values(), *layout.bands.values()],
+        texts=[*layout.flags.values(), *layout.end],
+        durations=[] if layout.duration is None else [layout.duration],
+        date_order=options.date_order,
+        width=len(headers),
+    )
+    read_as = ", ".join(f"{name} = {headers[column]}" for name, column in levels.items())
+    flags = {name: _raised(rows.texts[column]) for name, column in layout.flags.items()}
+    log = Log(
+        rows,
+        {name: rows.numbers[column] for name, column in levels.items()},
+        stamps=layout.stamps,
+        step=layout.step,
+        durations=_durations(layout, rows, options),
+        bands={centre: rows.numbers[column] for centre, column in layout.bands.items()},
+        band_weighting=layout.band_weighting,
+        overload=flags.get("overload"),
+        excluded=flags.get("excluded"),
+        zone=layout.zone,
+        notes=[say("Columns were read as {columns}.", columns=read_as)] if levels else [],
+        warnings=_assumptions(layout, levels, options.columns),
+    )
+    return build(log, options)
+
+
+def _durations(layout: Layout, rows: Rows, options: ReadOptions) -> NDArray[np.float64] | None:
+    if layout.duration is not None:
+        lengths = rows.numbers[layout.duration] * layout.duration_unit
+        # A timer that counts up from the start is no row's length.
+        counts_up = lengths.size > 2 and np.allclose(
+            np.diff(lengths), seconds(np.diff(rows.time)), atol=0.011
+        )
+        return None if counts_up else lengths
+    if not layout.end:
+        return None
+    dates = np.datetime_as_string(rows.time, "D")
+    texts = [rows.texts[column] for column in layout.end]
+    if layout.end_has_date:
+        closes = _end_stamps(rows, texts, options)
+        lengths = seconds(closes - rows.time)
+    else:
+        lengths = seconds(parse_stamps(dates.tolist(), times=texts[0]).time - rows.time) % 86_400
+    return np.where(lengths > 0, lengths, np.nan)
+
+
+def _end_stamps(
+    rows: Rows, texts: Sequence[NDArray[np.str_]], options: ReadOptions
+) -> NDArray[np.datetime64]:
+    times = texts[1] if len(texts) > 1 else None
+    order = options.date_order or rows.date_order
+    return parse_stamps(texts[0], order, times=times, sheet=rows.sheet).time
+
+
+def _raised(cells: NDArray[np.str_]) -> NDArray[np.bool_]:
+    def is_raised(text: str) -> bool:
+        value = number(text)
+        return fold(text).strip("-–./ ") not in _CLEAR if math.isnan(value) else value != 0
+
+    raised = [text for text in set(cells.tolist()) if is_raised(text)]
+    return np.isin(cells, raised) if raised else np.zeros(cells.size, bool)
+
+
+def _assumptions(
+    layout: Layout, levels: Mapping[str, int], columns: Mapping[str, str]
+) -> list[str]:
+    header = layout.headers[levels["LAeq"]] if "LAeq" in levels else ""
+    level = read_level(header)
+    if level is None or not level.is_assumed or "laeq" in map(fold, columns):
+        return []
+    return [
+        say(
+            "{file}: the column {header} names no frequency weighting; it was taken as LAeq. "
+            "Confirm or correct that with --columns.",
+            file=layout.sheet.title,
+            header=header,
+        )
+    ]
+
+
+FORMAT = Format("table", "Any table with a time and a level column", detect, read)

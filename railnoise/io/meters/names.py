@@ -1,0 +1,223 @@
+"""What a column's header names, in English or French: a level, a band, or neither."""
+
+import math
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+from railnoise.core.bands import is_octaves, nominal
+from railnoise.io.table.cells import SECONDS_IN, fold
+
+_UNIT = re.compile(r"(?<![a-z])db(?: ?[-(\[]? ?([acz]|lin)(?![a-z])[)\]]?)?(?![a-z])|decibels?")
+_WEIGHTED = re.compile(
+    r"\b([acz])[- ]weighted\b|\bpondere?e?(?:ation)? ([acz])\b|[(\[]([acz])[)\]]"
+)
+_LENGTH = re.compile(r"(?<![\d.])(\d+(?:\.\d+)?) ?(ms|sec|s|min|mn|m|hr|h|\"|')(?![a-z])")
+_QUANTITY = re.compile(
+    r"(?P<l>l)?p?(?P<curve>[acz]|lin)?(?P<speed>[fsi])?(?P<kind>eq|max|min|peak|pk|crete|spl|inst)?"
+    r"(?P<late_curve>[acz])?(?P<late_speed>[fsi])?t?"
+)
+_PERCENTILE = re.compile(r"l(?P<curve>[acz])?[fs]?n?(?P<percent>\d\d?(?:\.\d+)?)%?(?P<late>a)?")
+_FREQUENCY = re.compile(r"(?<![\d.])(\d+(?:\.\d+)?) ?(k?hz|k)?(?![a-z\d])")
+_BAND_SIZE = re.compile(r"(?<!\d)1/[13](?!\d)|\b(?:tiers d'|third )?oct(?:aves?)?\b|\bbande?s?\b")
+# Words that make a column a sound level, and words that add nothing to one.
+_SOUND = set(
+    [
+        "sound",
+        "noise",
+        "spl",
+        "sonore",
+        "bruit",
+        "acoustique",
+        "acoustic",
+        "son",
+        "soundlevel",
+        "noiselevel",
+    ]
+)
+_FILLER = _SOUND | set(
+    [
+        "level",
+        "levels",
+        "niveau",
+        "niveaux",
+        "pressure",
+        "pression",
+        "de",
+        "du",
+        "d",
+        "value",
+        "valeur",
+        "recorded",
+        "reading",
+        "measured",
+        "mesure",
+        "continuous",
+        "continu",
+        "th",
+        "sr",
+        "dt",
+        "interval",
+        "intervalle",
+        "main",
+        "in",
+        "en",
+    ]
+)
+_SAME = {
+    word: meaning
+    for meaning, words in {
+        "eq": "equivalent avg average mean moyen moyenne",
+        "max": "maximum maximal maxi",
+        "min": "minimum minimal mini",
+        "f": "fast rapide",
+        "s": "slow lent",
+        "i": "impulse impulsion",
+    }.items()
+    for word in words.split()
+}
+# A level that is not that of its own row, or no level at all.
+_OTHER = re.compile(
+    r"\b(running|cumul\w*|prev\w*|overall|total|rolling|moving|sliding|glissant|limit\w*|seuil|"
+    r"threshold|criterion|time|heure|date|duration|duree|count|histogram|diff\w*|delta|predi\w*|"
+    r"ovl\w*|overload|flag|dose|gain|offset|cal\w*|background|residu\w*|std\w*)\b|hz|\(t\)"
+)
+
+
+@dataclass(frozen=True)
+class Level:
+    """A header that names a broadband level."""
+
+    name: str
+    rank: int  # of several columns with one name, the lowest is the interval's own level
+    length: float = math.nan  # seconds, where the header gives them, as in LAeq,1s
+    is_assumed: bool = False  # the header gives no frequency weighting
+
+
+def read_level(header: str, weighting: str = "A") -> Level | None:
+    """Return the level that a header names. `weighting` serves where it names none."""
+    text = _plain(header)
+    if _OTHER.search(text):
+        return None
+    curve, has_unit, text = _without_unit(text)
+    is_interval = bool(re.search(r"\bdt\b", text))
+    length = math.nan
+    # "L10 min" is no length, but "LAeq1s" is.
+    if (timed := _LENGTH.search(text)) and not re.search(r"\bl[acz]?f?$", text[: timed.start()]):
+        length = float(timed[1]) * SECONDS_IN.get(timed[2], 60.0 if timed[2] == "'" else 1.0)
+        text = _LENGTH.sub(" ", text, count=1)
+    words = re.findall(r"[a-z\d%]+(?:\.\d+%?)?", text)
+    is_sound = has_unit or not _SOUND.isdisjoint(words)
+    core = [_SAME.get(word, word) for word in words if word not in _FILLER]
+    level = _quantity("".join(core), curve, weighting, is_sound)
+    if level is None and not core and {"level", "niveau"} & set(words):
+        level = _quantity("", curve, weighting, True)
+    if level is None:  # a name among other words, such as "Back yard LAeq"
+        named = [_quantity(word, curve, weighting, False) for word in core if len(word) > 2]
+        found = [each for each in named if each]
+        level = replace(found[0], rank=found[0].rank + 10) if len(found) == 1 else None
+    return level and replace(level, length=length, rank=level.rank - 5 * is_interval)
+
+
+def level_name(header: str, weighting: str = "A") -> str | None:
+    """Return the standard name of the level that a header names."""
+    level = read_level(header, weighting)
+    return level.name if level else None
+
+
+def level_columns(headers: Sequence[str], weighting: str = "A") -> dict[str, int]:
+    """Return the column of each level. Of two with one name, the row's own level is chosen."""
+    return {name: columns[0] for name, columns in level_choices(headers, weighting).items()}
+
+
+def level_choices(headers: Sequence[str], weighting: str = "A") -> dict[str, list[int]]:
+    """Return for each level the columns that have the best claim to it."""
+    claims: dict[str, dict[tuple[float, int], list[int]]] = {}
+    for column, header in enumerate(headers):
+        if level := read_level(header, weighting):
+            # Beside a plain LAeq, one of a second or less is the row's and a longer one slides.
+            length = 1.5 if math.isnan(level.length) else level.length
+            order = (0.0 if level.rank < 0 else length, level.rank)
+            claims.setdefault(level.name, {}).setdefault(order, []).append(column)
+    return {name: ranked[min(ranked)] for name, ranked in claims.items()}
+
+
+def read_band(header: str) -> tuple[float, str] | None:
+    """Return the nominal centre and the weighting, if stated, of an equivalent band level."""
+    curve, _, text = _without_unit(_BAND_SIZE.sub(" ", _plain(header)))
+    text = re.sub(r"(?<=\d)k(\d+)\b", r".\1k", re.sub(r"(?<=\d)p(?=\d)", ".", text))
+    found = list(_FREQUENCY.finditer(text))
+    if len(found) != 1:
+        return None
+    hertz = float(found[0][1]) * (1000 if (found[0][2] or "").startswith("k") else 1)
+    words = re.findall(r"[a-z]+", _FREQUENCY.sub(" ", text))
+    rest = "".join(word for word in words if word not in _FILLER | {"o", "hz"})
+    named = re.fullmatch(r"(?:l(?P<curve>[acz]|lin)?[fs]?eq|l(?P<bare>[acz])?|[fh])?", rest)
+    if not named or not 0.7 < hertz < 22_000 or abs(hertz / nominal(hertz) - 1) > 0.035:
+        return None
+    if rest.startswith("l") and "eq" not in rest and not found[0][2]:  # L10 is a percentile
+        return None
+    curve = named["curve"] or named["bare"] or curve
+    return nominal(hertz), curve.upper().replace("LIN", "Z")
+
+
+def band_columns(headers: Sequence[str]) -> tuple[dict[float, int], str]:
+    """Return the column of each band and their weighting, if stated. Thirds beat octaves."""
+    sets: dict[tuple[str, bool], dict[float, int]] = {}
+    for column, header in enumerate(headers):
+        if band := read_band(header):
+            is_octave = bool(re.search(r"(?<!\d)1/1(?!\d)|eq[_ ]o\b", fold(header)))
+            sets.setdefault((band[1], is_octave), {}).setdefault(band[0], column)
+    # A number or two alone may be the names of places.
+    enough = {
+        key: bands
+        for key, bands in sets.items()
+        if len(bands) > 3 or all(re.search(r"hz|eq", fold(headers[at])) for at in bands.values())
+    }
+    if not enough:
+        return {}, ""
+    key = max(enough, key=lambda k: (not is_octaves([*enough[k]]), len(enough[k]), k[0] == "Z"))
+    return dict(sorted(enough[key].items())), key[0]
+
+
+def _plain(header: str) -> str:
+    text = fold(header[:200]).replace("_", " ").replace("peakdb", "peak db")
+    text = re.sub(r"(?<=eq|ax|in)db", " db", text)
+    return re.sub(r"(?<=\d),(?=\d)", ".", text)
+
+
+def _without_unit(text: str) -> tuple[str, bool, str]:
+    """Return the weighting that a header's unit or words give, whether it has a unit, the rest."""
+    units = list(_UNIT.finditer(text))
+    text = _UNIT.sub(" ", text)
+    curves = [each[1] for each in units] + ["".join(each) for each in _WEIGHTED.findall(text)]
+    return next(filter(None, curves), ""), bool(units), _WEIGHTED.sub(" ", text)
+
+
+def _quantity(text: str, curve: str, default: str, is_sound: bool) -> Level | None:
+    if match := _PERCENTILE.fullmatch(text):
+        is_a = (match["curve"] or curve or default).lower() == "a"
+        percent = float(match["percent"])
+        return Level(f"L{percent:g}", 0) if is_a and percent else None
+    match = _QUANTITY.fullmatch(text)
+    if not match or not (is_sound or (match["l"] and len(text) > 1)):
+        return None
+    own = match["curve"] or match["late_curve"] or curve
+    letter = (own or default).upper().replace("LIN", "Z")
+    speed = (match["speed"] or match["late_speed"] or "").upper()
+    kind = match["kind"] or ""
+    rank = 0 if match["l"] and kind else 2
+    if kind in {"peak", "pk", "crete"}:
+        name = f"L{letter}peak"
+    elif kind in {"max", "min"}:
+        name = f"L{letter}{speed}{kind}"
+    elif kind == "eq":
+        # An average of F or S levels is the equivalent level; one of I levels is not.
+        name, rank = f"L{letter}{'I' * (speed == 'I')}eq", rank + bool(speed)
+    elif speed:
+        name = f"L{letter}{speed}"
+    elif text.endswith("t") or not (is_sound or own or text == "lp"):
+        return None
+    else:
+        name, rank = f"L{letter}eq", 4
+    return Level(name, rank + (not own), is_assumed=not own)

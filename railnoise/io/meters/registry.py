@@ -1,0 +1,40 @@
+"""The formats of level log: ours, and those that other packages add through an entry point."""
+
+from functools import cache
+from importlib import import_module
+
+from railnoise.core.errors import InputError
+from railnoise.io.meters import generic
+from railnoise.io.meters.base import Format
+
+ENTRY_POINT = "railnoise.formats"
+# Modules of this package, each with a FORMAT or with FORMATS.
+BUILT_IN: tuple[str, ...] = ()
+
+
+@cache
+def formats() -> tuple[Format, ...]:
+    """Return every format in the order in which they are tried; the generic table is last."""
+    ours: list[Format] = []
+    for name in BUILT_IN:
+        module = import_module(f"railnoise.io.meters.{name}")
+        ours += getattr(module, "FORMATS", None) or [module.FORMAT]
+    return (*_added(), *ours, generic.FORMAT)
+
+
+def _added() -> list[Format]:
+    from importlib.metadata import entry_points
+
+    added = []
+    for entry in sorted(entry_points(group=ENTRY_POINT), key=lambda entry: entry.name):
+        remedy = "Repair or uninstall the package that adds it"
+        try:
+            added.append(entry.load())
+        except Exception as error:
+            cause = f"The added format {entry.name!r} cannot be loaded ({error})"
+            raise InputError(cause, remedy, place=entry.value) from error
+        if not isinstance(added[-1], Format):
+            raise InputError(
+                f"The added format {entry.name!r} is no Format", remedy, place=entry.value
+            )
+    return added

@@ -1,0 +1,107 @@
+"""From stamps to intervals: how long each row lasts, and where it starts."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+from numpy.typing import NDArray
+
+from railnoise.core.decibel import Floats
+from railnoise.core.time import Instants, seconds, span
+
+Stamping = Literal["start", "middle", "end"]
+
+_LATE = 1.5  # a stamp this many steps after the last one follows a pause
+_IRREGULAR_LATE = 5.0
+_ROUNDING = 0.011  # s; stamps are often cut to 10 ms
+_SAMPLE = 200_000
+
+
+@dataclass(frozen=True)
+class Pace:
+    """The usual seconds from one stamp to the next."""
+
+    step: float
+    is_regular: bool
+
+
+def find_pace(time: Instants) -> Pace | None:
+    """Return the pace of sorted stamps, or None if they are all one."""
+    if time.size > 2 * _SAMPLE:
+        picks = np.linspace(0, time.size - 1001, _SAMPLE // 1000).astype(int)
+        steps = np.concatenate([seconds(np.diff(time[at : at + 1001])) for at in picks])
+    else:
+        steps = seconds(np.diff(time))
+    steps = steps[steps > 0]
+    if not steps.size:
+        return None
+    middle = float(np.quantile(steps, 0.5, method="lower"))
+    usual = steps[np.abs(steps - middle) <= 0.25 * middle]
+    # Stamps cut to 10 ms make 62.5 ms read as 60 or 70: only the mean is right.
+    step = middle if np.mean(usual == middle) > 0.9 else float(usual.mean())
+    return Pace(step, usual.size >= 0.6 * steps.size or np.mean(np.diff(steps) == 0) > 0.5)
+
+
+def rows_per_stamp(time: Instants) -> int:
+    """Return how many sorted rows usually share a stamp, as when its seconds have been lost."""
+    repeats = time[1:] == time[:-1]
+    if repeats.sum() < 0.4 * time.size:
+        return 1
+    counts = np.diff(np.flatnonzero(np.r_[True, ~repeats, True]))
+    return int(np.quantile(counts, 0.5, method="higher"))
+
+
+def spread(time: Instants, each: int, tick: float) -> Instants:
+    """Share each `tick` among the rows that bear its stamp, usually `each` of them."""
+    heads = np.flatnonzero(np.r_[True, time[1:] != time[:-1]])
+    counts = np.diff(heads, append=time.size)
+    place = np.arange(time.size) - np.repeat(heads, counts)
+    # A run begins part of the way through its first tick.
+    opens = np.r_[True, seconds(np.diff(time[heads])) > _LATE * tick]
+    place += np.repeat(np.where(opens, (each - counts).clip(0), 0), counts)
+    return np.asarray(time + span(tick * place / np.repeat(np.maximum(counts, each), counts)))
+
+
+def row_lengths(time: Instants, pace: Pace, stamps: Stamping, is_stated: bool) -> Floats:
+    """Return the seconds of rows that have only their stamps, which are sorted and distinct.
+
+    A row reaches to the neighbouring stamp, unless that is so far off that logging had paused.
+    """
+    lengths = np.empty(time.size)
+    # An end stamp looks back, which is the same with time reversed.
+    ahead = lengths[::-1] if stamps == "end" else lengths
+    reach = lengths[1:] if stamps == "end" else lengths[:-1]
+    np.subtract(time[1:].view(np.int64), time[:-1].view(np.int64), out=reach, casting="unsafe")
+    reach /= 1e9
+    ahead[-1] = np.inf
+    odd = np.flatnonzero((ahead > 1.25 * pace.step) | (ahead < 0.75 * pace.step))
+    is_own = np.zeros(odd.size, bool) if is_stated else _in_runs(ahead, odd)
+    # Where the logging rate has changed, the rows before set the step.
+    follows = np.r_[False, is_own[:-1] & (np.diff(odd) == 1)]
+    steps = np.where(follows, ahead[odd - 1], pace.step)
+    is_late = ~is_own & (ahead[odd] > steps * (_LATE if pace.is_regular else _IRREGULAR_LATE))
+    ahead[odd[is_late]] = steps[is_late]
+    return lengths
+
+
+def _in_runs(lengths: Floats, rows: NDArray[np.intp]) -> NDArray[np.bool_]:
+    """Tell which of the rows lie among three or more in a row of one length."""
+    values = lengths[rows]
+    same = (np.diff(rows) == 1) & np.isclose(values[1:], values[:-1], rtol=0.02)
+    runs = np.cumsum(np.r_[False, ~same])
+    return np.asarray(np.bincount(runs)[runs] >= 3)
+
+
+def row_starts(time: Instants, lengths: Floats, stamps: Stamping) -> Instants:
+    """Return the starts of rows from their stamps."""
+    if stamps == "start":
+        return time
+    return np.asarray(time - span(lengths if stamps == "end" else lengths / 2))
+
+
+def fit(starts: Instants, lengths: Floats) -> NDArray[np.intp]:
+    """Make each row end where the next starts if it reaches that far; return those cut by much."""
+    room = seconds(np.diff(starts))
+    excess = lengths[:-1] - room
+    np.copyto(lengths[:-1], room, where=excess > -np.minimum(_ROUNDING, room / 4))
+    return np.flatnonzero(excess > np.maximum(_ROUNDING, np.minimum(1.0, room / 2)))
