@@ -3,18 +3,18 @@
 The Methodology (2.3.2) asks for their own hourly Leq but gives no test: these figures are ours.
 """
 
-from math import ceil
+from math import ceil, nan
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
 from railnoise.core.bands import exact, weighting
-from railnoise.core.binning import binned_leq
-from railnoise.core.decibel import Floats, decibels, energy
-from railnoise.core.history import BANDS, History, extent, step, zone_of
+from railnoise.core.binning import binned_leq, exposure, leq
+from railnoise.core.decibel import Floats, decibels, energy, mean_level
+from railnoise.core.history import BANDS, History, between, durations, extent, step, zone_of
 from railnoise.core.periods import interval_edges
-from railnoise.core.time import Instants, Stretch
+from railnoise.core.time import Instants, Stretch, span
 
 _BLOCK = 10.0  # s
 _LONGEST_ROW = 300.0  # s
@@ -24,7 +24,8 @@ _STEADY = 2.0  # dB either side of the running median
 _STEADY_OVER = 120.0  # s
 _C_MINUS_A = 12.0  # dB
 _ABOVE_SURROUNDINGS = 8.0  # dB of the C-weighted level
-_SURROUNDINGS = 600.0  # s before and after
+_SURROUNDINGS, _LEAST_SURROUNDINGS = 600.0, 60.0  # s before and after
+_PASSING = 6.0  # dB above the median; louder blocks are some other sound
 # With no time before or after to compare with, the sound must be unmistakable by itself.
 _ALONE_LEVEL, _ALONE_C_MINUS_A = 65.0, 15.0
 
@@ -97,9 +98,32 @@ def _stands_out(low: Floats, excess: Floats, rows: NDArray[np.intp], block: floa
     reach = ceil(_SURROUNDINGS / block)
     sides = (low[max(rows[0] - reach, 0) : rows[0]], low[rows[-1] + 1 : rows[-1] + 1 + reach])
     known = [side[~np.isnan(side)] for side in sides]
-    around = [np.percentile(side, 25) for side in known if side.size * block >= 60]
+    around = [np.percentile(side, 25) for side in known if side.size * block >= _LEAST_SURROUNDINGS]
     level = np.median(low[rows])
     if around and level - min(around) >= _ABOVE_SURROUNDINGS:
         return True
     alone = level >= _ALONE_LEVEL and np.median(excess[rows]) >= _ALONE_C_MINUS_A
     return bool(alone and not around)
+
+
+def idling_level(history: History, stretch: Stretch, *, steady_only: bool) -> float:
+    """Return the LAeq during a stretch. `steady_only` leaves out what passes by meanwhile."""
+    part = between(history, stretch.start, stretch.end)
+    if not steady_only or not part.sizes["time"]:
+        return leq(part)
+    edges = interval_edges(stretch.start, stretch.end, "", max(_BLOCK, step(part)))
+    energies, valid = exposure(part, edges)
+    levels = mean_level(energies, valid)
+    if not valid.any():
+        return nan
+    kept = levels <= np.nanmedian(levels) + _PASSING
+    return float(mean_level(energies[kept].sum(), valid[kept].sum()))
+
+
+def level_without_idling(quiet: History, stretch: Stretch) -> float:
+    """Return the background of a stretch of idling, from a history that has idling cut out."""
+    reach = span(_SURROUNDINGS)
+    around = Stretch(stretch.start - reach, stretch.end + reach)
+    if durations(between(quiet, around.start, around.end)).sum() < _LEAST_SURROUNDINGS:
+        return nan
+    return idling_level(quiet, around, steady_only=True)

@@ -6,11 +6,12 @@ a second. The figures that turn those words into a test are our own.
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
-from math import nan
+from math import exp, nan
 
 import numpy as np
 import xarray as xr
 from numpy.typing import NDArray
+from scipy.signal import lfilter
 
 from railnoise.core.decibel import Floats, decibels, energy
 from railnoise.core.history import History, starts
@@ -19,6 +20,7 @@ from railnoise.core.time import Instant
 from railnoise.measure.prominence import find_onsets, prominence
 
 THRESHOLD = 8.0  # dB by which an impulse stands above the sound before it
+DETECTOR, _FAST = 0.035, 0.125  # s: time constants
 STEP = 0.01  # s per row; the lengths below are in rows
 
 _JUMP = 6.0  # dB from the 50 ms before an onset to the 30 ms after it
@@ -27,16 +29,18 @@ _APART = 18  # onsets closer than this are one impulse
 _LONGEST = 100  # an impulse has died away by then
 _FALL = 10.0  # dB that it must have fallen
 _FALL_CUT_SHORT = 3.0  # the same, when the next impulse or the file's end comes first
+_FLAT_TOP = 40  # a sound that stays this long within 3 dB of its maximum is a blast, not a bang
+_FLAT_TOP_UNSEEN = 15  # the same, for one that may have begun before the file did
 _LEAD_IN = 50  # the sound before an onset is the median of this much
 _CONTEXT = 1000  # kept on both sides of a seam between blocks
-_SILENCE = -20.0  # dB; stands in for digital silence
+SILENCE = -20.0  # dB; stands in for digital silence
 
 
 @dataclass(frozen=True)
 class Impulse:
     """One impulse. What its source does not hold is NaN."""
 
-    time: Instant  # of the maximum in a recording; the start of the row in a log
+    time: Instant  # its onset in a recording; the start of its loudest row in a log
     LAImax: float
     LZFmax: float
     LZpeak: float
@@ -48,6 +52,9 @@ class Impulse:
     prominence: float = nan  # NT ACOU 112
     onset_rate: float = nan  # dB/s
     level_difference: float = nan
+    file: str | None = None  # the recording
+    offset: float = nan  # s into the recording
+    rail: bool | None = None  # None where nothing says what made it
     # It was under way when the file began, so it may be the tail of one in the file before.
     at_start: bool = field(default=False, metadata=HIDDEN)
 
@@ -55,8 +62,8 @@ class Impulse:
 def audio_impulses(blocks: Iterable[History], threshold: float = THRESHOLD) -> Iterator[Impulse]:
     """Yield the impulses in consecutive blocks of one recording's 10 ms history.
 
-    Blocks need `LAeq`, `LAF` and `LAI35max`. Each dBAi is the maximum of the 35 ms detector, so a
-    quiet impulse does not inherit the level that the Impulse weighting holds from a loud one.
+    Each dBAi is the maximum of the 35 ms detector, so a quiet impulse does not inherit the level
+    that the Impulse weighting holds from a loud one.
     """
     held: History | None = None
     done = 0  # rows of `held` whose impulses have been given
@@ -80,7 +87,7 @@ def highest(history: History, name: str, rows: slice) -> float:
 def _search(history: History, threshold: float) -> Iterator[tuple[int, Impulse]]:
     """Yield each impulse with the row of its onset."""
     short, detector, fast = (
-        np.fmax(history[name].values, _SILENCE).astype(np.float64)
+        np.fmax(history[name].values, SILENCE).astype(np.float64)
         for name in ("LAeq", "LAI35max", "LAF")
     )
     if short.size <= _APART:
@@ -89,29 +96,38 @@ def _search(history: History, threshold: float) -> Iterator[tuple[int, Impulse]]
     opening = float(np.percentile(detector[: 3 * _LONGEST], 10))
     onsets = _onsets(short, opening)
     times = starts(history)
-    last_onset, last_background = -2 * _LONGEST, nan
+    last_onset, run_start, last_background = -2 * _LONGEST, 0, nan
     for onset, following in zip(onsets, [*onsets, short.size][1:], strict=True):
+        at_start, in_run = onset <= _BEFORE, onset - last_onset <= _LONGEST
         before = detector[max(onset - _LEAD_IN, 0) : onset]
-        background = float(np.median(before)) if onset > _BEFORE else opening
-        if onset - last_onset <= _LONGEST:  # in a run, the time between is filled with decay
+        background = opening if at_start else float(np.median(before))
+        if in_run:  # the time between is filled with decay
             background = min(background, last_background)
         end = min(following, onset + _LONGEST)
-        peak = onset + int(detector[onset:end].argmax())
-        height = detector[peak] - background
-        fall = _FALL_CUT_SHORT if end < onset + _LONGEST else min(_FALL, 0.7 * height)
-        if height < threshold or detector[peak] - detector[peak:end].min() < fall:
+        # The detector may still be falling from a louder impulse when this one begins.
+        rises = np.flatnonzero(np.diff(detector[onset - 1 : onset + _APART // 2]) > 0)
+        turn = onset + int(rises[0]) if in_run and rises.size else onset
+        peak = turn + int(detector[turn:end].argmax())
+        own, level = slice(onset, end), float(detector[peak])
+        if in_run and not rises.size:
+            level = _restarted(history, "LAeq", DETECTOR, own, run_start)
+        height = level - background
+        if height < threshold or not _dies_away(detector[own], peak - onset, height, at_start):
             continue
         last_onset, last_background = onset, background
+        run_start = run_start if in_run else onset
         rows = slice(max(onset - 1, 0), end)
-        # Fast is still falling from a louder impulse unless it has turned upwards for this one.
-        own = slice(_turn(history, rows), end)
-        rate, rise = _steepest_onset(fast, onset, peak, end)
+        rate, rise = (nan, nan) if at_start else _steepest_onset(fast, onset, peak, end)
         yield (
             onset,
             Impulse(
-                time=times[peak],
-                LAImax=float(detector[peak]),
-                LZFmax=highest(history, "LZFmax", own),
+                time=times[onset],
+                LAImax=level,
+                LZFmax=(
+                    _restarted(history, "LZeq", _FAST, own, run_start)
+                    if in_run
+                    else highest(history, "LZFmax", rows)
+                ),
                 LZpeak=highest(history, "LZpeak", rows),
                 LCpeak=highest(history, "LCpeak", rows),
                 LApeak=highest(history, "LApeak", rows),
@@ -121,16 +137,36 @@ def _search(history: History, threshold: float) -> Iterator[tuple[int, Impulse]]
                 prominence=prominence(rate, rise),
                 onset_rate=rate,
                 level_difference=rise,
-                at_start=onset <= _BEFORE,
+                at_start=at_start,
             ),
         )
+
+
+def _dies_away(detector: Floats, peak: int, height: float, at_start: bool) -> bool:
+    """Judge the rows from an onset to the next one, or to a second later."""
+    fall = _FALL_CUT_SHORT if detector.size < _LONGEST else min(_FALL, 0.7 * height)
+    top = np.count_nonzero(detector[peak:] > detector[peak] - 3) + max(peak - _BEFORE, 0)
+    is_flat = top > (_FLAT_TOP_UNSEEN if at_start else _FLAT_TOP)
+    return bool(detector[peak] - detector[peak:].min() >= fall and not is_flat)
+
+
+def _restarted(history: History, name: str, constant: float, rows: slice, run_start: int) -> float:
+    """Return a detector's maximum had it stood where it did before the run of impulses."""
+    levels = history.variables[name].values
+    own = energy(np.fmax(levels[rows], SILENCE))
+    before = energy(np.fmax(levels[max(run_start - _LEAD_IN, 0) : run_start], SILENCE))
+    keep = exp(-STEP / constant)
+    resting = np.median(before) if before.size > _BEFORE else own.min()
+    return float(decibels(lfilter([1 - keep], [1, -keep], own, zi=[keep * resting])[0].max()))
 
 
 def _onsets(short: Floats, opening: float) -> list[int]:
     """Return the rows at which the 10 ms level jumps."""
     lead = _BEFORE + _RISE
-    power = energy(np.r_[np.full(lead, opening), short, np.full(_AFTER, _SILENCE)])
-    before = np.convolve(power, np.ones(_BEFORE) / _BEFORE, "valid")[: short.size]
+    power = energy(np.r_[np.full(lead, opening), short, np.full(_AFTER, SILENCE)])
+    means = np.convolve(power, np.ones(_BEFORE) / _BEFORE, "valid")
+    # Just before it, on the decay of another; or a little earlier, since a rise takes time.
+    before = np.minimum(means[_RISE : _RISE + short.size], means[: short.size])
     after = np.convolve(power[lead:], np.ones(_AFTER) / _AFTER, "valid")[: short.size]
     jumped = decibels(after / before) >= _JUMP
     onsets: list[int] = []
@@ -149,18 +185,8 @@ def _run_starts(chosen: NDArray[np.bool_]) -> NDArray[np.intp]:
     return np.flatnonzero(chosen & ~np.r_[False, chosen[:-1]])
 
 
-def _turn(history: History, rows: slice) -> int:
-    """Return the first row at which LZFmax rises, or the end of the rows if it never does."""
-    if "LZFmax" not in history.variables or rows.start == 0:
-        return int(rows.start)
-    rises = np.flatnonzero(np.diff(history.variables["LZFmax"].values[rows][:_APART]) > 0)
-    return int(rows.start + 1 + rises[0] if rises.size else rows.stop)
-
-
 def _steepest_onset(fast: Floats, onset: int, peak: int, end: int) -> tuple[float, float]:
     """Return the rate and rise of the most prominent onset of LAF that belongs to an impulse."""
-    if onset <= _BEFORE:  # the rise was not recorded
-        return nan, nan
     first = max(onset - _APART, 0)
     found = [
         (each.rate, each.rise)

@@ -7,10 +7,11 @@ from math import isnan, nan
 import numpy as np
 
 from railnoise.core.bands import band_number, exact, is_octaves, label, weighting
-from railnoise.core.binning import mean_spectrum
-from railnoise.core.decibel import TOLERANCE, Floats, energy_mean, energy_sum
-from railnoise.core.history import History, durations
+from railnoise.core.binning import exposure
+from railnoise.core.decibel import TOLERANCE, Floats, energy_mean, energy_sum, mean_level
+from railnoise.core.history import BANDS, History, durations, extent
 from railnoise.core.text import join, say
+from railnoise.measure.descriptors import LEAST_SHARE
 
 C_MINUS_A_LIMIT = 20.0  # dB, met or exceeded
 RATTLE_LIMIT = 70.0  # dB unweighted, exceeded
@@ -33,9 +34,28 @@ class LowFrequency:
     reason: str | None
 
 
-def low_frequency(history: History) -> LowFrequency:
-    """Test a history for C less A of 20 dB or more, and for 16 to 63 Hz octaves above 70 dB."""
-    spectrum = mean_spectrum(history)
+def typical_spectrum(history: History) -> dict[float, float]:
+    """Return the levels of the bands that were logged for most of the time.
+
+    A few seconds of audio beside a week's log must not pass for the week's spectrum.
+    """
+    if BANDS not in history or not history.sizes["time"]:
+        return {}
+    whole = extent(history)
+    energies, seconds = exposure(history, np.array([whole.start, whole.end]), BANDS)
+    levels, least = mean_level(energies, seconds)[0], LEAST_SHARE * _seconds(history)
+    return {
+        float(band): float(level)
+        for band, level, time in zip(history["band"].values, levels, seconds[0], strict=True)
+        if time >= least and time > 0
+    }
+
+
+def low_frequency(history: History, spectrum: Mapping[float, float]) -> LowFrequency:
+    """Test for C less A of 20 dB or more, and for 16 to 63 Hz octaves above 70 dB.
+
+    `spectrum` is the history's `typical_spectrum`.
+    """
     c_minus_a, basis = _difference(history, "LCeq"), "LCeq"
     if isnan(c_minus_a):
         c_minus_a, basis = _difference_of_bands(spectrum), "bands"
@@ -67,12 +87,19 @@ def low_frequency(history: History) -> LowFrequency:
     )
 
 
+def _seconds(history: History) -> float:
+    logged = ~np.isnan(history["LAeq"].values) if "LAeq" in history else True
+    return float(durations(history).sum(where=logged))
+
+
 def _difference(history: History, name: str) -> float:
-    """Return a level less LAeq, over the rows that hold both."""
+    """Return a level less LAeq, over the rows that hold both if most do."""
     if name not in history or "LAeq" not in history:
         return nan
     wide, narrow = history[name].values, history["LAeq"].values
     weights = np.where(np.isnan(wide) | np.isnan(narrow), 0.0, durations(history))
+    if weights.sum() < LEAST_SHARE * _seconds(history):
+        return nan
     return float(energy_mean(wide, weights)) - float(energy_mean(narrow, weights))
 
 

@@ -26,6 +26,8 @@ _LINE_SPACING = 2.5  # Hz; the method allows 1.9 to 4
 _LOWEST, _HIGHEST = 50.0, 12_000.0  # Hz
 _WINDOW = 10 * log10(1.5)  # a Hann window is 1.5 lines wide
 _ABOVE_NOISE = 6.0  # dB; a line this far above the mean belongs to a tone
+_DRIFT = 0.03  # of its frequency; a tone that moves less between spectra is the same tone
+_CLEARLY = 2.0  # dB of audibility that noise does not reach by chance
 _ADJUSTMENT_STEPS = (0, 2, 4, 6, 9, 12)  # Kt rises by 1 dB above each (ISO 1996-2, Table J.1)
 
 
@@ -38,6 +40,16 @@ class AudibleTone:
     noise: float  # LS, the mean level of a line of the masking noise
     audibility: float
     lines: frozenset[int]
+
+
+@dataclass(frozen=True)
+class HeardTone:
+    """A tone's energy means over the spectra in which it is audible."""
+
+    frequency: float
+    level: float
+    audibility: float
+    spectra: int
 
 
 def critical_band(frequency: float) -> tuple[float, float]:
@@ -164,3 +176,28 @@ def _heard_apart(tone: AudibleTone, group: Sequence[AudibleTone]) -> bool:
         return False
     least = 21 * 10 ** (1.2 * abs(log10(tone.frequency / 212)) ** 1.8)
     return bool(abs(group[0].frequency - group[1].frequency) > least)
+
+
+def recurring_tones(spectra: Sequence[Sequence[AudibleTone]]) -> list[HeardTone]:
+    """Follow tones through many spectra, and return them with the most prominent first.
+
+    A weak tone in a single spectrum of several is taken for chance.
+    """
+    rows = [
+        (index, tone.frequency, tone.level, tone.audibility)
+        for index, tones in enumerate(spectra)
+        for tone in tones
+    ]
+    index, frequency, level, heard = np.array(rows).reshape(-1, 4).T
+    left = np.ones(index.size, dtype=bool)
+    found = []
+    for first in np.argsort(-heard):
+        if not left[first]:
+            continue
+        same = left & (np.abs(frequency - frequency[first]) <= max(5, _DRIFT * frequency[first]))
+        left &= ~same
+        count, mean = np.unique(index[same]).size, mean_audibility(heard[same])
+        if mean >= _CLEARLY or count >= min(len(spectra), 2 + len(spectra) // 100):
+            middle = float(np.average(frequency[same], weights=energy(heard[same])))
+            found.append(HeardTone(middle, float(energy_mean(level[same])), mean, count))
+    return sorted(found, key=lambda tone: -tone.audibility - 10 * log10(tone.spectra))
