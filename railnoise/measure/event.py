@@ -68,10 +68,15 @@ class Event:
     spectrum: Mapping[float, float] = field(default_factory=dict)  # unweighted Leq, as measured
 
     @property
+    def is_whole_train(self) -> bool:
+        """Tell whether this is one train, measured from end to end in valid time."""
+        spoilt = self.cut or self.overload or self.excluded
+        return self.rail and self.kind == "pass-by" and len(self.trains) <= 1 and not spoilt
+
+    @property
     def usable(self) -> bool:
         """Tell whether this is one whole train, cleanly measured: fit to test a model with."""
-        spoilt = self.cut or self.overload or self.excluded or self.upper_bound
-        return self.rail and self.kind == "pass-by" and len(self.trains) <= 1 and not spoilt
+        return self.is_whole_train and not self.upper_bound
 
     @property
     def unlogged(self) -> bool:

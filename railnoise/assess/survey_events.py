@@ -1,0 +1,113 @@
+"""A survey's train log, markers and choices, made ready for the pass-by stage."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from railnoise.assess.ambient import AmbientChoice
+from railnoise.assess.events import EventResults, EventSettings, find_events
+from railnoise.assess.gating import Gating
+from railnoise.assess.survey.model import Position, Survey
+from railnoise.core.exclusion import Exclusion
+from railnoise.core.history import History, extent, zone_of
+from railnoise.core.options import DateOrder
+from railnoise.core.records import Marker, Train
+from railnoise.core.text import say
+from railnoise.io.paths import find_files
+from railnoise.measure.classification import Detection
+from railnoise.measure.uncertainty import Setup
+
+
+@dataclass(frozen=True)
+class FieldNotes:
+    """What was noted on site for one position. `trains` is None without a train log."""
+
+    trains: tuple[Train, ...] | None = None
+    markers: tuple[Marker, ...] = ()
+    files: tuple[Path, ...] = ()
+    warnings: tuple[str, ...] = ()
+
+
+def read_field_notes(
+    history: History,
+    logs: Sequence[Path],
+    marker_files: Sequence[Path],
+    clock: str = "",
+    date_order: DateOrder | None = None,
+) -> FieldNotes:
+    """Read train logs and marker files; the history dates those that give only times."""
+    from railnoise.io.markers import read_markers
+    from railnoise.io.trains import read_trains
+
+    zone, during = zone_of(history), extent(history)
+    read = [read_trains(path, zone, clock, date_order, during) for path in logs]
+    marked = [read_markers(path, zone, "", date_order, during) for path in marker_files]
+    trains = sorted((train for log in read for train in log.trains), key=lambda train: train.time)
+    return FieldNotes(
+        tuple(trains) if read else None,
+        tuple(marker for file in marked for marker in file.markers),
+        (*logs, *marker_files),
+        (*(w for log in read for w in log.warnings), *(w for f in marked for w in f.warnings)),
+    )
+
+
+def survey_field_notes(
+    survey: Survey, position: Position, folder: Path, history: History
+) -> FieldNotes:
+    """Read the survey's train log, and those of its markers that apply to a position."""
+    table = survey.trains
+    logs, marker_files = (find_files(each, folder).all for each in (table.log, survey.markers))
+    notes = read_field_notes(history, logs, marker_files, table.clock, table.date_order)
+    known = {"", *(each.name.casefold() for each in survey.position)}
+    strays = [
+        say("Markers for {name}, which is not a position, have no effect.", name=name)
+        for name in _positions(notes.markers)
+        if name.casefold() not in known
+    ]
+    own = markers_for(notes.markers, position.name)
+    return replace(notes, markers=own, warnings=(*notes.warnings, *strays))
+
+
+def markers_for(markers: Iterable[Marker], position: str) -> tuple[Marker, ...]:
+    """Return the markers that name this position, or none."""
+    return tuple(each for each in markers if each.position.casefold() in {"", position.casefold()})
+
+
+def event_settings(
+    survey: Survey, position: Position, zone: str, valid: Mapping[str, History]
+) -> EventSettings:
+    """Return a position's choices. `valid` has each measured position's gated history by name."""
+    ambient = position.ambient or survey.ambient
+    silent = [Exclusion(each.start, each.end, "source_off") for each in ambient.source_off]
+    # The survey's ambient meter takes its own ambient from between its events.
+    meter = ambient.meter if ambient.meter != position.name else ""
+    return EventSettings(
+        Detection(**(position.detection or survey.detection).model_dump()),
+        AmbientChoice(
+            tuple(each.stretch(zone) for each in silent),
+            meter,
+            ambient.community,
+            ambient.rationale if meter == ambient.meter else "",
+            valid[meter] if meter else None,
+        ),
+        Setup(position.meter_class, position.distance),
+    )
+
+
+def position_events(
+    survey: Survey,
+    position: Position,
+    history: History,
+    gatings: Mapping[str, Gating],
+    notes: FieldNotes,
+) -> EventResults:
+    """Run the pass-by stage for a position, once every measured position has been gated."""
+    valid = {name: gating.valid for name, gating in gatings.items()}
+    settings = event_settings(survey, position, zone_of(history), valid)
+    excluded = gatings[position.name].excluded
+    found = find_events(history, excluded, notes.trains, notes.markers, survey.day_rule(), settings)
+    return replace(found, warnings=(*notes.warnings, *found.warnings))
+
+
+def _positions(markers: Iterable[Marker]) -> list[str]:
+    return list(dict.fromkeys(each.position for each in markers))

@@ -1,0 +1,82 @@
+"""The uncertainty of a measured rail level, in the manner of ISO 1996-2:2017."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+COVERAGE_FACTOR = 2.0  # about 95 %
+
+_INSTRUMENT = {1: 0.5, 2: 1.5}  # dB by the meter's class
+_MIXED_TRAINS = 10.0  # dB over the root of the number of trains
+_CALM_DISTANCE = 40.0  # m; nearer, weather does not affect propagation (Methodology 2.3.1)
+_WEATHER = 2.0  # dB, out to 400 m
+_BACKGROUND = 2.0  # dB; how far the background during an event may be from that around it
+
+
+@dataclass(frozen=True)
+class Setup:
+    """What is known of the meter and its place. What is not known is taken at its worst."""
+
+    meter_class: int | None = None
+    distance: float | None = None  # m to the track
+
+
+@dataclass(frozen=True)
+class Uncertainty:
+    """Standard uncertainties in dB, each times its sensitivity, and their sum in quadrature."""
+
+    instrument: float
+    trains: float
+    weather: float
+    background: float
+    standard: float
+    expanded: float  # about 95 %
+
+
+def combine(*terms: float) -> float:
+    """Return the root of the sum of squares."""
+    return math.sqrt(sum(term**2 for term in terms))
+
+
+def level_uncertainty(setup: Setup, trains: int, background_share: float) -> Uncertainty:
+    """Return the budget of a level that rests on so many trains.
+
+    `background_share` is m, the background's part of the measured energy. The measured level then
+    has the sensitivity 1 / (1 - m), and the background m / (1 - m). With no trains counted, as for
+    idling, there is no term for them.
+    """
+    gain = 1 / (1 - background_share) if background_share < 1 else math.nan
+    return _budget(
+        instrument=_INSTRUMENT[setup.meter_class or 2] * gain,
+        trains=_MIXED_TRAINS / math.sqrt(trains) if trains else 0.0,
+        weather=_weather(setup.distance),
+        background=_BACKGROUND * background_share * gain,
+    )
+
+
+def summed_uncertainty(parts: Sequence[tuple[float, Uncertainty]]) -> Uncertainty:
+    """Return the budget of an energy sum, such as Ldn, from each part's energy and budget.
+
+    The parts have different trains, so those terms are independent; the others are shared.
+    """
+    total = sum(energy for energy, _ in parts)
+    shares = [(energy / total, budget) for energy, budget in parts]
+    return _budget(
+        instrument=sum(share * budget.instrument for share, budget in shares),
+        trains=combine(*(share * budget.trains for share, budget in shares)),
+        weather=sum(share * budget.weather for share, budget in shares),
+        background=sum(share * budget.background for share, budget in shares),
+    )
+
+
+def _weather(distance: float | None) -> float:
+    if distance is None:
+        return _WEATHER
+    return 0.0 if distance < _CALM_DISTANCE else max(_WEATHER, 1 + distance / 400)
+
+
+def _budget(instrument: float, trains: float, weather: float, background: float) -> Uncertainty:
+    standard = combine(instrument, trains, weather, background)
+    return Uncertainty(
+        instrument, trains, weather, background, standard, COVERAGE_FACTOR * standard
+    )
