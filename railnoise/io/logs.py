@@ -1,16 +1,18 @@
 """Reading level logs, whatever their format."""
 
 from collections.abc import Iterable, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
 
 from railnoise.core.errors import InputError
-from railnoise.core.history import BANDS, History, durations, flagged, gaps, zone_of
+from railnoise.core.history import BANDS, History, gaps, zone_of
 from railnoise.core.options import ReadOptions
 from railnoise.core.text import say
 from railnoise.core.time import clock_text, seconds
+from railnoise.io.continuity import continue_clocks
 from railnoise.io.merge import merge
 from railnoise.io.meters import generic, screening
 from railnoise.io.meters.base import Format, NoLevels
@@ -55,17 +57,17 @@ def read_logs(
             raise skipped[before[1]][1]
     if not histories:
         raise _nothing([error for _, error in skipped] + companions)
-    history = _completed(merge(histories))
+    history = _completed(merge(continue_clocks(histories)))
     passed = [say("{file} was skipped: {why}.", file=name, why=e.cause) for name, e in skipped]
-    warnings = (*history.attrs["warnings"], *_condition(history), *passed)
-    return history.assign_attrs(warnings=warnings)
+    warnings = (*history.attrs["warnings"], *_gap_warnings(history), *passed)
+    return history.assign_attrs(warnings=tuple(dict.fromkeys(warnings)))
 
 
 def identify(path: Path) -> Identity | None:
     """Tell from its first rows what log a file is, or None if it is no log."""
     try:
         for source in open_sources(path):
-            if not _is_table(source) or not (found := _format_of(source)):
+            if not (found := _format_of(source)):
                 continue
             instrument = found.identify(source) if found.identify else ("", "")
             return Identity(found.name, found.title, *instrument)
@@ -87,10 +89,12 @@ def _is_table(source: Source) -> bool:
 
 def _format_of(source: Source) -> Format | None:
     for each in formats():
-        if each is generic.FORMAT and _companion_of(source):
-            return None
-        if each.detect(source):
-            return each
+        # A binary file is no table, but a later format may know it.
+        with suppress(NotATableError):
+            if each is generic.FORMAT and _companion_of(source):
+                return None
+            if each.detect(source):
+                return each
     return None
 
 
@@ -99,7 +103,8 @@ def _companion_of(source: Source) -> Format | None:
 
 
 def _read(source: Source, options: ReadOptions) -> list[History]:
-    if options.columns and any(find_layout(sheet, options.columns) for sheet in source.sheets):
+    sheets = source.sheets if options.columns and _is_table(source) else ()
+    if any(find_layout(sheet, options.columns) for sheet in sheets):
         found: Format | None = generic.FORMAT
     else:
         found = _format_of(source)
@@ -109,7 +114,7 @@ def _read(source: Source, options: ReadOptions) -> list[History]:
     histories = found.read(source, options) if found else []
     if found is None or not histories:
         raise explain(source.sheets, options.columns)
-    return [history.assign_attrs(format=found.name) for history in histories]
+    return [each.assign_attrs(format=each.attrs["format"] or found.name) for each in histories]
 
 
 def _nothing(errors: Sequence[InputError]) -> InputError:
@@ -147,8 +152,7 @@ def _completed(history: History) -> History:
     return history.assign_attrs(warnings=(*history.attrs["warnings"], *warnings))
 
 
-def _condition(history: History) -> Iterator[str]:
-    """Say where the history has gaps and overloads."""
+def _gap_warnings(history: History) -> Iterator[str]:
     zone = zone_of(history)
     if pauses := gaps(history):
         longest = max(pauses, key=lambda pause: pause.end - pause.start)
@@ -158,11 +162,4 @@ def _condition(history: History) -> Iterator[str]:
             total=sum(float(seconds(pause.end - pause.start)) for pause in pauses),
             start=clock_text(longest.start, zone),
             end=clock_text(longest.end, zone),
-        )
-    if overloads := flagged(history, history["overload"].values):
-        yield say(
-            "The meter flagged an overload in {total:.1f} s of the log, first at {start}. Those "
-            "rows were kept; their true levels may be higher.",
-            total=float(durations(history)[history["overload"].values].sum()),
-            start=clock_text(overloads[0].start, zone),
         )

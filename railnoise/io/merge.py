@@ -59,7 +59,7 @@ def merge(histories: Sequence[History]) -> History:
 
 
 def supplement(main: History, extra: History) -> History:
-    """Return `main` with what `extra` adds: time that it does not cover, and levels that it lacks."""
+    """Return `main` with the time and the levels that only `extra` has."""
     if not main.sizes["time"] or not extra.sizes["time"]:
         return main if main.sizes["time"] else extra
     main, extra = _in_one_zone([main, extra])

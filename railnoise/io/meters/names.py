@@ -21,48 +21,10 @@ _PERCENTILE = re.compile(r"l(?P<curve>[acz])?[fs]?n?(?P<percent>\d\d?(?:\.\d+)?)
 _FREQUENCY = re.compile(r"(?<![\d.])(\d+(?:\.\d+)?) ?(k?hz|k)?(?![a-z\d])")
 _BAND_SIZE = re.compile(r"(?<!\d)1/[13](?!\d)|\b(?:tiers d'|third )?oct(?:aves?)?\b|\bbande?s?\b")
 # Words that make a column a sound level, and words that add nothing to one.
-_SOUND = set(
-    [
-        "sound",
-        "noise",
-        "spl",
-        "sonore",
-        "bruit",
-        "acoustique",
-        "acoustic",
-        "son",
-        "soundlevel",
-        "noiselevel",
-    ]
-)
-_FILLER = _SOUND | set(
-    [
-        "level",
-        "levels",
-        "niveau",
-        "niveaux",
-        "pressure",
-        "pression",
-        "de",
-        "du",
-        "d",
-        "value",
-        "valeur",
-        "recorded",
-        "reading",
-        "measured",
-        "mesure",
-        "continuous",
-        "continu",
-        "th",
-        "sr",
-        "dt",
-        "interval",
-        "intervalle",
-        "main",
-        "in",
-        "en",
-    ]
+_SOUND = re.compile(r"(sound|noise)(level)?|spl|son(ore)?|bruit|acousti(c|que)")
+_FILLER = re.compile(
+    rf"{_SOUND.pattern}|levels?|niveaux?|pressure|pression|de|du|d|en|in|value|valeur|recorded|"
+    r"reading|measured|mesure|continu(ous)?|th|sr|dt|interval(le)?|main"
 )
 _SAME = {
     word: meaning
@@ -107,8 +69,8 @@ def read_level(header: str, weighting: str = "A") -> Level | None:
         length = float(timed[1]) * SECONDS_IN.get(timed[2], 60.0 if timed[2] == "'" else 1.0)
         text = _LENGTH.sub(" ", text, count=1)
     words = re.findall(r"[a-z\d%]+(?:\.\d+%?)?", text)
-    is_sound = has_unit or not _SOUND.isdisjoint(words)
-    core = [_SAME.get(word, word) for word in words if word not in _FILLER]
+    is_sound = has_unit or any(map(_SOUND.fullmatch, words))
+    core = [_SAME.get(word, word) for word in words if not _FILLER.fullmatch(word)]
     level = _quantity("".join(core), curve, weighting, is_sound)
     if level is None and not core and {"level", "niveau"} & set(words):
         level = _quantity("", curve, weighting, True)
@@ -151,7 +113,9 @@ def read_band(header: str) -> tuple[float, str] | None:
         return None
     hertz = float(found[0][1]) * (1000 if (found[0][2] or "").startswith("k") else 1)
     words = re.findall(r"[a-z]+", _FREQUENCY.sub(" ", text))
-    rest = "".join(word for word in words if word not in _FILLER | {"o", "hz"})
+    rest = "".join(
+        word for word in words if word not in {"o", "hz"} and not _FILLER.fullmatch(word)
+    )
     named = re.fullmatch(r"(?:l(?P<curve>[acz]|lin)?[fs]?eq|l(?P<bare>[acz])?|[fh])?", rest)
     if not named or not 0.7 < hertz < 22_000 or abs(hertz / nominal(hertz) - 1) > 0.035:
         return None

@@ -4,6 +4,7 @@ from functools import cache
 from importlib import import_module
 
 from railnoise.core.errors import InputError
+from railnoise.io import store
 from railnoise.io.meters import generic
 from railnoise.io.meters.base import Format
 
@@ -19,7 +20,7 @@ def formats() -> tuple[Format, ...]:
     for name in BUILT_IN:
         module = import_module(f"railnoise.io.meters.{name}")
         ours += getattr(module, "FORMATS", None) or [module.FORMAT]
-    return (*_added(), *ours, generic.FORMAT)
+    return (*store.FORMATS, *_added(), *ours, generic.FORMAT)
 
 
 def _added() -> list[Format]:

@@ -12,7 +12,8 @@ _GROUPED = re.compile(r"[+-]?\d{1,3}([ ,.'])\d{3}(?:\1\d{3})*(?:(?!\1)[.,]\d+)?"
 _DECIBELS = re.compile(r" ?db ?(\(?[acz]\)?)?$", re.IGNORECASE)
 _NO_VALUE = re.compile(r"[-–—.,_*?/ ]*|#?n/?[ad]|nan|null|none|missing|[+-]?inf(inity)?|m")
 _CLOCK_LENGTH = re.compile(
-    r"(?:(\d+) ?(?:d|j|days?|jours?),? ?|(\d+)[.:](?=\d+:\d+:))?(\d+):(\d\d?)(?::(\d\d?(?:\.\d+)?))?"
+    r"(?:(\d+) ?(?:d|j|days?|jours?),? ?|(\d+)[.:](?=\d+:\d+:))?"
+    r"(\d+):(\d\d?)(?::(\d\d?(?:\.\d+)?))?"
 )
 _UNIT_LENGTH = re.compile(r"(\d+(?:\.\d+)?) ?([a-z]+)\.? ?")
 SECONDS_IN = {

@@ -94,7 +94,7 @@ def read_rows(
 
     `stamp` is one column, or those of the date and the time. `durations` join the numbers, in
     seconds. `missing` are numbers that stand for no value. Reading stops at a row without a stamp
-    whose start matches `until`. A row with numbers beyond `width` cells has slipped and is left out.
+    whose start matches `until`. A row with numbers past `width` cells is left out.
     """
     reader = _Reader(stamp, set(numbers), set(texts), set(durations), missing, until, width, dtype)
     as_text = {*stamp, *reader.texts, *reader.durations}

@@ -1,0 +1,104 @@
+"""One clock behind several files: a later file goes on with the offset that the last one had."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from railnoise.core.history import History, extent, starts, step
+from railnoise.core.text import say
+from railnoise.core.time import Instant, span
+from railnoise.io.clock import Setting, offset_at, offset_name
+
+_HOUR = np.timedelta64(3600, "s")
+_BREAK = np.timedelta64(20, "m")  # files closer than this run on from one another
+_SURVEY = np.timedelta64(7, "D")  # over a longer break, someone may well have set the clock
+
+
+@dataclass
+class _File:
+    history: History
+    setting: Setting
+    shift: np.timedelta64
+
+    @property
+    def opens(self) -> Instant:
+        """The first row's start, on the instrument's clock."""
+        return extent(self.history).start + self.setting.first
+
+    @property
+    def closes(self) -> Instant:
+        return extent(self.history).end + self.setting.last
+
+    @property
+    def offset(self) -> np.timedelta64:
+        """East of UTC at the last row."""
+        return self.setting.last + self.shift
+
+
+def continue_clocks(histories: Sequence[History]) -> list[History]:
+    """Carry each instrument's offset from file to file across a change of the clocks."""
+    series: dict[tuple[object, ...], list[_File]] = {}
+    placed = []
+    for history in histories:
+        if setting := history.encoding.get("clock"):
+            key = (
+                setting.zone,
+                history.attrs["format"],
+                history.attrs["serial"],
+                *history.data_vars,
+            )
+            series.setdefault(key, []).append(_File(history, setting, 0 * _HOUR))
+        else:
+            placed.append(history)
+    for files in series.values():
+        files.sort(key=lambda file: file.opens)
+        placed.append(files[0].history)
+        for before, file in zip(files, files[1:]):
+            offset, warning = _opening_offset(before, file)
+            file.shift = offset - file.setting.first
+            history = file.history
+            if file.shift:
+                history = history.assign_coords(time=starts(history) - file.shift)
+            if warning:
+                history = history.assign_attrs(warnings=(*history.attrs["warnings"], warning))
+            placed.append(history)
+    return placed
+
+
+def _opening_offset(before: _File, file: _File) -> tuple[np.timedelta64, str]:
+    """Return the offset at which a file opens, and what to say of it."""
+    own, zone = file.setting.first, file.setting.zone
+    pause = file.opens - before.closes
+    slack = max(_BREAK, span(step(file.history) / 2))
+    if file.setting.followed:
+        return own, ""
+    if own == before.offset:
+        later = offset_at(file.opens - own + _HOUR, zone)
+        is_second_pass = later < own and abs(pause + own - later) < _BREAK
+        if is_second_pass and not before.history.equals(file.history):
+            return later, _followed()
+        return own, ""
+    if abs(pause - (own - before.offset)) < _BREAK:
+        return own, _followed()
+    name = offset_name(int(before.offset / np.timedelta64(1, "s")))
+    last_row = starts(before.history)[-1] - before.shift
+    was_kept = before.offset != offset_at(last_row, zone)
+    if abs(pause) <= slack or (was_kept and pause < _SURVEY):
+        if before.offset == offset_at(file.opens - before.offset + _HOUR, zone):
+            return before.offset, ""
+        return before.offset, say(
+            "The stamps run straight through a clock change from file to file, so the clock was "
+            "taken to keep its offset, {offset}. If it was reset, read the later files apart.",
+            offset=name,
+        )
+    return own, say(
+        "The clocks changed before {file} began, and the meter's was taken to have been reset. "
+        "If it was not, give --clock {offset}.",
+        file=file.history.attrs["sources"][0],
+        offset=name,
+    )
+
+
+def _followed() -> str:
+    return say("The clock followed a clock change between two files; no time was lost or doubled.")
