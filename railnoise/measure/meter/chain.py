@@ -1,0 +1,76 @@
+"""The chain of filter banks and its state, fed one block of samples after another."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from railnoise.core.decibel import Floats
+from railnoise.measure.meter import kernel
+from railnoise.measure.meter.filters import CURVES, LANES, Bank, design_banks
+from railnoise.measure.meter.priming import BLOCK, Samples, opening_loop, resting_level
+
+Edges = NDArray[np.int64]
+
+OUTPUTS = kernel.OUTPUTS
+_TIME_CONSTANTS = (0.125, 1.0, 0.035, 1.5)  # s: Fast, Slow, Impulse and its hold
+_SETTLING = 3.0  # s in which the 12.5 Hz band forgets its start by 80 dB
+_WEIGHTED = slice(1, 1 + len(CURVES))
+
+
+class Chain:
+    """Weighting filters, detectors and band filters, primed on the opening of their signal."""
+
+    def __init__(self, rate: int, with_bands: bool, opening: Samples, position: int) -> None:
+        """`position` numbers the first sample. It fixes which samples decimation keeps."""
+        self._banks = design_banks(rate, with_bands)
+        self._terms = [_terms(bank) for bank in self._banks]
+        self._states = np.zeros((len(self._banks), kernel.STATES, LANES))
+        self._decays = np.exp(-1 / (rate * np.array(_TIME_CONSTANTS)))
+        loop = opening_loop(opening, rate)
+        # Every filter blocks DC, so taking it off changes nothing but the size of the first step.
+        self._offset = np.float32(loop.mean(dtype=np.float64))
+        lead = np.tile(loop, -(-round(_SETTLING * rate) // loop.size))
+        lead_edges = np.linspace(position - lead.size, position, 31).astype(np.int64)
+        self.run(lead, lead_edges)
+        settled = self._states.copy()
+        edges = np.arange(0, opening.size + 1, min(opening.size, round(BLOCK * rate)))
+        sums = self.run(opening[: edges[-1]], position + edges)[0][:, 0]
+        level, steady = resting_level(sums / edges[1])
+        detectors = (0, slice(kernel.FAST, None), _WEIGHTED)
+        self._states = settled
+        self._states[detectors] = level
+        # A steady sound goes round once more, which gives the detectors their ripple.
+        self.run(lead, lead_edges)
+        self._states[detectors] = np.where(steady, self._states[detectors], level)
+        self._states[0, kernel.SLOW, _WEIGHTED] = level
+
+    def run(self, samples: Samples, edges: Edges) -> tuple[Floats, Floats, Floats]:
+        """Meter the samples numbered [edges[0], edges[-1]), with a tick between each two edges.
+
+        Returns the outputs (tick, `OUTPUTS`, `CURVES`), and for each rising band (tick, band) the
+        sum of squares and the number of samples in it.
+        """
+        signal = samples - self._offset
+        outputs, sums, counts = [], [], []
+        for bank, terms, state in zip(self._banks, self._terms, self._states, strict=True):
+            decays = self._decays[: 0 if outputs else None]
+            out = np.empty((edges.size - 1, 1 if outputs else len(OUTPUTS), LANES))
+            following = -(-edges // bank.decimation)
+            passed = np.empty(following[-1] - following[0], np.float32)
+            wait = -edges[0] % bank.decimation
+            local = edges - edges[0]
+            kernel.run_bank(signal, local, terms, state, decays, bank.decimation, wait, passed, out)
+            outputs.append(out)
+            sums.append(out[:, 0, bank.first_band : bank.first_band + len(bank.bands)])
+            counts.append(np.broadcast_to((edges[1:] - edges[:-1])[:, None], sums[-1].shape))
+            signal, edges = passed, following
+        return outputs[0][:, :, _WEIGHTED], np.hstack(sums)[:, ::-1], np.hstack(counts)[:, ::-1]
+
+
+def _terms(bank: Bank) -> Floats:
+    """Return a bank's coefficients as the kernel reads them, each row on one cache line."""
+    rows = (bank.sections[:, :, [0, 1, 2, 4, 5]] * [1, 1, 1, -1, -1]).reshape(LANES, -1).T
+    room = np.empty(rows.size + LANES)
+    skip = -room.ctypes.data % 64 // 8
+    aligned = room[skip : skip + rows.size].reshape(rows.shape)
+    aligned[:] = rows
+    return aligned
