@@ -20,11 +20,11 @@ from railnoise.core.records import Marker, Train
 from railnoise.core.text import say
 from railnoise.core.time import Instant, Instants, Stretch, seconds
 from railnoise.measure.background import correct_for_background
-from railnoise.measure.classification import Detection
 from railnoise.measure.descriptors import length_words
 from railnoise.measure.event import Event
 from railnoise.measure.idling import find_idling
 from railnoise.measure.ledger import cell_edges, make_ledger
+from railnoise.measure.overrides import Detection
 from railnoise.measure.passbys import COARSEST_STEP, Passbys, find_passbys
 from railnoise.measure.rail_profile import (
     Accounts,
@@ -245,7 +245,9 @@ def _against_ambient(event: Event, edges: Instants, mean_squares: Floats) -> Eve
         event,
         LAE=event.LAE + change,
         LAeq=level.level,
-        passage=replace(event.passage, LAeq=event.passage.LAeq + change),
+        passage=replace(
+            event.passage, LAeq=event.passage.LAeq + change, upper_bound=level.upper_bound
+        ),
         background=background,
         correction=level.correction,
         status=level.status,

@@ -8,13 +8,14 @@ from railnoise.assess.ambient import AmbientChoice
 from railnoise.assess.events import EventResults, EventSettings, find_events
 from railnoise.assess.gating import Gating
 from railnoise.assess.survey.model import Position, Survey
+from railnoise.core.errors import InputError
 from railnoise.core.exclusion import Exclusion
 from railnoise.core.history import History, extent, zone_of
 from railnoise.core.options import DateOrder
 from railnoise.core.records import Marker, Train
 from railnoise.core.text import say
 from railnoise.io.paths import find_files
-from railnoise.measure.classification import Detection
+from railnoise.measure.overrides import Detection
 from railnoise.measure.uncertainty import Setup
 
 
@@ -64,11 +65,21 @@ def survey_field_notes(
         for name in _positions(notes.markers)
         if name.casefold() not in known
     ]
-    own = markers_for(notes.markers, position.name)
+    own = _markers_for(notes.markers, position.name)
     return replace(notes, markers=own, warnings=(*notes.warnings, *strays))
 
 
-def markers_for(markers: Iterable[Marker], position: str) -> tuple[Marker, ...]:
+def one_position(markers: Sequence[Marker], name: str) -> tuple[Marker, ...]:
+    """Return the markers of the position that the user names, or of the only one that they name."""
+    named = [each for each in _positions(markers) if each]
+    known = {each.casefold() for each in named}
+    if named and (name.casefold() not in known if name else len(known) > 1):
+        cause = f"No marker is for {name!r}" if name else "The markers are for several positions"
+        raise InputError(cause, f"Give one of {', '.join(named)}", place="--position")
+    return _markers_for(markers, name) if name else tuple(markers)
+
+
+def _markers_for(markers: Iterable[Marker], position: str) -> tuple[Marker, ...]:
     """Return the markers that name this position, or none."""
     return tuple(each for each in markers if each.position.casefold() in {"", position.casefold()})
 

@@ -12,6 +12,7 @@ from railnoise.core.bands import exact, weighting
 from railnoise.core.decibel import decibels, energy
 from railnoise.core.text import say
 from railnoise.measure.detection import Sound
+from railnoise.measure.overrides import Detection
 
 # Seconds, and the dB above the background that a train must hold for them without a dip. Voices,
 # dogs and passing cars come and go within seconds; the longer a sound holds, the fainter it may be.
@@ -23,16 +24,6 @@ _ROUGH = 3.0
 _BRIEF = 3.5  # s of width: a car at 10 m has about 2
 _LONG = 45  # s of passage: hardly anything but a train
 _LONG_TRAINS = 3  # needed to tell what trains are like at a site
-
-
-@dataclass(frozen=True)
-class Detection:
-    """Overrides for sites where the automatic verdicts go wrong."""
-
-    sensitivity: float = 0.0  # dB taken off every level that a train must hold
-    min_level: float = 0.0  # dBA that a train must reach
-    min_duration: float = 0.0  # s
-    max_duration: float = 900.0  # s
 
 
 @dataclass(frozen=True)

@@ -33,6 +33,7 @@ class Passage:
     start: Instant
     end: Instant
     LAeq: float  # the Methodology's pass-by Leq, corrected for background
+    upper_bound: bool = False
 
 
 @dataclass(frozen=True)

@@ -55,7 +55,7 @@ def measure_event(
     level = correct_for_background(_leq(trace, span), background)
     highest, highest_metric, highest_time = _extreme(trace, rows, span, sign=1)
     lowest, lowest_metric, _ = _extreme(trace, rows, passage, sign=-1)
-    passby = correct_for_background(_leq(trace, passage), background).level
+    passby = correct_for_background(_leq(trace, passage), background)
     return Event(
         start,
         end,
@@ -70,7 +70,9 @@ def measure_event(
         Lmin=lowest,
         Lmin_metric=lowest_metric,
         duration=float((end - start) / np.timedelta64(1, "s")),
-        passage=Passage(trace.edges[passage[0]], trace.edges[passage[1]], passby),
+        passage=Passage(
+            trace.edges[passage[0]], trace.edges[passage[1]], passby.level, passby.upper_bound
+        ),
         background=background,
         correction=level.correction,
         status=level.status,

@@ -11,7 +11,6 @@ from railnoise.core.text import say
 from railnoise.core.time import SECOND, Stretch, seconds
 from railnoise.measure.background import level_around
 from railnoise.measure.classification import (
-    Detection,
     Site,
     Verdict,
     judge,
@@ -36,6 +35,7 @@ from railnoise.measure.event_levels import (
 )
 from railnoise.measure.marking import Finding, apply_markers, marked_spans
 from railnoise.measure.matching import Candidate, assign, watch_offset
+from railnoise.measure.overrides import Detection
 from railnoise.measure.trace import Span, Trace, make_trace, runs
 from railnoise.measure.whistle import find_blasts, under_blasts
 

@@ -1,7 +1,7 @@
 """Survey keys for pass-bys, the train log, markers, the ambient sound and uncertainty."""
 
 from datetime import datetime
-from typing import Annotated, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, StringConstraints, ValidationInfo, field_validator, model_validator
 
@@ -9,8 +9,14 @@ from railnoise.assess.survey.base import Keys, Patterns, Zone
 from railnoise.core.exclusion import typed_time
 from railnoise.core.options import DateOrder
 from railnoise.core.records import Community
+from railnoise.measure.overrides import RANGES, Detection
 
 _Trimmed = Annotated[str, StringConstraints(strip_whitespace=True)]
+
+
+def _override(name: str, description: str) -> Any:
+    low, high = RANGES[name]
+    return Field(getattr(Detection(), name), ge=low, le=high, description=description)
 
 
 class TrainsTable(Keys):
@@ -24,14 +30,10 @@ class TrainsTable(Keys):
 class DetectionTable(Keys):
     """`detection`: overrides for a site where the automatic verdicts go wrong."""
 
-    sensitivity: float = Field(
-        0.0, ge=-20, le=10, description="dB by which a train may be fainter than is usually asked."
-    )
-    min_level: float = Field(0.0, ge=0, le=140, description="dBA that a train must reach.")
-    min_duration: float = Field(0.0, ge=0, le=1200, description="Seconds that a train must last.")
-    max_duration: float = Field(
-        900.0, gt=0, le=1200, description="Seconds that a train's passage may last."
-    )
+    sensitivity: float = _override("sensitivity", "dB by which a train may be fainter than usual.")
+    min_level: float = _override("min_level", "dBA that a train must reach.")
+    min_duration: float = _override("min_duration", "Seconds that a train must last.")
+    max_duration: float = _override("max_duration", "Seconds that a train's passage may last.")
 
     @model_validator(mode="after")
     def _in_order(self) -> Self:

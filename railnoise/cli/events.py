@@ -1,0 +1,94 @@
+"""`railnoise events`"""
+
+import functools
+import math
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+from typer import Option
+
+from railnoise.cli.options import AsJson, Files, Output, grouped, with_days, with_reading
+from railnoise.cli.output import progress, show
+from railnoise.cli.weather_options import with_weather
+from railnoise.core.errors import InputError
+from railnoise.core.options import ReadOptions
+
+if TYPE_CHECKING:
+    from railnoise.assess.gating import GateOptions
+    from railnoise.core.periods import DayRule
+
+_verdict = functools.partial(grouped, "Where the verdicts go wrong")
+_budget = functools.partial(grouped, "Uncertainty")
+
+
+@with_reading
+@with_weather
+@with_days
+def command(
+    files: Files,
+    reading: ReadOptions,
+    weather: "GateOptions",
+    days: "DayRule",
+    trains: Annotated[
+        list[Path] | None, Option(metavar="FILE", help="A train log; only its trains are rail.")
+    ] = None,
+    markers: Annotated[
+        list[Path] | None, Option(metavar="FILE", help="A marker file; it overrides all verdicts.")
+    ] = None,
+    position: Annotated[
+        str, Option(metavar="NAME", help="Which position's markers to use, if they name several.")
+    ] = "",
+    sensitivity: Annotated[float, _verdict("How much fainter a train may be.", "DB")] = 0.0,
+    min_level: Annotated[float, _verdict("The level that a train must reach.", "DB")] = 0.0,
+    min_duration: Annotated[float, _verdict("How long a train must last.", "SECONDS")] = 0.0,
+    max_duration: Annotated[float, _verdict("How long a train may last.", "SECONDS")] = 900.0,
+    meter_class: Annotated[int | None, _budget("The meter's class.", "1|2")] = None,
+    distance: Annotated[float | None, _budget("The distance to the track.", "METRES")] = None,
+    output: Output = None,
+    as_json: AsJson = False,
+) -> None:
+    """Find the pass-bys, and give the railway's own level beside the ambient."""
+    from railnoise.assess.events import EventSettings, find_events, marker_exclusions
+    from railnoise.assess.gating import gate_with
+    from railnoise.assess.reading import load
+    from railnoise.assess.survey_events import one_position, read_field_notes
+    from railnoise.core.history import zone_of
+    from railnoise.io.paths import find_files
+    from railnoise.measure.overrides import RANGES, Detection
+    from railnoise.measure.uncertainty import Setup
+    from railnoise.report.sections.events import event_blocks
+    from railnoise.report.sections.weather import gating_blocks
+
+    detection = Detection(sensitivity, min_level, min_duration, max_duration)
+    for name, (low, high) in RANGES.items():
+        _check(name, getattr(detection, name), low, high)
+    _check("max_duration", max_duration, min_duration + 1, RANGES["max_duration"][1])
+    _check("meter_class", meter_class, 1, 2)
+    _check("distance", distance, 1, 5000)
+    logs, marker_files = (find_files(each or ()).all for each in (trains, markers))
+    with progress("Reading") as report:
+        inputs = load(files, reading, report)
+    history = inputs.history
+    notes = read_field_notes(history, logs, marker_files, date_order=reading.date_order)
+    own = one_position(notes.markers, position)
+    gating = gate_with(history, weather, reading.date_order, marker_exclusions(own))
+    settings = EventSettings(detection, setup=Setup(meter_class, distance))
+    found = find_events(history, gating.excluded, notes.trains, own, days, settings)
+    show(
+        found,
+        lambda: [*event_blocks(found, math.inf), *gating_blocks(gating)],
+        zone=zone_of(history),
+        as_json=as_json,
+        warnings=[*history.attrs["warnings"], *gating.warnings, *notes.warnings, *found.warnings],
+        output=output,
+        inputs=[*inputs.files, *weather.files, *notes.files],
+    )
+
+
+def _check(name: str, value: float | None, low: float, high: float) -> None:
+    if value is not None and not low <= value <= high:
+        raise InputError(
+            f"{value:g} is out of range",
+            f"Give a value from {low:g} to {high:g}",
+            place=f"--{name.replace('_', '-')}",
+        )

@@ -1,0 +1,198 @@
+"""Events through the survey, single pass-bys, and rail against ambient by hour and by day."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import matplotlib.dates as mdates
+import numpy as np
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+from matplotlib.patches import Patch
+
+from railnoise.assess.events import EventResults
+from railnoise.core.decibel import Floats
+from railnoise.core.history import between, durations, starts
+from railnoise.core.text import say
+from railnoise.core.time import Instant, clock_text, seconds, span, union
+from railnoise.measure.event import Event
+from railnoise.report.charts import style
+from railnoise.report.language import Words
+
+Entries = list[tuple[Artist, str]]
+
+_PANELS = 6
+_AMBIENT: dict[str, Any] = {"color": style.GREEN, "linestyle": "--", "linewidth": 1.1}
+_BOUND: dict[str, Any] = {"color": style.RED, "marker": "v", "linestyle": "none"}
+_WINDOW: dict[str, Any] = {"color": style.SKY, "alpha": 0.25, "linewidth": 0}
+_PASSAGE: dict[str, Any] = {"color": style.INK, "linewidth": 1.6}
+_WHISTLE: dict[str, Any] = {"color": style.RED, "linewidth": 3.5, "solid_capstyle": "butt"}
+
+
+def draw_events(figure: Figure, words: Words, results: EventResults) -> None:
+    """Draw each event's Lmax over the hourly ambient."""
+    axes, events = figure.subplots(), results.events
+    size = 4 if len(events) < 1500 else 2
+    groups: list[tuple[str, list[Event], dict[str, Any]]] = [
+        (
+            say("Not rail"),
+            [each for each in events if not each.rail and not each.unlogged],
+            {"color": style.GREY, "marker": "x", "markersize": size - 1, "markeredgewidth": 0.6},
+        ),
+        (
+            say("Possible unlogged train"),
+            [each for each in events if each.unlogged],
+            {"color": style.RED, "marker": "D", "markerfacecolor": "none", "markersize": size},
+        ),
+        (
+            say("Other rail event"),
+            [each for each in events if each.rail and each.kind != "pass-by"],
+            {"color": style.ORANGE, "marker": "s", "markersize": size},
+        ),
+        (
+            say("Train"),
+            [each for each in events if each.rail and each.kind == "pass-by"],
+            {"color": style.BLUE, "marker": "o", "markersize": size},
+        ),
+    ]
+    entries: Entries = []
+    for name, own, look in groups:
+        if own:
+            x = mdates.date2num(np.array([each.Lmax_time for each in own]))
+            (line,) = axes.plot(x, [each.Lmax for each in own], linestyle="none", **look)
+            entries.insert(0, (line, words(name)))
+    if _hourly(axes, results, "ambient", **_AMBIENT):
+        entries.append((Line2D([], [], **_AMBIENT), words(say("Hourly ambient"))))
+    axes.set_ylabel("Lmax (dBA)")
+    _finish(axes, results, words, entries)
+
+
+def draw_passbys(figure: Figure, words: Words, results: EventResults) -> None:
+    """Draw a few pass-bys, evenly spread from the loudest to the quietest."""
+    passbys = [event for event in results.events if event.rail and event.kind == "pass-by"]
+    passbys.sort(key=lambda event: -event.LAE)
+    places = np.linspace(0, len(passbys) - 1, min(_PANELS, len(passbys))).round().astype(int)
+    chosen, across = [passbys[place] for place in places], min(3, places.size)
+    grid = figure.subplots(-(-len(chosen) // across), across, sharey=True, squeeze=False).ravel()
+    for index, (axes, event) in enumerate(zip(grid, chosen, strict=False)):
+        _passby(axes, words, results, event)
+        if index % across == 0:
+            axes.set_ylabel("LAeq (dBA)")
+        if index >= len(chosen) - across:
+            axes.set_xlabel(words(say("Seconds")))
+    for axes in grid[len(chosen) :]:
+        axes.remove()
+    entries: Entries = [
+        (Patch(**_WINDOW), words(say("Time in the SEL"))),
+        (Line2D([], [], **_PASSAGE), words(say("Pass-by Leq"))),
+        (Line2D([], [], **_AMBIENT), words(say("Background"))),
+    ]
+    if any(event.whistle for event in chosen):
+        entries.append((Line2D([], [], **_WHISTLE), words(say("Whistle"))))
+    style.legend(grid[0], entries)
+
+
+def _passby(axes: Axes, words: Words, results: EventResults, event: Event) -> None:
+    def since(*instants: Instant) -> Floats:
+        return np.asarray(seconds(np.array(instants) - event.start))
+
+    margin = max(10.0, event.duration / 6)
+    rows = between(results.history, event.start - span(margin), event.end + span(margin))
+    x = seconds(starts(rows) - event.start) + durations(rows) / 2
+    axes.plot(x, _finite(rows["LAeq"].values), color=style.BLUE, linewidth=0.8)
+    axes.axvspan(0, event.duration, **_WINDOW)
+    axes.plot(since(event.passage.start, event.passage.end), [event.passage.LAeq] * 2, **_PASSAGE)
+    axes.plot([-margin, event.duration + margin], [event.background] * 2, **_AMBIENT)
+    if horn := event.whistle:
+        axes.plot(since(horn.start, horn.end), [horn.Lmax + 2] * 2, **_WHISTLE)
+    axes.set_xlim(-margin, event.duration + margin)
+    level = say("SEL {sign}{level:.1f} dBA", sign="≤ " * event.upper_bound, level=event.LAE)
+    when = clock_text(event.start, results.accounts.zone)
+    axes.set_title(f"{when}\n{words(level)}", fontsize=7.5, pad=2)
+
+
+def draw_hours(figure: Figure, words: Words, results: EventResults) -> None:
+    """Draw the rail-only level as bars under the total, with the ambient."""
+    axes, hours = figure.subplots(), results.hours
+    levels = _finite([[hour.total, hour.rail, hour.ambient] for hour in hours])
+    foot = 5 * (max(np.nanmin(levels), np.nanmin(levels[:, 0]) - 15) // 5) - 5
+    total: dict[str, Any] = {"color": style.INK, "linewidth": 0.9}
+    _hourly(axes, results, "rail", baseline=foot, fill=True, color=style.SKY, linewidth=0)
+    _hourly(axes, results, "total", zorder=3, **total)
+    entries: Entries = [
+        (Line2D([], [], **total), words(say("Total"))),
+        (Patch(color=style.SKY), words(say("Rail"))),
+    ]
+    if _hourly(axes, results, "ambient", zorder=4, **_AMBIENT):
+        entries.append((Line2D([], [], **_AMBIENT), words(say("Ambient"))))
+    if bounds := [hour for hour in hours if hour.upper_bound]:
+        x = mdates.date2num(np.array([hour.start + span(1800) for hour in bounds]))
+        size = 3.5 if len(hours) < 100 else 1.5
+        (marks,) = axes.plot(x, [hour.rail for hour in bounds], markersize=size, zorder=5, **_BOUND)
+        entries.append((marks, words(say("Upper bound"))))
+    axes.set_ylim(foot, np.nanmax(levels) + 4)
+    axes.set_ylabel("LAeq (dBA)")
+    _finish(axes, results, words, entries)
+
+
+def draw_days(figure: Figure, words: Words, results: EventResults) -> None:
+    """Draw Lday, Lnight and Ldn side by side."""
+    days, marks = results.days, ("upper_bound_day", "upper_bound_night", "upper_bound")
+    panels, x = figure.subplots(1, 3, sharey=True), np.arange(len(results.days))
+    rail: dict[str, Any] = {"color": style.BLUE, "marker": "o", "linestyle": "none"}
+    ambient = _AMBIENT | {"marker": "s", "markerfacecolor": "white", "linestyle": "none"}
+    for axes, name, mark in zip(panels, ("Lday", "Lnight", "Ldn"), marks, strict=True):
+        levels = _finite([getattr(day, name) for day in days])
+        is_bound = np.array([getattr(day, mark) for day in days])
+        spread = [day.uncertainty[name].expanded if name in day.uncertainty else 0 for day in days]
+        axes.errorbar(x, np.where(is_bound, np.nan, levels), spread, elinewidth=0.8, **rail)
+        axes.plot(x, np.where(is_bound, levels, np.nan), **_BOUND)
+        axes.plot(x, _finite([getattr(day.ambient, name) for day in days]), **ambient)
+        every = -(-len(days) // 4)
+        axes.set_xticks(x[::every], [f"{day.date:%m-%d}" for day in days[::every]])
+        axes.set(title=name, xlim=(-0.6, len(days) - 0.4))
+        axes.grid(axis="x", visible=False)
+    panels[0].set_ylabel(words(say("Level (dBA)")))
+    entries: Entries = [
+        (Line2D([], [], **rail), words(say("Rail, with its 95 % interval"))),
+        (Line2D([], [], **ambient), words(say("Ambient"))),
+    ]
+    if any(day.upper_bound_day or day.upper_bound_night for day in days):
+        entries.append((Line2D([], [], **_BOUND), words(say("Rail, upper bound"))))
+    style.legend(panels[0], entries)
+
+
+def _hourly(axes: Axes, results: EventResults, name: str, **look: Any) -> bool:
+    """Draw one of the hourly levels as steps, and tell whether there was any."""
+    hours = results.hours
+    values = _finite([getattr(hour, name) for hour in hours])
+    if np.isnan(values).all():
+        return False
+    edges = np.array([*(hour.start for hour in hours), hours[-1].start + span(3600)])
+    axes.stairs(values, mdates.date2num(edges), **{"baseline": None} | look)
+    return True
+
+
+def _finish(axes: Axes, results: EventResults, words: Words, entries: Entries) -> None:
+    over, zone = results.accounts.over, results.accounts.zone
+    axes.set_xlim(*mdates.date2num(np.array([over.start, over.end])))
+    if len(results.hours) > 2:
+        entries.append((style.shade_nights(axes, over, zone, results.rule), words(say("Night"))))
+    if lost := union(results.excluded):
+        entries.append((style.shade(axes, lost, **style.EXCLUDED), words(say("Excluded"))))
+    style.legend(axes, entries, columns=4 if len(entries) > 6 else 6)
+    style.time_axis(axes, zone, words)
+
+
+def _finite(levels: Sequence[Any] | Floats) -> Floats:
+    values = np.asarray(levels, dtype=float)
+    return np.where(np.isfinite(values), values, np.nan)
+
+
+DRAW = {
+    "events": draw_events,
+    "pass-bys": draw_passbys,
+    "rail-hours": draw_hours,
+    "rail-days": draw_days,
+}
