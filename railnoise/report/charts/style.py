@@ -58,7 +58,6 @@ SETTINGS: dict[Any, Any] = {
     "lines.linewidth": 1.2,
     "lines.markersize": 4,
     "text.parse_math": False,  # a name with dollar signs in it is not a formula
-    "timezone": "UTC",
 }
 
 
