@@ -1,8 +1,9 @@
 """The gating stage: take out the time that the weather, the user or the meter rules out."""
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -15,8 +16,12 @@ from railnoise.core.plain import HIDDEN, PRECISE
 from railnoise.core.text import join, say
 from railnoise.core.time import Instant, Stretch, clock_text
 from railnoise.core.weather import METHODOLOGY_LIMITS, Conditions, Limits, Reading, Station
+from railnoise.io.paths import find_files
 from railnoise.measure import gating as rules
 from railnoise.measure.conditions import conditions, hourly
+
+if TYPE_CHECKING:
+    from railnoise.assess.survey.weather import WeatherTable
 
 METER_MARKER = say("meter's marker")
 # Less than this share of a measurement without weather data is flagged but not warned of.
@@ -31,6 +36,7 @@ class GateOptions:
     clock: str = ""
     limits: Limits = METHODOLOGY_LIMITS
     exclusions: tuple[Exclusion, ...] = ()
+    units: tuple[str, ...] = ()  # for columns that state none
 
 
 @dataclass(frozen=True)
@@ -68,14 +74,34 @@ class Gating:
 
 
 def load_weather(
-    paths: Iterable[Path], zone: str, clock: str = "", date_order: DateOrder | None = None
+    paths: Iterable[str | Path],
+    zone: str,
+    clock: str = "",
+    date_order: DateOrder | None = None,
+    units: Sequence[str] = (),
+    folder: Path = Path(),
 ) -> tuple[Station, ...]:
-    """Read weather files for a history in `zone`."""
-    from railnoise.io.weather import read_weather
+    """Read weather files, folders or globs (relative to `folder`) for a history in `zone`."""
+    from railnoise.io.weather import NotWeather, read_weather
 
-    return tuple(
-        station for path in paths for station in read_weather(path, zone, clock, date_order)
-    )
+    found = find_files(paths, folder)
+    stations: list[Station] = []
+    skipped = []
+    for path in found.all:
+        try:
+            stations += read_weather(path, zone, clock, date_order, units)
+        except NotWeather:
+            if path in found.named or (path == found.all[-1] and not stations):
+                raise
+            skipped.append(say("{file} holds no weather and was skipped.", file=path.name))
+    if skipped:
+        stations[0] = replace(stations[0], warnings=(*stations[0].warnings, *skipped))
+    return tuple(stations)
+
+
+def survey_weather(keys: "WeatherTable", folder: Path, zone: str) -> tuple[Station, ...]:
+    """Read the files that a survey's `[weather]` names."""
+    return load_weather(keys.files, zone, keys.clock, keys.date_order, keys.units, folder)
 
 
 def gate_with(
@@ -86,7 +112,9 @@ def gate_with(
 ) -> Gating:
     """Read the weather files that the options name, and gate a history."""
     zone = zone_of(history)
-    stations = load_weather(options.files, zone, options.clock, date_order) if options.files else ()
+    stations: tuple[Station, ...] = ()
+    if options.files:
+        stations = load_weather(options.files, zone, options.clock, date_order, options.units)
     typed = [exclusion.stretch(zone) for exclusion in options.exclusions]
     return gate(history, stations, options.limits, [*typed, *by_hand])
 

@@ -19,6 +19,7 @@ def _gate_options(
         list[Path] | None, _help("A weather file or folder; repeat it for more.", "FILE")
     ] = None,
     weather_clock: Annotated[str, _help("What its stamps mean, if it does not say.", "ZONE")] = "",
+    weather_units: Annotated[str, _help("Units of columns that state none.", "km/h,C,mm")] = "",
     protected: Annotated[
         bool, _help("The meter has an environmental kit: only flag humidity and temperature.")
     ] = False,
@@ -63,7 +64,8 @@ def _gate_options(
         )
     get_zone(weather_clock)
     exclusions = tuple(_exclusion(text) for text in exclude or ())
-    return GateOptions(tuple(weather or ()), weather_clock, limits, exclusions)
+    units = tuple(filter(None, weather_units.split(",")))
+    return GateOptions(tuple(weather or ()), weather_clock, limits, exclusions, units)
 
 
 def _exclusion(text: str) -> "Exclusion":

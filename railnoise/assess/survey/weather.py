@@ -26,6 +26,9 @@ class WeatherTable(Keys):
     files: Patterns = Field((), description="Weather files, of any supported format.")
     clock: Zone = Field("", description="What their stamps mean, where a file does not say.")
     date_order: DateOrder | None = Field(None, description="How to read 01/02/2026 in them.")
+    units: Patterns = Field(
+        (), description='Units of columns that state none: ["km/h", "C", "mm"].'
+    )
     max_wind: float = _limit("max_wind", "Wind limit, km/h.")
     max_humidity: float = _limit("max_humidity", "Humidity limit, %.")
     min_temperature: float = _limit("min_temperature", "Lowest temperature allowed, °C.")

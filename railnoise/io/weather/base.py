@@ -1,0 +1,69 @@
+"""What a weather format consists of: a function that says where things stand in a sheet."""
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+
+from railnoise.core.decibel import Floats
+from railnoise.core.options import DateOrder
+from railnoise.core.time import Instants
+from railnoise.core.weather import Place
+from railnoise.io.table import Sheet
+from railnoise.io.units import Unit
+from railnoise.io.weather.phenomena import Seen, in_words
+
+STANDARD = "standard"  # as a clock: the site's standard time, all year
+
+
+@dataclass(frozen=True)
+class Column:
+    """Where a quantity stands, and its unit if the header or the format gives one."""
+
+    index: int
+    header: str
+    unit: Unit | None = None
+
+
+@dataclass(frozen=True)
+class Layout:
+    """How to read one table of observations."""
+
+    sheet: Sheet
+    first: int  # the index of the first row of data
+    stamp: Sequence[int]  # one column, or the date's and the time's
+    columns: Mapping[str, Column]  # by the quantities of `columns.QUANTITIES`, and "phenomena"
+    place: Place
+    name: str = ""
+    name_column: int | None = None  # tells the stations of one file apart
+    clock: str = ""  # what the file says that its stamps mean: a zone, or STANDARD
+    usual_clock: str = ""  # what they mean by the format's habit, where it does not say
+    local_stamp: int | None = None  # the same stamps in standard time, for want of a site's zone
+    longitude: float | None = None
+    date_order: DateOrder | None = None  # where other columns show it
+    interval: float | None = None  # seconds; found from the stamps unless given
+    width: int | None = None  # the header's cells, where a longer row means a slip
+    until: str | None = None  # the start of a row that ends the table
+    decode: Callable[[str], Seen] = in_words
+    trace_flags: int | None = None  # the column that marks precipitation too slight to measure
+    amounts: Callable[[Instants, Floats], Floats] | None = None  # running totals to amounts
+    notes: Sequence[str] = field(default=())
+
+
+@dataclass(frozen=True)
+class WeatherFormat:
+    """A kind of weather file. `layout` looks at the first rows, and gives None for other kinds."""
+
+    name: str
+    title: str
+    layout: Callable[[Sheet], Layout | None]
+    verified: bool = True  # it has been checked against a real file
+
+
+class Rewritten(Sheet):
+    """A sheet whose rows are worked out from another's, for what is not yet a plain table."""
+
+    def __init__(self, source: Sheet, rows: Callable[[], Iterator[list[str]]]) -> None:
+        super().__init__(source.name, source.label, source.file)
+        self._rows = rows
+
+    def rows(self) -> Iterator[list[str]]:
+        return self._rows()

@@ -1,0 +1,146 @@
+"""From a layout to stations: the steps that every weather format shares."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from itertools import groupby
+
+import numpy as np
+
+from railnoise.core.decibel import Floats
+from railnoise.core.options import DateOrder
+from railnoise.core.text import say
+from railnoise.core.time import Instants, seconds
+from railnoise.core.weather import UNITS, Station, Texts
+from railnoise.io.table import Rows, counted, read_rows
+from railnoise.io.weather.base import STANDARD, Layout
+from railnoise.io.weather.cells import AMOUNTS, TRACE, read_column
+from railnoise.io.weather.clocks import place
+from railnoise.io.weather.phenomena import in_words
+
+_HOUR = 3600.0
+_LONGEST_INTERVAL = 3 * _HOUR  # of synoptic reports; anything sparser is a spot check
+
+
+def stations(
+    layout: Layout,
+    title: str,
+    zone: str,
+    clock: str,
+    date_order: DateOrder | None,
+    units: Sequence[str],
+) -> list[Station]:
+    """Read a table, which may hold several stations."""
+    if not zone and layout.local_stamp is not None:
+        layout = replace(layout, stamp=[layout.local_stamp], clock=STANDARD)
+    extra = [each for each in (layout.name_column, layout.trace_flags) if each is not None]
+    rows = read_rows(
+        layout.sheet,
+        layout.first,
+        stamp=layout.stamp,
+        texts=[*(column.index for column in layout.columns.values()), *extra],
+        date_order=layout.date_order or date_order,
+        until=layout.until,
+        width=layout.width,
+    )
+    names = np.full(len(rows), "") if layout.name_column is None else rows.texts[layout.name_column]
+    found = []
+    for name in dict.fromkeys(names.tolist()):
+        station = _station(rows.take(names == name), layout, zone, clock, units)
+        found.append(replace(station, name=name or layout.name, format=title))
+    return found
+
+
+def _station(rows: Rows, layout: Layout, zone: str, clock: str, units: Sequence[str]) -> Station:
+    sheet = layout.sheet
+    if (rows.time == rows.time.astype("M8[D]")).all() and np.unique(rows.time).size > 1:
+        raise sheet.error(
+            "This has one row a day, which cannot tell which hours were unfit",
+            "Download or export the hourly data",
+        )
+    instants, notes, warnings = place(rows, layout, zone, clock)
+    time, firsts = np.unique(instants, return_index=True)
+    repeated = np.delete(rows.lines, firsts)
+    warnings += counted(sheet, say("rows left out because they repeat a time"), repeated)
+    rows = rows.take(firsts)
+    interval = layout.interval or usual_interval(time)
+
+    values: dict[str, Floats] = {}
+    for quantity, column in layout.columns.items():
+        if quantity != "phenomena":
+            own, odd = read_column(sheet, quantity, column, rows.texts[column.index], units)
+            what = say("values of {column} taken as missing", column=column.header)
+            warnings += counted(sheet, what, rows.lines[odd])
+            values |= {} if np.isnan(own).all() else {quantity: own}
+    values["precipitation"] = _precipitation(values, layout, rows, time, interval)
+    if "humidity" not in values and {"temperature", "dew_point"} <= values.keys():
+        values["humidity"] = relative_humidity(values["temperature"], values["dew_point"])
+        notes.append(say("{file}: humidity was computed from the dew point.", file=sheet.title))
+    if "wind_direction" in values and "wind_speed" in values:
+        values["wind_direction"][values["wind_speed"] == 0] = np.nan  # a calm has no direction
+    values = {name: values[name] for name in UNITS if not np.isnan(values.get(name, np.nan)).all()}
+    phenomena = _phenomena(values, layout, rows)
+    if not values:
+        warnings.append(say("{file} holds no observations.", file=sheet.title))
+    return Station(
+        name="",
+        format="",
+        file=sheet.title,
+        place=layout.place,
+        interval=interval,
+        time=time,
+        values=values,
+        phenomena=phenomena,
+        notes=(*layout.notes, *rows.notes, *notes),
+        warnings=(*rows.warnings, *warnings),
+    )
+
+
+def usual_interval(time: Instants) -> float:
+    """Return the usual seconds between observations: the longest, if the logger's was changed."""
+    steps = seconds(np.diff(time))
+    median = float(np.quantile(steps, 0.5, method="lower")) if steps.size else _HOUR
+    if median > _LONGEST_INTERVAL:
+        return _HOUR
+    runs = ((step, len(list(run))) for step, run in groupby(steps.tolist()))
+    return max([median, *(step for step, count in runs if count >= 4 and step <= _HOUR)])
+
+
+def relative_humidity(temperature: Floats, dew_point: Floats) -> Floats:
+    """Return the humidity over water in %, by Magnus's formula (Alduchov and Eskridge, 1996)."""
+    wet, dry = (17.625 * each / (243.04 + each) for each in (dew_point, temperature))
+    return np.minimum(100 * np.exp(wet - dry), 100).round(1)
+
+
+def _precipitation(
+    values: dict[str, Floats], layout: Layout, rows: Rows, time: Instants, interval: float
+) -> Floats:
+    """Return the amount in each interval: the total if given, else its parts, else from a rate."""
+    total, rain, showers, snow, rate = (values.get(name) for name in AMOUNTS)
+    # Ten millimetres of snow melt to about one of water.
+    parts = [
+        each for each in (rain, showers, None if snow is None else snow / 10) if each is not None
+    ]
+    if total is None and parts:
+        total = np.where(np.isnan(parts).all(axis=0), np.nan, np.nansum(parts, axis=0))
+    if total is None:
+        total = np.full(time.size, np.nan) if rate is None else rate * interval / _HOUR
+    if layout.trace_flags is not None:
+        is_trace = np.isin(rows.texts[layout.trace_flags], ["T", "t", "C", "c"])
+        total = np.where(is_trace, np.fmax(total, TRACE), total)
+    return layout.amounts(time, total) if layout.amounts else total
+
+
+def _phenomena(values: dict[str, Floats], layout: Layout, rows: Rows) -> Texts | None:
+    """Add what was seen to the values, and return the reports' own words."""
+    if "phenomena" not in layout.columns:
+        return None
+    texts = rows.texts[layout.columns["phenomena"].index].tolist()
+    reports = {text: layout.decode(text) for text in set(texts)}
+    # An automatic station writes NA in every hour, rain or not: there it means "not observed".
+    if layout.decode is in_words and not any(each.words for each in reports.values()):
+        return None
+    if all(np.isnan(each.falling) for each in reports.values()):
+        return None
+    values["falling"] = np.array([reports[text].falling for text in texts])
+    values["fog"] = np.array([reports[text].fog for text in texts])
+    return np.array([reports[text].words for text in texts], dtype=object)

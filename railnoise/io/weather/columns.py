@@ -1,0 +1,155 @@
+"""Which column holds which quantity, in what unit, and which the time: by meaning."""
+
+import re
+from collections.abc import Iterator, Sequence
+from functools import lru_cache
+
+from railnoise.core.errors import InputError
+from railnoise.core.time import get_zone
+from railnoise.io import units
+from railnoise.io.clock import offset_name
+from railnoise.io.table import Sheet, cell, is_stamp, is_time_of_day, parse_stamps
+from railnoise.io.weather.base import STANDARD, Column
+
+_RATE = {name + per: unit for name, unit in units.DEPTH.items() for per in ("", "h", "hr")}
+QUANTITIES: dict[str, units.Units] = {
+    "wind_speed": units.SPEED,
+    "wind_direction": units.ANGLE,
+    "temperature": units.TEMPERATURE,
+    "dew_point": units.TEMPERATURE,
+    "humidity": units.SHARE,
+    "precipitation": units.DEPTH,
+    "rain": units.DEPTH,
+    "showers": units.DEPTH,
+    "snowfall": units.DEPTH,
+    "rate": _RATE,
+    "visibility": units.DISTANCE,
+    "phenomena": {},
+}
+# The names of each, without spaces or qualifiers, the best first.
+_NAMES = {
+    "wind_speed": ("windspe?e?d|wspd|windvelocity|vit(esse)?vent|ventvit(esse)?", "wind|vent|ws"),
+    "wind_direction": (
+        "(compass)?truedir(ection)?|dir(ection)?true",
+        "winddir(ection)?|wdir|wd|windfrom|dir(ection)?vent|ventdir(ection)?",
+        "dir(ection)?",
+        "(compass)?mag(netic)?dir(ection)?|dir(ection)?mag(netic)?",
+    ),
+    "temperature": ("temp(erature)?|drybulb(temp(erature)?)?|tair", "t|ta"),
+    "dew_point": ("dew(point|pt)?(temp(erature)?)?|pointr?ose?e",),
+    "humidity": ("(rel(ative)?)?hum(idit[ye]?)?(rel(ative)?)?|rh|rhum|relh|hr",),
+    "precipitation": ("(hauteur)?precip(itations?)?|prcp",),
+    "rain": ("rain(fall)?|pluie",),
+    "showers": ("showers",),
+    "snowfall": ("snowfall",),
+    "rate": ("(rain(fall)?|precip(itation)?)(rate|intensity)|intensite(pluie|precipitations?)",),
+    "visibility": ("vis(ibilit[ye]?)?",),
+    "phenomena": (
+        "(present)?(weather|wx)(conditions?|desc(ription)?)?|(conditions?)?meteo|phenom[a-z]+",
+        "conditions?|temps|sky|ciel",
+    ),
+}
+_QUALIFIER = re.compile(
+    r"avg|ave|average|mean|moy|moyenne|prevailing|air|ambient|out|outdoor|outside|ext|exterieure?"
+    r"|amount|hourly|1h|[1-9]m|10m|at|of|du|de|la|l"
+)
+_TIME = re.compile(r"date|time|heure|hour|jour|day|horodat|valid|stamp|utc|^dt$|^ts$")
+_TIME_OF_DAY = re.compile(r"(local|obs)?(time|heure|hour)(locale?|ofday|hhmm(ss)?|[a-z]{3})?")
+_ZONE = re.compile(r"(?:UTC|GMT) ?[-+−]\d[\d:]*|[A-Z][a-z]+(?:/[A-Z][\w\-]+)+", re.IGNORECASE)
+
+
+def find_quantities(headers: Sequence[str]) -> dict[str, Column]:
+    """Return the best column for each quantity that the headers name."""
+    best: dict[str, tuple[tuple[int, int], Column]] = {}
+    for index, header in enumerate(headers):
+        for quantity, rank, unit in _meanings(header):
+            order = (unit is None and quantity != "wind_direction", rank)
+            if quantity not in best or order < best[quantity][0]:
+                best[quantity] = (order, Column(index, header, unit))
+    return {quantity: column for quantity, (_, column) in best.items()}
+
+
+@lru_cache(maxsize=4096)
+def _meanings(header: str) -> list[tuple[str, int, units.Unit | None]]:
+    words = [word for word in units.words(header)[:12] if not _QUALIFIER.fullmatch(word)]
+    splits = [("".join(words[:at]), "".join(words[at:])) for at in range(len(words), 0, -1)]
+    found = [
+        (quantity, rank, QUANTITIES[quantity].get(unit))
+        for name, unit in splits
+        for quantity, rank in _named(name)
+        if not unit or unit in QUANTITIES[quantity]
+    ]
+    # "Rain (mm/h)" is a rate by its unit alone.
+    found += [
+        ("rate", 1, _RATE[unit])
+        for name, unit in splits
+        if unit in _RATE.keys() - units.DEPTH.keys()
+        and any(quantity in {"precipitation", "rain"} for quantity, _ in _named(name))
+    ]
+    # What stands in brackets and is no unit of ours leaves the unit unknown, not the quantity.
+    if not found and (bare := re.sub(r"[(\[].*", "", header)) != header:
+        return [(quantity, 9, None) for quantity, _, _ in _meanings(bare)]
+    return found
+
+
+def _named(name: str) -> Iterator[tuple[str, int]]:
+    for quantity, patterns in _NAMES.items():
+        for rank, pattern in enumerate(patterns):
+            if re.fullmatch(pattern, name):
+                yield quantity, rank
+
+
+def find_key(headers: Sequence[str], *patterns: str) -> int | None:
+    """Return the column whose header, as one word, matches; an earlier pattern is preferred."""
+    keys = [units.key(header) for header in headers]
+    found = (at for each in patterns for at, name in enumerate(keys) if re.fullmatch(each, name))
+    return next(found, None)
+
+
+def find_stamp(headers: Sequence[str], rows: Sequence[Sequence[str]]) -> list[int]:
+    """Return the column of stamps, or those of the date and the time; none if there is none."""
+    keys = [units.key(header) for header in headers]
+
+    def cells(column: int) -> list[str]:
+        return [text for row in rows[:30] if (text := cell(row, column))]
+
+    named = [at for at, name in enumerate(keys) if _TIME.search(name) or not (name or at)]
+    dated = [at for at in named if any(map(is_stamp, cells(at)[:5]))]
+    for column in dated:
+        if any(re.search(r"\d ?[:h] ?\d", each) for each in cells(column)) and any(
+            not re.search(r"\D0?0:00(:00)?$", each) for each in cells(column)
+        ):
+            return [column]
+    times = [
+        at
+        for at in named
+        if _TIME_OF_DAY.fullmatch(keys[at]) and any(map(is_time_of_day, cells(at)[:5]))
+    ]
+    return dated[:1] + times[:1] if dated else []
+
+
+def stated_clock(text: str) -> str:
+    """Return the clock that a header or a title names, if it names one."""
+    for name in _ZONE.findall(text[:200]):
+        try:
+            get_zone(name)
+        except InputError:
+            continue
+        return str(name)
+    for word in units.words(text):
+        if word in {"lst", "hnl"}:
+            return STANDARD
+        if len(word) == 3 and is_time_of_day(f"00:00 {word}"):
+            return _abbreviated(word)
+    return ""
+
+
+def _abbreviated(word: str) -> str:
+    offsets = parse_stamps([f"2000-01-01 00:00 {word}"]).offsets
+    return "" if offsets is None else offset_name(int(offsets[0]))
+
+
+def labelled(sheet: Sheet, before: int, pattern: str) -> str:
+    """Return the value beside a label in the rows above a header."""
+    rows = (row for row in sheet.head[:before] if row and re.fullmatch(pattern, units.key(row[0])))
+    return cell(next(rows, []), 1)
