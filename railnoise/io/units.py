@@ -5,6 +5,7 @@ import re
 from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass
+from functools import lru_cache
 
 from railnoise.io.table import fold, number
 
@@ -73,6 +74,7 @@ def words(text: str) -> list[str]:
     return re.findall(r"[a-z0-9]+", fold(text))
 
 
+@lru_cache(maxsize=8192)
 def key(text: str) -> str:
     """Return a header or a unit as one folded word."""
     return "".join(words(text))

@@ -9,14 +9,17 @@ from railnoise.core.weather import Station
 from railnoise.io.table import open_sources
 from railnoise.io.table.sheet import NotATableError
 from railnoise.io.units import key
-from railnoise.io.weather import eccc, geomet
+from railnoise.io.weather import davis, eccc, generic, geomet, kestrel, mesonet, metar, open_meteo
 from railnoise.io.weather.base import Layout, WeatherFormat
 from railnoise.io.weather.build import stations
+from railnoise.io.weather.from_json import json_sheet
 
 __all__ = ["FORMATS", "NotWeather", "identify_weather", "read_weather"]
 
 # In the order in which they are tried: the last takes any table that names its quantities.
-FORMATS = tuple(module.FORMAT for module in (eccc, geomet))
+FORMATS = tuple(
+    module.FORMAT for module in (eccc, geomet, mesonet, metar, open_meteo, kestrel, davis, generic)
+)
 
 
 class NotWeather(InputError):
@@ -58,7 +61,7 @@ def identify_weather(path: Path) -> WeatherFormat | None:
 def _layouts(path: Path) -> Iterator[tuple[WeatherFormat, Layout]]:
     for source in open_sources(path):
         try:
-            sheets = source.sheets
+            sheets = (reply,) if (reply := json_sheet(source)) else source.sheets
         except NotATableError:
             continue
         for sheet in sheets:

@@ -1,7 +1,7 @@
 """What a weather format consists of: a function that says where things stand in a sheet."""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
 from railnoise.core.decibel import Floats
 from railnoise.core.options import DateOrder
@@ -45,7 +45,7 @@ class Layout:
     decode: Callable[[str], Seen] = in_words
     trace_flags: int | None = None  # the column that marks precipitation too slight to measure
     amounts: Callable[[Instants, Floats], Floats] | None = None  # running totals to amounts
-    notes: Sequence[str] = field(default=())
+    notes: Sequence[str] = ()
 
 
 @dataclass(frozen=True)
@@ -61,8 +61,10 @@ class WeatherFormat:
 class Rewritten(Sheet):
     """A sheet whose rows are worked out from another's, for what is not yet a plain table."""
 
-    def __init__(self, source: Sheet, rows: Callable[[], Iterator[list[str]]]) -> None:
-        super().__init__(source.name, source.label, source.file)
+    def __init__(
+        self, rows: Callable[[], Iterator[list[str]]], name: str, label: str, file: str
+    ) -> None:
+        super().__init__(name, label, file)
         self._rows = rows
 
     def rows(self) -> Iterator[list[str]]:

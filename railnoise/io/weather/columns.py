@@ -8,7 +8,7 @@ from railnoise.core.errors import InputError
 from railnoise.core.time import get_zone
 from railnoise.io import units
 from railnoise.io.clock import offset_name
-from railnoise.io.table import Sheet, cell, is_stamp, is_time_of_day, parse_stamps
+from railnoise.io.table import Sheet, cell, is_stamp, is_time_of_day, join_headers, parse_stamps
 from railnoise.io.weather.base import STANDARD, Column
 
 _RATE = {name + per: unit for name, unit in units.DEPTH.items() for per in ("", "h", "hr")}
@@ -97,6 +97,17 @@ def _named(name: str) -> Iterator[tuple[str, int]]:
         for rank, pattern in enumerate(patterns):
             if re.fullmatch(pattern, name):
                 yield quantity, rank
+
+
+def with_units(sheet: Sheet, at: int) -> tuple[list[str], int]:
+    """Return a header, joined to a row of units under it, and the index of the first row of data."""
+    below = sheet.find(bool, at + 1)
+    row = [] if below is None else sheet.head[below]
+    known = (units.SPEED, units.TEMPERATURE, units.DEPTH)
+    has_units = "%" in row or any(units.key(text) in each for text in row for each in known)
+    if below is None or not has_units or any(text[:2].isdigit() for text in row[:2]):
+        return sheet.head[at], at + 1
+    return join_headers([sheet.head[at], [text and f"({text})" for text in row]]), below + 1
 
 
 def find_key(headers: Sequence[str], *patterns: str) -> int | None:

@@ -1,0 +1,94 @@
+"""Any other table with a time, and headers or cells that give their units."""
+
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+from railnoise.core.text import say
+from railnoise.io.table import Sheet, cell, is_stamp
+from railnoise.io.units import words
+from railnoise.io.weather.base import Layout, Rewritten, WeatherFormat
+from railnoise.io.weather.columns import (
+    find_key,
+    find_quantities,
+    find_stamp,
+    stated_clock,
+    with_units,
+)
+
+_PARTS = ("year|annee|yyyy", "month|mois|mo", "day|jour|dy")
+_HOUR = "(hour|heure|hr)(utc|lst|hnl)?"
+# One of these makes a table one of weather; a direction or a "condition" could be anything's.
+_TELLING = {"wind_speed", "temperature", "humidity", "precipitation", "rain", "rate", "snowfall"}
+
+
+def _layout(sheet: Sheet) -> Layout | None:
+    for at, row in enumerate(sheet.head[:60]):
+        if len(row) < 2 or is_stamp(row[0]):
+            continue
+        headers, first = with_units(sheet, at)
+        columns = find_quantities(headers)
+        if not (_TELLING & columns.keys() or find_key(headers, "weather|meteo") is not None):
+            continue
+        table, stamp = _stamped(sheet, headers, first)
+        if not stamp:
+            continue
+        titles = [" ".join(row) for row in sheet.head[:at]]
+        zones = [
+            text for text in titles if re.search(r"(?i)time ?zone|fuseau|times? (are )?in", text)
+        ]
+        named = [cell(headers, each) for each in stamp] if table is sheet else headers
+        layout = Layout(
+            table,
+            first,
+            stamp,
+            columns,
+            "site",
+            name_column=find_key(headers, "station(name|id)?"),
+            clock=stated_clock(" ".join([*named, *zones])),
+            width=len(headers) if table is sheet else None,
+        )
+        wind = words(columns["wind_speed"].header) if "wind_speed" in columns else []
+        if re.search(r"\b10 ?m\b(?! s)|airport|aeroport", " ".join([*wind, *words(sheet.title)])):
+            return replace(layout, place="station")
+        note = say("{file} was taken to be measured on the site.", file=sheet.title)
+        return replace(layout, notes=[note])
+    return None
+
+
+def _stamped(sheet: Sheet, headers: Sequence[str], first: int) -> tuple[Sheet, list[int]]:
+    """Return the stamps' columns, in a rewritten sheet if they are in parts or dates are left out."""
+    rows = [row for row in sheet.head[first:] if row]
+    stamp = find_stamp(headers, rows)
+    hour = find_key(headers, _HOUR)
+    parts = [find_key(headers, each) for each in _PARTS]
+    has_time = len(stamp) == 2 or any(":" in cell(row, *stamp) for row in rows[:30] if stamp)
+    if stamp and (has_time or hour is None):
+        if len(stamp) == 1 or all(cell(row, stamp[0]) for row in rows):
+            return sheet, stamp
+    elif not stamp and None in parts:
+        return sheet, []
+    time = stamp[1] if len(stamp) == 2 else find_key(headers, _HOUR, "time")
+    minute = find_key(headers, "min(ute)?s?")
+    date = stamp[:1] or parts
+
+    def rewritten() -> Iterator[list[str]]:
+        day = ""
+        for index, row in enumerate(sheet.rows()):
+            if index < first or not row:
+                yield row
+                continue
+            written = [cell(row, each) for each in date]
+            day = "-".join(written) if all(written) else day
+            clock = cell(row, time)
+            if clock.isdigit():
+                clock = f"{clock}:{cell(row, minute) or 0:0>2}"
+            yield [*(cell(row, each) for each in range(len(headers))), day, clock or "?"]
+
+    return Rewritten(rewritten, sheet.name, sheet.label, sheet.file), [
+        len(headers),
+        len(headers) + 1,
+    ]
+
+
+FORMAT = WeatherFormat("table", "Weather table", _layout)

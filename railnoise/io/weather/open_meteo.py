@@ -1,0 +1,84 @@
+"""Open-Meteo's CSV and workbook: a weather model's values at a point."""
+
+import math
+import re
+from collections.abc import Sequence
+
+from railnoise.io.clock import offset_name
+from railnoise.io.table import Sheet, cell, number
+from railnoise.io.weather.base import Column, Layout, WeatherFormat
+from railnoise.io.weather.columns import find_key, find_quantities
+from railnoise.io.weather.phenomena import in_wmo_code
+
+_OWN = "temperature2m.*|windspeed10m.*|relativehumidity2m.*|weathercodewmocode"
+_OFFSET = "utcoffsetseconds"
+
+
+def _layout(sheet: Sheet) -> Layout | None:
+    place = sheet.find(lambda row: find_key(row, _OFFSET) is not None)
+    tables = [
+        at
+        for at, row in enumerate(sheet.head)
+        if _stamp(row) is not None and (place is not None or find_key(row, _OWN) is not None)
+    ]
+    if not tables:
+        return None
+    # The current values and the daily ones may stand in tables of their own.
+    at = max(tables, key=lambda at: _hourly_rows(sheet.head, at))
+    headers = sheet.head[at]
+    # A chosen model's name follows each variable's.
+    bare = [
+        re.sub(r"^(\w+?_(?:2|10)m)_(?!max|min|mean|dom|prev)\w+", r"\1", each) for each in headers
+    ]
+    columns = find_quantities(bare)
+    if (code := find_key(headers, "weathercode.*")) is not None:
+        columns["phenomena"] = Column(code, headers[code])
+    if not columns and not _hourly_rows(sheet.head, at):
+        raise sheet.error(
+            "This has one row a day, which cannot tell which hours were unfit",
+            "Download the hourly data",
+        )
+    name, clock = ("", "") if place is None else _location(sheet, place, at)
+    return Layout(
+        sheet,
+        at + 1,
+        [_stamp(headers) or 0],
+        columns,
+        "model",
+        name=name,
+        clock=clock,
+        usual_clock="UTC",
+        until=r"(location_id\t)?time\t(?!" + re.escape(cell(headers, 1)) + ")",
+        width=len(headers),
+        decode=in_wmo_code,
+    )
+
+
+def _stamp(row: Sequence[str]) -> int | None:
+    return find_key(row[:2], "time|date") if len(row) > 1 else None
+
+
+def _hourly_rows(rows: Sequence[Sequence[str]], header: int) -> int:
+    column, count = _stamp(rows[header]), 0
+    for row in filter(None, rows[header + 1 :]):
+        if not re.search(r"\d:\d|\d{10}|\d{5}[.,]\d", cell(row, column)):
+            break
+        count += 1
+    return count
+
+
+def _location(sheet: Sheet, at: int, table: int) -> tuple[str, str]:
+    """Return the point, and the one offset that the service applies to the whole series."""
+    names = sheet.head[at]
+    rows = [row for row in sheet.head[at + 1 : table] if cell(row, find_key(names, _OFFSET))]
+    if find_key(names, "locationid") is not None and len(rows) > 1:
+        raise sheet.error("This holds several locations", "Download the site's alone", at)
+    row = rows[0] if rows else []
+    north, east, offset = (
+        number(cell(row, find_key(names, each))) for each in ("latitude", "longitude", _OFFSET)
+    )
+    name = "" if math.isnan(north + east) else f"{north:.2f}, {east:.2f}"
+    return name, offset_name(int(offset)) if abs(offset) <= 14 * 3600 else ""
+
+
+FORMAT = WeatherFormat("open-meteo", "Open-Meteo", _layout)
