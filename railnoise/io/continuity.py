@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 
@@ -52,9 +53,9 @@ def continue_clocks(histories: Sequence[History]) -> list[History]:
         else:
             placed.append(history)
     for files in series.values():
-        files.sort(key=lambda file: file.opens)
+        files[:] = _in_order(files)
         placed.append(files[0].history)
-        for before, file in zip(files, files[1:]):
+        for before, file in pairwise(files):
             offset, warning = _opening_offset(before, file)
             file.shift = offset - file.setting.first
             history = file.history
@@ -66,6 +67,25 @@ def continue_clocks(histories: Sequence[History]) -> list[History]:
     return placed
 
 
+def _in_order(files: list[_File]) -> list[_File]:
+    """Sort by the stamps, but put the second pass through a repeated hour after the first."""
+    files = sorted(files, key=lambda file: file.opens)
+
+    def turn(index: int) -> tuple[Instant, bool]:
+        file, before = files[index], files[index - 1]
+        is_repeat = file.opens == before.opens or before.closes - file.opens > _BREAK / 4
+        if index and is_repeat and _second_offset(file) < file.setting.first:
+            return file.opens.astype("datetime64[h]") + _HOUR, False
+        return file.opens, True
+
+    return [files[index] for index in sorted(range(len(files)), key=turn)]
+
+
+def _second_offset(file: _File) -> np.timedelta64:
+    """Return the site's offset an hour after a file opens."""
+    return offset_at(file.opens - file.setting.first + _HOUR, file.setting.zone)
+
+
 def _opening_offset(before: _File, file: _File) -> tuple[np.timedelta64, str]:
     """Return the offset at which a file opens, and what to say of it."""
     own, zone = file.setting.first, file.setting.zone
@@ -74,7 +94,7 @@ def _opening_offset(before: _File, file: _File) -> tuple[np.timedelta64, str]:
     if file.setting.followed:
         return own, ""
     if own == before.offset:
-        later = offset_at(file.opens - own + _HOUR, zone)
+        later = _second_offset(file)
         is_second_pass = later < own and abs(pause + own - later) < _BREAK
         if is_second_pass and not before.history.equals(file.history):
             return later, _followed()

@@ -102,6 +102,7 @@ def build(log: Log, options: ReadOptions) -> History:
         raise _no_levels(log)
     lengths = lengths[~unused] if unused.any() else lengths
     levels = {name: draft.column(values) for name, values in levels.items()}
+    _check_main(draft, levels)
     history = make_history(
         draft.time,
         lengths,
@@ -123,6 +124,20 @@ def build(log: Log, options: ReadOptions) -> History:
     history.attrs["warnings"] = (*draft.warnings, *disputes)
     history.encoding["clock"] = placed.setting
     return history
+
+
+def _check_main(draft: _Draft, levels: Mapping[str, NDArray[Any]]) -> None:
+    if "LAeq" not in levels:
+        return
+    draft.count(np.isnan(levels["LAeq"]), say("rows that have other levels but no LAeq"))
+    if screening.is_running(levels["LAeq"]):
+        draft.warnings.append(
+            say(
+                "{file}: LAeq behaves like a running level since the start, not like each row's "
+                "own. If so, these results are wrong: export the level of each interval.",
+                file=draft.file,
+            )
+        )
 
 
 def _no_levels(log: Log) -> NoLevels:

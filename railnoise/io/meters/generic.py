@@ -1,6 +1,7 @@
 """Any table with a time and a level, read by its headers or by the user's `columns`."""
 
 import math
+import re
 from collections.abc import Mapping, Sequence
 
 import numpy as np
@@ -14,7 +15,8 @@ from railnoise.io.meters.base import Format
 from railnoise.io.meters.build import Log, build
 from railnoise.io.meters.layout import Layout, find_layout
 from railnoise.io.meters.names import read_level
-from railnoise.io.table import Rows, Source, fold, number, parse_stamps, read_rows
+from railnoise.io.table import Rows, Source, cell, fold, number, parse_stamps, read_rows
+from railnoise.io.table.cells import SECONDS_IN
 
 _CLEAR = {"", "no", "non", "n", "false", "faux", "ok", "off", "none", "na", "n/a", "nan", "valid"}
 
@@ -65,12 +67,7 @@ def _read(layout: Layout, options: ReadOptions) -> History:
 
 def _durations(layout: Layout, rows: Rows, options: ReadOptions) -> NDArray[np.float64] | None:
     if layout.duration is not None:
-        lengths = rows.numbers[layout.duration] * layout.duration_unit
-        # A timer that counts up from the start is no row's length.
-        counts_up = lengths.size > 2 and np.allclose(
-            np.diff(lengths), seconds(np.diff(rows.time)), atol=0.011
-        )
-        return None if counts_up else lengths
+        return _in_seconds(layout, rows, layout.duration)
     if not layout.end:
         return None
     dates = np.datetime_as_string(rows.time, "D")
@@ -81,6 +78,25 @@ def _durations(layout: Layout, rows: Rows, options: ReadOptions) -> NDArray[np.f
     else:
         lengths = seconds(parse_stamps(dates.tolist(), times=texts[0]).time - rows.time) % 86_400
     return np.where(lengths > 0, lengths, np.nan)
+
+
+def _in_seconds(layout: Layout, rows: Rows, column: int) -> NDArray[np.float64] | None:
+    """Return a column of durations in seconds, or None if it is a timer."""
+    lengths, header = rows.numbers[column], fold(layout.headers[column])
+    example = next((cell(row, column) for row in layout.sheet.head[layout.first :] if row), "")
+    units = [SECONDS_IN[word] for word in re.findall(r"[a-z]+", header) if word in SECONDS_IN]
+    if example.count(":") == 1:  # hours and minutes, or minutes and seconds
+        scales = [1 / 60] if re.search(r"(?<!:)mm:ss", header) else [1.0, 1 / 60]
+    elif math.isnan(number(example)):
+        scales = [1.0]
+    else:
+        scales = units[-1:] or [1.0, 60.0, 3600.0, 86_400.0, 0.001]
+    room, own = np.abs(seconds(np.diff(rows.time[:1001]))), lengths[:1001][:-1]
+    # A unit that is not stated is the one in which rows reach from stamp to stamp.
+    scale = max(scales, key=lambda each: np.isclose(own * each, room, rtol=0.02).sum())
+    overlaps = np.mean((own * scale > 1.5 * room) & (room > 0)) if own.size else 0.0
+    ticks = np.allclose(np.abs(np.diff(own * scale)), room[:-1], atol=0.011) and room.any()
+    return None if own.size > 1 and (overlaps > 0.5 or ticks) else np.asarray(lengths * scale)
 
 
 def _end_stamps(
@@ -105,7 +121,7 @@ def _assumptions(
 ) -> list[str]:
     header = layout.headers[levels["LAeq"]] if "LAeq" in levels else ""
     level = read_level(header)
-    if level is None or not level.is_assumed or "laeq" in map(fold, columns):
+    if level is None or not level.is_assumed or layout.weighting or "laeq" in map(fold, columns):
         return []
     return [
         say(

@@ -5,12 +5,14 @@ import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from difflib import get_close_matches
+from itertools import takewhile
 
 import pyarrow as pa
 
 from railnoise.core.errors import InputError
 from railnoise.core.history import is_level
 from railnoise.core.time import get_zone
+from railnoise.io.clock import offset_name
 from railnoise.io.meters.base import NoLevels
 from railnoise.io.meters.names import band_columns, level_choices, level_name, read_level
 from railnoise.io.meters.timing import Stamping
@@ -25,9 +27,8 @@ from railnoise.io.table import (
     join_headers,
     number,
 )
-from railnoise.io.table.cells import SECONDS_IN
 from railnoise.io.table.sheet import Row
-from railnoise.io.table.stamp_forms import DAY, parse_parts
+from railnoise.io.table.stamp_forms import DAY, ZONES, parse_parts
 
 ROLES = ("time", "date", "end", "duration", "overload", "excluded")
 _TIME = re.compile(
@@ -46,6 +47,10 @@ _FLAGS = {
     "overload": r"(overload(ed)?|ovl?d|ovl|over ?range|surcharge|saturation)( flag)?",
     "excluded": r"exclud(e|ed)|exclusion|exclu(e|re|s)?",
 }
+_STAMP_PARTS = ("year|annee", "month|mois", "day|jour", "hour|heure", "min(ute)?", "sec(onde?)?")
+_WEIGHTING_LINE = re.compile(
+    r"\W*(?:(?:freq\w*\.? )?weighting|ponderation\D*?)\W+(?:db\W*)?([acz])\W*"
+)
 _UTC = re.compile(r"\b(?:utc|gmt) ?([-+−]\d\d?(?::?\d\d)?)?(?![a-z\d])")
 _ZONE_LINE = re.compile(r"\W*(?:time ?zone|fuseau horaire)\W+?([-+]?\w[^\t]*)", re.IGNORECASE)
 
@@ -62,11 +67,11 @@ class Layout:
     end: list[int]
     end_has_date: bool
     duration: int | None
-    duration_unit: float
     step: float | None
     zone: str
     levels: dict[str, list[int]]  # the columns that could be each level
     bands: dict[float, int]
+    weighting: str  # that which a line above the table states
     band_weighting: str
     flags: dict[str, int]
 
@@ -157,8 +162,8 @@ def _role(name: str) -> str:
 def _is_data(row: Row) -> bool:
     """Tell whether a row has a stamp, and a number besides."""
     figures = [text for text in row[:60] if any(map(str.isdigit, text))]
-    stamps = sum(map(is_stamp, figures))
-    return bool(stamps) and len(figures) > 1 and any(not math.isnan(number(t)) for t in figures)
+    stamps = any(map(is_stamp, figures)) or (len(figures) > 4 and is_stamp("-".join(figures[:3])))
+    return stamps and len(figures) > 1 and any(not math.isnan(number(t)) for t in figures)
 
 
 def _header_rows(sheet: Sheet, above: list[int]) -> list[list[int]]:
@@ -190,17 +195,15 @@ def _layout(
     starts, ends = _stamp_columns(headers, sample, given)
     used = {*given.values(), *starts, *ends}
     free = ["" if at in used or not rows else header for at, header in enumerate(headers)]
-    levels = level_choices(free)
+    levels = level_choices(free, (weighting := _weighting(sheet, data)) or "A")
     if any(len(columns) > 1 for columns in levels.values()) and any(map(is_level, given)):
         levels = {}  # several positions side by side: the user's choice of one must not be mixed
     levels |= {role: [column] for role, column in given.items() if is_level(role)}
     bands, band_weighting = band_columns(free)
-    has_date = bool(starts) and _share(sample, starts[0]) > 0
+    has_date = len(starts) > 3 or (bool(starts) and _share(sample, starts[0]) > 0)
     stamp = starts if has_date else ends
-    if (
-        not stamp
-        or not _share(sample, stamp[0])
-        or not (bands or any(n[1].isalpha() for n in levels))
+    if not (has_date or (ends and _share(sample, ends[0]))) or not (
+        bands or any(n[1].isalpha() for n in levels)
     ):
         return None
     names = [re.sub(r"[_ ]+", " ", fold(header)) for header in free]
@@ -217,11 +220,11 @@ def _layout(
         ends if has_date else [],
         bool(ends) and _share(sample, ends[0]) > 0,
         length,
-        1.0 if length is None else _unit(headers[length], cell(sample[0], length)),
         step if step > 0 else None,
         _zone(sheet, data, " ".join(headers[column] for column in stamp)),
         levels,
         bands,
+        weighting,
         band_weighting,
         {role: column for role, column in flags.items() if column is not None},
     )
@@ -244,6 +247,11 @@ def _stamp_columns(
 ) -> tuple[list[int], list[int]]:
     """Return the columns of each row's start and those of its end, by their cells and headers."""
     names = [fold(header).replace("_", " ") for header in headers]
+    apart = [find_column(names, words) for words in _STAMP_PARTS]
+    if None not in apart[:4] and "time" not in given:
+        return [
+            column for column in takewhile(lambda at: at is not None, apart) if column is not None
+        ], []
     dates, times = [], []
     for column, name in enumerate(names):
         text = cell(sample[0], column)
@@ -270,6 +278,8 @@ def _stamp_columns(
         ends = [] if given["time"] in ends else ends
     elif "date" in given:
         starts = [given["date"], *times[:1]]
+    if len(starts) == 2 and re.fullmatch(r"[ap]\.?m\.?", fold(cell(sample[0], starts[1] + 1))):
+        starts.append(starts[1] + 1)
     if len(starts) == len(ends) == 1 and _is_bare(sample, starts[0]) and ends[0] in times:
         return [], starts + ends
     return starts, ends
@@ -285,12 +295,10 @@ def _is_bare(sample: list[Row], column: int) -> bool:
     return not (stamps.nanoseconds % DAY).any()
 
 
-def _unit(header: str, example: str) -> float:
-    """Return the seconds in one unit of a column of durations."""
-    words = re.findall(r"[a-z]+", fold(header))
-    if math.isnan(number(example)):
-        return 1.0
-    return next((SECONDS_IN[word] for word in reversed(words) if word in SECONDS_IN), 1.0)
+def _weighting(sheet: Sheet, data: int) -> str:
+    """Return the frequency weighting that a line above the table states."""
+    lines = (_WEIGHTING_LINE.fullmatch(fold(" ".join(row))) for row in sheet.head[:data])
+    return next((line[1].upper() for line in lines if line), "")
 
 
 def _zone(sheet: Sheet, data: int, header: str) -> str:
@@ -299,7 +307,13 @@ def _zone(sheet: Sheet, data: int, header: str) -> str:
     for text in (header.replace("_", " "), *(line[1] for line in lines if line)):
         named = re.search(r"[A-Z][a-z]+/[A-Z][\w/\-]+|^[-+]\d\d:\d\d$", text)
         offset = _UTC.search(fold(text))
-        for name in (named and named[0], offset and (offset[1] or "UTC")):
+        short = [
+            ZONES[word]
+            for word in re.findall(r"[a-z]{3,}", fold(text))
+            if word in ZONES and word.upper() in text
+        ]
+        names = (named and named[0], offset and (offset[1] or "UTC"), *map(offset_name, short))
+        for name in names:
             if name and _is_zone(name):
                 return name
     return ""

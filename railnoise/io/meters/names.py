@@ -8,13 +8,13 @@ from dataclasses import dataclass, replace
 from railnoise.core.bands import is_octaves, nominal
 from railnoise.io.table.cells import SECONDS_IN, fold
 
-_UNIT = re.compile(r"(?<![a-z])db(?: ?[-(\[]? ?([acz]|lin)(?![a-z])[)\]]?)?(?![a-z])|decibels?")
+_UNIT = re.compile(r"(?<![a-z])d ?b(?: ?[-(\[]? ?([acz]|lin)(?![a-z])[)\]]?)?(?![a-z])|decibels?")
 _WEIGHTED = re.compile(
     r"\b([acz])[- ]weighted\b|\bpondere?e?(?:ation)? ([acz])\b|[(\[]([acz])[)\]]"
 )
 _LENGTH = re.compile(r"(?<![\d.])(\d+(?:\.\d+)?) ?(ms|sec|s|min|mn|m|hr|h|\"|')(?![a-z])")
 _QUANTITY = re.compile(
-    r"(?P<l>l)?p?(?P<curve>[acz]|lin)?(?P<speed>[fsi])?(?P<kind>eq|max|min|peak|pk|crete|spl|inst)?"
+    r"(?P<l>l)?p?(?P<curve>[acz]|lin)?(?P<speed>[fsi])?(?P<kind>eq|max|min|(?:peak|pk|crete)(?:max)?|spl|inst)?"
     r"(?P<late_curve>[acz])?(?P<late_speed>[fsi])?t?"
 )
 _PERCENTILE = re.compile(r"l(?P<curve>[acz])?[fs]?n?(?P<percent>\d\d?(?:\.\d+)?)%?(?P<late>a)?")
@@ -72,9 +72,11 @@ def read_level(header: str, weighting: str = "A") -> Level | None:
     is_sound = has_unit or any(map(_SOUND.fullmatch, words))
     core = [_SAME.get(word, word) for word in words if not _FILLER.fullmatch(word)]
     level = _quantity("".join(core), curve, weighting, is_sound)
-    if level is None and not core and {"level", "niveau"} & set(words):
+    if words in (["level"], ["niveau"]):
         level = _quantity("", curve, weighting, True)
-    if level is None:  # a name among other words, such as "Back yard LAeq"
+    if level is None and not read_band(
+        header
+    ):  # a name among other words, such as "Back yard LAeq"
         named = [_quantity(word, curve, weighting, False) for word in core if len(word) > 2]
         found = [each for each in named if each]
         level = replace(found[0], rank=found[0].rank + 10) if len(found) == 1 else None
@@ -117,7 +119,8 @@ def read_band(header: str) -> tuple[float, str] | None:
         word for word in words if word not in {"o", "hz"} and not _FILLER.fullmatch(word)
     )
     named = re.fullmatch(r"(?:l(?P<curve>[acz]|lin)?[fs]?eq|l(?P<bare>[acz])?|[fh])?", rest)
-    if not named or not 0.7 < hertz < 22_000 or abs(hertz / nominal(hertz) - 1) > 0.035:
+    lowest = 0.7 if found[0][2] or "1/" in header else 6.0  # "LAeq 2" is a second position
+    if not named or not lowest < hertz < 22_000 or abs(hertz / nominal(hertz) - 1) > 0.035:
         return None
     if rest.startswith("l") and "eq" not in rest and not found[0][2]:  # L10 is a percentile
         return None
@@ -146,8 +149,14 @@ def band_columns(headers: Sequence[str]) -> tuple[dict[float, int], str]:
 
 def _plain(header: str) -> str:
     text = fold(header[:200]).replace("_", " ").replace("peakdb", "peak db")
-    text = re.sub(r"(?<=eq|ax|in)db", " db", text)
+    text = re.sub(r"(?<=eq|ax|in)db", " db", re.sub(r"(?<=l[acz][fsi])m([xn])\b", _spelt, text))
+    text = re.sub(r"\b(unweighted|non pondere|linear|lineaire|lin)\b", "(z)", text)
+    text = re.sub(r"\b(l[a-z]*\d+),(?=\d+ ?(s|min|h))", r"\1 ", text)  # LA90,15min
     return re.sub(r"(?<=\d),(?=\d)", ".", text)
+
+
+def _spelt(short: re.Match[str]) -> str:
+    return "max" if short[1] == "x" else "min"
 
 
 def _without_unit(text: str) -> tuple[str, bool, str]:
@@ -171,17 +180,17 @@ def _quantity(text: str, curve: str, default: str, is_sound: bool) -> Level | No
     speed = (match["speed"] or match["late_speed"] or "").upper()
     kind = match["kind"] or ""
     rank = 0 if match["l"] and kind else 2
-    if kind in {"peak", "pk", "crete"}:
+    if kind.startswith(("peak", "pk", "crete")):
         name = f"L{letter}peak"
     elif kind in {"max", "min"}:
         name = f"L{letter}{speed}{kind}"
     elif kind == "eq":
         # An average of F or S levels is the equivalent level; one of I levels is not.
         name, rank = f"L{letter}{'I' * (speed == 'I')}eq", rank + bool(speed)
+    elif (text.endswith("t") and not kind) or not (is_sound or own or text == "lp"):
+        return None
     elif speed:
         name = f"L{letter}{speed}"
-    elif text.endswith("t") or not (is_sound or own or text == "lp"):
-        return None
     else:
         name, rank = f"L{letter}eq", 4
     return Level(name, rank + (not own), is_assumed=not own)

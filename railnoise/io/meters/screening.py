@@ -44,6 +44,16 @@ def implausible(values: Any) -> float | None:
     return None if USUAL[0] <= median <= USUAL[1] else median
 
 
+def is_running(levels: NDArray[Any]) -> bool:
+    """Tell whether levels behave as the mean since the start, whose exposure can only grow."""
+    first = levels[:_CHUNK].astype(float)
+    if first.size < 100 or np.ptp(first[:30]) < 0.3 or (np.diff(first) < 0).sum() < 3:
+        return False
+    exposures = first + decibels(np.arange(1, first.size + 1))
+    is_settling = np.abs(np.diff(first[:30])).mean() > 3 * np.abs(np.diff(first[30:])).mean()
+    return bool(is_settling and (np.maximum.accumulate(exposures) - exposures).max() < 0.15)
+
+
 def band_total(centres: Any, levels: NDArray[Any], curve: str) -> Floats:
     """Return each row's weighted sum of unweighted bands; NaN where a band that matters is not."""
     gains = energy(weighting(exact(centres), curve))

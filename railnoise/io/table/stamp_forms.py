@@ -44,7 +44,7 @@ _MONTH = {
     for length in (3, None)
     if name[:length] != "jui"
 }
-_ZONES = {
+ZONES = {
     name: round(hours * 3600)
     for hours, names in {
         0: "z utc gmt",
@@ -184,7 +184,7 @@ def _match(form: bytes) -> re.Match[bytes] | None:
         if match := pattern.fullmatch(form):
             named = match.groupdict()
             is_month = not named.get("name") or _month(match["name"])
-            if is_month and (not named.get("zone") or match["zone"].decode() in _ZONES):
+            if is_month and (not named.get("zone") or match["zone"].decode() in ZONES):
                 return match
     return None
 
@@ -221,7 +221,7 @@ def _parse_form(
         east = (figure("east") * 60 + figure("east_minute")) * 60
         valid &= east <= 14 * 3600
         east *= -1 if named.get("sign") == b"-" else 1
-        east += 0 if "sign" in named else _ZONES[named["zone"].decode()]
+        east += 0 if "sign" in named else ZONES[named["zone"].decode()]
     if "year" not in named:
         return clock, np.where(valid, NO_DATE, UNREADABLE), east
     year = figure("year")
@@ -233,7 +233,9 @@ def _parse_form(
     days, exists = days_since_1970(
         full_year(year) if len(named["year"]) == 2 else year, month, figure("day")
     )
-    return days * DAY + clock, np.where(valid & exists, KNOWN, UNREADABLE), east
+    # A spreadsheet dates a bare time of day on its own day zero, at the end of 1899.
+    kind = np.where(exists, KNOWN, np.where(year == 1899, NO_DATE, UNREADABLE))
+    return days * DAY + clock, np.where(valid, kind, UNREADABLE), east
 
 
 def _counted(

@@ -56,7 +56,9 @@ def parse_stamps(
 
 
 def stamp_parts(columns: Sequence[pa.Array]) -> Parts:
-    """Parse one column of stamps, or one of dates and one of times."""
+    """Parse one column of stamps; dates and times, perhaps with AM or PM; or year to second."""
+    if len(columns) > 2:
+        columns = _joined(columns)
     dates = parse_parts(columns[0])
     if len(columns) == 1:
         return dates
@@ -65,6 +67,15 @@ def stamp_parts(columns: Sequence[pa.Array]) -> Parts:
     # A spreadsheet writes a bare midnight in a column of times as 0.
     date = np.where(times.date == UNREADABLE, np.int32(UNREADABLE), dates.date)
     return Parts(dates.nanoseconds // DAY * DAY + clock, date, times.offset)
+
+
+def _joined(columns: Sequence[pa.Array]) -> list[pa.Array]:
+    from pyarrow import compute
+
+    cells, join = [*map(compute.utf8_trim_whitespace, columns)], compute.binary_join_element_wise
+    if len(cells) == 3:
+        return [cells[0], join(*cells[1:], " ")]
+    return [join(*cells[:3], "-"), join(*[*cells[3:], "00", "00"][:3], ":")]
 
 
 def settle(parts: Parts, asked: DateOrder | None, sheet: Sheet | None) -> Stamps:

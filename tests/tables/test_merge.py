@@ -1,0 +1,90 @@
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from railnoise.core.binning import leq, mean_spectrum
+from railnoise.core.history import durations, make_history
+from railnoise.io.merge import merge, supplement
+from tests.tables.logs import LEVELS, assert_clean_result, at, mean, offsets, read, said, table
+
+
+def history(first, step, name="a", **levels):
+    size = len(next(iter(levels.values())))
+    return make_history([at(first + n * step) for n in range(size)], step, levels, sources=(name,))
+
+
+@settings(max_examples=30)
+@given(st.lists(st.floats(20, 120), min_size=2, max_size=40), st.data())
+def test_pieces_in_any_order_and_overlap_give_the_whole(levels, data):
+    cuts = sorted(
+        {0, len(levels), *data.draw(st.sets(st.integers(1, len(levels) - 1), max_size=5))}
+    )
+    spans = [(a, b + data.draw(st.integers(0, 4))) for a, b in zip(cuts, cuts[1:], strict=False)]
+    pieces = [history(a, 1, LAeq=levels[a:b]) for a, b in data.draw(st.permutations(spans))]
+    merged = merge(pieces)
+    assert offsets(merged) == list(range(len(levels)))
+    assert leq(merged) == pytest.approx(mean(levels), abs=1e-4)
+    assert not said(merged)
+
+
+def test_the_same_file_twice_counts_once(tmp_path):
+    assert_clean_result(read(tmp_path, table(), table()))
+
+
+def test_overlaps_that_disagree_warn(tmp_path):
+    merged = read(tmp_path, table(), table(levels=[level + 6 for level in LEVELS]))
+    assert_clean_result(merged)
+    assert "differ there by 6.0 dB" in said(merged)
+
+
+def test_broadband_and_spectra_files_are_joined(tmp_path):
+    spectra = table(header="Time,LZeq 1kHz,LCeq", levels=[f"{level},75" for level in LEVELS])
+    merged = read(tmp_path, spectra, table())
+    assert_clean_result(merged)
+    assert mean_spectrum(merged) == pytest.approx({1000: mean(LEVELS)})
+    assert leq(merged, "LCeq") == pytest.approx(75)
+    assert merged.attrs["sources"] == ("log1.csv", "log.csv")
+
+
+def test_short_rows_prevail_and_long_ones_add_the_rest():
+    merged = merge([history(0, 10, LAeq=[50, 50, 50]), history(5, 1, LAeq=[50] * 10)])
+    assert durations(merged).tolist() == [5, *[1] * 10, 5, 10]
+
+
+def test_a_one_row_summary_adds_no_time_but_its_percentiles():
+    log = make_history([at(0), at(1), at(8), at(9)], 1, {"LAeq": [50] * 4})
+    merged = merge([history(0, 10, LAeq=[50], L90=[48.5]), log])
+    assert durations(merged).sum() == 4
+    assert merged.attrs["stated"] == {"LAeq": 50, "L90": 48.5}
+
+
+def test_a_supplement_fills_only_rows_that_it_covers_whole():
+    extra = history(0, 1, LAeq=[50] * 6, LCeq=[60, 70, 60, 70, 80, 80], LAImax=[1, 9, 2, 3, 4, 5])
+    merged = supplement(history(0, 4, LAeq=[50.2, 50.2]), extra)
+    assert merged["LAeq"].values == pytest.approx([50.2, 50.2])
+    assert merged["LCeq"].values == pytest.approx([mean([60, 70]), np.nan], nan_ok=True)
+    assert merged["LAImax"].values == pytest.approx([9, np.nan], nan_ok=True)
+
+
+def test_long_rows_are_not_spread_over_short_ones():
+    bands = make_history([at(0), at(2)], 2, {}, bands=[1000], band_levels=[[50], [60]])
+    merged = merge([history(0, 1, LAeq=LEVELS), bands])
+    assert not mean_spectrum(merged)
+    assert "were not used" in said(merged)
+
+
+def test_octaves_and_thirds_become_octaves():
+    thirds = make_history(
+        [at(0)], 1, {}, bands=[400, 500, 630, 800, 1000, 1250], band_levels=[[50] * 6]
+    )
+    octaves = make_history([at(1)], 1, {}, bands=[500, 1000], band_levels=[[54.771] * 2])
+    assert mean_spectrum(merge([thirds, octaves])) == pytest.approx(
+        {500: 54.771, 1000: 54.771}, abs=1e-3
+    )
+
+
+def test_a_file_without_a_zone_takes_that_of_the_others(tmp_path):
+    merged = read(tmp_path, table("%Y-%m-%d %H:%M:%S-05:00"), table(seconds=[4, 5, 6, 7]))
+    assert offsets(merged) == [5 * 3600 + n for n in range(8)]
+    assert "--tz" in said(merged)
