@@ -10,7 +10,21 @@ from railnoise.io.meters.base import Format
 
 ENTRY_POINT = "railnoise.formats"
 # Modules of this package, each with a FORMAT or with FORMATS.
-BUILT_IN: tuple[str, ...] = ()
+BUILT_IN: tuple[str, ...] = (
+    "nti",
+    "larson_davis",
+    "bruel_kjaer",
+    "svantek",
+    "norsonic",
+    "cirrus",
+    "convergence",
+    "rion",
+    "zero_one_db",
+    "nvspl",
+    "decibel_x",
+    "openoise",
+    "phyphox",
+)
 
 
 @cache

@@ -1,0 +1,256 @@
+"""What the readers of the makes' own exports share: header blocks, and tables of named levels."""
+
+import math
+import re
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from railnoise.core.history import History
+from railnoise.core.options import ReadOptions
+from railnoise.core.text import say
+from railnoise.core.time import Instant
+from railnoise.io.meters.base import NoLevels
+from railnoise.io.meters.build import Log, build
+from railnoise.io.meters.names import band_columns, level_choices, level_name
+from railnoise.io.meters.preamble import opening, order_near
+from railnoise.io.table import (
+    Sheet,
+    cell,
+    duration,
+    fold,
+    is_stamp,
+    is_time_of_day,
+    number,
+    read_rows,
+)
+from railnoise.io.table.sheet import Row
+
+# Meters log look-alikes (LAeq5", LAFT3eq, Prev_LAeq, LCeq - LAeq), so only a bare name counts.
+_BARE_LEVEL = re.compile(
+    r"(l[acz][fsi]?(?:eq|max|min|peak|pk|pkmax|spl|eqi)?|la?[fs]?[ ,]?\d\d?(?:[.,]\d+)? ?%?)"
+    r"(?: ?\(max\))?(?: ?[(\[]?db[)\]]?)?"
+)
+_DATE = re.compile(r"(start )?(date|data|fecha|datum)")
+_STAMP = re.compile(r"date|data|fecha|datum|time|heure|temps|tempo|hora|zeit|start|debut|^$")
+_CLEAR = {"", "no", "non", "nein", "nee", "nao", "false", "faux", "falso", "falsch", "off", "none"}
+
+
+@dataclass(frozen=True)
+class Table:
+    """Where a table lies in a sheet, and one name for each of its columns."""
+
+    sheet: Sheet
+    first: int  # the row after the header
+    headers: Sequence[str]
+
+    @property
+    def sample(self) -> Row:
+        """The first row that has a date."""
+        found = self.sheet.find(lambda row: self._dated(row) is not None, self.first)
+        return [] if found is None else self.sheet.head[found]
+
+    @property
+    def stamp(self) -> list[int]:
+        """The first column of stamps, or that of the dates and that of their times."""
+        row = self.sample
+        if (date := self._dated(row)) is None:
+            return []
+        time = cell(row, date + 1)
+        is_bare = _DATE.fullmatch(fold(cell(self.headers, date))) or not re.search(
+            r":|\d ?h", row[date]
+        )
+        is_time = is_time_of_day(time) or is_stamp(time) or 0 <= number(time) < 1
+        is_named = _STAMP.search(fold(cell(self.headers, date + 1))) or math.isnan(number(time))
+        is_length = re.search(r"elapsed|ecoule|dur|meas", fold(cell(self.headers, date + 1)))
+        return [date, date + 1] if is_bare and is_time and is_named and not is_length else [date]
+
+    @property
+    def bands(self) -> tuple[dict[float, int], str]:
+        """The column of each band, and their weighting if it is stated."""
+        # A figure joined to a level's name is a length of time, as in LAeq5".
+        return band_columns(
+            ["" if re.search(r"(?i)eq\d[^h]*$", name) else name for name in self.headers]
+        )
+
+    @property
+    def has_levels(self) -> bool:
+        """Whether any header names a level or a band."""
+        return any(map(bare_level, self.headers)) or bool(self.bands[0])
+
+    def columns(self, pattern: str) -> list[int]:
+        """Return the columns whose folded header matches."""
+        return [at for at, name in enumerate(self.headers) if re.fullmatch(pattern, fold(name))]
+
+    def _dated(self, row: Row) -> int | None:
+        for column, text in enumerate(row[:12]):
+            # A spreadsheet's serial date is told from a record number by its header.
+            is_count = text.isdecimal() or not math.isnan(number(text))
+            name = fold(cell(self.headers, column))
+            if (
+                not is_count or (_STAMP.search(name) and (name or not text.isdecimal()))
+            ) and is_stamp(text):
+                return column
+        return None
+
+
+def table_of(sheet: Sheet, *patterns: str) -> Table | None:
+    """Return the table under the first row that has a header for each of the patterns."""
+
+    def is_header(row: Row) -> bool:
+        names = [fold(text) for text in row if not text[-1:].isdigit() or text[:1].isalpha()]
+        return all(any(re.fullmatch(pattern, name) for name in names) for pattern in patterns)
+
+    # One search of the text spares most sheets the look at every cell.
+    if not re.search(patterns[0], opening(sheet, 60)):
+        return None
+    found = sheet.find(is_header)
+    return None if found is None else Table(sheet, found + 1, sheet.head[found])
+
+
+def bare_level(header: str) -> str | None:
+    """Return the standard name of a header that is a level's name and nothing else."""
+    match = _BARE_LEVEL.fullmatch(fold(header[:60]))
+    return (
+        level_name(re.sub(r"(?<=[a-z]),", "", match[1]).replace("pkmax", "pk")) if match else None
+    )
+
+
+def read_table(
+    table: Table,
+    options: ReadOptions,
+    *,
+    length: int | None = None,
+    overload: Sequence[int] = (),
+    excluded: Sequence[int] = (),
+    texts: Iterable[int] = (),
+    missing: Collection[float] = (),
+    until: str | None = None,
+    near: Instant | None = None,
+) -> Log:
+    """Read the levels and bands that a table's headers name.
+
+    `length` is the column of durations. `near` is a time that the file gives elsewhere, which can
+    tell day from month.
+    """
+    sheet, stamp = table.sheet, table.stamp
+    if not stamp or not table.has_levels:
+        raise no_levels(sheet, "No row has a date, a time and a sound level", table.first - 1)
+    choices = level_choices([_spelled(header) for header in table.headers])
+    bands, weighting = table.bands
+    rivals = choices.get("LAeq", [])
+    rows = read_rows(
+        sheet,
+        table.first,
+        stamp=stamp,
+        numbers=[*(columns[0] for columns in choices.values()), *rivals, *bands.values()],
+        texts=[*overload, *excluded, *texts],
+        durations=[] if length is None else [length],
+        missing=missing,
+        date_order=options.date_order or order_near(table.sample[stamp[0]], near),
+        until=until,
+        width=len(table.headers),
+    )
+    others = [
+        at for at in rivals[1:] if (abs(rows.numbers[at] - rows.numbers[rivals[0]]) > 1).any()
+    ]
+    return Log(
+        rows,
+        {name: rows.numbers[columns[0]] for name, columns in choices.items()},
+        durations=None if length is None else rows.numbers[length],
+        bands={centre: rows.numbers[column] for centre, column in bands.items()},
+        band_weighting=weighting,
+        overload=_any_raised(rows.texts, overload),
+        excluded=_any_raised(rows.texts, excluded),
+        warnings=[_rivalry(sheet, rivals[0], others[0])] if others else [],
+    )
+
+
+def _spelled(header: str) -> str:
+    """Return a level's header as the shared names read it, and any other as blank."""
+    name = bare_level(header) or ""
+    # LASeq is an LAeq, but yields to a true one beside it.
+    return fold(header)[:5] if re.match(r"l[acz][fs]eq", fold(header)) and name else name
+
+
+def _rivalry(sheet: Sheet, used: int, other: int) -> str:
+    return say(
+        "{file}: columns {used} and {other} both hold LAeq but differ, as two microphones would. "
+        "Column {used} was used; choose another with --columns.",
+        file=sheet.title,
+        used=used + 1,
+        other=other + 1,
+    )
+
+
+def _any_raised(texts: Mapping[int, NDArray[Any]], columns: Sequence[int]) -> NDArray[Any] | None:
+    return np.any([raised(texts[column]) for column in columns], axis=0) if columns else None
+
+
+def raised(cells: NDArray[Any]) -> NDArray[np.bool_]:
+    """Tell which cells of a flag's column are set: any but blanks, dashes, zeros and no."""
+
+    def is_set(text: str) -> bool:
+        amount = duration(text.rstrip("%"))
+        return fold(text).strip("-–_./ ") not in _CLEAR if math.isnan(amount) else amount != 0
+
+    return _among(cells, [text for text in set(cells.tolist()) if is_set(text)])
+
+
+def holding(cells: NDArray[Any], pattern: str) -> NDArray[np.bool_]:
+    """Tell which cells have a pattern somewhere in their folded text."""
+    return _among(cells, [text for text in set(cells.tolist()) if re.search(pattern, fold(text))])
+
+
+def _among(cells: NDArray[Any], texts: list[str]) -> NDArray[np.bool_]:
+    wanted = set(texts)
+    return np.fromiter(map(wanted.__contains__, cells), bool, len(cells))
+
+
+def keep(log: Log, rows: NDArray[Any] | slice) -> Log:
+    """Return a log with only some of its rows."""
+
+    def part(values: Any) -> Any:
+        return None if values is None else np.asarray(values)[rows]
+
+    return replace(
+        log,
+        rows=log.rows.take(rows),
+        levels={name: part(values) for name, values in log.levels.items()},
+        bands={centre: part(values) for centre, values in log.bands.items()},
+        durations=part(log.durations),
+        overload=part(log.overload),
+        excluded=part(log.excluded),
+    )
+
+
+def finish(log: Log, options: ReadOptions, meter: tuple[str, str]) -> History:
+    """Build the history of a meter's log, given its model and serial number."""
+    if len(log.rows) == 1:  # it is itself a summary
+        own = {name: round(float(np.asarray(each)[0]), 4) for name, each in log.levels.items()}
+        log = replace(log, stated={**own, **log.stated})
+    if log.excluded is not None and np.any(log.excluded):
+        log = replace(log, stated={})  # it is not known whether the summary leaves them out
+    return build(replace(log, instrument=meter[0], serial=meter[1]), options)
+
+
+def warned(log: Log, *warnings: str) -> Log:
+    """Return a log with further warnings."""
+    return replace(log, warnings=[*log.warnings, *warnings])
+
+
+def no_levels(sheet: Sheet, cause: str, row: int | None = None) -> NoLevels:
+    """Return the error for an export that holds no measurement."""
+    return NoLevels(*sheet.error(cause, "Export a measurement's logged levels", row).args)
+
+
+def phone_warning(sheet: Sheet) -> str:
+    """Return the caution that goes with a phone's levels."""
+    return say(
+        "{file} comes from a phone app, not a sound level meter of class 1 or 2. Its levels are "
+        "only as good as the phone's calibration, which the file does not record.",
+        file=sheet.title,
+    )
