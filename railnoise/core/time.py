@@ -114,3 +114,10 @@ def union(stretches: Iterable[Stretch]) -> tuple[Stretch, ...]:
         elif stretch.end > stretch.start:
             merged.append(stretch)
     return tuple(merged)
+
+
+def covers(stretches: Iterable[Stretch], instants: ArrayLike) -> NDArray[np.bool_]:
+    """Tell for each instant whether it lies in one of the stretches."""
+    edges = np.array([(each.start, each.end) for each in union(stretches)], "datetime64[ns]")
+    times = np.asarray(instants, "datetime64[ns]")
+    return np.asarray(np.searchsorted(edges.ravel(), times, side="right") % 2 == 1)

@@ -2,7 +2,9 @@
 
 from math import log10, nan
 
-from railnoise.core.decibel import TOLERANCE, energy_sum
+import numpy as np
+
+from railnoise.core.decibel import TOLERANCE, decibels, energy, energy_sum
 
 # Methodology, Appendix D (after ISO 1996-1:2003), in dB.
 IMPULSIVE = {"regular": 5.0, "highly": 12.0}
@@ -23,9 +25,14 @@ def low_frequency_adjustment(a_level: float, c_minus_a: float, low_octaves: floa
     return float(energy_sum([a_level, 2 * low_octaves - 75])) - a_level
 
 
-def indoor_levels(outdoor: float) -> tuple[float, float]:
-    """Return the indoor estimates with windows partly open and with windows closed."""
-    return outdoor - WINDOWS_OPEN, outdoor - WINDOWS_CLOSED
+def combined_adjustment(impulsive: float, tonal: float, low_frequency: float) -> float:
+    """Return the dB that the adjustments add together; NaN stands for one that is not applied.
+
+    Of the impulsive and tonal ones only the larger counts. The low-frequency one is an exposure of
+    its own, which is added to the adjusted exposure.
+    """
+    impulsive, tonal, low_frequency = np.nan_to_num([impulsive, tonal, low_frequency])
+    return float(decibels(energy(max(impulsive, tonal)) + energy(low_frequency) - 1))
 
 
 def referred_level(level: float, distance: float, reference: float = 15.0) -> float:

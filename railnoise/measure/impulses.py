@@ -5,17 +5,15 @@ a second. The figures that turn those words into a test are our own.
 """
 
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, field
-from math import exp, nan
+from dataclasses import dataclass
+from math import nan
 
 import numpy as np
 import xarray as xr
 from numpy.typing import NDArray
-from scipy.signal import lfilter
 
 from railnoise.core.decibel import Floats, decibels, energy
 from railnoise.core.history import History, starts
-from railnoise.core.plain import HIDDEN
 from railnoise.core.time import Instant
 from railnoise.measure.prominence import find_onsets, prominence
 
@@ -54,9 +52,7 @@ class Impulse:
     level_difference: float = nan
     file: str | None = None  # the recording
     offset: float = nan  # s into the recording
-    rail: bool | None = None  # None where nothing says what made it
-    # It was under way when the file began, so it may be the tail of one in the file before.
-    at_start: bool = field(default=False, metadata=HIDDEN)
+    rail: bool | None = None  # within a rail event or marker; None where that was not asked
 
 
 def audio_impulses(blocks: Iterable[History], threshold: float = THRESHOLD) -> Iterator[Impulse]:
@@ -137,7 +133,6 @@ def _search(history: History, threshold: float) -> Iterator[tuple[int, Impulse]]
                 prominence=prominence(rate, rise),
                 onset_rate=rate,
                 level_difference=rise,
-                at_start=at_start,
             ),
         )
 
@@ -155,9 +150,10 @@ def _restarted(history: History, name: str, constant: float, rows: slice, run_st
     levels = history.variables[name].values
     own = energy(np.fmax(levels[rows], SILENCE))
     before = energy(np.fmax(levels[max(run_start - _LEAD_IN, 0) : run_start], SILENCE))
-    keep = exp(-STEP / constant)
+    fading = np.exp(-STEP / constant * np.arange(own.size + 1))
     resting = np.median(before) if before.size > _BEFORE else own.min()
-    return float(decibels(lfilter([1 - keep], [1, -keep], own, zi=[keep * resting])[0].max()))
+    trace = np.convolve(own, -np.diff(fading))[: own.size] + resting * fading[1:]
+    return float(decibels(trace.max()))
 
 
 def _onsets(short: Floats, opening: float) -> list[int]:

@@ -178,7 +178,7 @@ def _heard_apart(tone: AudibleTone, group: Sequence[AudibleTone]) -> bool:
     return bool(abs(group[0].frequency - group[1].frequency) > least)
 
 
-def recurring_tones(spectra: Sequence[Sequence[AudibleTone]]) -> list[HeardTone]:
+def recurring_tones(spectra: Sequence[Sequence[AudibleTone]]) -> tuple[HeardTone, ...]:
     """Follow tones through many spectra, and return them with the most prominent first.
 
     A weak tone in a single spectrum of several is taken for chance.
@@ -200,4 +200,4 @@ def recurring_tones(spectra: Sequence[Sequence[AudibleTone]]) -> list[HeardTone]
         if mean >= _CLEARLY or count >= min(len(spectra), 2 + len(spectra) // 100):
             middle = float(np.average(frequency[same], weights=energy(heard[same])))
             found.append(HeardTone(middle, float(energy_mean(level[same])), mean, count))
-    return sorted(found, key=lambda tone: -tone.audibility - 10 * log10(tone.spectra))
+    return tuple(sorted(found, key=lambda tone: -tone.audibility - 10 * log10(tone.spectra)))

@@ -1,0 +1,206 @@
+"""Low frequency and tones: overall, by hour and by event."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from itertools import pairwise
+from math import nan
+
+import numpy as np
+
+from railnoise.assess.events import EventResults
+from railnoise.assess.idling import Idling, assess_idling
+from railnoise.assess.listening import NarrowBand, narrow_band
+from railnoise.assess.reading import Inputs, Progress
+from railnoise.core.bands import is_octaves, nominal, to_octaves
+from railnoise.core.binning import leq
+from railnoise.core.history import (
+    BANDS,
+    History,
+    between,
+    durations,
+    extent,
+    flagged,
+    without,
+    zone_of,
+)
+from railnoise.core.options import ReadOptions
+from railnoise.core.periods import interval_edges
+from railnoise.core.plain import HIDDEN, INLINE
+from railnoise.core.records import Marker
+from railnoise.core.text import say
+from railnoise.core.time import Instant, Stretch
+from railnoise.measure.adjustments import low_frequency_adjustment
+from railnoise.measure.event import Kind
+from railnoise.measure.low_frequency import LowFrequency, low_frequency, typical_spectrum
+from railnoise.measure.tones import band_tones
+
+_MOST_TONES = 20  # from audio; horns and birds would fill pages
+_NEAR = 2 ** (1 / 5)  # a tone this close to a band's centre can be what lifts the band
+
+
+@dataclass(frozen=True)
+class Tone:
+    """A tone by the one-third-octave test, by narrow-band audibility, or by both."""
+
+    frequency: float  # from audio where it was heard, else the band's centre
+    band: float
+    band_level: float = nan  # unweighted; this and the next two only if the band's test is met
+    excess: float = nan  # over the higher neighbour
+    criterion: float = nan
+    level: float = nan  # A-weighted; this and the next two only from audio
+    audibility: float = nan
+    seconds: float = nan  # of the analysed audio in which it is audible
+
+
+@dataclass(frozen=True)
+class Period:
+    """The tests on the valid time of an hour, an event or a sample of band levels."""
+
+    start: Instant
+    end: Instant
+    seconds: float
+    LAeq: float
+    low_frequency: LowFrequency
+    low_frequency_adjustment: float  # ANSI S12.9 Part 4; NaN where it does not apply
+    tonal_bands: tuple[float, ...] | None
+    bands: Mapping[float, float] = field(metadata=HIDDEN)
+
+
+@dataclass(frozen=True)
+class EventPeriod:
+    """The tests on a pass-by, on idling, or on other rail activity."""
+
+    period: Period = field(metadata=INLINE)
+    kind: Kind
+    rail: bool
+
+
+@dataclass(frozen=True)
+class Spectrum:
+    """What `spectrum` gives. Levels are as measured, with their background."""
+
+    seconds: float
+    LAeq: float
+    octaves: Mapping[float, float]  # unweighted
+    thirds: Mapping[float, float]
+    low_frequency: LowFrequency
+    tones: tuple[Tone, ...] | None
+    tones_reason: str | None
+    narrow_band: NarrowBand | None
+    hours: tuple[Period, ...]
+    events: tuple[EventPeriod, ...]
+    samples: tuple[Period, ...]  # where band levels cover too little time to stand for all of it
+    idling: Idling
+    warnings: tuple[str, ...]
+    whole: Period = field(metadata=HIDDEN)
+    zone: str = field(metadata=HIDDEN)
+
+
+def assess_spectrum(
+    inputs: Inputs,
+    options: ReadOptions,
+    events: EventResults,
+    markers: Sequence[Marker] = (),
+    progress: Progress | None = None,
+) -> Spectrum:
+    """Test the time that `events` did not exclude for low frequency, tones and idling."""
+    history, is_dated = inputs.history, all(each.is_dated for each in inputs.recordings)
+    names = [name for name in ("duration", "LAeq", "LCeq", "LZeq", BANDS) if name in history]
+    valid, over = without(history[names], events.excluded), extent(history)
+    whole = _period(valid, over)
+    heard = narrow_band(inputs.recordings, options, events.excluded, progress)
+    tones, centres = _tones(whole.bands, heard), list(whole.bands)
+    octaves = to_octaves(centres, list(whole.bands.values())) if centres else ([], [])
+    hours: list[Period] = []
+    by_event: list[EventPeriod] = []
+    if is_dated:
+        edges = interval_edges(over.start, over.end, zone_of(history))
+        hours = [_period(valid, Stretch(*pair)) for pair in pairwise(edges)]
+        by_event = [
+            EventPeriod(_period(valid, Stretch(each.start, each.end)), each.kind, each.rail)
+            for each in events.events
+            if each.rail or each.kind != "other"
+        ]
+    result = Spectrum(
+        seconds=whole.seconds,
+        LAeq=whole.LAeq,
+        octaves={float(band): float(level) for band, level in zip(*octaves, strict=True)},
+        thirds={} if is_octaves(centres) else whole.bands,
+        low_frequency=whole.low_frequency,
+        tones=tones,
+        tones_reason=None if tones is not None else _why_no_tones(whole),
+        narrow_band=heard,
+        hours=tuple(each for each in hours if each.seconds),
+        events=tuple(each for each in by_event if each.period.seconds),
+        samples=() if whole.bands else _samples(valid),
+        idling=assess_idling(events, markers) if is_dated else Idling((), (), None),
+        warnings=(),
+        whole=whole,
+        zone=zone_of(history),
+    )
+    return replace(result, warnings=tuple(_warnings(result)))
+
+
+def _period(valid: History, stretch: Stretch) -> Period:
+    part = between(valid, stretch.start, stretch.end)
+    bands, level = typical_spectrum(part), leq(part)
+    tests, tones = low_frequency(part, bands), band_tones(bands)
+    return Period(
+        stretch.start,
+        stretch.end,
+        float(durations(part).sum()),
+        level,
+        tests,
+        low_frequency_adjustment(level, tests.C_minus_A, tests.LLF),
+        None if tones is None else tuple(each.band for each in tones),
+        bands,
+    )
+
+
+def _samples(valid: History) -> tuple[Period, ...]:
+    if BANDS not in valid:
+        return ()
+    has_bands = ~np.isnan(valid[BANDS].values).all(axis=1)
+    return tuple(_period(valid, stretch) for stretch in flagged(valid, has_bands))
+
+
+def _tones(bands: Mapping[float, float], heard: NarrowBand | None) -> tuple[Tone, ...] | None:
+    """Return one entry for each tone, whichever tests found it, the most prominent first."""
+    by_band = band_tones(bands)
+    if by_band is None and heard is None:
+        return None
+    left, tones = list(by_band or ()), []
+    length = heard.seconds / heard.spectra if heard else nan
+    for each in heard.tones[:_MOST_TONES] if heard else ():
+        seconds = each.spectra * length
+        tone = Tone(each.frequency, nominal(each.frequency))
+        tone = replace(tone, level=each.level, audibility=each.audibility, seconds=seconds)
+        if same := next((b for b in left if 1 / _NEAR < each.frequency / b.band < _NEAR), None):
+            left.remove(same)
+            facts = {"excess": same.excess, "criterion": same.criterion}
+            tone = replace(tone, band=same.band, band_level=same.level, **facts)
+        tones.append(tone)
+    left.sort(key=lambda band: band.criterion - band.excess)
+    return (*tones, *(Tone(b.band, b.band, b.level, b.excess, b.criterion) for b in left))
+
+
+def _why_no_tones(whole: Period) -> str:
+    if not whole.seconds:
+        return say("No valid time is left.")
+    return say(
+        "Tones cannot be looked for: log unweighted one-third-octave bands, or record audio."
+    )
+
+
+def _warnings(spectrum: Spectrum) -> Iterator[str]:
+    if not spectrum.seconds:
+        yield say("No valid time is left.")
+        return
+    yield from filter(None, (spectrum.low_frequency.reason, spectrum.tones_reason))
+    if spectrum.samples:
+        yield say(
+            "Band levels cover only {time:.0f} s of the {hours:.2f} h of valid time, so they are "
+            "given as samples and not as the overall spectrum.",
+            time=sum(each.seconds for each in spectrum.samples),
+            hours=spectrum.seconds / 3600,
+        )

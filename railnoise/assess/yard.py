@@ -1,0 +1,117 @@
+"""Yards and construction: the source's hourly level against the ambient (Methodology 2.3.2)."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from math import isnan, nan
+from typing import Literal
+
+from railnoise.assess.events import EventResults
+from railnoise.assess.survey.character import CharacterPositionKeys
+from railnoise.core.history import extent, without, zone_of
+from railnoise.core.periods import interval_edges
+from railnoise.core.plain import PRECISE
+from railnoise.core.records import Marker
+from railnoise.core.text import say
+from railnoise.core.time import Instant
+from railnoise.measure.adjustments import referred_level
+from railnoise.measure.background import correct_for_background
+from railnoise.measure.descriptors import interval_levels, overall_levels
+from railnoise.measure.rail_profile import RailHour
+
+Method = Literal["subtraction", "markers", "total"]
+
+
+@dataclass(frozen=True)
+class YardHour:
+    """One hour. `LAeq`, `L10` and `Lmax` are of all sound; `source` is the facility's alone."""
+
+    start: Instant
+    LAeq: float
+    L10: float
+    Lmax: float
+    Lmax_referred: float  # at the reference distance
+    ambient: float
+    source: float  # minus infinity where markers show no activity
+    upper_bound: bool
+    above_ambient: float
+    coverage: float = field(metadata=PRECISE)
+
+
+@dataclass(frozen=True)
+class Yard:
+    """Hourly levels of a yard or a construction site. `method` is how the source was told apart."""
+
+    activity: str
+    method: Method
+    description: str
+    Lmax_metric: str | None
+    source_distance: float | None
+    reference_distance: float
+    hours: tuple[YardHour, ...]
+    warnings: tuple[str, ...]
+
+
+def assess_yard(
+    position: CharacterPositionKeys, events: EventResults, markers: Sequence[Marker] = ()
+) -> Yard:
+    """Return the hours of a position that measures a yard or construction.
+
+    Such a source may never stop, so the quiet between events says nothing of the ambient unless
+    markers show when it was at work. With neither, the source is only known to be under the total.
+    """
+    method: Method = "subtraction"
+    if events.ambient.source == "between events":
+        is_marked = any(each.label in {"rail", "idling"} for each in markers)
+        method = "markers" if is_marked else "total"
+    valid, over = without(events.history, events.excluded), extent(events.history)
+    edges = interval_edges(over.start, over.end, zone_of(valid))
+    distance, reference = position.source_distance, position.reference_distance
+    hours = []
+    for levels, hour in zip(interval_levels(valid, edges, events.rule), events.hours, strict=True):
+        source, is_bound = _source(hour, method)
+        ambient = nan if method == "total" else hour.ambient
+        referred = referred_level(levels.Lmax, distance, reference) if distance else nan
+        all_sound = (levels.LAeq, levels.L10, levels.Lmax, referred)
+        own = (source, is_bound, source - ambient)
+        hours.append(YardHour(hour.start, *all_sound, ambient, *own, levels.coverage))
+    return Yard(
+        position.activity,
+        method,
+        _description(method, events),
+        overall_levels(valid).basis.Lmax,
+        distance,
+        reference,
+        tuple(hours),
+        tuple(_warnings(position, method)),
+    )
+
+
+def _source(hour: RailHour, method: Method) -> tuple[float, bool]:
+    if method == "markers":
+        return hour.rail, hour.upper_bound
+    level = correct_for_background(hour.total, hour.ambient if method == "subtraction" else nan)
+    return level.level, level.upper_bound and not isnan(level.level)
+
+
+def _description(method: Method, events: EventResults) -> str:
+    if method == "subtraction":
+        return say(
+            "The source's level is each hour's total less the ambient. {ambient}",
+            ambient=events.ambient.description,
+        )
+    if method == "markers":
+        return say(
+            "The source's level is that of the marked activity and the trains. {ambient}",
+            ambient=events.ambient.description,
+        )
+    return say("No ambient level is known, so each hour's total is an upper bound on the source.")
+
+
+def _warnings(position: CharacterPositionKeys, method: Method) -> Iterator[str]:
+    if method == "total":
+        yield say(
+            "The yard or construction cannot be told from the ambient sound. Give `ambient` in "
+            "the survey (source_off, meter or community), or mark the activity in a marker file."
+        )
+    if position.activity == "construction" and position.source_distance is None:
+        yield say("Lmax cannot be referred to 7.5 or 15 m without `source_distance` in the survey.")

@@ -1,0 +1,61 @@
+"""`railnoise impulses`"""
+
+import math
+from typing import TYPE_CHECKING, Annotated
+
+from typer import Option
+
+from railnoise.cli.options import AsJson, Files, Output, with_reading
+from railnoise.cli.output import progress, show
+from railnoise.cli.weather_options import with_weather
+from railnoise.core.errors import InputError
+from railnoise.core.options import ReadOptions
+
+if TYPE_CHECKING:
+    from railnoise.assess.gating import GateOptions
+
+
+@with_reading
+@with_weather
+def command(
+    files: Files,
+    reading: ReadOptions,
+    weather: "GateOptions",
+    threshold: Annotated[
+        float, Option(metavar="DB", help="How far an impulse stands above the sound before it.")
+    ] = 8.0,
+    output: Output = None,
+    as_json: AsJson = False,
+) -> None:
+    """Find impulses in audio or in a log of LAImax: each one's dBAi, their count and LLM."""
+    from railnoise.assess.adjustments import Suggested, suggest_impulsive
+    from railnoise.assess.gating import gate_with
+    from railnoise.assess.impulses import find_impulses
+    from railnoise.assess.reading import load
+    from railnoise.report.sections.adjustments import suggestion_blocks
+    from railnoise.report.sections.impulses import impulse_blocks
+    from railnoise.report.sections.weather import gating_blocks
+
+    if not 3 <= threshold <= 60:
+        raise InputError(
+            f"{threshold:g} is out of range", "Give a value from 3 to 60", place="--threshold"
+        )
+    with progress("Reading") as report:
+        inputs = load(files, reading, report)
+    gating = gate_with(inputs.history, weather, reading.date_order)
+    with progress("Searching") as report:
+        found = find_impulses(inputs, reading, gating.excluded, threshold, progress=report)
+    suggested = suggest_impulsive(found.group)
+    show(
+        Suggested(found, suggested),
+        lambda: [
+            *impulse_blocks(found, math.inf),
+            *suggestion_blocks(suggested),
+            *gating_blocks(gating),
+        ],
+        zone=found.zone,
+        as_json=as_json,
+        warnings=[*inputs.history.attrs["warnings"], *gating.warnings, *found.warnings],
+        output=output,
+        inputs=[*inputs.files, *weather.files],
+    )

@@ -1,0 +1,138 @@
+"""Impulses: their count, range and LLM, each hour's, and each one's levels."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+
+from railnoise.assess.impulses import Group, Impulses
+from railnoise.core.text import join, say
+from railnoise.measure.impulses import Impulse
+from railnoise.report.cells import is_missing
+from railnoise.report.document import Block, Column, Paragraph, Table
+from railnoise.report.sections.character_parts import MOST_IN_BODY, chart, placed
+
+_PEAKS = ("LZpeak", "LCpeak", "LApeak")
+
+
+def impulse_blocks(result: Impulses, most_in_body: float = MOST_IN_BODY) -> list[Block]:
+    """Return the account of impulses, or the reason that there is none."""
+    if not result.impulses:
+        return [Paragraph(result.reason or "", "text" if result.seconds else "caution")]
+    return [
+        _summary(result),
+        *placed(_hours(result), most_in_body),
+        chart("impulses", say("Level of each impulse"), result),
+        *placed(_listing(result), most_in_body),
+        _details(result),
+    ]
+
+
+def _summary(result: Impulses) -> Paragraph:
+    parts = [_sentence(result.group, result.count_is_minimum)]
+    if not math.isnan(result.per_hour):
+        parts.append(
+            say(
+                "That is {rate:.1f} an hour over the {hours:.1f} h searched.",
+                rate=result.per_hour,
+                hours=result.seconds / 3600,
+            )
+        )
+    if not math.isnan(result.group.prominence):
+        parts.append(
+            say(
+                "The largest prominence (NT ACOU 112) is {prominence:.1f}, for a KI of "
+                "{KI:.1f} dB.",
+                prominence=result.group.prominence,
+                KI=result.group.KI,
+            )
+        )
+    if result.rail is None:
+        parts.append(say("Impulses from every source are counted, not only the railway's."))
+    elif result.rail.count:
+        within = _sentence(result.rail, result.count_is_minimum)
+        parts.append(say("Within rail events and markers alone: {summary}", summary=within))
+    else:
+        parts.append(say("None falls within a rail event or marker."))
+    return Paragraph(join(parts, " "))
+
+
+def _sentence(group: Group, is_minimum: bool) -> str:
+    count = say("{count} or more", count=group.count) if is_minimum else str(group.count)
+    return say(
+        "{count} impulse(s), from {lowest:.1f} to {highest:.1f} dBAi; LLM {mean:.1f} dBAi.",
+        count=count,
+        lowest=group.lowest,
+        highest=group.highest,
+        mean=group.LLM,
+    )
+
+
+def _hours(result: Impulses) -> Table:
+    count = say("Count (minimum)") if result.count_is_minimum else say("Count")
+    columns = [Column(each) for each in (say("Hour from"), count, "LLM", say("Lowest"))]
+    columns += [Column(say("Highest")), Column(say("Searched (min)"))]
+    rows = [
+        (hour.start, group.count, group.LLM, group.lowest, group.highest, 60 * hour.coverage)
+        for hour in result.hours
+        if (group := hour.group).count
+    ]
+    notes = [say("LLM is the energy mean of the impulses' dBAi. Hours with none are left out.")]
+    return Table(
+        "impulses-by-hour", say("Impulses by hour (dBAi)"), columns, rows, result.zone, notes
+    )
+
+
+def _listing(result: Impulses) -> Table:
+    found = result.impulses
+    peak = next((name for name in _PEAKS if _has(found, name)), _PEAKS[0])
+    headings = {
+        "time": say("Time"),
+        "offset": say("In recording (s)"),
+        "LAImax": "dBAi",
+        "LZFmax": "dBZf",
+        peak: peak,
+        "background": say("Before it (dBAi)"),
+        "prominence": say("Prominence"),
+        "rail": say("Rail"),
+    }
+    if any(each.overload for each in found):
+        headings["overload"] = say("Overload")
+    shown = {name: heading for name, heading in headings.items() if _has(found, name)}
+    notes = []
+    if any(each.source == "audio" for each in found):
+        notes.append(
+            say(
+                "From audio, dBAi is the maximum of the 35 ms detector without its hold, so that "
+                "a quiet impulse does not take the level of a loud one before it."
+            )
+        )
+    if missing := [name for name in ("LZFmax", peak) if name not in shown]:
+        notes.append(say("Not logged: {names}. Log them next time.", names=", ".join(missing)))
+    return replace(_table("impulses", say("Each impulse"), shown, result), notes=notes)
+
+
+def _details(result: Impulses) -> Table:
+    headings = {
+        "time": say("Time"),
+        "file": say("Recording"),
+        "offset": say("In recording (s)"),
+        **{name: name for name in ("LAImax", "LZFmax", *_PEAKS)},
+        "background": say("Before it (dBAi)"),
+        "prominence": say("Prominence"),
+        "onset_rate": say("Onset rate (dB/s)"),
+        "level_difference": say("Level difference (dB)"),
+        "rail": say("Rail"),
+        "overload": say("Overload"),
+    }
+    table = _table("impulse-details", say("Each impulse in full"), headings, result)
+    return replace(table, place="files")
+
+
+def _table(name: str, caption: str, headings: dict[str, str], result: Impulses) -> Table:
+    columns = [Column(heading, 2 if key == "offset" else 1) for key, heading in headings.items()]
+    rows = [[getattr(each, key) for key in headings] for each in result.impulses]
+    return Table(name, caption, columns, rows, result.zone)
+
+
+def _has(impulses: Sequence[Impulse], name: str) -> bool:
+    return not all(is_missing(getattr(each, name)) for each in impulses)
