@@ -1,5 +1,7 @@
 """The `railnoise` program: its commands, and how a failure is shown."""
 
+import atexit
+import gc
 import importlib
 import io
 import sys
@@ -68,6 +70,10 @@ def main(arguments: Sequence[str] | None = None) -> None:
         # A Windows pipe has a legacy code page, which lacks signs such as ≤.
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")
+    if arguments is None:
+        # The process is ours. Sweeping the libraries' objects as they load and at exit costs 0.2 s.
+        gc.set_threshold(100_000)
+        atexit.register(gc.freeze)
     words = list(sys.argv[1:] if arguments is None else arguments)
     names = words[:1] if words and words[0] in COMMANDS else COMMANDS
     try:

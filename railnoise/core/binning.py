@@ -9,7 +9,7 @@ from railnoise.core.decibel import Floats, energy, energy_mean, mean_level
 from railnoise.core.history import BANDS, History, durations, starts
 from railnoise.core.time import Instants, seconds, span
 
-_CHUNK = 1_000_000  # rows at a time, so that a year of seconds needs no copy of itself
+_CHUNK = 200_000  # rows at a time, so that a year of seconds needs no copy of itself
 
 
 def exposure(history: History, edges: Instants, name: str = "LAeq") -> tuple[Floats, Floats]:
@@ -64,12 +64,16 @@ def _pieces(
     for offset in range(0, times.size, chunk):
         part = slice(offset, offset + chunk)
         opens = times[part]
+        cuts = np.searchsorted(opens, edges)
+        before = (cuts - 1).clip(0)
+        straddles = (cuts > 0) & (opens[before] + span(lengths[part][before]) > edges)
+        if cuts[0] == 0 and cuts[-1] == opens.size and not straddles.any():
+            yield part, np.repeat(np.arange(cuts.size - 1), np.diff(cuts)), lengths[part]
+            continue
         closes = opens + span(lengths[part])
         first = (np.searchsorted(edges, opens, side="right") - 1).clip(0)
         count = (np.searchsorted(edges, closes).clip(max=len(edges) - 1) - first).clip(0)
-        if (count == 1).all() and edges[0] <= opens[0] and closes.max() <= edges[-1]:
-            yield part, first, lengths[part]
-        elif count.any():
+        if count.any():
             rows = np.repeat(np.arange(count.size), count)
             periods = np.arange(rows.size) - (np.cumsum(count) - count - first)[rows]
             until = np.minimum(closes[rows], edges[periods + 1])

@@ -20,6 +20,7 @@ from collections.abc import Iterable, Mapping
 from typing import Any
 
 import numpy as np
+import pandas as pd
 import xarray as xr
 from numpy.typing import ArrayLike, NDArray
 
@@ -77,7 +78,16 @@ def make_history(
         coordinates["band"] = np.asarray(bands, dtype=np.float64)
     if samples is not None:
         variables[SAMPLES] = (("time", "sample"), np.asarray(samples, dtype=np.float32))
-    return xr.Dataset(variables, coordinates, {**ATTRIBUTES, "stated": {}, **attributes})
+    # Given bare arrays, xarray imports Dask, if it is installed, to see whether they are Dask's.
+    # That takes as long as reading a week of seconds.
+    ready = {name: xr.Variable(*each, fastpath=True) for name, each in variables.items()}
+    indexes = {
+        name: xr.indexes.PandasIndex(pd.Index(each, copy=False), name)
+        for name, each in coordinates.items()
+    }
+    axes = {name: index.create_variables()[name] for name, index in indexes.items()}
+    attributes = {**ATTRIBUTES, "stated": {}, **attributes}
+    return xr.Dataset(ready, xr.Coordinates(axes, indexes), attributes)
 
 
 def is_level(name: str) -> bool:

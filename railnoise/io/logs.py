@@ -2,13 +2,13 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
 
 from railnoise.core.errors import InputError
-from railnoise.core.history import BANDS, History, gaps, zone_of
+from railnoise.core.history import BANDS, History, gaps, starts, step, zone_of
 from railnoise.core.options import ReadOptions
 from railnoise.core.text import say
 from railnoise.core.time import clock_text, seconds
@@ -16,6 +16,7 @@ from railnoise.io.continuity import continue_clocks
 from railnoise.io.merge import merge
 from railnoise.io.meters import generic, screening
 from railnoise.io.meters.base import Format, NoLevels
+from railnoise.io.meters.build import Log, OneStampError, build
 from railnoise.io.meters.layout import explain, find_layout
 from railnoise.io.meters.registry import formats
 from railnoise.io.table import Source, open_sources
@@ -44,19 +45,25 @@ def read_logs(
     histories: list[History] = []
     skipped: list[tuple[str, InputError]] = []
     companions: list[InputError] = []
+    lone: list[OneStampError] = []
     for path, is_named in [*((p, True) for p in paths), *((p, False) for p in optional)]:
         before = len(histories), len(skipped)
         for source in open_sources(Path(path)):
             try:
                 histories += _read(source, options)
+            except OneStampError as error:
+                lone.append(error)
             except _Companion as error:
                 companions.append(error)
             except (NoLevels, NotATableError) as error:
                 skipped.append((source.name, error))
         if is_named and len(histories) == before[0] and len(skipped) > before[1]:
             raise skipped[before[1]][1]
+    if lone and not histories:
+        raise lone[0]
     if not histories:
         raise _nothing([error for _, error in skipped] + companions)
+    histories += [_like_nearest(error.log, histories, options) for error in lone]
     history = _completed(merge(continue_clocks(histories)))
     passed = [say("{file} was skipped: {why}.", file=name, why=e.cause) for name, e in skipped]
     warnings = (*history.attrs["warnings"], *_gap_warnings(history), *passed)
@@ -104,17 +111,40 @@ def _companion_of(source: Source) -> Format | None:
 
 def _read(source: Source, options: ReadOptions) -> list[History]:
     sheets = source.sheets if options.columns and _is_table(source) else ()
+    found = known = _format_of(source)
     if any(find_layout(sheet, options.columns) for sheet in sheets):
-        found: Format | None = generic.FORMAT
-    else:
-        found = _format_of(source)
+        found = generic.FORMAT
     if found is None and (owner := _companion_of(source)):
         cause = f"This is part of an export ({owner.title}) but holds no levels"
         raise _Companion(cause, "Name the folder, or the log beside it", source.label)
     histories = found.read(source, options) if found else []
     if found is None or not histories:
         raise explain(source.sheets, options.columns)
+    if sheets and known and known is not generic.FORMAT:
+        histories[0].attrs["warnings"] += (_columns_warning(source, known, found),)
     return [each.assign_attrs(format=each.attrs["format"] or found.name) for each in histories]
+
+
+def _columns_warning(source: Source, known: Format, used: Format) -> str:
+    if used is known:
+        return say(
+            "{file} lacks the columns that were named, and was read as {title}.",
+            file=source.name,
+            title=known.title,
+        )
+    return say(
+        "{file} was read by the columns that were named, not as {title}, so that make's stamping "
+        "and markers were not applied. Check --stamps.",
+        file=source.name,
+        title=known.title,
+    )
+
+
+def _like_nearest(log: Log, others: Sequence[History], options: ReadOptions) -> History:
+    """Give the one row of a file, as a daily split may leave, the length of its neighbour's rows."""
+    nearest = min(others, key=lambda each: np.abs(starts(each)[[0, -1]] - log.rows.time[0]).min())
+    history = build(replace(log, step=step(nearest)), options)
+    return history.assign_attrs(format=nearest.attrs["format"])
 
 
 def _nothing(errors: Sequence[InputError]) -> InputError:

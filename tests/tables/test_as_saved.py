@@ -214,7 +214,7 @@ def test_decimal_commas_between_commas_are_refused(tmp_path):
 
 def test_faults_deep_in_a_long_file_keep_their_line_numbers(tmp_path, monkeypatch):
     monkeypatch.setattr(text_reader, "_BLOCK_BYTES", 5000)
-    monkeypatch.setattr(text_reader, "_SAMPLE_BYTES", 1000)
+    monkeypatch.setattr(text_reader, "_SLOW_BYTES", 1000)
     rows = table(levels=[50.5] * 2000).splitlines()
     rows[700], rows[1500] = "power failure,3", rows[1500].replace("50.5", "70,5")
     history = read(tmp_path, "\r\n".join(rows) + "\r\n")

@@ -1,3 +1,5 @@
+from itertools import pairwise
+
 import numpy as np
 import pytest
 from hypothesis import given, settings
@@ -20,7 +22,7 @@ def test_pieces_in_any_order_and_overlap_give_the_whole(levels, data):
     cuts = sorted(
         {0, len(levels), *data.draw(st.sets(st.integers(1, len(levels) - 1), max_size=5))}
     )
-    spans = [(a, b + data.draw(st.integers(0, 4))) for a, b in zip(cuts, cuts[1:], strict=False)]
+    spans = [(a, b + data.draw(st.integers(0, 4))) for a, b in pairwise(cuts)]
     pieces = [history(a, 1, LAeq=levels[a:b]) for a, b in data.draw(st.permutations(spans))]
     merged = merge(pieces)
     assert offsets(merged) == list(range(len(levels)))
@@ -30,6 +32,12 @@ def test_pieces_in_any_order_and_overlap_give_the_whole(levels, data):
 
 def test_the_same_file_twice_counts_once(tmp_path):
     assert_clean_result(read(tmp_path, table(), table()))
+
+
+def test_a_file_of_one_row_takes_the_length_of_its_neighbour(tmp_path):
+    assert_clean_result(
+        read(tmp_path, table(levels=LEVELS[3:], seconds=[3]), table(levels=LEVELS[:3]))
+    )
 
 
 def test_overlaps_that_disagree_warn(tmp_path):

@@ -19,7 +19,7 @@ NAMES = {
     "LAFmin": ["LAFmin", "LAFmin 1 min"],
     "LAIeq": ["LAIeq", "LAeqI"],
     "LCpeak": ["LCpeak", "LCPKmax_dt", "LCpk", "Peak dB(C)", "LCcrête"],
-    "L90": ["L90", "LA90", "LAF90,0", "LAF90.0%", "L90 dB-A", "LAS90.00", "LA90,15min", "L90 (dBA)"],
+    "L90": ["L90", "LA90", "LAF90,0", "LAF90.0%", "L90 dB-A", "LAS90.00", "LA90,15min"],
     "LAF": ["LAF", "LpAF", "SPL Fast (dBA)", "LAFspl"],
     None: [
         "LAE", "SEL", "Lden", "Ldn", "Lday", "Lat", "Last", "Lap", "Battery level", "Max", "Min",

@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from railnoise.core.bands import exact, nominal, weighting
 from railnoise.core.decibel import Floats
+from railnoise.core.errors import InputError
 from railnoise.core.history import History, make_history
 from railnoise.core.options import ReadOptions
 from railnoise.core.text import say
@@ -46,6 +47,12 @@ class Log:
     calibration: str = ""
     notes: Sequence[str] = ()
     warnings: Sequence[str] = ()
+
+
+class OneStampError(InputError):
+    """A log whose one stamp tells no length. With another log's step, it can be built again."""
+
+    log: Log
 
 
 @dataclass
@@ -269,10 +276,13 @@ def _pace(draft: _Draft, given: Floats | None) -> Pace:
     if pace is None and log.start is not None and log.end is not None and log.end > log.start:
         pace = Pace(float(seconds(log.end - log.start)), is_regular=True)
     if pace is None:
-        raise log.rows.sheet.error(
+        error = log.rows.sheet.error(
             "The rows have only one stamp, so their length cannot be told",
             "Add a Duration column, or give it: --columns duration=15min",
         )
+        lone = OneStampError(*error.args)
+        lone.log = log
+        raise lone
     if not pace.is_regular:
         draft.warnings.append(
             say(

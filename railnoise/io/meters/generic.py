@@ -29,10 +29,16 @@ def detect(source: Source) -> bool:
 def read(source: Source, options: ReadOptions) -> list[History]:
     """Read every sheet that is a table of levels."""
     layouts = [find_layout(sheet, options.columns) for sheet in source.sheets]
-    return [_read(layout, options) for layout in layouts if layout]
+    logs = [_log(layout, options) for layout in layouts if layout]
+    # A sheet of one row beside a log is its summary.
+    return [build(log, options) for log in [*filter(_has_length, logs)] or logs]
 
 
-def _read(layout: Layout, options: ReadOptions) -> History:
+def _has_length(log: Log) -> bool:
+    return len(log.rows) > 1 or log.durations is not None or log.step is not None
+
+
+def _log(layout: Layout, options: ReadOptions) -> Log:
     layout.require_one_choice()
     sheet, headers = layout.sheet, layout.headers
     levels = {name: columns[0] for name, columns in layout.levels.items()}
@@ -48,7 +54,7 @@ def _read(layout: Layout, options: ReadOptions) -> History:
     )
     read_as = ", ".join(f"{name} = {headers[column]}" for name, column in levels.items())
     flags = {name: _raised(rows.texts[column]) for name, column in layout.flags.items()}
-    log = Log(
+    return Log(
         rows,
         {name: rows.numbers[column] for name, column in levels.items()},
         stamps=layout.stamps,
@@ -62,7 +68,6 @@ def _read(layout: Layout, options: ReadOptions) -> History:
         notes=[say("Columns were read as {columns}.", columns=read_as)] if levels else [],
         warnings=_assumptions(layout, levels, options.columns),
     )
-    return build(log, options)
 
 
 def _durations(layout: Layout, rows: Rows, options: ReadOptions) -> NDArray[np.float64] | None:

@@ -200,9 +200,9 @@ def _layout(
         levels = {}  # several positions side by side: the user's choice of one must not be mixed
     levels |= {role: [column] for role, column in given.items() if is_level(role)}
     bands, band_weighting = band_columns(free)
-    has_date = len(starts) > 3 or (bool(starts) and _share(sample, starts[0]) > 0)
+    has_date = len(starts) > 3 or (bool(starts) and _has_dates(sample, starts[0]))
     stamp = starts if has_date else ends
-    if not (has_date or (ends and _share(sample, ends[0]))) or not (
+    if not (has_date or (ends and _has_dates(sample, ends[0]))) or not (
         bands or any(n[1].isalpha() for n in levels)
     ):
         return None
@@ -218,7 +218,7 @@ def _layout(
         stamp,
         "start" if has_date else "end",
         ends if has_date else [],
-        bool(ends) and _share(sample, ends[0]) > 0,
+        bool(ends) and _has_dates(sample, ends[0]),
         length,
         step if step > 0 else None,
         _zone(sheet, data, " ".join(headers[column] for column in stamp)),
@@ -237,9 +237,8 @@ def _column(headers: list[str], header: str) -> int | None:
     return found
 
 
-def _share(sample: list[Row], column: int) -> float:
-    """Return the share of a column's cells that hold a date."""
-    return sum(is_stamp(cell(row, column)) for row in sample) / len(sample)
+def _has_dates(sample: list[Row], column: int) -> bool:
+    return any(is_stamp(cell(row, column)) for row in sample)
 
 
 def _stamp_columns(

@@ -17,6 +17,7 @@ _QUANTITY = re.compile(
     r"(?P<l>l)?p?(?P<curve>[acz]|lin)?(?P<speed>[fsi])?(?P<kind>eq|max|min|(?:peak|pk|crete)(?:max)?|spl|inst)?"
     r"(?P<late_curve>[acz])?(?P<late_speed>[fsi])?t?"
 )
+_NAME = re.compile(r"l.*(eq|max|min|peak|\d\d)")
 _PERCENTILE = re.compile(r"l(?P<curve>[acz])?[fs]?n?(?P<percent>\d\d?(?:\.\d+)?)%?(?P<late>a)?")
 _FREQUENCY = re.compile(r"(?<![\d.])(\d+(?:\.\d+)?) ?(k?hz|k)?(?![a-z\d])")
 _BAND_SIZE = re.compile(r"(?<!\d)1/[13](?!\d)|\b(?:tiers d'|third )?oct(?:aves?)?\b|\bbande?s?\b")
@@ -59,7 +60,7 @@ class Level:
 def read_level(header: str, weighting: str = "A") -> Level | None:
     """Return the level that a header names. `weighting` serves where it names none."""
     text = _plain(header)
-    if _OTHER.search(text):
+    if _OTHER.search(text) or re.match(r"l[acz](eq)? ?[-−] ?l?[acz](eq)?\b", text):
         return None
     curve, has_unit, text = _without_unit(text)
     is_interval = bool(re.search(r"\bdt\b", text))
@@ -77,7 +78,7 @@ def read_level(header: str, weighting: str = "A") -> Level | None:
     if level is None and not read_band(
         header
     ):  # a name among other words, such as "Back yard LAeq"
-        named = [_quantity(word, curve, weighting, False) for word in core if len(word) > 2]
+        named = [_quantity(word, curve, weighting, False) for word in core if _NAME.match(word)]
         found = [each for each in named if each]
         level = replace(found[0], rank=found[0].rank + 10) if len(found) == 1 else None
     return level and replace(level, length=length, rank=level.rank - 5 * is_interval)

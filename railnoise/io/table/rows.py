@@ -144,7 +144,8 @@ class _Reader:
             found["offset"] = absent if parts.offset is None else parts.offset
         for column in self.numbers | self.durations:
             found[column], unreadable = self._numbers(block.columns[column], column)
-            self.faults["unreadable"] += lines[unreadable & keep].tolist()
+            if unreadable.any():
+                self.faults["unreadable"] += lines[unreadable & keep].tolist()
         for column in self.texts:
             found["text", column] = _mapped(block.columns[column], trim, object)
         self._append(found if keep.all() else {key: each[keep] for key, each in found.items()})

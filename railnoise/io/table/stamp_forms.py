@@ -5,6 +5,7 @@ digits are then picked out of all its rows together.
 """
 
 import re
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import lru_cache
 
@@ -87,7 +88,7 @@ _AFTER = (
 )
 _JOINT = rb"(?:t|~+(?:(?:at|a|\xc3\xa0|-)~+)?)"
 _FORMS = [
-    re.compile((rb"""(?:~|[('"=])*""" + form + rb"""(?:~|[)"])*""").replace(b"~", _GAP))
+    (rb"""(?:~|[('"=])*""" + form + rb"""(?:~|[)"])*""").replace(b"~", _GAP)
     for form in (
         *(_WEEKDAY + d + _JOINT + c + _AFTER for d in _DATES for c in _CLOCKS + _BARE_CLOCKS),
         *(_WEEKDAY + date for date in _DATES),
@@ -100,6 +101,7 @@ _FORMS = [
 ]
 _TO_FORM = bytes.maketrans(b"123456789", b"0" * 9).lower()
 _LONGEST = 80
+_ISO = re.compile(rb"\d{4}-\d\d-\d\d[ T]\d\d:\d\d:\d\d(\.\d+)?")
 
 
 @dataclass(frozen=True)
@@ -126,6 +128,7 @@ def is_time_of_day(text: str) -> bool:
     return _kind(text) == NO_DATE and not re.fullmatch(r"[\d.,]+", trim(text))
 
 
+@lru_cache(maxsize=4096)
 def _kind(text: str) -> int:
     data = text.encode("utf-8", "replace")
     if _match(data.translate(_TO_FORM)) is None:
@@ -141,6 +144,8 @@ def parse_parts(texts: pa.Array) -> Parts:
         return parts
     edges = np.frombuffer(texts.buffers()[1], np.int32)[texts.offset : texts.offset + size + 1]
     data = np.frombuffer(texts.buffers()[2], np.uint8)
+    if (iso := _plain_iso(texts, data, edges)) is not None:
+        return Parts(iso, np.zeros(size, np.int32))
     offset = None
     for form, rows, characters in _by_form(data, edges):
         nanoseconds, date, east = _parse_form(form, characters)
@@ -149,6 +154,19 @@ def parse_parts(texts: pa.Array) -> Parts:
             offset = np.full(size, NO_OFFSET, np.int32) if offset is None else offset
             offset[rows] = east
     return Parts(parts.nanoseconds, parts.date, offset)
+
+
+def _plain_iso(
+    texts: pa.Array, data: NDArray[np.uint8], edges: NDArray[np.int32]
+) -> Integers | None:
+    """Return the commonest form of stamp by Arrow's quicker parser, if every row has it."""
+    first = data[edges[0] : edges[1]].tobytes()
+    if len(texts) < 1000 or not _ISO.fullmatch(first) or (np.diff(edges) != len(first)).any():
+        return None
+    with suppress(pa.ArrowInvalid):
+        stamps: Integers = texts.cast(pa.timestamp("ns")).to_numpy().astype(np.int64)
+        return stamps if stamps.min() >= 0 and stamps.max() < 80_000 * DAY else None
+    return None
 
 
 def _by_form(
@@ -180,8 +198,10 @@ def integers(indices: pa.Array) -> NDArray[np.int32]:
 def _match(form: bytes) -> re.Match[bytes] | None:
     if b"0" not in form or len(form.strip()) > _LONGEST:
         return None
-    for pattern in _FORMS:
-        if match := pattern.fullmatch(form):
+    # Compiling every pattern takes a while, and most cells that are no stamp are plain numbers.
+    is_number = re.fullmatch(rb" *-?0{1,7}([.,]0+)? *", form)
+    for pattern in _FORMS[-1:] if is_number else _FORMS:
+        if match := re.fullmatch(pattern, form):
             named = match.groupdict()
             is_month = not named.get("name") or _month(match["name"])
             if is_month and (not named.get("zone") or match["zone"].decode() in ZONES):

@@ -2,9 +2,13 @@
 
 import codecs
 import csv
+import os
 import re
+from collections import deque
 from collections.abc import Callable, Collection, Iterator
-from functools import cache
+from concurrent.futures import Future, ThreadPoolExecutor
+from dataclasses import replace
+from functools import cache, partial
 from itertools import chain
 
 import numpy as np
@@ -16,6 +20,7 @@ from railnoise.io.table.sheet import HEAD_ROWS, Block, NotATableError, Row, Shee
 
 _SAMPLE_BYTES = 1 << 18
 _BLOCK_BYTES = 1 << 22
+_SLOW_BYTES = 1 << 16  # uneven lines are closed in on to this size, then split in Python
 _QUOTED_LINES = 20  # the most that one quoted cell may span
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -70,37 +75,36 @@ class TextSheet(Sheet):
     def blocks(
         self, first: int, texts: Collection[int], numbers: Collection[int]
     ) -> Iterator[Block]:
-        index, before = 0, b""
+        for blocks in _ahead(partial(self._parse, texts, numbers), self._runs(first)):
+            for block in blocks:
+                yield replace(block, first=first)
+                first += block.size
+
+    def _runs(self, first: int) -> Iterator[tuple[bytes, bytes]]:
+        """Yield runs of lines from the one at an index on, each with the end of the run before."""
+        before = b""
         for data in self._lines(_BLOCK_BYTES):
-            if index < first:
-                *skipped, data = data.split(b"\n", first - index)
-                index += len(skipped)
-            if index < first or not data:
-                continue
-            if data.endswith(b"\n"):
-                for block in self._parse(data, index, texts, numbers):
-                    yield block
-                    index += block.size
-                before = data
-            else:
-                last = _decoded(data)
-                is_cut = _is_cut(last[0], _decoded(before[-20_000:])[1:], self._delimiter)
-                rows = list(_split(last, self._delimiter))
-                yield block_of(rows, index, {*texts, *numbers}, is_cut)
+            if first:
+                *skipped, data = data.split(b"\n", first)
+                first -= len(skipped)
+            if data and not first:
+                yield data, before
+                before = b"\n" + data if len(data) < 20_000 else data[-20_000:]
 
     def _parse(
-        self, data: bytes, index: int, texts: Collection[int], numbers: Collection[int]
-    ) -> Iterator[Block]:
+        self, texts: Collection[int], numbers: Collection[int], data: bytes, before: bytes = b""
+    ) -> list[Block]:
         """Parse by the fast route, halving the lines to close in on those that it cannot take."""
-        if block := _even_block(data, index, self._delimiter, texts, numbers):
-            yield block
-        elif len(data) > _SAMPLE_BYTES and (middle := _line_end(data, len(data) // 2)):
-            yield from self._parse(data[:middle], index, texts, numbers)
-            index += data.count(b"\n", 0, middle)
-            yield from self._parse(data[middle:], index, texts, numbers)
-        else:
-            rows = list(_split(_decoded(data), self._delimiter))
-            yield block_of(rows, index, {*texts, *numbers})
+        is_cut = False
+        if not data.endswith(b"\n"):
+            is_cut = _is_cut(_decoded(data)[0], _decoded(before)[1:], self._delimiter)
+        elif block := _even_block(data, self._delimiter, texts, numbers):
+            return [block]
+        elif len(data) > _SLOW_BYTES and (middle := _line_end(data, len(data) // 2)):
+            halves = data[:middle], data[middle:]
+            return [block for half in halves for block in self._parse(texts, numbers, half)]
+        rows = list(_split(_decoded(data), self._delimiter))
+        return [block_of(rows, 0, {*texts, *numbers}, is_cut)]
 
     def _sample(self) -> list[str]:
         lines: list[str] = []
@@ -141,6 +145,20 @@ class TextSheet(Sheet):
         if self._is_spaced:
             data = re.sub(rb" +", b"\t", re.sub(rb"(?m)^ +", b"", data))
         return data
+
+
+def _ahead(
+    parse: Callable[[bytes, bytes], list[Block]], runs: Iterator[tuple[bytes, bytes]]
+) -> Iterator[list[Block]]:
+    """Parse a few runs ahead on other threads, while the caller works on the last one."""
+    workers = min(4, os.cpu_count() or 1)
+    with ThreadPoolExecutor(workers) as pool:
+        waiting: deque[Future[list[Block]]] = deque()
+        for run in runs:
+            waiting.append(pool.submit(parse, *run))
+            if len(waiting) > workers:
+                yield waiting.popleft().result()
+        yield from (each.result() for each in waiting)
 
 
 def _encoding(start: bytes) -> str:
@@ -257,25 +275,30 @@ def _digits(figure: str) -> tuple[int, int]:
 
 
 def _even_block(
-    data: bytes, index: int, delimiter: str, texts: Collection[int], numbers: Collection[int]
+    data: bytes, delimiter: str, texts: Collection[int], numbers: Collection[int]
 ) -> Block | None:
     """Parse with Arrow, which needs every line to have the same cells."""
+    is_quoted = b'"' in data
     lines = cache(lambda: _decoded(data))
     opening = _decoded(data[: data.find(b"\n")])
     row = next(_split(opening, delimiter))
     width = len(_quoted(opening, delimiter)[0])
-    if not row or width <= max(*texts, *numbers, 0) or b' "' in data:
+    if not row or width <= max(*texts, *numbers, 0) or (is_quoted and b' "' in data):
         return None
     # The last cells show whether a row spills past its header; only the first row's are known.
-    sample = block_of([row], index, ())
+    sample = block_of([row], 0, ())
     mark = "," if any(re.fullmatch(r"-?\d+,\d+", each) for each in row) else "."
     for kind in (pa.float64(), pa.string()):
         types = {f"f{each}": kind for each in numbers} | {f"f{each}": pa.string() for each in texts}
         try:
             table = arrow_csv.read_csv(
                 pa.py_buffer(data),
-                arrow_csv.ReadOptions(autogenerate_column_names=True),
-                arrow_csv.ParseOptions(delimiter=delimiter, ignore_empty_lines=False),
+                arrow_csv.ReadOptions(
+                    use_threads=False, block_size=len(data) + 1, autogenerate_column_names=True
+                ),
+                arrow_csv.ParseOptions(
+                    delimiter=delimiter, quote_char=is_quoted and '"', ignore_empty_lines=False
+                ),
                 arrow_csv.ConvertOptions(
                     column_types=types,
                     include_columns=list(types),
@@ -285,12 +308,12 @@ def _even_block(
             )
         except (pa.ArrowInvalid, pa.ArrowKeyError):
             continue
-        if b'"' in data and table.num_rows != data.count(b"\n"):
+        if table.column(0).num_chunks != 1 or (is_quoted and table.num_rows != data.count(b"\n")):
             return None
         return Block(
-            index,
+            0,
             table.num_rows,
-            {int(name[1:]): table[name].combine_chunks() for name in types},
+            {int(name[1:]): table[name].chunk(0) for name in types},
             np.broadcast_to(sample.widths, table.num_rows),
             lambda at: next(_split(lines()[at : at + 1], delimiter)),
         )
