@@ -14,6 +14,7 @@ OUTPUTS = kernel.OUTPUTS
 _TIME_CONSTANTS = (0.125, 1.0, 0.035, 1.5)  # s: Fast, Slow, Impulse and its hold
 _SETTLING = 3.0  # s in which the 12.5 Hz band forgets its start by 80 dB
 _WEIGHTED = slice(1, 1 + len(CURVES))
+_DETECTORS = (0, slice(kernel.FAST, None), _WEIGHTED)
 
 
 class Chain:
@@ -33,15 +34,23 @@ class Chain:
         self.run(lead, lead_edges)
         settled = self._states.copy()
         edges = np.arange(0, opening.size + 1, min(opening.size, round(BLOCK * rate)))
-        sums = self.run(opening[: edges[-1]], position + edges)[0][:, 0]
-        level, steady = resting_level(sums / edges[1])
-        detectors = (0, slice(kernel.FAST, None), _WEIGHTED)
-        self._states = settled
-        self._states[detectors] = level
-        # A steady sound goes round once more, which gives the detectors their ripple.
+
+        def try_opening(level: Floats | float) -> dict[str, Floats]:
+            self._states[_DETECTORS] = level
+            outputs = self.run(opening[: edges[-1]], position + edges)[0]
+            self._states[:] = settled
+            return dict(zip(OUTPUTS, outputs.swapaxes(0, 1), strict=True))
+
+        level, steady = resting_level(try_opening(0.0)["eq"] / edges[1])
+        heard = try_opening(level)
+        # A steady sound goes round once more, which gives the detectors their ripple, though
+        # never beyond what the opening itself reaches.
+        self._states[_DETECTORS] = level
         self.run(lead, lead_edges)
-        self._states[detectors] = np.where(steady, self._states[detectors], level)
-        self._states[0, kernel.SLOW, _WEIGHTED] = level
+        fast, _, impulse, hold = self._states[_DETECTORS]
+        fast = fast.clip(heard["Fmin"].min(axis=0), heard["Fmax"].max(axis=0))
+        impulse, hold = np.minimum([impulse, hold], heard["I35max"].max(axis=0))
+        self._states[_DETECTORS] = np.where(steady, [fast, level, impulse, hold], level)
 
     def run(self, samples: Samples, edges: Edges) -> tuple[Floats, Floats, Floats]:
         """Meter the samples numbered [edges[0], edges[-1]), with a tick between each two edges.

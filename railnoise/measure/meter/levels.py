@@ -181,7 +181,7 @@ def _gather(
         with np.errstate(invalid="ignore"):
             means = np.add.reduceat(sums, heads) / np.add.reduceat(counts, heads)
         rows[BANDS] = level(means * ~mute[:, None])
-    rows["duration"] = np.full(heads.size, meter.step)
+    rows["duration"] = np.full(heads.size, meter.step, float)
     if edges[-1] != meter.row_start(row + heads.size):
         last_start = (row + heads.size - 1) * meter.step
         rows["duration"][-1] = round(edges[-1] / meter.rate - last_start, 9)
