@@ -66,11 +66,8 @@ def read(source: Source, options: ReadOptions) -> list[History]:
         stated={f"L{curve}{kind}": number(setting(header, key)) for kind, key in summary.items()},
         warnings=[vendor.phone_warning(sheet)],
     )
-    unnamed = say(
-        "{file} names no frequency weighting; its levels were taken as A-weighted.",
-        file=sheet.title,
-    )
-    return [vendor.finish(log if unit else warned(log, unnamed), options, _METER)]
+    log = log if unit else warned(log, vendor.unweighted_warning(sheet))
+    return [vendor.finish(log, options, _METER)]
 
 
 def _undated(table: Table, column: int, start: Instant | None, end: Instant | None) -> Rows:

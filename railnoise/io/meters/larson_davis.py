@@ -168,7 +168,9 @@ def _row_lengths(time: Instants, is_event: NDArray[np.bool_], run_time: float) -
         rows
     ]
     # An event between two rows that are one step apart, such as a marker, ends nothing.
-    is_ended = (to_event < math.inf) & (to_event >= 0) & ~np.isclose(to_row, step, rtol=0.02)
+    is_ended = (
+        (to_event < math.inf) & (to_event >= 0) & ~(np.abs(to_row / min(step, 1e9) - 1) < 0.02)
+    )
     own = np.where((to_row > 0) & (to_row < 1.25 * step), to_row, step)
     # Stamps are cut to the second, so a row that shares its event's stamp lasted under one.
     own = np.where(is_ended, np.minimum(own, np.maximum(to_event, min(0.5, step))), own)
@@ -183,7 +185,7 @@ def _row_lengths(time: Instants, is_event: NDArray[np.bool_], run_time: float) -
 def _overall(source: Source, summary: Summary, options: ReadOptions) -> Log:
     """Return the Summary as one row, with the spectrum of the OBA sheet."""
     sheet = summary.sheet or source.sheets[0]
-    if not summary.levels:
+    if not any(name.endswith("eq") for name in summary.levels):
         raise vendor.no_levels(sheet, "The meter stored no measurement here: it holds no levels")
     sheets = [*source.sheets, *filter(None, [_beside(source, "oba")])]
     bands, weighting = next((each for each in map(overall_spectrum, sheets) if each[0]), ({}, ""))

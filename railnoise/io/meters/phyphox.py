@@ -1,4 +1,4 @@
-"""phyphox, a phone app whose Audio Amplitude export is recognised only to say why it cannot serve."""
+"""phyphox, a phone app whose export is recognised only to say why it cannot serve."""
 
 import numpy as np
 

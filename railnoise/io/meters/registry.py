@@ -24,6 +24,7 @@ BUILT_IN: tuple[str, ...] = (
     "decibel_x",
     "openoise",
     "phyphox",
+    "low_cost",
 )
 
 

@@ -38,7 +38,8 @@ _NO_VALUE = (532.48, 53248.0)  # the word D000, with and without its scale
 
 def detect(source: Source) -> bool:
     """Tell a table by its tagged quantities, and a monitor's file by its header."""
-    return _is_records(source.sheets[0]) or any(map(_table, source.sheets[:8]))
+    sheet = source.sheets[0]
+    return _is_records(sheet) or _is_dump(sheet) or any(map(_table, source.sheets[:8]))
 
 
 def identify(source: Source) -> tuple[str, str]:
@@ -52,6 +53,9 @@ def identify(source: Source) -> tuple[str, str]:
 
 def read(source: Source, options: ReadOptions) -> list[History]:
     """Read every sheet that holds a table."""
+    if _is_dump(source.sheets[0]):
+        cause = "This is the ASCII view of a Svantek file, whose records have no names or times"
+        raise source.sheets[0].error(cause, "In SvanPC++, export the table of logger results")
     if _is_records(source.sheets[0]):
         logs = [_records(source.sheets[0], options)]
     else:
@@ -105,6 +109,10 @@ def _log(table: Table, options: ReadOptions) -> Log:
     # SvanPC++ stamps the end. Decoders of the binary file, which add `flags`, stamp the start.
     is_start = table.columns("start .*|flags")
     return replace(log, stamps="start" if is_start else "end", step=step if step > 0 else None)
+
+
+def _is_dump(sheet: Sheet) -> bool:
+    return opening(sheet, 1).startswith("// ascii view for the file")
 
 
 def _is_records(sheet: Sheet) -> bool:

@@ -254,3 +254,11 @@ def phone_warning(sheet: Sheet) -> str:
         "only as good as the phone's calibration, which the file does not record.",
         file=sheet.title,
     )
+
+
+def unweighted_warning(sheet: Sheet) -> str:
+    """Return the caution for levels in plain dB."""
+    return say(
+        "{file} names no frequency weighting; its levels were taken as A-weighted.",
+        file=sheet.title,
+    )
