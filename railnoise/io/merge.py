@@ -66,6 +66,7 @@ def supplement(main: History, extra: History) -> History:
     _check_span([main, extra])
     main, extra = _same_bands([main, extra])
     warnings = [*_disagreements(main, extra)]
+    is_disputed = bool(warnings)
     rest, filled = _uncovered(extra, main), _filled(main, extra)
     if BANDS in extra and BANDS not in filled and not rest.sizes["time"]:
         warnings.append(
@@ -78,7 +79,7 @@ def supplement(main: History, extra: History) -> History:
         )
     merged = _concatenated([filled, rest], [main, extra], warnings)
     if not rest.sizes["time"]:
-        merged.attrs["stated"] = _summary_of(main, extra, is_disputed=bool(warnings)) | dict(
+        merged.attrs["stated"] = _summary_of(main, extra, is_disputed=is_disputed) | dict(
             main.attrs["stated"]
         )
     return merged
