@@ -120,8 +120,8 @@ def max_level(
     """Return a train's free-field Lmax: the energy sum of L1 and L2 (equation 1), corrected.
 
     With a `source` of `SOURCES`, its correction is added to L1 and L2 is left out, as in
-    Queensland. `track` is the `track_correction`; a locomotive takes none. `lmax_speed` and
-    `lowest_speed` are unconfirmed, and have no effect at 80 km/h.
+    Queensland. `track` is the `track_correction`, for wheel-rail sound alone: neither L2 nor a
+    locomotive takes it. `lmax_speed` and `lowest_speed` are unconfirmed, and do nothing at 80 km/h.
     """
     part = None if source is None else one_of("source", source, SOURCES)
     line = line_level(distance, length)
@@ -129,7 +129,7 @@ def max_level(
     _check_range(distance)
     offset, pace = part.correction if part else 0.0, speed_term(speed, lmax_speed, lowest_speed)
     rails = within("track", track) * (part is None or part.wheel_rail)
-    level = decibels(energy(line + offset) + energy(point)) + pace + rails
+    level = decibels(energy(line + offset + rails) + energy(point)) + pace
     entered = np.any(np.not_equal(speed, REFERENCE_SPEED))
     unconfirmed = ("lmax_speed", "lowest_speed") if entered else ()
     return Maximum(line, point, offset, pace, rails, level, unconfirmed)

@@ -17,6 +17,7 @@ from railnoise.predict.checks import one_of, positive, warn_if, within
 MPH = 1.609344
 OBSTACLES = {"none": 0, "barrier": -5, "high-barrier": -7, "two-storey": -10, "building": -15}
 POWER = {"idling": 107.0, "crossover": 98.0, "squeal": 134.0}  # dBA, under each table
+TO_LMAX = {"crossover": 26, "whistle": 33}
 
 # Locomotives, cars, speed, then Leq(16 h) and Leq(8 h) of one train at 30 m.
 PASSBYS = (
@@ -173,7 +174,7 @@ def _per_train(
         _step(1, description, Leq=base, Lmax=base),
         _step(2, say("Number of trains"), Leq=_count("trains", trains)),
         _obstacle(3, obstacle, "Leq", "Lmax"),
-        _step(4, say("From Leq to Lmax"), Lmax={"crossover": 26, "whistle": 33}[table]),
+        _step(4, say("From Leq to Lmax"), Lmax=TO_LMAX[table]),
     ]
     return _total(steps, notes)
 

@@ -1,0 +1,265 @@
+"""STEAM for a position: the worksheet's rows, the period levels and the lowest barrier."""
+
+import math
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+
+from railnoise.assess.prediction.scene import Scene, Segment
+from railnoise.assess.prediction.trains import Consist, same_name
+from railnoise.assess.prediction.working import Calculation, Remarks, Term, optional, term
+from railnoise.core.decibel import decibels, energy_sum
+from railnoise.core.plain import HIDDEN, PRECISE
+from railnoise.core.text import say
+from railnoise.predict import fta, steam
+from railnoise.predict.geometry import overlap
+
+Flows = Sequence[tuple[Consist, float]]  # each kind of train, and how many pass
+
+SOURCES = {
+    "locomotive": say("Locomotive"),
+    "wheel_rail": say("Wheel-rail"),
+    "whistle": say("Whistle"),
+}
+SHIELDS = {
+    "none": say("none"),
+    "barrier": say("barrier"),
+    "woods": say("woods"),
+    "houses": say("houses"),
+}
+_EQUATIONS = {"locomotive": "(5.4)", "wheel_rail": "(5.5)", "whistle": "(5.6)"}
+_TALLEST = 150  # decimetres of barrier that are tried
+
+
+@dataclass(frozen=True)
+class Row:
+    """A line of the worksheet: one source on one segment."""
+
+    segment: str
+    source: str
+    angles: tuple[float, float]
+    distance: float
+    reference: float
+    effective_height: float
+    alpha: float = field(metadata=PRECISE)
+    path_difference: float = field(metadata=PRECISE)
+    distance_adjustment: float
+    segment_adjustment: float
+    shield: str
+    shielding_adjustment: float
+    level: float
+    calculation: Calculation = field(metadata=HIDDEN)
+
+
+@dataclass(frozen=True)
+class Period:
+    """The Leq of a period by source. A source that is silent is minus infinity."""
+
+    locomotive: float
+    wheel_rail: float
+    whistle: float
+    total: float
+    without_whistle: float
+    trains: float
+    hours: float
+    segments: tuple[Row, ...]
+
+
+@dataclass(frozen=True)
+class LowestBarrier:
+    """The lowest barrier, to 0.1 m, that meets a target; else the level that the best one gives."""
+
+    target: float
+    target_for: str
+    height: float
+    level: float
+    reason: str = ""
+
+
+def exposure(scene: Scene, train: Consist) -> list[Calculation]:
+    """Return the parts of one train's SEL, which is its Leq over one second."""
+    return [row.calculation for row in _rows(scene, [(train, 1.0)], 1 / 3600, "SEL")]
+
+
+def period(scene: Scene, flows: Flows, hours: float) -> Period:
+    """Return the levels of the trains that pass within some hours."""
+    rows = _rows(scene, flows, hours, "Leq")
+    engine, wheels, whistle = (
+        float(energy_sum([row.level for row in rows if row.source == source])) for source in SOURCES
+    )
+    total, rolling = energy_sum([engine, wheels, whistle]), energy_sum([engine, wheels])
+    count = sum(number for _, number in flows)
+    return Period(engine, wheels, whistle, total, rolling, count, hours, tuple(rows))
+
+
+def _rows(scene: Scene, flows: Flows, hours: float, metric: str) -> list[Row]:
+    references: dict[tuple[Segment, str], list[Term]] = defaultdict(list)
+    for train, count in flows:
+        train.require_vehicles()
+        for segment, share in scene.route(train) if count > 0 else ():
+            for piece in segment.pieces():
+                for heard, source, level in _emissions(scene, piece, train, count * share, hours):
+                    label = say("{name} at 15 m", name=train.name)
+                    references[heard, source].append(term(label, level, _EQUATIONS[source]))
+    return [_row(scene, *key, types, metric) for key, types in references.items()]
+
+
+def _emissions(
+    scene: Scene, piece: Segment, train: Consist, count: float, hours: float
+) -> list[tuple[Segment, str, float]]:
+    """Return the track over which each of a train's sources sounds, and its level at 15 m."""
+    keys = scene.settings.steam
+    traffic = (count, train.locomotives, train.cars, train.speed, hours)
+    engine, wheels = steam.locomotive_level(*traffic), steam.wheel_rail_level(*traffic)
+    if train.electric and train.locomotives:
+        engine = engine + decibels(keys.electric_share)
+        scene.remarks.depends_on(keys, ["electric_share"])
+    if "jointed" in piece.features:
+        scene.remarks.depends_on(keys, ["jointed"])
+    wheels = wheels + scene.corrections(piece, {"jointed": keys.jointed})
+    found = [(piece, "locomotive", float(engine)), (piece, "wheel_rail", float(wheels))]
+    if train.whistle and piece.crossing is not None:
+        travel = _travel(scene, train)
+        start, end = overlap(
+            piece.angles, steam.whistle_zone(piece.crossing, piece.distance, travel)
+        )
+        if start < end:
+            level = float(steam.whistle_level(count, train.speed, hours, travel))
+            found.append((replace(piece, angles=(float(start), float(end))), "whistle", level))
+    return [each for each in found if each[2] > -math.inf]
+
+
+def _travel(scene: Scene, train: Consist) -> steam.Travel:
+    if scene.position.directions and train.direction:
+        forward, backward = scene.position.directions
+        if same_name(train.direction, forward):
+            return "positive"
+        if same_name(train.direction, backward):
+            return "negative"
+    scene.remarks.note(say("Whistles are averaged over both directions of travel."))
+    return "both"
+
+
+def _row(scene: Scene, piece: Segment, source: str, types: list[Term], metric: str) -> Row:
+    path = _propagation(scene, piece, steam.SOURCE_HEIGHTS[source])
+    reference, shield = float(energy_sum([each.value for each in types])), str(path.shield)
+    terms = (
+        term(say("Reference level at 15 m"), reference, _EQUATIONS[source]),
+        term(say("Distance"), path.distance, "(5.7)"),
+        term(say("Finite segment"), path.segment, "(5.8)"),
+        *optional(say("Shielding: {shield}", shield=SHIELDS[shield]), path.shielding, "5.4"),
+        *scene.facade(),
+    )
+    inputs = (
+        *types,
+        term(say("Effective height, m"), path.effective_height, "5.2.3"),
+        term(say("Ground exponent"), path.alpha, "5.2"),
+        *(
+            [term(say("Path difference, m"), path.path_difference, "5.4.2")]
+            if piece.barrier
+            else []
+        ),
+    )
+    working = Calculation(SOURCES[source], piece.label, metric, terms, inputs)
+    return Row(
+        segment=piece.name,
+        source=source,
+        angles=piece.angles,
+        distance=piece.distance,
+        reference=reference,
+        effective_height=float(path.effective_height),
+        alpha=float(path.alpha),
+        path_difference=float(path.path_difference),
+        distance_adjustment=float(path.distance),
+        segment_adjustment=float(path.segment),
+        shield=shield,
+        shielding_adjustment=float(path.shielding),
+        level=working.level,
+        calculation=working,
+    )
+
+
+def _propagation(scene: Scene, piece: Segment, height: float) -> steam.Propagation:
+    keys, remarks = scene.settings.steam, scene.remarks
+    path = steam.propagation(
+        piece.distance,
+        height,
+        scene.position.height,
+        angles=piece.angles,
+        terrain_height=piece.terrain_height,
+        woods=piece.woods,
+        houses=_houses_loss(piece, remarks),
+        barrier_factor=keys.barrier_factor,
+        woods_step=keys.woods_step,
+        woods_loss=keys.woods_loss,
+        **piece.path(),
+    )
+    remarks.depends_on(keys, [name for name in path.unconfirmed if name != "terrain_height"])
+    if "terrain_height" in path.unconfirmed:
+        remarks.unconfirmed["terrain_height"] = abs(piece.elevation)
+    if path.path_difference < 0:
+        remarks.note(
+            say(
+                "The barrier does not break the line of sight to the source at {height:g} m, and "
+                "is not counted for it.",
+                height=height,
+            )
+        )
+    return path
+
+
+def _houses_loss(piece: Segment, remarks: Remarks) -> float:
+    houses = piece.houses
+    if houses is None:
+        return 0.0
+    if houses.gaps is not None and houses.gaps > 80:
+        remarks.note(say("Houses that fill less than 20 % of their row are not counted."))
+        return 0.0
+    if houses.first_row is not None:
+        remarks.note(say("The loss to the first row of houses is the survey file's own figure."))
+        return float(steam.houses_loss(houses.first_row, houses.rows))
+    remarks.note(say("STEAM's table for rows of houses is not at hand; FTA's Table 6-10 is used."))
+    return float(fta.houses_loss(houses.gaps or 0.0, houses.rows))
+
+
+def in_free_field(scene: Scene) -> Scene:
+    """Return the scene without its facade: STEAM's criteria are for a free field (section 2)."""
+    return replace(scene, position=scene.position.model_copy(update={"facade": False}))
+
+
+def lowest_barrier(scene: Scene, day: Flows, night: Flows) -> LowestBarrier | None:
+    """Return the lowest height at which the position's barriers meet their target, if one is set.
+
+    Every height is tried in turn, since a barrier that undoes the ground's effect can raise the
+    level before it lowers it.
+    """
+    site = scene.position
+    walls = (each.barrier for each in (site, *site.segment))
+    wall = next((each for each in walls if each and each.target is not None), None)
+    if wall is None or wall.target is None:
+        return None
+    flows, hours = (night, 8) if wall.target_for == "window_night" else (day, 16)
+    best = math.inf
+    for decimetres in range(_TALLEST + 1):
+        trial = _with_height(in_free_field(scene), decimetres / 10)
+        levels = period(trial, flows, hours)
+        level = levels.without_whistle if wall.target_for == "outdoor_living_area" else levels.total
+        if level <= wall.target:
+            scene.remarks.unconfirmed |= trial.remarks.unconfirmed
+            return LowestBarrier(wall.target, wall.target_for, decimetres / 10, level)
+        best = min(best, level)
+    scene.remarks.unconfirmed |= trial.remarks.unconfirmed
+    reason = say("No barrier up to {height:g} m high meets the target.", height=_TALLEST / 10)
+    return LowestBarrier(wall.target, wall.target_for, math.nan, best, reason)
+
+
+def _with_height(scene: Scene, height: float) -> Scene:
+    """Return a scene, with remarks of its own, in which the barriers with a target are so high."""
+    site, *segments = (
+        each.model_copy(update={"barrier": each.barrier.model_copy(update={"height": height})})
+        if each.barrier and each.barrier.target is not None
+        else each
+        for each in (scene.position, *scene.position.segment)
+    )
+    position = scene.position.model_copy(update={"barrier": site.barrier, "segment": segments})
+    return Scene(scene.settings, position, Remarks([]))
