@@ -42,7 +42,6 @@ _NAMES = {
     "whistle": ("(whistl(e|ed|ing)|horn|sifflet|sifflement|klaxon)(sounded|blown|used)?",),
     "note": ("notes?|comments?|commentaires?|remarks?|remarques?|observations?|description",),
 }
-_DETAILS = ("type", "locomotives", "cars", "speed", "length", "whistle")
 # Beyond these a figure is a slip of the pen.
 _POSSIBLE = {"locomotives": (0, 30), "cars": (0, 400), "speed": (0.1, 400), "length": (1, 8000)}
 _UNITS = {"speed": units.SPEED, "length": units.LENGTH}
@@ -67,12 +66,17 @@ class TrainLog:
     warnings: tuple[str, ...] = ()
 
 
-def is_train_log(path: Path) -> bool:
-    """Tell whether a file's headers are those of a train log and could be nothing else's."""
-    for page in find_pages(path, _NAMES, [("time", "date"), _DETAILS]):
-        details = page.columns.keys() & {*_DETAILS, "direction", "track"}
-        named = re.search("train|convoi", fold(f"{page.heading('type')} {path.name}"))
-        if named or details & {"locomotives", "cars", "whistle"} or {"type", "speed"} <= details:
+def is_train_log(path: Path, strictly: bool = False) -> bool:
+    """Tell whether a file's headers are a train log's; unless `strictly`, its name counts too."""
+    for page in find_pages(path, _NAMES, [("time", "date")]):
+        fields = page.columns.keys() - {"time", "date"}
+        headers = fold(" ".join(page.heading(field) for field in fields))
+        if (
+            re.search("loco|engine|cars|wagon|voiture|coach", headers)
+            or {"type", "speed"} <= fields
+        ):
+            return True
+        if not strictly and re.search("train|convoi|pass.?by", f"{headers} {fold(path.name)}"):
             return True
     return False
 

@@ -1,0 +1,154 @@
+"""Which files were made at one position: those of one instrument in one folder."""
+
+import os
+import re
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field, replace
+from difflib import SequenceMatcher
+from pathlib import Path
+
+import numpy as np
+
+from railnoise.assess.inventory.recognition import Seen
+from railnoise.core.time import seconds
+from railnoise.io.units import key
+
+Place = tuple[str, ...]
+
+# Folders that sort files by kind or by day, and so name no place.
+_SORTING = re.compile(
+    r"(raw|sound|noise|meter|field)?(logs?|data|donnees|audio|sounds?|sons?|wavs?|flac|csv|clips?"
+    r"|recordings?|enregistrements?|exports?|measurements?|mesures?|files|fichiers|raw|meter|slm"
+    r"|sonometre|cal(ib[a-z]*)?|etalonnage|photos?|pictures?|images?|dcim)"
+    r"|(day|jour|night|nuit|week|semaine)\d+|20\d{4}(\d\d)?"
+)
+
+
+@dataclass
+class Group:
+    """The files of one position."""
+
+    place: Place
+    files: list[Seen] = field(default_factory=list)
+    name: str = ""
+
+    def of(self, *kinds: str) -> list[Seen]:
+        """Return the files of some kinds."""
+        return [each for each in self.files if each.kind in kinds]
+
+    @property
+    def instrument(self) -> str:
+        """Its model and serial number, as far as the files tell."""
+        return next(filter(None, (f"{f.instrument} {f.serial}".strip() for f in self.files)), "")
+
+
+def group(found: Sequence[Seen], folder: Path) -> tuple[list[Group], list[Seen]]:
+    """Return the positions, and the files that belong to none."""
+
+    def place(seen: Seen) -> Place:
+        parts = seen.path.relative_to(folder).parts[:-1]
+        return tuple(part for part in parts if not _SORTING.fullmatch(key(part)))
+
+    groups: list[Group] = []
+    # Files that name their meter go first, so that the others can join them.
+    for log in sorted((each for each in found if each.kind == "log"), key=lambda f: not f.serial):
+        fit = [each for each in groups if each.place == place(log) and _is_same_meter(each, log)]
+        _add(log, max(fit, key=lambda each: _likeness(each, log), default=None), place(log), groups)
+    logged = list(groups)
+    for sound in (each for each in found if each.kind == "recording"):
+        alone = (g for g in groups[len(logged) :] if g.place == place(sound) and _agrees(g, sound))
+        _add(sound, _owner(sound, place(sound), logged) or next(alone, None), place(sound), groups)
+    rest = []
+    for seen in (each for each in found if each.kind not in {"log", "recording"}):
+        owner = None
+        if seen.kind == "calibrator":
+            owner = _owner(seen, place(seen), [each for each in groups if each.of("recording")])
+            why = "It holds a calibrator's tone, but no one position's recordings go with it."
+            seen = seen if owner else replace(seen, kind="other", fault=why)
+        elif seen.kind == "photo" and place(seen):
+            owner = _owner(seen, place(seen), [each for each in groups if each.place])
+        (owner.files if owner else rest).append(seen)
+    groups.sort(key=lambda each: (each.place, each.files[0].path))
+    for each, name in zip(groups, _names(groups), strict=True):
+        each.name = name
+    return groups, rest
+
+
+def _add(seen: Seen, owner: Group | None, place: Place, groups: list[Group]) -> None:
+    if owner is None:
+        groups.append(Group(place, [seen]))
+    else:
+        owner.files.append(seen)
+
+
+def _serial(seen: Seen) -> str:
+    return key(seen.serial).lstrip("0")
+
+
+def _agrees(group: Group, seen: Seen) -> bool:
+    """Tell whether a file has the serial number of a group's first, or neither has one."""
+    return _serial(group.files[0]) == _serial(seen)
+
+
+def _is_same_meter(group: Group, log: Seen) -> bool:
+    if log.serial:
+        return _agrees(group, log)
+    is_alike = any(each.format == log.format for each in group.files)
+    return is_alike and not any(_differ(each, log) for each in group.files)
+
+
+def _differ(one: Seen, other: Seen) -> bool:
+    """Tell whether two logs give different levels for the same time, as only two meters can."""
+    if not (one.during and other.during and one.glimpse and other.glimpse):
+        return False
+    shared = seconds(
+        min(one.during.end, other.during.end) - max(one.during.start, other.during.start)
+    )
+    shortest = min(seconds(each.end - each.start) for each in (one.during, other.during))
+    if shared < shortest / 4 or one.glimpse.layout != other.glimpse.layout:
+        return False
+    _, mine, theirs = np.intersect1d(one.glimpse.time, other.glimpse.time, return_indices=True)
+    apart = np.abs(one.glimpse.levels[mine] - other.glimpse.levels[theirs])
+    return not apart.size or bool(np.mean(apart > 0.15) > 0.5)
+
+
+def _likeness(group: Group, seen: Seen) -> float:
+    return SequenceMatcher(None, group.files[-1].path.name, seen.path.name).ratio()
+
+
+def _owner(seen: Seen, place: Place, groups: Sequence[Group]) -> Group | None:
+    """Return the only position that a file can belong to: by serial number, else by folder."""
+    fit = [each for each in groups if seen.serial and _agrees(each, seen)]
+    fit = fit or [each for each in groups if not (seen.serial and each.files[0].serial)]
+    above = [each for each in fit if place[: len(each.place)] == each.place]
+    nearest = max((len(each.place) for each in above), default=0)
+    below = [each for each in fit if each.place[: len(place)] == place]
+    near = [each for each in above if len(each.place) == nearest] or below
+    # Of several in one folder, a file belongs to the one whose own files begin with the same word.
+    named = [each for each in near if _first_word(each.files[0]) == _first_word(seen)]
+    return next((each[0] for each in (near, named) if len(each) == 1), None)
+
+
+def _first_word(seen: Seen) -> str:
+    return re.split(r"[-_ .]", seen.path.name.casefold())[0]
+
+
+def _names(groups: Sequence[Group]) -> Iterator[str]:
+    """Name each after its folder; where that is not enough, after its meter or its files."""
+    by_place = defaultdict(list)
+    for each in groups:
+        by_place[each.place].append(each)
+    taken: set[str] = set()
+    for number, each in enumerate(groups, 1):
+        parts = [" ".join(each.place).strip()]
+        if len(neighbours := by_place[each.place]) > 1:
+            instruments = [other.instrument for other in neighbours]
+            stem = os.path.commonprefix([seen.path.stem for seen in each.of("log", "recording")])
+            is_own = instruments.count(each.instrument) == 1
+            parts.append((is_own and each.instrument) or re.sub(r"[-_ ]+[-\d_ ]*$", "", stem))
+        name = ", ".join(filter(None, parts)) or f"Position {number}"
+        while name.casefold() in taken:
+            name = f"{name} ({number})"
+        taken.add(name.casefold())
+        yield name

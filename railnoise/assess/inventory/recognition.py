@@ -1,0 +1,216 @@
+"""What one file in a folder of field data is, found by reading it as `assess` will."""
+
+import re
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Literal
+
+import numpy as np
+
+from railnoise.core.decibel import Floats
+from railnoise.core.errors import InputError
+from railnoise.core.history import History, durations, extent, starts, zone_of
+from railnoise.core.options import ReadOptions
+from railnoise.core.time import Instants, Stretch, from_local, span
+from railnoise.io.audio import AudioFile, describe, is_audio, open_channel
+from railnoise.io.logs import identify, read_logs
+from railnoise.io.markers import is_marker_file, read_markers
+from railnoise.io.meters import generic
+from railnoise.io.table import fold
+from railnoise.io.trains import is_train_log, read_trains
+from railnoise.io.weather import identify_weather, read_weather
+
+Kind = Literal["log", "recording", "calibrator", "weather", "trains", "markers", "photo", "other"]
+
+_PICTURES = {".jpg", ".jpeg", ".png"}
+_NOT_DATA = {
+    "It is a picture of a kind that a report cannot show: save it as JPEG or PNG": (
+        ".heic .heif .tif .tiff .gif .bmp .webp .svg"
+    ),
+    "It is a video: save its sound as WAV": ".mp4 .mov .avi .mkv",
+    "It is a document, not data": ".pdf .doc .docx .odt .rtf .pptx .md .html .toml",
+}
+# The survey key that does what an option in an error's remedy does.
+_KEYS = {"--date-order": "date_order", "--weather-units": "units"}
+_CALIBRATOR_NAME = re.compile(r"(?<![a-z])((pre|post)?cal(ib[a-z]*)?|etalon[a-z]*)(?![a-z])")
+_CALIBRATOR_LEVELS = (94.0, 114.0, 124.0)
+_LONGEST_CHECK = 300.0  # s
+
+
+@dataclass(frozen=True)
+class Glimpse:
+    """Enough of a log to tell whether another is the same meter's."""
+
+    layout: tuple[float, frozenset[str]]  # its interval and what it logs
+    time: Instants
+    levels: Floats
+
+
+@dataclass(frozen=True)
+class Seen:
+    """One file."""
+
+    path: Path
+    kind: Kind
+    format: str = ""
+    instrument: str = ""
+    serial: str = ""
+    during: Stretch | None = None
+    zone: str = ""
+    lacks: tuple[str, ...] = ()  # survey keys without which it cannot be read
+    fault: str = ""  # why it is of no use, or must be corrected
+    calibrator_level: float | None = None  # where its name or its scale tells
+    glimpse: Glimpse | None = None
+
+
+def recognise(path: Path, tz: str) -> Seen:
+    """Tell what a file is. A train log or a marker file is not read yet: see `checked`."""
+    suffix = path.suffix.lower()
+    for why, suffixes in _NOT_DATA.items():
+        if suffix in suffixes.split():
+            return Seen(path, "other", fault=f"{why}.")
+    try:
+        if suffix in _PICTURES:
+            return _photo(path)
+        return _audio(path, tz) if is_audio(path) else _table(path, tz)
+    except InputError as error:
+        return Seen(path, "other", fault=_said(error))
+
+
+def checked(seen: Seen, zone: str, during: Stretch | None) -> Seen:
+    """Read a train log or a marker file, now that the time of the measurement is known."""
+    if seen.kind not in {"trains", "markers"}:
+        return seen
+    read = read_trains if seen.kind == "trains" else read_markers
+    try:
+        read(seen.path, zone, during=during)
+    except InputError as error:
+        if seen.kind == "trains" and _key(error):
+            return replace(seen, lacks=("date_order",))
+        return replace(seen, fault=_said(error))
+    return seen
+
+
+def _said(error: InputError) -> str:
+    return str(InputError(error.cause, error.remedy, place=error.place))
+
+
+def _key(error: InputError) -> str:
+    return next((key for option, key in _KEYS.items() if option in error.remedy), "")
+
+
+def _photo(path: Path) -> Seen:
+    from PIL import Image
+
+    try:
+        with Image.open(path, formats=("JPEG", "PNG")) as picture:
+            return Seen(path, "photo", str(picture.format))
+    except (OSError, ValueError, Image.DecompressionBombError) as error:
+        raise InputError("This picture cannot be opened", "Save it again as JPEG or PNG") from error
+
+
+def _table(path: Path, tz: str) -> Seen:
+    log = identify(path)
+    # A train log may well have a column of levels, and a meter's log one of temperatures.
+    if log is None or log.format == generic.FORMAT.name:
+        if _holds(is_marker_file, path):
+            return Seen(path, "markers")
+        if _holds(lambda path: is_train_log(path, strictly=True), path):
+            return Seen(path, "trains")
+    if log is None:
+        if _holds(identify_weather, path):
+            return _weather(path)
+        if _holds(is_train_log, path):
+            return Seen(path, "trains")
+    seen = Seen(path, "log", *((log.title, log.instrument, log.serial) if log else ()))
+    try:
+        history = read_logs([path], ReadOptions(tz=tz))  # of what is no log, this tells why
+    except InputError as error:
+        if _key(error):
+            return replace(seen, lacks=(_key(error),))
+        raise
+    return replace(
+        seen,
+        instrument=seen.instrument or history.attrs["instrument"],
+        serial=seen.serial or history.attrs["serial"],
+        during=extent(history),
+        zone=zone_of(history),
+        glimpse=_glimpse(history),
+    )
+
+
+def _holds(test: Callable[[Path], object], path: Path) -> bool:
+    try:
+        return bool(test(path))
+    except InputError:
+        return False
+
+
+def _glimpse(history: History) -> Glimpse | None:
+    if "LAeq" not in history:
+        return None
+    time = starts(history)
+    firsts = np.unique(time.astype("datetime64[m]"), return_index=True)[1]
+    layout = (round(float(np.median(durations(history))), 2), frozenset(map(str, history)))
+    return Glimpse(layout, time[firsts], history["LAeq"].values[firsts])
+
+
+def _weather(path: Path) -> Seen:
+    kind = identify_weather(path)
+    lacks: list[str] = []
+    for _ in _KEYS:  # what is lacking comes to light one key at a time
+        try:
+            read_weather(path, "UTC", date_order="dmy" if lacks else None)
+        except InputError as error:
+            if not _key(error):
+                raise
+            lacks.append(_key(error))
+        if lacks != ["date_order"]:
+            break
+    return Seen(path, "weather", kind.title if kind else "", lacks=tuple(lacks))
+
+
+def _audio(path: Path, tz: str) -> Seen:
+    file = describe(path)
+    about = file.metadata
+    if about.refusal:
+        raise InputError(*about.refusal)
+    seen = Seen(path, "recording", file.container, about.instrument, about.serial, zone=tz)
+    is_named = _CALIBRATOR_NAME.search(fold(f"{path.parent.name} {path.stem}"))
+    if file.seconds <= _LONGEST_CHECK and (is_named or _sounds_like_calibrator(file)):
+        with suppress(InputError):
+            return replace(seen, kind="calibrator", calibrator_level=_calibrator_level(file))
+    if about.start:
+        start = from_local(about.start, tz)
+        seen = replace(seen, during=Stretch(start, start + span(file.seconds)))
+    keys = {"full_scale": about.full_scale, "start": about.start}
+    return replace(seen, lacks=tuple(key for key, value in keys.items() if value is None))
+
+
+def _sounds_like_calibrator(file: AudioFile) -> bool:
+    """Tell whether the middle of a recording is one steady tone of 250 Hz or 1 kHz."""
+    from railnoise.measure.meter.calibrator import FRAME, steady_tone
+
+    frames = np.empty((8, max(1, round(FRAME * file.rate))), np.float32)
+    if frames.size > file.frames:
+        return False
+    with open_channel(file, 0, (file.frames - frames.size) // 2) as fill:
+        fill(frames.reshape(-1))
+    tone = steady_tone(frames, file.rate, np.inf)
+    return bool(tone and any(abs(tone.frequency / each - 1) < 0.02 for each in (250, 1000)))
+
+
+def _calibrator_level(file: AudioFile) -> float | None:
+    """Return the calibrator's level if the file tells it; without a steady tone, raise."""
+    from railnoise.assess.recordings.scale import calibrate
+
+    options = ReadOptions(calibrator=(file.path,))
+    found, stated = calibrate(options), file.metadata.full_scale
+    if named := re.search(r"(?<![\d.])(94|114|124)[ _-]?db", file.path.stem.lower()):
+        return float(named[1])
+    if found is None or stated is None:
+        return None
+    heard = options.calibrator_level + stated - found.scale.full_scale
+    return next((level for level in _CALIBRATOR_LEVELS if abs(level - heard) <= 1.5), None)
