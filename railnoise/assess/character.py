@@ -29,7 +29,9 @@ class Character:
 
     impulses: Impulses
     spectrum: Spectrum
-    low_frequency_found: bool | None  # overall, in a rail event or in idling; None if not known
+    low_frequency_found: (
+        bool | None
+    )  # overall, in a sample, a rail event or idling; None if not known
     suggested_adjustments: tuple[Suggestion, ...]
     applied_adjustments: Applied | None
     yard: Yard | None
@@ -72,7 +74,9 @@ def assess_character(
     levels, keys = source_levels(events, yard), position.adjustments or survey.adjustments
     applied = apply_adjustments(keys, levels, source)
     idling = [each.period for each in spectrum.events if each.kind == "idling"]
-    verdicts = [each.low_frequency.found for each in (spectrum.whole, *source, *idling)]
+    verdicts = [
+        each.low_frequency.found for each in (spectrum.whole, *spectrum.samples, *source, *idling)
+    ]
     found = any(verdicts) or spectrum.low_frequency.found
     warnings = [*impulses.warnings, *spectrum.warnings, *(yard.warnings if yard else ())]
     warnings += unsupported(keys, applied, suggested) if applied else ()

@@ -64,8 +64,8 @@ def assess_idling(events: EventResults, markers: Sequence[Marker] = ()) -> Idlin
     reason = None
     if found is None:
         reason = say(
-            "Idling cannot be looked for: log LCeq or bands beside LAeq at least every five "
-            "minutes, or mark it in the marker file."
+            "Idling cannot be looked for: log LCeq or bands beside LAeq, for eight minutes or "
+            "more and in rows of five minutes or less, or mark it in the marker file."
         )
     if not stretches:
         return Idling((), (), reason)

@@ -35,6 +35,7 @@ from railnoise.measure.low_frequency import LowFrequency, low_frequency, typical
 from railnoise.measure.tones import band_tones
 
 _MOST_TONES = 20  # from audio; horns and birds would fill pages
+_UNDATED = say("Idling cannot be given by the hour without the recording's start time.")
 _NEAR = 2 ** (1 / 5)  # a tone this close to a band's centre can be what lifts the band
 
 
@@ -133,7 +134,7 @@ def assess_spectrum(
         hours=tuple(each for each in hours if each.seconds),
         events=tuple(each for each in by_event if each.period.seconds),
         samples=() if whole.bands else _samples(valid),
-        idling=assess_idling(events, markers) if is_dated else Idling((), (), None),
+        idling=assess_idling(events, markers) if is_dated else Idling((), (), _UNDATED),
         warnings=(),
         whole=whole,
         zone=zone_of(history),

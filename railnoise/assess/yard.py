@@ -82,7 +82,7 @@ def assess_yard(
         distance,
         reference,
         tuple(hours),
-        tuple(_warnings(position, method)),
+        tuple(_warnings(position, method, hours)),
     )
 
 
@@ -107,11 +107,19 @@ def _description(method: Method, events: EventResults) -> str:
     return say("No ambient level is known, so each hour's total is an upper bound on the source.")
 
 
-def _warnings(position: CharacterPositionKeys, method: Method) -> Iterator[str]:
+def _warnings(
+    position: CharacterPositionKeys, method: Method, hours: list[YardHour]
+) -> Iterator[str]:
     if method == "total":
         yield say(
             "The yard or construction cannot be told from the ambient sound. Give `ambient` in "
             "the survey (source_off, meter or community), or mark the activity in a marker file."
+        )
+    elif count := sum(isnan(each.ambient) and not isnan(each.LAeq) for each in hours):
+        yield say(
+            "The ambient level is not known in {count} hour(s), so the source's level there is "
+            "an upper bound.",
+            count=count,
         )
     if position.activity == "construction" and position.source_distance is None:
         yield say("Lmax cannot be referred to 7.5 or 15 m without `source_distance` in the survey.")

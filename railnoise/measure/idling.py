@@ -33,15 +33,15 @@ _ALONE_LEVEL, _ALONE_C_MINUS_A = 65.0, 15.0
 def find_idling(history: History) -> tuple[Stretch, ...] | None:
     """Return the stretches of idling, or None if the history cannot show it.
 
-    It needs LAeq with LCeq, LZeq or bands, in rows of five minutes or less. A stretch may have
-    pass-bys inside it. Any steady engine or fan that starts and stops will be found as well.
+    It needs eight minutes of LAeq with LCeq, LZeq or bands, in rows of five minutes or less. A
+    stretch may have pass-bys inside it. Any steady engine or fan will be found as well.
     """
     if not history.sizes["time"] or "LAeq" not in history or step(history) > _LONGEST_ROW:
         return None
     block, whole = max(_BLOCK, step(history)), extent(history)
     edges = interval_edges(whole.start, whole.end, zone_of(history), block)
     low = _low_level(history, edges)
-    if np.isnan(low).all():
+    if np.count_nonzero(~np.isnan(low)) * block < _SHORTEST:
         return None
     with np.errstate(invalid="ignore"):
         excess = low - binned_leq(history, edges)

@@ -104,16 +104,23 @@ def _periods(name: str, caption: str, periods: Sequence[Period], zone: str) -> T
             Column(say("{band:g} Hz", band=band)): [each.low_octaves[band] for each in tests]
             for band in RATTLE_OCTAVES
         },
-        Column(say("A test is met")): [_is_met(each) for each in tests],
+        Column(say("Tests met")): [_met(each) for each in tests],
         Column(say("Tonal bands (Hz)")): [_tonal(each) for each in periods],
     }
     shown = {key: values for key, values in cells.items() if not all(map(is_missing, values))}
-    notes = [say("The tests: C less A of 20 dB or more; an unweighted octave over 70 dB.")]
+    notes = [
+        say(
+            "The tests are C less A of 20 dB or more, and an unweighted octave over 70 dB (rattle). "
+            "Each is made only where its levels are shown."
+        )
+    ]
     return Table(name, caption, list(shown), list(zip(*shown.values(), strict=True)), zone, notes)
 
 
-def _is_met(tests: LowFrequency) -> str | bool:
-    return say("no; not all made") if tests.found is None else tests.found
+def _met(tests: LowFrequency) -> str:
+    if tests.C_minus_A_exceeded:
+        return say("both") if tests.rattle_bands else say("20 dB")
+    return say("rattle") if tests.rattle_bands else say("none")
 
 
 def _tonal(period: Period) -> str | None:
