@@ -53,6 +53,16 @@ def grouped(panel: str, text: str, metavar: str | None = None) -> Any:
     return Option(help=text, metavar=metavar, rich_help_panel=panel)
 
 
+def check_range(name: str, value: float | None, low: float, high: float) -> None:
+    """Refuse an option's value, if it has one, outside a range."""
+    if value is not None and not low <= value <= high:
+        raise InputError(
+            f"{value:g} is out of range",
+            f"Give a value from {low:g} to {high:g}",
+            place=f"--{name.replace('_', '-')}",
+        )
+
+
 _log = functools.partial(grouped, "Clocks and logs")
 _audio = functools.partial(grouped, "Recordings")
 _day = functools.partial(grouped, "Days")

@@ -6,11 +6,12 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from railnoise.core.decibel import Floats, decibels, energy, energy_mean, exceeded
+from railnoise.core.decibel import Floats, exceeded
 from railnoise.measure.passby_window import Passage, Trace, Window, align, shared_window
 
 SPACING_FACTOR = 4  # the meters stand at least this many set-backs apart
 PERCENTS = (10, 50, 90)
+_FEWEST_ROWS = 3
 _FEWEST_TO_JUDGE = 3
 # The least departure in dB, of Leq, Lmax and shape, that is taken for an intrusion.
 _INTRUSION = np.array([0.7, 2.0, 1.5])
@@ -37,6 +38,7 @@ class Pair:
     lag: float
     steady_difference: float  # the median of source less control, row by row
     misfit: float  # dB between the two shapes
+    rows: float  # of the finer log, in the window; few rows show a shape poorly
 
 
 def measure_pair(source: Passage, control: Passage, logged: float = np.nan) -> Pair:
@@ -48,7 +50,11 @@ def measure_pair(source: Passage, control: Passage, logged: float = np.nan) -> P
     swap = control.trace.step > source.trace.step * 1.01
     coarse, fine = (control, source) if swap else (source, control)
     lag, misfit = align(coarse, fine)
-    edges = _row_edges(coarse.trace, shared_window(coarse, fine, lag, logged))
+    start, end = shared_window(coarse, fine, lag, logged)
+    row = coarse.trace.step
+    # A train that fills only a long row or two is taken whole, with every row that it touches.
+    wider = row / 2 if row > 2 and end - start < _FEWEST_ROWS * row else 0.0
+    edges = _row_edges(coarse.trace, (start - wider, end + wider))
     opens = min(edges[0], max(coarse.detected[0], fine.detected[0] - lag))
     closes = max(edges[-1], min(coarse.detected[1], fine.detected[1] - lag))
     heard = _row_edges(coarse.trace, (opens, closes))
@@ -60,9 +66,10 @@ def measure_pair(source: Passage, control: Passage, logged: float = np.nan) -> P
     ]
     rows = coarse.trace.leq(edges[:-1], edges[1:])
     steady = float(np.median(rows - fine.trace.leq(edges[:-1] + lag, edges[1:] + lag)))
+    count = float(edges[-1] - edges[0]) / fine.trace.step
     if swap:
-        return Pair(sides[1], sides[0], -lag, -steady, misfit)
-    return Pair(sides[0], sides[1], lag, steady, misfit)
+        return Pair(sides[1], sides[0], -lag, -steady, misfit, count)
+    return Pair(sides[0], sides[1], lag, steady, misfit, count)
 
 
 def _row_edges(trace: Trace, window: Window) -> Floats:
@@ -116,11 +123,6 @@ def disturbed(pairs: Sequence[Pair]) -> NDArray[np.bool_]:
     if len(pairs) < _FEWEST_TO_JUDGE:
         return np.zeros(len(pairs), dtype=bool)
     unusual = signs - np.median(signs, axis=0)
-    limit = np.maximum(_INTRUSION, 4 * 1.4826 * np.median(np.abs(unusual), axis=0))
-    return np.asarray(((np.abs(unusual) > limit) & (np.abs(signs) > _INTRUSION)).any(axis=1))
-
-
-def hourly_level(exposures: Sequence[float], trains: float, background: float = -np.inf) -> float:
-    """Return the Leq of an hour with so many trains of the mean SEL, over a background."""
-    rail = energy(energy_mean(exposures)) * trains / 3600
-    return float(decibels(rail + energy(background)))
+    least = np.outer([1 + 3 / pair.rows for pair in pairs], _INTRUSION)
+    limit = np.maximum(least, 4 * 1.4826 * np.median(np.abs(unusual), axis=0))
+    return np.asarray(((np.abs(unusual) > limit) & (np.abs(signs) > least)).any(axis=1))

@@ -118,14 +118,19 @@ def align(coarse: Passage, fine: Passage) -> tuple[float, float]:
     opens = np.arange(start - 2 * step, end + 1.5 * step, step)
     noise = [energy(each.trace.background) / each.body for each in (coarse, fine)]
     floor = np.nanmax([*noise, energy(-_DEPTH)])
-    target = decibels(coarse.trace.above_background(opens, opens + step) / coarse.body + floor)
+    rows = coarse.trace.above_background(opens, opens + step) / coarse.body
+    target = decibels(rows + floor)
     shifts = np.subtract(fine.window, coarse.window)
     lag, reach, misfit = float(shifts.mean()), float(np.ptp(shifts)) / 2 + 2 * step + 3, 0.0
     for _ in range(2):
         lags = lag + np.linspace(-reach, reach, 41)
         shifted = opens + lags[:, None]
         heard = fine.trace.above_background(shifted, shifted + step)
-        misfits = np.abs(decibels(heard / fine.body + floor) - target).mean(axis=1)
+        # Long rows dilute a short train's usual level, and an intrusion adds to its energy: the
+        # shapes are scaled by whichever of the two fits better.
+        by_energy = heard * rows.sum() / np.maximum(heard.sum(axis=1, keepdims=True), 1e-9)
+        scaled = np.array([heard / fine.body, by_energy])
+        misfits = np.abs(decibels(scaled + floor) - target).mean(axis=2).min(axis=0)
         lag, reach, misfit = float(lags[misfits.argmin()]), reach / 10, float(misfits.min())
     return lag, misfit
 

@@ -10,13 +10,14 @@ from railnoise.assess.survey.control import ControlPositionKeys
 from railnoise.assess.survey.events import EventKeys, EventPositionKeys
 from railnoise.assess.survey.inputs import DayKeys, FileKeys
 from railnoise.assess.survey.prediction import PredictionKeys, SiteKeys
-from railnoise.assess.survey.reconciliation import ComparisonKeys
+from railnoise.assess.survey.reconciliation import ComparisonKeys, ComparisonPositionKeys
 from railnoise.assess.survey.report import ReportKeys, ReportPositionKeys
 from railnoise.assess.survey.weather import WeatherKeys, WeatherPositionKeys
 
 
 class Position(
     ReportPositionKeys,
+    ComparisonPositionKeys,
     ControlPositionKeys,
     CharacterPositionKeys,
     SiteKeys,
@@ -47,3 +48,7 @@ class Survey(
         if twice := [name for name in names if names.count(name) > 1]:
             raise ValueError(f"Two positions are called {twice[0]!r}. Give each its own name")
         return positions
+
+    def is_control(self, position: Position) -> bool:
+        """Tell whether a position only serves another, as its control point."""
+        return not position.control and any(each.control == position.name for each in self.position)

@@ -1,7 +1,107 @@
 """Survey keys for calibration, scenarios and criteria."""
 
+from collections.abc import Iterable
+from typing import Annotated, Literal, Self
+
+from pydantic import BeforeValidator, Field, model_validator
+
 from railnoise.assess.survey.base import Keys
+from railnoise.assess.survey.prediction import TrafficKeys
+from railnoise.assess.survey.site import BarrierKeys
+
+Descriptor = Literal["Lday", "Lnight", "Leq24", "Ldn", "Leq16", "Leq8", "Lmax"]
+_Names = Annotated[tuple[str, ...], BeforeValidator(lambda v: [v] if isinstance(v, str) else v)]
+
+
+class CalibrationKeys(Keys):
+    """`[calibration]`: how levels are carried to positions and scenarios that were not measured."""
+
+    model: Literal["steam", "kilde", "fta", "ael"] | None = Field(
+        None, description="The model that carries them; else the first of the prediction's."
+    )
+    apply: bool = Field(True, description="Add the offset found at the measured position.")
+
+
+class ScenarioKeys(Keys):
+    """`[[scenario]]`: the site or its traffic as it was, or might be."""
+
+    name: str = Field(min_length=1, description="Its name in the tables.")
+    traffic: tuple[TrafficKeys, ...] | None = Field(
+        None, min_length=1, description="Its traffic, in place of all of the typical traffic."
+    )
+    years: float = Field(0.0, ge=0, le=100, description="Years of traffic growth.")
+    whistle: bool = Field(True, description="false: the trains do not whistle at the crossing.")
+    barrier: BarrierKeys | None = Field(None, description="A barrier, in place of a position's.")
+    remove_barrier: bool = Field(False, description="Take a position's own barrier away.")
+    positions: _Names = Field((), description="Where it applies; else all but control points.")
+
+    @model_validator(mode="after")
+    def _changes_something(self) -> Self:
+        if self.barrier and (self.remove_barrier or self.barrier.target is not None):
+            raise ValueError("Give a scenario's barrier a height, with no target or remove_barrier")
+        if self.whistle and not (self.traffic or self.years or self.barrier or self.remove_barrier):
+            raise ValueError("It changes nothing. Give traffic, years, whistle or a barrier")
+        return self
+
+
+class CriterionKeys(Keys):
+    """`[[criterion]]`: a limit of your choosing, to set beside the railway's levels."""
+
+    name: str = Field(min_length=1, description="The guideline or bylaw that it comes from.")
+    descriptor: Descriptor = Field(
+        description="Lday is 07-22 and Lnight 22-07; Leq16 is 07-23 and Leq8 23-07."
+    )
+    limit: float = Field(gt=0, le=140, description="The limit, dBA.")
+    indoors: Literal["open", "closed"] | None = Field(
+        None, description="It applies indoors, with the windows open or closed."
+    )
+    positions: _Names = Field((), description="Where it applies; else all but control points.")
+
+
+class ComparisonPositionKeys(Keys):
+    """Keys of a position."""
+
+    calibrate_from: str | None = Field(
+        None, description="The measured position whose offset applies here; else the nearest."
+    )
 
 
 class ComparisonKeys(Keys):
     """Top-level keys."""
+
+    calibration: CalibrationKeys = Field(
+        CalibrationKeys(), description="How levels are carried beyond what was measured."
+    )
+    scenario: tuple[ScenarioKeys, ...] = Field((), description="Other traffic, or a barrier.")
+    criterion: tuple[CriterionKeys, ...] = Field((), description="Your limits for rail noise.")
+
+    @model_validator(mode="after")
+    def _names_exist(self) -> Self:
+        positions = getattr(self, "position", ())
+        every = [each.name for each in positions]
+        measured = [each.name for each in positions if each.files]
+        for table in (*self.scenario, *self.criterion):
+            _check_names(table.positions, every, f'positions of "{table.name}"', "a position")
+        for each in positions:
+            others = [name for name in measured if name != each.name]
+            for key in ("control", "calibrate_from"):
+                named = filter(None, [getattr(each, key)])
+                _check_names(named, others, f'{key} of "{each.name}"', "another measured position")
+            if each.control and not each.files:
+                raise ValueError(f'"{each.name}" has a control point but no files. Add its files')
+        if len({each.name for each in self.scenario}) < len(self.scenario):
+            raise ValueError("Two scenarios have the same name. Rename one")
+        models = getattr(getattr(self, "prediction", None), "models", ())
+        if self.calibration.model:
+            _check_names(
+                [self.calibration.model], models, "calibration model", "a prediction model"
+            )
+        return self
+
+
+def _check_names(names: Iterable[str], known: Iterable[str], key: str, kind: str) -> None:
+    choices = list(known)
+    for name in names:
+        if name not in choices:
+            remedy = f"Give one of: {', '.join(choices)}" if choices else "There is none"
+            raise ValueError(f'The {key} is "{name}", which is not {kind}. {remedy}')

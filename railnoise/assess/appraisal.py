@@ -1,0 +1,207 @@
+"""Levels where nothing was measured, scenarios, and the user's criteria (Methodology 2.4, part 5).
+
+Levels are set beside limits; whether the noise is reasonable is for the reader to say.
+"""
+
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+
+from railnoise.assess.events import EventResults
+from railnoise.assess.extrapolation import (
+    Basis,
+    Carrier,
+    Curve,
+    RailLevels,
+    carried_levels,
+    carriers,
+    distance_curve,
+    measured_levels,
+)
+from railnoise.assess.prediction import train_models
+from railnoise.assess.reconciliation import Reconciliation
+from railnoise.assess.survey.model import Position, Survey
+from railnoise.assess.survey.reconciliation import CriterionKeys, ScenarioKeys
+from railnoise.core.plain import HIDDEN, INLINE
+from railnoise.core.text import say
+
+_LARGE_OFFSET = 6.0  # dB; about twice the standard error that Hood et al. found for one train
+
+
+@dataclass(frozen=True)
+class ScenarioLevels:
+    """A scenario at one position. `change` is from the typical traffic on the site as it is."""
+
+    scenario: str
+    after: RailLevels = field(metadata=INLINE)
+    change: Mapping[str, float]
+
+
+@dataclass(frozen=True)
+class Margin:
+    """A level beside one of the user's limits."""
+
+    criterion: str
+    descriptor: str
+    indoors: str | None  # with the windows "open" or "closed"
+    position: str
+    scenario: str | None
+    basis: Basis
+    level: float
+    upper_bound: bool
+    limit: float
+    level_less_limit: float
+
+
+@dataclass(frozen=True)
+class Appraisal:
+    """`extrapolations` has each position's measured levels, then those of the typical traffic."""
+
+    extrapolations: tuple[RailLevels, ...]
+    scenarios: tuple[ScenarioLevels, ...]
+    criteria: tuple[Margin, ...]
+    warnings: tuple[str, ...]
+    curve: Curve | None = field(metadata=HIDDEN)
+    distances: Mapping[str, float] = field(metadata=HIDDEN)  # of the positions, by name
+
+
+def appraise(
+    survey: Survey, reconciliations: Mapping[str, Reconciliation], rails: Mapping[str, EventResults]
+) -> Appraisal:
+    """Appraise every position. Both mappings have the measured positions, by name."""
+    rows: list[RailLevels] = []
+    scenarios: list[ScenarioLevels] = []
+    warnings: list[str] = []
+    curve = None
+    for position in survey.position:
+        if position.name in rails:
+            rows.append(measured_levels(position.name, rails[position.name]))
+        by = carriers(survey, position, reconciliations)
+        typical = carried_levels(survey, position, by)
+        if position.name not in rails or _has_levels(typical):
+            rows.append(typical)
+        if by[0] and by[0].calibrated_at == position.name and not survey.is_control(position):
+            curve = curve or distance_curve(survey, position, by[0])
+        for scenario in survey.scenario:
+            if _applies(survey, scenario.positions, position):
+                scenarios.append(_scenario(survey, position, scenario, typical, warnings))
+        warnings += _calibration_warnings(survey, typical, bool(rails))
+    margins = tuple(
+        margin for each in survey.criterion for margin in _margins(survey, each, rows, scenarios)
+    )
+    warnings += dict.fromkeys(
+        say(
+            "{name}: there is no {descriptor} to set beside it.",
+            name=e.name,
+            descriptor=e.descriptor,
+        )
+        for e in survey.criterion
+        if not any(each.criterion == e.name and each.descriptor == e.descriptor for each in margins)
+    )
+    distances = {each.name: each.distance for each in survey.position if each.distance}
+    unique = tuple(dict.fromkeys(warnings))
+    return Appraisal(tuple(rows), tuple(scenarios), margins, unique, curve, distances)
+
+
+def _has_levels(row: RailLevels) -> bool:
+    return not all(math.isnan(level) for level in row.levels.values())
+
+
+def _applies(survey: Survey, names: Sequence[str], position: Position) -> bool:
+    return position.name in names if names else not survey.is_control(position)
+
+
+def _scenario(
+    survey: Survey, position: Position, keys: ScenarioKeys, before: RailLevels, warnings: list[str]
+) -> ScenarioLevels:
+    prediction = survey.prediction.model_copy(update={"years": keys.years})
+    changed = survey.model_copy(
+        update={"traffic": keys.traffic or survey.traffic, "prediction": prediction}
+    )
+    distances = [each.distance or position.distance or 0 for each in position.segment or [position]]
+    if keys.barrier and keys.barrier.distance >= min(distances):
+        warnings.append(
+            say(
+                "{scenario}: the barrier is not between the track and {position}, so it is left "
+                "out there.",
+                scenario=keys.name,
+                position=position.name,
+            )
+        )
+    elif keys.barrier or keys.remove_barrier:
+        position = position.model_copy(update={"barrier": keys.barrier})
+    # A model with no term for what the scenario changes must not report that nothing changes.
+    periods, maxima = (
+        None if carrier and _is_blind(survey, carrier, metric, keys) else carrier
+        for carrier, metric in ((before.periods, "SEL"), (before.maxima, "Lmax"))
+    )
+    after = carried_levels(changed, position, (periods, maxima), whistle=keys.whistle, grown=True)
+    notes = [
+        say(
+            "{model} has no term for this change, so it gives no {what}.",
+            model=had.title,
+            what=what,
+        )
+        for had, has, what in (
+            (before.periods, periods, say("period levels")),
+            (before.maxima, maxima, say("Lmax")),
+        )
+        if had and not has
+    ]
+    after = replace(after, notes=(*after.notes, *notes))
+    if after.reason:
+        warnings.append(say("{scenario}: {reason}", scenario=keys.name, reason=after.reason))
+    change = {key: level - before.levels[key] for key, level in after.levels.items()}
+    return ScenarioLevels(keys.name, after, change)
+
+
+def _is_blind(survey: Survey, carrier: Carrier, metric: str, keys: ScenarioKeys) -> bool:
+    whistles = any(each.whistles for each in train_models(survey) if each.name == carrier.model)
+    if not keys.whistle and not (whistles and metric == "SEL"):
+        return True
+    return carrier.model == "kilde" and bool(keys.barrier or keys.remove_barrier)
+
+
+def _calibration_warnings(survey: Survey, row: RailLevels, is_measured: bool) -> Iterator[str]:
+    carrier = row.periods
+    if not (carrier and _has_levels(row) and survey.calibration.apply and is_measured):
+        return
+    if not carrier.calibrated_at:
+        yield say(
+            "{model} is not calibrated: that takes three cleanly measured trains from a train log. "
+            "Levels for the typical traffic are the model's alone.",
+            model=carrier.title,
+        )
+    elif abs(carrier.offset) > _LARGE_OFFSET:
+        yield say(
+            "{model} needs {offset:+z.1f} dB to fit {position}. Check the distance, the train log "
+            "and the meter's calibration before relying on levels carried from there.",
+            model=carrier.title,
+            offset=carrier.offset,
+            position=carrier.calibrated_at,
+        )
+
+
+def _margins(
+    survey: Survey,
+    keys: CriterionKeys,
+    rows: Sequence[RailLevels],
+    scenarios: Sequence[ScenarioLevels],
+) -> Iterator[Margin]:
+    names = [each.name for each in survey.position if _applies(survey, keys.positions, each)]
+    every = [*((None, row) for row in rows), *((each.scenario, each.after) for each in scenarios)]
+    for name in names:
+        for scenario, row in every:
+            levels = {None: row.levels, "open": row.windows_open, "closed": row.windows_closed}
+            level = levels[keys.indoors][keys.descriptor]
+            carrier = row.maxima if keys.descriptor == "Lmax" else row.periods
+            basis = row.basis
+            if carrier:
+                basis = "calibrated" if carrier.calibrated_at else "predicted"
+            if row.position == name and not math.isnan(level):
+                yield Margin(
+                    *(keys.name, keys.descriptor, keys.indoors, name, scenario, basis, level),
+                    upper_bound=keys.descriptor in row.upper_bounds,
+                    limit=keys.limit,
+                    level_less_limit=level - keys.limit,
+                )

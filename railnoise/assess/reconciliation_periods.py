@@ -1,0 +1,167 @@
+"""Measured pass-by levels of days and nights against a model, over the same hours."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from datetime import date, time
+
+import numpy as np
+from numpy.typing import NDArray
+
+from railnoise.assess.measured import Measured
+from railnoise.assess.model_fit import TrainLevels
+from railnoise.assess.prediction import typical_level
+from railnoise.assess.reconciliation_trains import passbys_of
+from railnoise.assess.survey.model import Position, Survey
+from railnoise.core.binning import exposure
+from railnoise.core.decibel import Floats, energy, energy_mean, mean_level
+from railnoise.core.history import extent, zone_of
+from railnoise.core.periods import DayRule, Periods, day_periods
+from railnoise.core.plain import PRECISE
+from railnoise.core.text import say
+from railnoise.core.time import seconds
+from railnoise.measure.profile import is_covered, shortfall
+
+_MODEL_NIGHT = time(23)  # typical traffic is counted from 07:00 to 23:00 and from 23:00 to 07:00
+
+
+@dataclass(frozen=True)
+class Seen:
+    """The Leq of the same trains, measured and predicted, over a period's valid time."""
+
+    measured: float
+    predicted: float
+    residual: float
+    upper_bound: bool
+    trains: int
+    omitted: int  # from both sides: excluded, cut short, overloaded or not predicted
+    coverage: float = field(metadata=PRECISE)
+    reason: str | None = None
+
+
+@dataclass(frozen=True)
+class SeenDay:
+    """One date, in the Methodology's hours: 07:00 to 22:00, and 22:00 to 07:00."""
+
+    date: date
+    day: Seen
+    night: Seen
+
+
+@dataclass(frozen=True)
+class Typical:
+    """The survey's pass-bys against the prediction for the typical traffic."""
+
+    period: str  # "day" is 07:00 to 23:00, "night" 23:00 to 07:00, or "24h"
+    measured: float
+    predicted: float
+    residual: float
+    upper_bound: bool
+    trains_seen: float  # in one whole period, at the rate of the valid time
+    trains_typical: float
+    reason: str | None = None
+
+
+@dataclass(frozen=True)
+class _Calendar:
+    periods: Periods
+    valid: Floats  # seconds of each period
+    of_train: NDArray[np.intp]
+
+    def members(self, pieces: Sequence[int]) -> list[int]:
+        return [int(each) for each in np.flatnonzero(np.isin(self.of_train, pieces))]
+
+
+def _calendar(measured: Measured, rule: DayRule) -> _Calendar:
+    whole = extent(measured.history)
+    periods = day_periods(whole.start, whole.end, zone_of(measured.history), rule)
+    times = np.array([each.Lmax_time for each in passbys_of(measured)], "datetime64[ns]")
+    of_train = np.searchsorted(periods.edges, times, side="right") - 1
+    return _Calendar(periods, exposure(measured.history, periods.edges)[1], of_train)
+
+
+def seen_days(
+    measured: Measured, rows: Sequence[TrainLevels], rule: DayRule
+) -> tuple[SeenDay, ...]:
+    """Return each date's levels from the SEL of the trains that came, one row a pass-by."""
+    calendar, events = _calendar(measured, rule), passbys_of(measured)
+    lengths = seconds(np.diff(calendar.periods.edges))
+
+    def seen(today: date, daytime: bool) -> Seen:
+        pieces = calendar.periods.of(today, daytime=daytime)
+        valid, members = calendar.valid[pieces].sum(), calendar.members(pieces)
+        coverage = min(1.0, float(valid / lengths[pieces].sum()))
+        kept = [
+            index
+            for index in members
+            if not (events[index].excluded or events[index].cut or events[index].overload)
+            if math.isfinite(rows[index].measured + rows[index].predicted)
+        ]
+        every, used = (
+            sum(len(events[index].trains) or 1 for index in part) for part in (members, kept)
+        )
+        if not kept or not is_covered(coverage, rule):
+            why = say("no train to compare.") if is_covered(coverage, rule) else None
+            reason = why or shortfall(coverage, rule)
+            return Seen(math.nan, math.nan, math.nan, False, used, every - used, coverage, reason)
+        pairs = energy([(rows[index].measured, rows[index].predicted) for index in kept])
+        heard, expected = mean_level(pairs.sum(axis=0), valid).tolist()
+        is_bound = any(rows[index].upper_bound for index in kept)
+        return Seen(heard, expected, heard - expected, is_bound, used, every - used, coverage)
+
+    dates = dict.fromkeys(calendar.periods.dates)
+    return tuple(SeenDay(today, seen(today, True), seen(today, False)) for today in dates)
+
+
+def typical_periods(
+    survey: Survey, position: Position, measured: Measured, model: str, rows: Sequence[TrainLevels]
+) -> tuple[Typical, ...]:
+    """Return the day, the night and the 24 hours, from all of the survey's valid time."""
+    rule = replace(survey.day_rule(), night_from=_MODEL_NIGHT)
+    calendar, events = _calendar(measured, rule), passbys_of(measured)
+    parts = []
+    for name, daytime, hours in (("day", True, 16), ("night", False, 8)):
+        pieces = [i for i, is_day in enumerate(calendar.periods.is_day) if is_day == daytime]
+        valid = float(calendar.valid[pieces].sum())
+        members = [index for index in calendar.members(pieces) if not events[index].excluded]
+        # A whistle that cannot be taken out stays in: leaving the train out would be worse.
+        levels = [np.nan_to_num(rows[i].measured, nan=events[i].LAE) for i in members]
+        share = valid / (3600 * hours)
+        is_enough = is_covered(share, rule)
+        heard = float(mean_level(energy(levels).sum(), valid if is_enough else 0.0))
+        expected = typical_level(survey, position, model, name)
+        count = sum(len(events[index].trains) or 1 for index in members)
+        parts.append(
+            Typical(
+                name,
+                heard,
+                expected.level,
+                _residual(heard, expected.level),
+                any(events[index].upper_bound for index in members),
+                count / share if is_enough else math.nan,
+                sum(getattr(each, name) for each in survey.traffic),
+                expected.reason or (None if is_enough else shortfall(share, rule)),
+            )
+        )
+    return (*parts, _whole_day(*parts))
+
+
+def _whole_day(day: Typical, night: Typical) -> Typical:
+    heard, expected = (
+        math.nan if np.isnan(pair).any() else float(energy_mean(pair, (16, 8)))
+        for pair in ((day.measured, night.measured), (day.predicted, night.predicted))
+    )
+    return Typical(
+        "24h",
+        heard,
+        expected,
+        _residual(heard, expected),
+        day.upper_bound or night.upper_bound,
+        day.trains_seen + night.trains_seen,
+        day.trains_typical + night.trains_typical,
+        day.reason or night.reason,
+    )
+
+
+def _residual(measured: float, predicted: float) -> float:
+    return measured - predicted if math.isfinite(measured + predicted) else math.nan

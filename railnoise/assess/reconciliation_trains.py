@@ -1,0 +1,113 @@
+"""Each measured train beside a model's level for the same consist and speed, like with like."""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+
+from railnoise.assess.measured import Measured, flaw
+from railnoise.assess.model_fit import Circumstances, Metric, TrainLevels
+from railnoise.assess.prediction import Level, train_length, train_level
+from railnoise.assess.survey.model import Position, Survey
+from railnoise.core.decibel import energy_sum
+from railnoise.core.history import step, zone_of
+from railnoise.core.records import Train
+from railnoise.core.text import say
+from railnoise.core.time import clock_text
+from railnoise.core.weather import Reading
+from railnoise.measure.event import Event
+
+_WHISTLE_STEP = 1.0  # s; in longer rows a whistle does not show
+
+
+def remarks_of(levels: Sequence[Level]) -> tuple[tuple[str, ...], tuple[str, ...]]:
+    """Return what some predictions assume, and where they leave the model's range, each once."""
+    notes = dict.fromkeys(text for each in levels for text in each.notes)
+    return tuple(notes), tuple(
+        dict.fromkeys(text for each in levels for text in getattr(each, "warnings", ()))
+    )
+
+
+def passbys_of(measured: Measured) -> list[Event]:
+    """Return the trains that passed: no idling, and with a train log no yard work either."""
+    rail = [each for each in measured.events if each.rail and each.kind == "pass-by"]
+    return [each for each in rail if each.trains or measured.trains is None]
+
+
+def measured_trains(
+    survey: Survey, position: Position, measured: Measured, model: str, metric: Metric
+) -> tuple[list[TrainLevels], list[Level]]:
+    """Return a row for each of `passbys_of`, and the predictions that were made."""
+    zone, made = zone_of(measured.history), list[Level]()
+    is_crossing = any(each.crossing is not None for each in (position, *position.segment))
+    presumed = is_crossing and step(measured.history) > _WHISTLE_STEP * 1.01
+
+    def predict(trains: Sequence[Train], whistle: bool) -> tuple[float, str | None]:
+        levels = [
+            train_level(survey, position, model, each, whistle=whistle, metric=metric)
+            for each in trains
+        ]
+        if failed := next((each for each in levels if math.isnan(each.level)), None):
+            return math.nan, failed.reason
+        made.extend(levels)
+        values = [each.level for each in levels]
+        return float(energy_sum(values)) if metric == "SEL" else max(values), None
+
+    rows = []
+    for event in passbys_of(measured):
+        weather = measured.weather.at(event.Lmax_time) if measured.weather else Reading()
+        train = event.trains[0] if event.trains else Train(event.passage.start)
+        facts = replace(
+            circumstances(
+                clock_text(event.passage.start, zone), train, train_length(survey, train)
+            ),
+            time=event.passage.start,
+            wind_speed=weather.wind_speed,
+            wind_direction=weather.wind_direction,
+        )
+        rows.append(_like_with_like(event, facts, metric, predict, presumed))
+    return rows, made
+
+
+def circumstances(name: str, train: Train, length: float) -> Circumstances:
+    """Return what a line of the train log says."""
+    return Circumstances(
+        name,
+        train.time,
+        train.type,
+        train.locomotives,
+        train.cars,
+        train.speed or math.nan,
+        length,
+        train.direction,
+        train.track,
+    )
+
+
+def _like_with_like(
+    event: Event,
+    facts: Circumstances,
+    metric: Metric,
+    predict: Callable[[Sequence[Train], bool], tuple[float, str | None]],
+    presumed: bool,
+) -> TrainLevels:
+    """Compare with the whistle where the model has one, and else without it on both sides."""
+    level = event.LAE if metric == "SEL" else event.Lmax
+    noted = [each.whistle for each in event.trains if each.whistle is not None]
+    whistled = event.whistle is not None or (any(noted) if noted else presumed)
+    if not event.trains:
+        unlogged = say("no train log gives its consist and speed")
+        return TrainLevels(
+            facts, level, math.nan, False, event.upper_bound, flaw(event) or unlogged
+        )
+    predicted, reason = predict(event.trains, whistled)
+    with_whistle = whistled and not math.isnan(predicted)
+    if whistled and not with_whistle:
+        predicted, reason = predict(event.trains, False)
+        level = math.nan
+        if apart := event.whistle:
+            level = apart.LAE_without if metric == "SEL" else apart.Lmax_without
+        if math.isnan(level):
+            reason = reason or say("its whistle is not predicted and cannot be told apart")
+    return TrainLevels(
+        facts, level, predicted, with_whistle, event.upper_bound, flaw(event) or reason
+    )

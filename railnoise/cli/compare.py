@@ -1,0 +1,89 @@
+"""`railnoise compare`"""
+
+import functools
+import math
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+from typer import Argument, Option
+
+from railnoise.cli.options import AsJson, Output, check_range, grouped, with_reading
+from railnoise.cli.output import progress, show
+from railnoise.cli.weather_options import with_weather
+from railnoise.core.options import ReadOptions
+
+if TYPE_CHECKING:
+    from railnoise.assess.gating import GateOptions
+
+_layout = functools.partial(grouped, "Where the meters stood", metavar="METRES")
+
+
+@with_reading
+@with_weather
+def command(
+    source: Annotated[Path, Argument(help="The log, or its folder, from opposite the source.")],
+    control: Annotated[Path, Argument(help="The log, or its folder, from the control point.")],
+    reading: ReadOptions,
+    weather: "GateOptions",
+    distance: Annotated[float | None, _layout("From the source meter to the track.")] = None,
+    control_distance: Annotated[
+        float | None, _layout("From the control meter to the track.")
+    ] = None,
+    spacing: Annotated[float | None, _layout("Between the meters, along the track.")] = None,
+    trains: Annotated[
+        list[Path] | None, Option(metavar="FILE", help="A train log, for speeds and directions.")
+    ] = None,
+    trains_per_hour: Annotated[
+        float | None, Option(metavar="N", help="The typical hour's traffic; else that seen.")
+    ] = None,
+    clock_offset: Annotated[
+        float, Option(metavar="SECONDS", help="Roughly how far CONTROL is ahead, if over 2 h.")
+    ] = 0.0,
+    output: Output = None,
+    as_json: AsJson = False,
+) -> None:
+    """Compare the same pass-bys at a source and at its control point."""
+    from railnoise.assess.control import Flow, Layout, compare
+    from railnoise.assess.events import find_events
+    from railnoise.assess.gating import gate, gate_with
+    from railnoise.assess.measured import Measured
+    from railnoise.assess.reading import load
+    from railnoise.assess.survey_events import read_field_notes
+    from railnoise.core.history import zone_of
+    from railnoise.core.text import say
+    from railnoise.io.paths import find_files
+    from railnoise.report.sections.control import control_blocks
+
+    check_range("distance", distance, 1, 5000)
+    check_range("control_distance", control_distance, 1, 5000)
+    check_range("spacing", spacing, 1, 20_000)
+    check_range("trains_per_hour", trains_per_hour, 0.001, 200)
+    check_range("clock_offset", clock_offset, -2e9, 2e9)
+    with progress("Reading") as report:
+        ours, theirs = (load([path], reading, report) for path in (source, control))
+    notes = read_field_notes(
+        ours.history, find_files(trains or ()).all, (), date_order=reading.date_order
+    )
+    # The source's clock is the one that counts, and a train excluded there is left out at both.
+    gatings = gate_with(ours.history, weather, reading.date_order), gate(theirs.history)
+    comparison = compare(
+        Measured(
+            gatings[0].valid, find_events(ours.history, gatings[0].excluded, notes.trains).events
+        ),
+        Measured(gatings[1].valid, find_events(theirs.history, gatings[1].excluded).events),
+        Layout(distance, control_distance, spacing),
+        flows=[Flow(say("The stated traffic"), {"": trains_per_hour})] if trains_per_hour else (),
+        near=clock_offset,
+    )
+    read = [*ours.history.attrs["warnings"], *theirs.history.attrs["warnings"], *notes.warnings]
+    if {path.resolve() for path in ours.files} & {path.resolve() for path in theirs.files}:
+        read.append(say("SOURCE and CONTROL hold the same file."))
+    show(
+        comparison,
+        lambda: control_blocks(comparison, math.inf),
+        zone=zone_of(ours.history),
+        as_json=as_json,
+        warnings=[*read, *gatings[0].warnings, *comparison.warnings],
+        output=output,
+        inputs=[*ours.files, *theirs.files, *weather.files, *notes.files],
+    )

@@ -1,0 +1,236 @@
+"""Measured against predicted levels: the scatter, the residuals, by day and by distance."""
+
+import math
+from collections.abc import Callable, Sequence
+from textwrap import shorten
+from typing import Any
+
+import matplotlib.dates as mdates
+import numpy as np
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import LogLocator, MaxNLocator, NullFormatter
+
+from railnoise.assess.model_fit import Fit, TrainLevels
+from railnoise.assess.reconciliation import ModelReconciliation
+from railnoise.core.text import say
+from railnoise.report.charts import style
+from railnoise.report.language import Words
+
+Entries = dict[str, Artist]  # the legend, by label
+
+_MOST_TYPES = 6
+_BIAS: dict[str, Any] = {"color": style.INK, "linestyle": "--", "linewidth": 0.9}
+_BAND: dict[str, Any] = {"color": style.SKY, "alpha": 0.3, "linewidth": 0}
+
+
+def draw_scatter(figure: Figure, words: Words, fits: Sequence[Fit]) -> None:
+    """Draw measured against predicted levels on equal axes, one panel a model."""
+    columns = min(2, len(fits))
+    grid = figure.subplots(math.ceil(len(fits) / columns), columns, squeeze=False)
+    entries: Entries = {}
+    for axes, fit in zip(grid.flat, fits, strict=False):
+        entries |= _points(axes, words, fits, fit, lambda row: (row.predicted, row.measured))
+        levels = [level for row in _shown(fit) for level in (row.measured, row.predicted)]
+        room = max(1.5, 0.08 * np.ptp(levels), (10 - np.ptp(levels)) / 2)
+        ends, stats = np.array([min(levels) - room, max(levels) + room]), fit.agreement
+        entries[words(say("1:1"))] = axes.plot(ends, ends, color=style.INK, linewidth=1.1)[0]
+        entries[words(say("Bias"))] = axes.plot(ends, ends + stats.bias, **_BIAS)[0]
+        if stats.n > 1:
+            band = axes.fill_between(ends, ends + stats.bias_low, ends + stats.bias_high, **_BAND)
+            entries[words(say("95 % interval of the bias"))] = band
+        axes.set(xlim=ends, ylim=ends, aspect="equal", title=words(fit.title))
+        for axis in (axes.xaxis, axes.yaxis):
+            axis.set_major_locator(MaxNLocator(7, steps=[1, 2, 5, 10], integer=True))
+        axes.set_xlabel(words(say("Predicted {metric} (dBA)", metric=fit.metric_name)))
+        axes.set_ylabel(words(say("Measured {metric} (dBA)", metric=_measured_name(fit))))
+        _figures(axes, words, fit)
+    for axes in grid.flat[len(fits) :]:
+        axes.set_visible(False)
+    _legend(grid[0, 0], entries)
+
+
+def _measured_name(fit: Fit) -> str:
+    is_stand_in = fit.measured_as.startswith("LAeq,")
+    return say("highest {level}", level=fit.measured_as) if is_stand_in else fit.metric_name
+
+
+def _figures(axes: Axes, words: Words, fit: Fit) -> None:
+    """Write the statistics in the corner on the side of the 1:1 line that the trains leave free."""
+    stats = fit.agreement
+    text = say(
+        "n = {count}\nbias {bias:+z.1f} dB\nRMSE {rmse:.1f} dB",
+        count=stats.n,
+        bias=stats.bias,
+        rmse=stats.rmse,
+    )
+    x, y, across, up = (
+        (0.97, 0.03, "right", "bottom") if stats.bias > 0 else (0.03, 0.97, "left", "top")
+    )
+    box = {"facecolor": "white", "edgecolor": "none", "alpha": 0.8, "pad": 2}
+    axes.text(x, y, words(text), transform=axes.transAxes, ha=across, va=up, bbox=box, zorder=1.9)
+
+
+def _shown(fit: Fit) -> list[TrainLevels]:
+    return [row for row in fit.trains if math.isfinite(row.residual)]
+
+
+def _points(
+    axes: Axes,
+    words: Words,
+    fits: Sequence[Fit],
+    fit: Fit,
+    place: Callable[[TrainLevels], tuple[float, float]],
+) -> Entries:
+    """Mark the trains by type, alike in every panel, then those left out and the outliers."""
+    types = list(dict.fromkeys(name for each in fits for name in each.by_type))
+    types = types if len(types) <= _MOST_TYPES else []
+    rest = words(say("Other trains") if types else say("Train"))
+    groups: list[tuple[str, list[TrainLevels], dict[str, Any]]] = []
+    for index, name in enumerate([*types, None]):
+        rows = [
+            row for row in fit.used if (row.train.type if row.train.type in types else None) == name
+        ]
+        look = style.series(index) | {"markeredgecolor": "white", "markeredgewidth": 0.4}
+        groups.append((shorten(name, 24, placeholder="…") if name else rest, rows, look))
+    out = [row for row in _shown(fit) if row.left_out]
+    hollow = {"markerfacecolor": "none", "color": style.GREY}
+    groups += [
+        (
+            words(say("Left out")),
+            [r for r in out if not r.upper_bound],
+            hollow | {"marker": "x", "markersize": 4},
+        ),
+        (
+            words(say("Upper bound, left out")),
+            [r for r in out if r.upper_bound],
+            hollow | {"marker": "v"},
+        ),
+        (
+            words(say("Outlier, kept")),
+            [row for row in fit.used if row.outlier],
+            hollow | {"marker": "o", "markersize": 10, "color": style.RED},
+        ),
+    ]
+    return {
+        label: axes.plot(
+            *np.array([place(row) for row in rows]).T,
+            **{"markersize": 5.5, "zorder": 3} | look | {"linestyle": "none"},
+        )[0]
+        for label, rows, look in groups
+        if rows
+    }
+
+
+def _legend(axes: Axes, entries: Entries) -> None:
+    style.legend(axes, [(handle, label) for label, handle in entries.items()])
+
+
+def draw_residuals(figure: Figure, words: Words, fits: Sequence[Fit], zone: str) -> None:
+    """Draw each model's residuals against time (or row), and against speed and length."""
+    rows = [row for fit in fits for row in _shown(fit)]
+    is_timed = not any(np.isnat(row.train.time) for row in rows)
+    labels = {"speed": say("Speed (km/h)"), "length": say("Train length (m)")}
+    factors = [
+        name
+        for name in labels
+        if len({value for row in rows if (value := getattr(row.train, name)) > 0}) > 1
+    ]
+    grid = figure.subplots(
+        len(fits),
+        1 + len(factors),
+        sharex="col",
+        sharey="row",
+        squeeze=False,
+        width_ratios=[2.2] + [1] * len(factors),
+    )
+    entries: Entries = {}
+    for panels, fit in zip(grid, fits, strict=True):
+        order = {id(row): index for index, row in enumerate(fit.trains, start=1)}
+        for axes, factor in zip(panels, ["time", *factors], strict=True):
+
+            def place(
+                row: TrainLevels, factor: str = factor, order: dict[int, int] = order
+            ) -> tuple[float, float]:
+                if factor != "time":
+                    return getattr(row.train, factor), row.residual
+                return mdates.date2num(row.train.time) if is_timed else order[id(row)], row.residual
+
+            entries |= _points(axes, words, fits, fit, place)
+            axes.axhline(0, color=style.INK, linewidth=1.0)
+            entries[words(say("Bias"))] = axes.axhline(fit.agreement.bias, **_BIAS)
+            if fit.agreement.n > 1:
+                band = axes.axhspan(fit.agreement.bias_low, fit.agreement.bias_high, **_BAND)
+                entries[words(say("95 % interval of the bias"))] = band
+        panels[0].set(title=words(fit.title), ylabel=words(say("Residual (dB)")))
+    for axes, factor in zip(grid[-1, 1:], factors, strict=True):
+        axes.set_xlabel(words(labels[factor]))
+        axes.xaxis.set_major_locator(MaxNLocator(3))
+    if is_timed:
+        times = mdates.date2num(np.array([row.train.time for row in rows]))
+        room = max(0.04 * np.ptp(times), 300 / 86400)
+        grid[-1, 0].set_xlim(times.min() - room, times.max() + room)
+        style.time_axis(grid[-1, 0], zone, words)
+        if factors:
+            grid[-1, 0].set_xticks(grid[-1, 0].get_xticks()[::2])
+    else:
+        grid[-1, 0].set_xlabel(words(say("Train, in the table's order")))
+        grid[-1, 0].xaxis.set_major_locator(MaxNLocator(integer=True))
+    _legend(grid[0, 0], entries)
+
+
+def draw_days(figure: Figure, words: Words, models: Sequence[ModelReconciliation]) -> None:
+    """Draw each date's measured and predicted levels, one group of marks a model."""
+    dates = [today.date for today in models[0].days]
+    panels = {"day": say("Day, 07:00 to 22:00"), "night": say("Night, 22:00 to 07:00")}
+    entries: Entries = {}
+    grid = figure.subplots(1, 2, sharey=True)
+    for axes, (period, title) in zip(grid, panels.items(), strict=True):
+        for index, model in enumerate(models):
+            seen = [getattr(today, period) for today in model.days]
+            x = np.arange(len(dates)) + 0.6 * (index - (len(models) - 1) / 2) / len(models)
+            heard, expected = np.array([(each.measured, each.predicted) for each in seen]).T
+            is_bound = np.array([each.upper_bound for each in seen])
+            axes.vlines(x, heard, expected, color=style.GREY, linewidth=0.8)
+            for label, marker, own in (
+                (say("Measured"), "o", ~is_bound),
+                (say("Measured, upper bound"), "v", is_bound),
+            ):
+                if np.isfinite(heard[own]).any():
+                    entries[words(label)] = axes.plot(x[own], heard[own], marker, color=style.INK)[
+                        0
+                    ]
+            look = style.series((1, 3, 4, 5)[index % 4]) | {"linestyle": "none", "markersize": 5.5}
+            entries[words(model.fit.model)] = axes.plot(x, expected, **look)[0]
+        style.date_ticks(axes, dates)
+        if len(dates) > 3:
+            axes.tick_params(axis="x", labelrotation=90)
+        axes.set_title(words(title))
+    grid[0].set_ylabel(words(say("Leq (dBA)")))
+    _legend(grid[0], entries)
+
+
+def draw_distances(figure: Figure, words: Words, fits: Sequence[Fit]) -> None:
+    """Draw each train's measured and predicted level against its distance."""
+    grid = figure.subplots(len(fits), sharex=True, squeeze=False)[:, 0]
+    entries: Entries = {}
+    for axes, fit in zip(grid, fits, strict=True):
+        entries |= _points(axes, words, fits, fit, lambda row: (row.train.distance, row.measured))
+        x, y = np.array([(row.train.distance, row.predicted) for row in fit.used]).T
+        entries[words(say("Predicted"))] = axes.plot(x, y, "_", color=style.INK, markersize=12)[0]
+        axes.set_title(words(fit.title))
+        axes.set_ylabel(words(say("{metric} (dBA)", metric=fit.metric_name)))
+    distance_axis(grid[-1], words)
+    _legend(grid[0], entries)
+
+
+def distance_axis(axes: Axes, words: Words) -> None:
+    """Make the x axis one of distances, logarithmic and in plain figures."""
+    axes.set_xscale("log")
+    low, high = axes.get_xlim()
+    steps = (1, 2, 5) if high > 30 * low else (1, 1.5, 2, 3, 4, 5, 7)
+    axes.xaxis.set_major_locator(LogLocator(subs=steps))
+    axes.xaxis.set_major_formatter(lambda value, _: words.number(value))
+    axes.xaxis.set_minor_formatter(NullFormatter())
+    axes.set_xlabel(words(say("Distance to the track (m)")))

@@ -1,0 +1,295 @@
+"""Measured against predicted: each model's agreement, its trains, its periods and its figures."""
+
+import math
+from collections.abc import Iterator, Sequence
+from typing import TYPE_CHECKING
+
+from railnoise.assess.model_fit import Fit
+from railnoise.assess.reconciliation import ModelReconciliation, Reconciliation
+from railnoise.core.text import join, say
+from railnoise.measure.agreement import Agreement
+from railnoise.measure.trends import FEWEST_FOR_TRENDS, Trend
+from railnoise.report.document import Block, Bullets, Chart, Column, Paragraph, Table, bounded
+from railnoise.report.sections.reconciliation_periods import period_tables
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+    from railnoise.report.language import Words
+
+_FACTORS = {
+    "speed": say("speed"),
+    "length": say("length"),
+    "distance": say("distance"),
+    "wind_speed": say("wind speed"),
+    "type": say("train type"),
+    "direction": say("direction"),
+    "track": say("track"),
+    "wind_direction": say("wind direction"),
+    "date": say("date"),
+}
+
+
+def reconciliation_blocks(result: Reconciliation, zone: str) -> list[Block]:
+    """Return the findings, the figures and the tables of one position or one table."""
+    models = list(result.values())
+    fits = [fit for each in models for fit in each.fits if fit.agreement.n]
+    findings = list(dict.fromkeys(reconciliation_finding(each) for each in models))
+    blocks: list[Block] = [Bullets(findings)] if findings else []
+    if scatter := scatter_chart(result):
+        blocks += [scatter, _agreement(fits)]
+    own = [each.fit for each in models if each.n]
+    if remarks := [text for fit in own for text in (*_outliers(fit), *_trends(fit))]:
+        blocks.append(Bullets(remarks))
+    blocks += _charts(models, own, zone)
+    if any(fit.calibration for fit in fits):
+        blocks.append(_calibration(fits))
+    blocks += period_tables(models)
+    if notes := dict.fromkeys(note for each in models if each.n for note in each.notes):
+        blocks += [Paragraph(say("The predictions rest on the following.")), Bullets(list(notes))]
+    for name, each in result.items():
+        if any(fit.agreement.n for fit in each.fits) or each is models[0]:
+            blocks += [_trains(name, fit, zone, fit is each.fit) for fit in each.fits if fit.trains]
+    return blocks
+
+
+def reconciliation_finding(result: ModelReconciliation) -> str:
+    """Say in one sentence how a model agrees with the measured trains."""
+    fit, stats = result.fit, result.fit.agreement
+    if not stats.n:
+        return say("{model}: no comparison. {reason}", model=fit.model, reason=fit.reason)
+    if stats.n == 1:
+        return say(
+            "{model}: measured less predicted is {bias:+z.1f} dB, for one train only.",
+            model=fit.title,
+            bias=stats.bias,
+        )
+    return say(
+        "{model}: measured less predicted averages {bias:+z.1f} dB over {count} trains "
+        "(95 % interval {low:+z.1f} to {high:+z.1f} dB; RMSE {rmse:.1f} dB).",
+        model=fit.title,
+        bias=stats.bias,
+        count=stats.n,
+        low=stats.bias_low,
+        high=stats.bias_high,
+        rmse=stats.rmse,
+    )
+
+
+def scatter_chart(result: Reconciliation) -> Chart | None:
+    """Return the measured-against-predicted plot, if any train could be compared."""
+    fits = [each.fit for each in result.values() if each.n]
+
+    def draw(figure: "Figure", words: "Words") -> None:
+        from railnoise.report.charts.reconciliation import draw_scatter
+
+        draw_scatter(figure, words, fits)
+
+    caption = say(
+        "Measured against predicted level of each train. A train above the 1:1 line was louder "
+        "than predicted."
+    )
+    height = 4.6 if len(fits) == 1 else 0.6 + 3.2 * math.ceil(len(fits) / 2)
+    return Chart("measured-against-predicted", caption, draw, height) if fits else None
+
+
+def _charts(
+    models: Sequence[ModelReconciliation], fits: Sequence[Fit], zone: str
+) -> Iterator[Chart]:
+    daily = [
+        each
+        for each in models
+        if not all(today.day.reason and today.night.reason for today in each.days)
+    ]
+
+    def residuals(figure: "Figure", words: "Words") -> None:
+        from railnoise.report.charts.reconciliation import draw_residuals
+
+        draw_residuals(figure, words, fits, zone)
+
+    def by_day(figure: "Figure", words: "Words") -> None:
+        from railnoise.report.charts.reconciliation import draw_days
+
+        draw_days(figure, words, daily)
+
+    def by_distance(figure: "Figure", words: "Words") -> None:
+        from railnoise.report.charts.reconciliation import draw_distances
+
+        draw_distances(figure, words, fits)
+
+    if fits:
+        caption = say(
+            "Measured less predicted for each train, with the bias and its 95 % interval."
+        )
+        yield Chart("residuals", caption, residuals, 0.9 + 1.6 * len(fits))
+    if daily:
+        caption = say("Leq of the trains compared, measured and predicted, by day and by night.")
+        yield Chart("measured-and-predicted-by-day", caption, by_day)
+    distances = {row.train.distance for fit in fits for row in fit.used if row.train.distance > 0}
+    if len(distances) > 1:
+        caption = say("Measured and predicted level of each train against its distance.")
+        yield Chart("level-against-distance", caption, by_distance, 0.9 + 2.2 * len(fits))
+
+
+def _agreement(fits: Sequence[Fit]) -> Table:
+    def row(fit: Fit, trains: str, stats: Agreement) -> tuple[str | float, ...]:
+        interval = (
+            say("{low:+z.1f} to {high:+z.1f}", low=stats.bias_low, high=stats.bias_high)
+            if stats.n > 1
+            else math.nan
+        )
+        line = (stats.slope, stats.correlation, stats.standard_error)
+        return (fit.title, trains, stats.n, stats.bias, interval, stats.rmse, *line)
+
+    rows = []
+    for fit in fits:
+        rows.append(row(fit, say("All"), fit.agreement))
+        if fit.without_outliers:
+            rows.append(row(fit, say("Without outliers"), fit.without_outliers))
+        if len(fit.by_type) > 1:
+            rows += [row(fit, name, stats) for name, stats in fit.by_type.items()]
+    columns = [
+        Column(say("Model")),
+        Column(say("Trains")),
+        Column("n"),
+        Column(say("Bias (dB)")),
+        Column(say("95 % interval (dB)")),
+        Column(say("RMSE (dB)")),
+        Column(say("Slope"), 2),
+        Column(say("Correlation"), 2),
+        Column(say("Standard error (dB)")),
+    ]
+    notes = [
+        say(
+            "Bias is the mean of measured less predicted. Its interval takes the trains as "
+            "independent, and leaves out the meter's own uncertainty."
+        ),
+        say(
+            "Slope, correlation and standard error are those of predicted regressed on measured, "
+            "as in Hood et al. (AEL), who found 0.89, 0.94 and 2.6 dB for 665 SEL values at up to "
+            "800 m. One position spans few decibels, which lowers the slope and the correlation."
+        ),
+    ]
+    return Table("agreement", say("Agreement of each model"), columns, rows, notes=notes)
+
+
+def _outliers(fit: Fit) -> Iterator[str]:
+    named = [
+        say("{name} ({residual:+z.1f} dB)", name=row.train.name, residual=row.residual)
+        for row in fit.trains
+        if row.outlier
+    ]
+    if named:
+        yield say(
+            "{model}: outliers, which stay in the fit: {names}.", model=fit.title, names=join(named)
+        )
+    reasons = [row.left_out for row in fit.trains if row.left_out]
+    counts = [
+        say("{reason}: {count}", reason=reason, count=reasons.count(reason))
+        for reason in dict.fromkeys(reasons)
+    ]
+    if counts:
+        yield say(
+            "{model}: trains left out of the fit: {reasons}.",
+            model=fit.title,
+            reasons=join(counts, "; "),
+        )
+
+
+def _trends(fit: Fit) -> Iterator[str]:
+    for trend in fit.trends.found:
+        yield say(
+            "{model}: the residuals follow {factor}: {effect}.",
+            model=fit.title,
+            factor=_FACTORS[trend.factor],
+            effect=_effect(trend),
+        )
+    if fit.trends.tested and not fit.trends.found:
+        yield say(
+            "{model}: the residuals show no significant dependence on {factors}.",
+            model=fit.title,
+            factors=join([_FACTORS[name] for name in fit.trends.tested]),
+        )
+    if fit.agreement.n < FEWEST_FOR_TRENDS:
+        yield say("{model}: too few trains to say what the residuals follow.", model=fit.title)
+
+
+def _effect(trend: Trend) -> str:
+    if trend.means:
+        return join(
+            [
+                say("{name} {mean:+z.1f} dB", name=name, mean=mean)
+                for name, mean in trend.means.items()
+            ]
+        )
+    return say(
+        "{slope:+z.1f} dB {per} (95 % interval {low:+z.1f} to {high:+z.1f})",
+        slope=trend.slope,
+        per=say("per 10 km/h") if trend.factor == "wind_speed" else say("per doubling"),
+        low=trend.slope_low,
+        high=trend.slope_high,
+    )
+
+
+def _calibration(fits: Sequence[Fit]) -> Table:
+    columns = [
+        Column(say("Model")),
+        Column("n"),
+        Column(say("Offset for one train (dB)")),
+        Column(say("RMSE before (dB)")),
+        Column(say("Leave-one-out RMSE (dB)")),
+        Column(say("Offset for a period (dB)")),
+        Column(say("95 % from")),
+        Column(say("95 % to")),
+    ]
+    rows = [
+        (
+            *(fit.title, found.n, found.offset, fit.agreement.rmse, found.leave_one_out_rmse),
+            *(
+                (found.energy_offset, found.energy_offset_low, found.energy_offset_high)
+                if fit.metric == "SEL"
+                else (None, None, None)
+            ),
+        )
+        for fit in fits
+        if (found := fit.calibration)
+    ]
+    note = say(
+        "An offset is added to the model. The leave-one-out RMSE is the error for a train that "
+        "played no part in the calibration. A period's offset compares total sound energy, in "
+        "which loud trains count for more."
+    )
+    return Table("calibration", say("Calibration to this site"), columns, rows, notes=[note])
+
+
+def _trains(name: str, fit: Fit, zone: str, is_own: bool) -> Table:
+    columns = [
+        Column(say("Train")),
+        Column(say("Type")),
+        Column(say("Locomotives")),
+        Column(say("Cars")),
+        Column(say("Speed (km/h)"), 0),
+        Column(say("Measured (dBA)")),
+        Column(say("Predicted (dBA)")),
+        Column(say("Residual (dB)")),
+        Column(say("Remark")),
+    ]
+    rows = [
+        (
+            *(row.train.name, row.train.type, row.train.locomotives, row.train.cars),
+            *(row.train.speed, bounded(row.measured, row.upper_bound), row.predicted),
+            bounded(row.residual, row.upper_bound),
+            say("Left out: {reason}", reason=row.left_out)
+            if row.left_out
+            else join([say("outlier")] * row.outlier + [say("with whistle")] * row.whistle),
+        )
+        for row in fit.trains
+    ]
+    return Table(
+        f"trains-{name}-{fit.metric}",
+        say("{model}: each train, measured as {level}", model=fit.title, level=fit.measured_as),
+        columns,
+        rows,
+        zone,
+        place="appendix" if is_own else "files",
+    )
