@@ -1,6 +1,5 @@
 """Which files were made at one position: those of one instrument in one folder."""
 
-import os
 import re
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
@@ -10,6 +9,7 @@ from pathlib import Path
 
 import numpy as np
 
+from railnoise.assess.inventory.patterns import series_name
 from railnoise.assess.inventory.recognition import Seen
 from railnoise.core.time import seconds
 from railnoise.io.units import key
@@ -23,6 +23,11 @@ _SORTING = re.compile(
     r"|sonometre|cal(ib[a-z]*)?|etalonnage|photos?|pictures?|images?|dcim)"
     r"|(day|jour|night|nuit|week|semaine)\d+|20\d{4}(\d\d)?"
 )
+
+_ORPHANED = {
+    "calibrator": "It holds a calibrator's tone, but no one position's recordings go with it.",
+    "companion": "It is part of a meter's export, but holds no levels and has no log beside it.",
+}
 
 
 @dataclass
@@ -61,18 +66,35 @@ def group(found: Sequence[Seen], folder: Path) -> tuple[list[Group], list[Seen]]
         _add(sound, _owner(sound, place(sound), logged) or next(alone, None), place(sound), groups)
     rest = []
     for seen in (each for each in found if each.kind not in {"log", "recording"}):
-        owner = None
-        if seen.kind == "calibrator":
-            owner = _owner(seen, place(seen), [each for each in groups if each.of("recording")])
-            why = "It holds a calibrator's tone, but no one position's recordings go with it."
-            seen = seen if owner else replace(seen, kind="other", fault=why)
-        elif seen.kind == "photo" and place(seen):
-            owner = _owner(seen, place(seen), [each for each in groups if each.place])
-        (owner.files if owner else rest).append(seen)
+        if owner := _owner(seen, place(seen), _suited(seen, place(seen), groups)):
+            owner.files.append(seen)
+        elif seen.kind in _ORPHANED:
+            rest.append(replace(seen, kind="other", fault=_ORPHANED[seen.kind]))
+        else:
+            rest.append(seen)
+    for each in groups:
+        _find_calibrators(each)
     groups.sort(key=lambda each: (each.place, each.files[0].path))
     for each, name in zip(groups, _names(groups), strict=True):
         each.name = name
     return groups, rest
+
+
+def _suited(seen: Seen, place: Place, groups: Sequence[Group]) -> list[Group]:
+    """Return the positions that could have a file that holds no measurement itself."""
+    if seen.kind == "calibrator":
+        return [each for each in groups if each.of("recording")]
+    if seen.kind == "companion":
+        alike = [each for each in groups if each.files[0].format == seen.format]
+        here = [each for each in alike if each.place == place]
+        return sorted(here, key=lambda each: _likeness(each, seen))[-1:]
+    return [each for each in groups if each.place and place and seen.kind == "photo"]
+
+
+def _find_calibrators(group: Group) -> None:
+    """Where no file is named as the calibrator's, take the tones among other sounds for it."""
+    if not group.of("calibrator") and not all(each.is_tone for each in group.of("recording")):
+        group.files = [replace(f, kind="calibrator") if f.is_tone else f for f in group.files]
 
 
 def _add(seen: Seen, owner: Group | None, place: Place, groups: list[Group]) -> None:
@@ -144,10 +166,11 @@ def _names(groups: Sequence[Group]) -> Iterator[str]:
         parts = [" ".join(each.place).strip()]
         if len(neighbours := by_place[each.place]) > 1:
             instruments = [other.instrument for other in neighbours]
-            stem = os.path.commonprefix([seen.path.stem for seen in each.of("log", "recording")])
+            stems = [seen.path.stem for seen in each.of("log", "recording")]
             is_own = instruments.count(each.instrument) == 1
-            parts.append((is_own and each.instrument) or re.sub(r"[-_ ]+[-\d_ ]*$", "", stem))
-        name = ", ".join(filter(None, parts)) or f"Position {number}"
+            stem = series_name(stems) if len(stems) > 1 else stems[0]
+            parts.append((is_own and each.instrument) or stem)
+        name = " - ".join(filter(None, parts)) or f"Position {number}"
         while name.casefold() in taken:
             name = f"{name} ({number})"
         taken.add(name.casefold())

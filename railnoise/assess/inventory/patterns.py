@@ -1,9 +1,9 @@
 """The shortest way to name some files, and no others, in a survey file."""
 
 import glob
-import os
 from collections import defaultdict
 from collections.abc import Collection, Iterable
+from itertools import takewhile
 from pathlib import Path
 
 from railnoise.io.paths import find_files, list_folder
@@ -27,12 +27,18 @@ def patterns(paths: Iterable[Path], base: Path) -> list[str]:
     found = []
     for (_, suffix), own in series.items():
         names = [path.relative_to(base).as_posix() for path in own]
-        stem = os.path.commonprefix(names).rstrip("0123456789-_ ")
+        stem = series_name(names)
         pattern = f"{glob.escape(stem)}*{glob.escape(suffix)}"
         # A bare *.csv would also take the marker file that is saved there later.
         is_exact = len(own) > _FEW and stem and "\\" not in stem and _finds(pattern, base, own)
         found += [pattern] if is_exact else names
     return found
+
+
+def series_name(names: Iterable[str]) -> str:
+    """Return what names begin with, short of the date or the number that tells them apart."""
+    shared = takewhile(lambda letters: len(set(letters)) == 1, zip(*names, strict=False))
+    return "".join(letters[0] for letters in shared).rstrip("0123456789-_ ")
 
 
 def _finds(pattern: str, base: Path, paths: Iterable[Path]) -> bool:

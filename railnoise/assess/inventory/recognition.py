@@ -18,11 +18,14 @@ from railnoise.io.audio import AudioFile, describe, is_audio, open_channel
 from railnoise.io.logs import identify, read_logs
 from railnoise.io.markers import is_marker_file, read_markers
 from railnoise.io.meters import generic
-from railnoise.io.table import fold
+from railnoise.io.meters.registry import formats
+from railnoise.io.table import fold, open_sources
 from railnoise.io.trains import is_train_log, read_trains
 from railnoise.io.weather import identify_weather, read_weather
 
-Kind = Literal["log", "recording", "calibrator", "weather", "trains", "markers", "photo", "other"]
+Kind = Literal[
+    "log", "companion", "recording", "calibrator", "weather", "trains", "markers", "photo", "other"
+]
 
 _PICTURES = {".jpg", ".jpeg", ".png"}
 _NOT_DATA = {
@@ -34,6 +37,11 @@ _NOT_DATA = {
 }
 # The survey key that does what an option in an error's remedy does.
 _KEYS = {"--date-order": "date_order", "--weather-units": "units"}
+_UNKNOWN = "Its headers are not those of a level log, a weather file, a train log or markers"
+_NAME_COLUMNS = (
+    "If it is a log, add it to a position's files, with "
+    'columns = { time = "its header", LAeq = "its header" }'
+)
 _CALIBRATOR_NAME = re.compile(r"(?<![a-z])((pre|post)?cal(ib[a-z]*)?|etalon[a-z]*)(?![a-z])")
 _CALIBRATOR_LEVELS = (94.0, 114.0, 124.0)
 _LONGEST_CHECK = 300.0  # s
@@ -61,6 +69,7 @@ class Seen:
     zone: str = ""
     lacks: tuple[str, ...] = ()  # survey keys without which it cannot be read
     fault: str = ""  # why it is of no use, or must be corrected
+    is_tone: bool = False  # it sounds like a calibrator
     calibrator_level: float | None = None  # where its name or its scale tells
     glimpse: Glimpse | None = None
 
@@ -124,12 +133,16 @@ def _table(path: Path, tz: str) -> Seen:
             return _weather(path)
         if _holds(is_train_log, path):
             return Seen(path, "trains")
+        if title := _export_of(path):
+            return Seen(path, "companion", title)
     seen = Seen(path, "log", *((log.title, log.instrument, log.serial) if log else ()))
     try:
         history = read_logs([path], ReadOptions(tz=tz))  # of what is no log, this tells why
     except InputError as error:
         if _key(error):
             return replace(seen, lacks=(_key(error),))
+        if "--columns" in error.remedy:
+            raise InputError(_UNKNOWN, _NAME_COLUMNS) from error
         raise
     return replace(
         seen,
@@ -139,6 +152,13 @@ def _table(path: Path, tz: str) -> Seen:
         zone=zone_of(history),
         glimpse=_glimpse(history),
     )
+
+
+def _export_of(path: Path) -> str:
+    """Return the meter's export that writes such a file beside its logs, if there is one."""
+    sources = open_sources(path)
+    owners = (f for f in formats() for each in sources if f.companion and f.companion(each))
+    return next((owner.title for owner in owners), "")
 
 
 def _holds(test: Callable[[Path], object], path: Path) -> bool:
@@ -178,10 +198,13 @@ def _audio(path: Path, tz: str) -> Seen:
     if about.refusal:
         raise InputError(*about.refusal)
     seen = Seen(path, "recording", file.container, about.instrument, about.serial, zone=tz)
-    is_named = _CALIBRATOR_NAME.search(fold(f"{path.parent.name} {path.stem}"))
+    is_named = _CALIBRATOR_NAME.search(fold(path.stem)) or _CALIBRATOR_NAME.fullmatch(
+        fold(path.parent.name)
+    )
     if file.seconds <= _LONGEST_CHECK and (is_named or _sounds_like_calibrator(file)):
         with suppress(InputError):
-            return replace(seen, kind="calibrator", calibrator_level=_calibrator_level(file))
+            kind: Kind = "calibrator" if is_named else "recording"
+            seen = replace(seen, kind=kind, is_tone=True, calibrator_level=_calibrator_level(file))
     if about.start:
         start = from_local(about.start, tz)
         seen = replace(seen, during=Stretch(start, start + span(file.seconds)))
@@ -203,7 +226,7 @@ def _sounds_like_calibrator(file: AudioFile) -> bool:
 
 
 def _calibrator_level(file: AudioFile) -> float | None:
-    """Return the calibrator's level if the file tells it; without a steady tone, raise."""
+    """Return the calibrator's level if the file tells it; without its tone, raise."""
     from railnoise.assess.recordings.scale import calibrate
 
     options = ReadOptions(calibrator=(file.path,))
@@ -213,4 +236,7 @@ def _calibrator_level(file: AudioFile) -> float | None:
     if found is None or stated is None:
         return None
     heard = options.calibrator_level + stated - found.scale.full_scale
-    return next((level for level in _CALIBRATOR_LEVELS if abs(level - heard) <= 1.5), None)
+    for level in _CALIBRATOR_LEVELS:
+        if abs(level - heard) <= 1.5:
+            return level
+    raise InputError(f"By the meter's own scale this tone has {heard:.0f} dB, as no calibrator has")

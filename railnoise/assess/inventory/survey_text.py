@@ -174,7 +174,8 @@ def _position(draft: _Draft, group: Group, has_others: bool) -> None:
     # Recordings that lack a scale or a start must not hold up the files that are ready.
     unready = {each.path for each in group.of("recording") if lacks[each.path]}
     unready = unready if len(unready) < len(lacks) else set()
-    folders = whole_folders(lacks.keys(), [each.path for each in calibrators], draft.folder)
+    spare = [each.path for each in group.of("calibrator", "companion")]
+    folders = whole_folders(lacks.keys(), spare, draft.folder)
     loose = {path for path in lacks if not any(map(path.is_relative_to, folders))}
     names = [each.relative_to(draft.folder).as_posix() for each in folders]
     waiting = patterns(loose & unready, draft.folder)

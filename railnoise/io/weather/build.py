@@ -52,7 +52,7 @@ def stations(
 
 def _station(rows: Rows, layout: Layout, zone: str, clock: str, units: Sequence[str]) -> Station:
     sheet = layout.sheet
-    if (rows.time == rows.time.astype("M8[D]")).all() and np.unique(rows.time).size > 1:
+    if (rows.time == rows.time.astype("M8[D]")).all() and len(rows) > 1:
         raise sheet.error(
             "This has one row a day, which cannot tell which hours were unfit",
             "Download or export the hourly data",

@@ -51,8 +51,9 @@ _NAMES = {
 }
 _QUALIFIER = re.compile(
     r"avg|ave|average|mean|moy|moyenne|prevailing|air|ambient|out|outdoor|outside|ext|exterieure?"
-    r"|amount|hourly|1h|[1-9]m|10m|at|of|du|de|la|l"
+    r"|amount|hourly|1h|at|du|de|la|l"
 )
+_HEIGHT = re.compile(r"\b(a )?(10|[1-9]) ?m\b(?! s\b)")
 _TIME = re.compile(r"date|time|heure|hour|jour|day|horodat|valid|stamp|utc|^dt$|^ts$")
 _TIME_OF_DAY = re.compile(r"(local|obs)?(time|heure|hour)(locale?|ofday|hhmm(ss)?|[a-z]{3})?")
 _ZONE = re.compile(r"(?:UTC|GMT) ?[-+−]\d[\d:]*|[A-Z][a-z]+(?:/[A-Z][\w\-]+)+", re.IGNORECASE)
@@ -71,7 +72,10 @@ def find_quantities(headers: Sequence[str]) -> dict[str, Column]:
 
 @lru_cache(maxsize=4096)
 def _meanings(header: str) -> list[tuple[str, int, units.Unit | None]]:
-    words = [word for word in units.words(header)[:12] if not _QUALIFIER.fullmatch(word)]
+    plain = _HEIGHT.sub("", " ".join(units.words(header)[:12]))
+    if plain == "hr" and "%" not in header:  # the hour, not the French for humidity
+        return []
+    words = [word for word in plain.split() if not _QUALIFIER.fullmatch(word)]
     splits = [("".join(words[:at]), "".join(words[at:])) for at in range(len(words), 0, -1)]
     found = [
         (quantity, rank, QUANTITIES[quantity].get(unit))
@@ -100,7 +104,7 @@ def _named(name: str) -> Iterator[tuple[str, int]]:
 
 
 def with_units(sheet: Sheet, at: int) -> tuple[list[str], int]:
-    """Return a header, joined to a row of units under it, and the index of the first row of data."""
+    """Return a header, joined to any row of units under it, and where the data begin."""
     below = sheet.find(bool, at + 1)
     row = [] if below is None else sheet.head[below]
     known = (units.SPEED, units.TEMPERATURE, units.DEPTH)

@@ -57,18 +57,18 @@ def _layout(sheet: Sheet) -> Layout | None:
 
 
 def _stamped(sheet: Sheet, headers: Sequence[str], first: int) -> tuple[Sheet, list[int]]:
-    """Return the stamps' columns, in a rewritten sheet if they are in parts or dates are left out."""
+    """Return the stamps' columns, rewriting the sheet if they are in parts or lack dates."""
     rows = [row for row in sheet.head[first:] if row]
     stamp = find_stamp(headers, rows)
-    hour = find_key(headers, _HOUR)
+    hour = find_key(headers, _HOUR, "time")
     parts = [find_key(headers, each) for each in _PARTS]
     has_time = len(stamp) == 2 or any(":" in cell(row, *stamp) for row in rows[:30] if stamp)
-    if stamp and (has_time or hour is None):
+    if stamp and (has_time or hour in {None, *stamp}):
         if len(stamp) == 1 or all(cell(row, stamp[0]) for row in rows):
             return sheet, stamp
     elif not stamp and None in parts:
         return sheet, []
-    time = stamp[1] if len(stamp) == 2 else find_key(headers, _HOUR, "time")
+    time = stamp[1] if len(stamp) == 2 else hour
     minute = find_key(headers, "min(ute)?s?")
     date = stamp[:1] or parts
 
@@ -81,7 +81,9 @@ def _stamped(sheet: Sheet, headers: Sequence[str], first: int) -> tuple[Sheet, l
             written = [cell(row, each) for each in date]
             day = "-".join(written) if all(written) else day
             clock = cell(row, time)
-            if clock.isdigit():
+            if clock.isdigit() and len(clock) > 2:
+                clock = f"{clock[:-2]}:{clock[-2:]}"
+            elif clock.isdigit():
                 clock = f"{clock}:{cell(row, minute) or 0:0>2}"
             yield [*(cell(row, each) for each in range(len(headers))), day, clock or "?"]
 

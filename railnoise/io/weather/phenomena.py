@@ -53,7 +53,7 @@ def in_words(text: str) -> Seen:
 
 def metar_groups(text: str) -> list[str]:
     """Return the groups of present weather in part of a METAR."""
-    return [group for group in text.split() if _GROUP.fullmatch(group)]
+    return [group for group in re.split(r"[\s/,]+", text) if _GROUP.fullmatch(group)]
 
 
 def in_metar(text: str) -> Seen:

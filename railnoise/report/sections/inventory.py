@@ -32,6 +32,7 @@ def inventory_blocks(inventory: Inventory) -> list[Block]:
 def _files(inventory: Inventory) -> Table:
     kinds = {
         "log": say("level log"),
+        "companion": say("part of the export"),
         "recording": say("recording"),
         "calibrator": say("calibrator"),
         "weather": say("weather"),
@@ -58,7 +59,9 @@ def _gaps(inventory: Inventory) -> list[str]:
     for gap in sorted(inventory.gaps, key=lambda each: not each.required):
         key = say("{key}, required", key=gap.key) if gap.required else gap.key
         positions[key, gap.what].append(gap.position)
-    return [
-        f"{key} ({', '.join(names)}): {what}" if any(names) else f"{key}: {what}"
-        for (key, what), names in positions.items()
-    ]
+    texts = []
+    for (key, what), names in positions.items():
+        is_all = len(names) == len(inventory.positions) > 1
+        where = say("every position") if is_all else ", ".join(filter(None, names))
+        texts.append(f"{key} ({where}): {what}" if any(names) else f"{key}: {what}")
+    return texts
