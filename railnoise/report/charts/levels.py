@@ -39,7 +39,8 @@ def draw_history(figure: Figure, words: Words, levels: Levels) -> None:
     if levels.step < 3000 and 2 < len(hours) <= 24 * 62:
         edges = [*(hour.start for hour in hours), hours[-1].start + span(3600)]
         values = [hour.LAeq for hour in hours]
-        axes.stairs(values, mdates.date2num(np.array(edges)), baseline=None, color=style.INK)
+        x = mdates.date2num(np.array(edges))
+        axes.stairs(values, x, baseline=None, color=style.INK, zorder=3)
         entries.append((Line2D([], [], color=style.INK), words(say("Hourly LAeq"))))
     axes.set_xlim(*mdates.date2num(np.array([whole.start, whole.end])))
     axes.set_ylabel(words(say("Level (dBA)")))

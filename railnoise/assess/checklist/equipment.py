@@ -1,0 +1,126 @@
+"""The meter, its calibration and its place (Methodology 2.3.1 and 2.3.2)."""
+
+import math
+from datetime import date, timedelta
+
+from railnoise.assess.checklist.rule import (
+    MET,
+    NOT_APPLICABLE,
+    NOT_MET,
+    Case,
+    Rule,
+    Verdict,
+    ask_for,
+    met_if,
+)
+from railnoise.core.text import say
+from railnoise.core.time import to_local
+
+_TWO_YEARS = timedelta(days=731)
+_MOST_DRIFT = 0.5  # dB (ISO 1996-2)
+_HEIGHT, _HEIGHT_SLACK = 1.5, 0.1  # m; the slack is our assumption
+_CLEARANCE = 1.0  # m
+
+
+def _meter_class(case: Case) -> Verdict:
+    stated = case.keys.equipment.meter_class
+    if stated is None:
+        return ask_for("equipment.meter_class")
+    if stated == 2:
+        return MET, say("Class 2, which suits monitoring; class 1 is preferred for impulses.")
+    return met_if(stated, say("Class 1.") if stated else say("The device has no class."))
+
+
+def _laboratory(case: Case, key: str) -> Verdict:
+    calibrated: date | None = getattr(case.keys.equipment, key)
+    if calibrated is None:
+        return ask_for(f"equipment.{key}")
+    whole, zone = case.measurement.levels.gating.extent, case.result.zone
+    first, last = (to_local(each, zone).date() for each in (whole.start, whole.end))
+    if calibrated > first:
+        return NOT_MET, say("Calibrated on {date}, after the measurement began.", date=calibrated)
+    age = last - calibrated
+    evidence = say(
+        "Calibrated on {date}, {months:.0f} months before the measurement ended.",
+        date=calibrated,
+        months=age.days / 30.44,
+    )
+    return met_if(age <= _TWO_YEARS, evidence)
+
+
+def _field_calibration(case: Case) -> Verdict:
+    before, after = case.keys.equipment.field_before, case.keys.equipment.field_after
+    drifts = [each.scale.drift for each in case.measurement.inputs.recordings]
+    drifts = [drift for drift in drifts if not math.isnan(drift)]
+    if before is not None and after is not None:
+        drifts.append(after - before)
+    if not drifts:
+        return ask_for("equipment.field_before, equipment.field_after")
+    drift = round(max(drifts, key=abs), 2)
+    return met_if(
+        abs(drift) <= _MOST_DRIFT,
+        say(
+            "The reading drifted by {drift:+.2f} dB; ISO 1996-2 allows {most:g} dB.",
+            drift=drift,
+            most=_MOST_DRIFT,
+        ),
+    )
+
+
+def _windscreen(case: Case) -> Verdict:
+    fitted = case.keys.equipment.windscreen
+    if fitted is None:
+        return ask_for("equipment.windscreen")
+    return met_if(fitted, say("Stated as fitted.") if fitted else say("Stated as not fitted."))
+
+
+def _kit(case: Case) -> Verdict:
+    if case.measurement.levels.gating.limits.protected:
+        return MET, say("Stated as fitted.")
+    if case.keys.attended:
+        return NOT_APPLICABLE, say("The measurement was attended.")
+    if case.keys.protected is None and "protected" not in case.survey.weather.model_fields_set:
+        return ask_for("protected")
+    return NOT_MET, say("Stated as not fitted.")
+
+
+def _height(case: Case) -> Verdict:
+    if "height" not in case.keys.model_fields_set:
+        return ask_for("height")
+    height = case.keys.height
+    if case.keys.facade:
+        return NOT_APPLICABLE, say("At a facade, {height:g} m above the ground.", height=height)
+    evidence = say("{height:g} m above the ground.", height=height)
+    return met_if(abs(height - _HEIGHT) <= _HEIGHT_SLACK + 1e-9, evidence)
+
+
+def _clearance(case: Case) -> Verdict:
+    clearance = case.keys.clearance
+    if clearance is None:
+        return ask_for("clearance")
+    evidence = say("{clearance:g} m from the nearest surface.", clearance=clearance)
+    return met_if(clearance >= _CLEARANCE, evidence)
+
+
+RULES: tuple[Rule[Case], ...] = (
+    Rule("meter-class", "2.3.1", say("A meter of class 1 or 2"), _meter_class),
+    Rule(
+        "meter-calibration",
+        "2.3.1",
+        say("The meter calibrated by a laboratory within two years"),
+        lambda case: _laboratory(case, "meter_calibrated"),
+    ),
+    Rule(
+        "calibrator-calibration",
+        "2.3.1",
+        say("The calibrator calibrated by a laboratory within two years"),
+        lambda case: _laboratory(case, "calibrator_calibrated"),
+    ),
+    Rule(
+        "field-calibration", "2.3.1", say("Field calibration before and after"), _field_calibration
+    ),
+    Rule("windscreen", "2.3.1 b", say("A windscreen"), _windscreen),
+    Rule("environmental-kit", "2.3.1 c", say("An environmental kit for unattended work"), _kit),
+    Rule("height", "2.3.2 (1)", say("The microphone 1.5 m above the ground"), _height),
+    Rule("clearance", "2.3.2 (1)", say("At least 1 m from reflecting surfaces"), _clearance),
+)

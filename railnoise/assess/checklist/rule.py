@@ -1,0 +1,52 @@
+"""What a rule of the checklist is, and what it is given."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Generic, TypeVar
+
+from railnoise.assess.results import Check, Measurement, PositionResult
+from railnoise.assess.survey.model import Position, Survey
+from railnoise.core.text import say
+
+MET, NOT_MET = say("met"), say("not met")
+NOT_STATED, NOT_APPLICABLE = say("not stated"), say("not applicable")
+
+Verdict = tuple[str, str]  # the status and its evidence
+Subject = TypeVar("Subject")
+
+
+@dataclass(frozen=True)
+class Case:
+    """One measured position."""
+
+    survey: Survey
+    result: PositionResult
+    measurement: Measurement
+
+    @property
+    def keys(self) -> Position:
+        return self.result.keys
+
+
+@dataclass(frozen=True)
+class Rule(Generic[Subject]):
+    """A requirement, and how to tell whether it is met."""
+
+    id: str
+    clause: str
+    requirement: str
+    judge: Callable[[Subject], Verdict]
+
+    def check(self, position: str | None, subject: Subject) -> Check:
+        """Apply the rule."""
+        return Check(self.id, self.clause, self.requirement, position, *self.judge(subject))
+
+
+def met_if(condition: object, evidence: str) -> Verdict:
+    """Return the verdict on something that is known."""
+    return MET if condition else NOT_MET, evidence
+
+
+def ask_for(key: str) -> Verdict:
+    """Return the verdict on something that only the survey file can say."""
+    return NOT_STATED, say("Give {key} in the survey file.", key=key)

@@ -1,0 +1,106 @@
+"""An assessment, and its form as results.json."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from railnoise.assess.appraisal import Appraisal
+from railnoise.assess.character import Character
+from railnoise.assess.control import Comparison
+from railnoise.assess.events import EventResults
+from railnoise.assess.levels import Levels
+from railnoise.assess.prediction import PositionPrediction
+from railnoise.assess.provenance import InputFile
+from railnoise.assess.reading import Inputs
+from railnoise.assess.reconciliation import ModelReconciliation
+from railnoise.assess.survey.model import Position, Survey
+from railnoise.assess.survey_events import FieldNotes
+from railnoise.core.plain import plain
+from railnoise.core.version import __version__
+
+FORMAT_VERSION = 1
+RESULTS = "results.json"
+# The way from the output folder to the survey file. It is kept out of results.json, whose bytes
+# must not depend on where they are written.
+SURVEY_POINTER = ".railnoise-survey"
+
+
+@dataclass(frozen=True)
+class Measurement:
+    """All that follows from one position's own files."""
+
+    inputs: Inputs
+    notes: FieldNotes
+    levels: Levels
+    rail: EventResults
+    character: Character
+
+
+@dataclass(frozen=True)
+class PositionResult:
+    """One position. Without files it has no `measurement`."""
+
+    keys: Position
+    zone: str
+    measurement: Measurement | None
+    control: Comparison | None
+    prediction: PositionPrediction
+    reconciliation: Mapping[str, ModelReconciliation]
+    warnings: tuple[str, ...]
+
+    @property
+    def name(self) -> str:
+        return self.keys.name
+
+
+@dataclass(frozen=True)
+class Check:
+    """One requirement of the Methodology, for a position or (with none) the whole survey."""
+
+    id: str
+    clause: str
+    requirement: str
+    position: str | None
+    status: str  # "met", "not met", "not stated" or "not applicable"
+    evidence: str
+
+
+@dataclass(frozen=True)
+class Assessment:
+    """What `assess` found. Programs should rely on `as_dict`; the fields are internal."""
+
+    path: Path = field(repr=False)  # of the survey file
+    survey: Survey = field(repr=False)
+    inputs: tuple[InputFile, ...] = field(repr=False)
+    positions: tuple[PositionResult, ...] = field(repr=False)
+    appraisal: Appraisal = field(repr=False)
+    checklist: tuple[Check, ...] = field(repr=False)
+    warnings: tuple[str, ...] = field(repr=False)
+
+    def as_dict(self) -> dict[str, Any]:
+        """Return the content of results.json."""
+        appraisal = plain(self.appraisal, self.survey.timezone)
+        return {
+            "format_version": FORMAT_VERSION,
+            "railnoise": __version__,
+            "title": self.survey.title,
+            "survey": self.path.name,
+            "inputs": plain(self.inputs),
+            "settings": self.survey.model_dump(mode="json"),
+            "positions": [_position(each) for each in self.positions],
+            **{key: value for key, value in appraisal.items() if key != "warnings"},
+            "checklist": plain(self.checklist),
+            "warnings": plain(self.warnings),
+        }
+
+
+def _position(result: PositionResult) -> dict[str, Any]:
+    keys: dict[str, Any] = {"name": result.name, "measured": bool(result.measurement)}
+    keys |= {"days": [], "events": []}
+    if measured := result.measurement:
+        rail = plain(measured.rail, result.zone)
+        keys |= plain(measured.levels, result.zone) | {"events": rail.pop("events"), "rail": rail}
+        keys |= plain(measured.character, result.zone)
+    rest = ("control", "prediction", "reconciliation", "warnings")
+    return keys | {name: plain(getattr(result, name), result.zone) for name in rest}

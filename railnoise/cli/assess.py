@@ -1,0 +1,40 @@
+"""`railnoise assess`"""
+
+import sys
+from pathlib import Path
+from typing import Annotated
+
+from typer import Option
+
+from railnoise.cli.options import AsJson, Scheduler, SurveyFile
+from railnoise.cli.output import print_blocks, progress, tell
+from railnoise.core.plain import to_json
+
+
+def command(
+    survey: SurveyFile,
+    output: Annotated[
+        Path | None,
+        Option("--output", "-o", metavar="DIR", help="Instead of `results` beside the survey."),
+    ] = None,
+    scheduler: Scheduler = None,
+    cache: Annotated[bool, Option(help="Reuse the levels of recordings metered before.")] = True,
+    as_json: AsJson = False,
+) -> None:
+    """Measure, predict and reconcile a survey, and write its results and report."""
+    from railnoise.assess.pipeline import assess_survey
+    from railnoise.report.findings import findings_blocks
+    from railnoise.report.outputs import write_outputs
+
+    with progress("Reading") as report:
+        assessment = assess_survey(survey, report, scheduler, cache)
+    output = output or survey.parent / "results"
+    with progress("Writing") as report:
+        write_outputs(assessment, output, report)
+    if as_json:
+        sys.stdout.write(to_json(assessment.as_dict()))
+    else:
+        print_blocks(findings_blocks(assessment))
+    for warning in assessment.warnings:
+        tell(f"Warning: {warning}")
+    tell(f"Read {output / 'report.html'}, and check the events in {output / 'review.html'}")

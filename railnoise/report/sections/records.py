@@ -1,0 +1,150 @@
+"""The record behind the numbers: equipment, trains seen, the checklist and the input files."""
+
+import math
+from collections import Counter
+from collections.abc import Iterator, Sequence
+
+from railnoise.assess.checklist.rule import MET, NOT_APPLICABLE, NOT_MET, NOT_STATED
+from railnoise.assess.results import Assessment, Check, Measurement, PositionResult
+from railnoise.assess.survey.model import Survey
+from railnoise.core.text import join, say
+from railnoise.core.weather import Reading
+from railnoise.report.document import Block, Bullets, Column, Paragraph, Table
+
+_UNSTATED = say("not stated")
+
+
+def equipment_blocks(positions: Sequence[PositionResult]) -> list[Block]:
+    """Return each measured position's meter and calibration, and a mark if some is unknown."""
+    rows = [
+        (each.name, item, value or _UNSTATED)
+        for each in positions
+        if each.measurement
+        for item, value in _equipment(each, each.measurement)
+    ]
+    if not rows:
+        return []
+    columns = [Column(each) for each in (say("Position"), say("Item"), say("Record"))]
+    blocks: list[Block] = [Table("equipment", say("Equipment and calibration"), columns, rows)]
+    if any(row[2] is _UNSTATED for row in rows):
+        wanted = say("Complete the record of the equipment and its calibration.")
+        blocks.append(
+            Paragraph(say("{wanted} (Key: {key})", wanted=wanted, key="position.equipment"), "todo")
+        )
+    return blocks
+
+
+def _equipment(result: PositionResult, measurement: Measurement) -> Iterator[tuple[str, str]]:
+    keys, levels = result.keys.equipment, measurement.levels
+
+    def both(stated: str, in_files: str) -> str:
+        if stated and in_files and stated != in_files:
+            return say("{stated} (the files say: {files})", stated=stated, files=in_files)
+        return stated or in_files
+
+    classes = {0: say("none"), 1: "1", 2: "2", None: ""}
+    yield say("Meter"), both(keys.meter, levels.instrument)
+    yield say("Serial number"), both(keys.serial, levels.serial)
+    yield say("Class"), classes[keys.meter_class]
+    yield say("Meter's laboratory calibration"), str(keys.meter_calibrated or "")
+    yield say("Calibrator"), keys.calibrator
+    yield say("Calibrator's laboratory calibration"), str(keys.calibrator_calibrated or "")
+    readings = [
+        _UNSTATED if level is None else say("{level:g} dB", level=level)
+        for level in (keys.field_before, keys.field_after)
+    ]
+    is_known = any(each is not _UNSTATED for each in readings)
+    yield say("Field calibration, before and after"), join(readings, "; ") if is_known else ""
+    if levels.calibration:
+        yield say("Calibration in the files"), levels.calibration
+
+
+def trains_seen(result: PositionResult) -> list[Block]:
+    """Return the train log in the layout of the Methodology's Appendix C, field table 1."""
+    if result.measurement is None or not result.measurement.rail.trains:
+        return []
+    rail, weather = result.measurement.rail, result.measurement.levels.gating.weather
+    ambient = {train: event.background for event in rail.events for train in event.trains}
+    rows = [
+        (
+            *(train.time, train.type, train.locomotives, train.cars, train.speed),
+            ambient.get(train),
+            _weather_words(weather.at(train.time)),
+        )
+        for train in rail.trains or ()
+    ]
+    columns = [Column(each) for each in (say("Time"), say("Type"), say("Locomotives"), say("Cars"))]
+    columns += [
+        Column(say("Speed (km/h)"), 0),
+        Column(say("Ambient (dBA)")),
+        Column(say("Weather")),
+    ]
+    note = say(
+        "Times are as logged. The ambient is that around the train at {name}.", name=result.name
+    )
+    return [
+        Table("trains-seen", say("Trains seen"), columns, rows, result.zone, [note], "appendix")
+    ]
+
+
+def _weather_words(reading: Reading) -> str:
+    parts = [
+        (reading.temperature, say("{value:.0f} °C", value=reading.temperature)),
+        (reading.humidity, say("{value:.0f} %", value=reading.humidity)),
+        (reading.wind_speed, say("{value:.0f} km/h", value=reading.wind_speed)),
+    ]
+    known: list[str] = [text for value, text in parts if not math.isnan(value)]
+    return join([*known, *filter(None, [reading.phenomena])])
+
+
+def checklist_count(checks: Sequence[Check]) -> str:
+    """Return how many requirements have each status."""
+    counts = Counter(check.status for check in checks)
+    return say(
+        "Method C checklist: {met} met, {unmet} not met, {unstated} not stated.",
+        met=counts[MET],
+        unmet=counts[NOT_MET],
+        unstated=counts[NOT_STATED],
+    )
+
+
+def checklist_blocks(checks: Sequence[Check]) -> list[Block]:
+    """Return one table per measured position, and one for the survey as a whole."""
+    headings = (say("Clause"), say("Requirement"), say("Status"), say("Evidence"))
+    blocks: list[Block] = [Paragraph(checklist_count(checks))]
+    for position in dict.fromkeys(check.position for check in checks):
+        own = [check for check in checks if check.position == position]
+        own.sort(key=lambda check: check.status == NOT_APPLICABLE)
+        rows = [(each.clause, each.requirement, each.status, each.evidence) for each in own]
+        caption = say("Checklist: {name}", name=position or say("the survey and its report"))
+        blocks.append(Table(f"checklist-{position or ''}", caption, [*map(Column, headings)], rows))
+    return blocks
+
+
+def warning_blocks(assessment: Assessment) -> list[Block]:
+    """Return every warning of the run."""
+    return [Bullets(assessment.warnings)] if assessment.warnings else []
+
+
+def input_blocks(assessment: Assessment) -> list[Block]:
+    """Return the input files with their checksums, and how to confirm them."""
+    how = say(
+        "The raw data are the files below, which belong with this report. With them and "
+        "results.json, the command “railnoise verify” confirms that they are unchanged and that "
+        "the results recompute. results.json also lists every setting."
+    )
+    columns = [Column(say("File")), Column(say("Bytes")), Column("SHA-256")]
+    rows = [(each.path, each.bytes, each.sha256) for each in assessment.inputs]
+    return [Paragraph(how), Table("inputs", say("Input files"), columns, rows)]
+
+
+def traffic_blocks(survey: Survey) -> list[Block]:
+    """Return the typical traffic as the survey states it."""
+    columns = [
+        Column(say("Type")),
+        Column(say("Trains, 07 to 23")),
+        Column(say("Trains, 23 to 07")),
+    ]
+    columns += [Column(say("Locomotives")), Column(say("Cars"), 0), Column(say("Speed (km/h)"), 0)]
+    rows = [(e.name, e.day, e.night, e.locomotives, e.cars, e.speed) for e in survey.traffic]
+    return [Table("traffic", say("Typical traffic, as stated"), columns, rows)] if rows else []
