@@ -35,7 +35,8 @@ energy = 10 ** (log["LAeq"] / 10)
 is_day = (log.index.hour >= 7) & (log.index.hour < 22)
 date = (log.index - pd.Timedelta(hours=7)).floor("D")
 profile = 10 * np.log10(energy.groupby([date, is_day]).mean().unstack())
-profile["Ldn"] = 10 * np.log10((15 * 10 ** (profile[True] / 10) + 9 * 10 ** (profile[False] / 10 + 1)) / 24)
+day, night = 10 ** (profile[True] / 10), 10 ** (profile[False] / 10 + 1)
+profile["Ldn"] = 10 * np.log10((15 * day + 9 * night) / 24)
 print(profile["Ldn"].tolist())
 """
 NOISEMONITOR = """

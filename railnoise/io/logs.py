@@ -141,7 +141,7 @@ def _columns_warning(source: Source, known: Format, used: Format) -> str:
 
 
 def _like_nearest(log: Log, others: Sequence[History], options: ReadOptions) -> History:
-    """Give the one row of a file, as a daily split may leave, the length of its neighbour's rows."""
+    """Give a file of one row, as a daily split may leave, the step of its neighbour."""
     nearest = min(others, key=lambda each: np.abs(starts(each)[[0, -1]] - log.rows.time[0]).min())
     history = build(replace(log, step=step(nearest)), options)
     return history.assign_attrs(format=nearest.attrs["format"])

@@ -161,8 +161,10 @@ def _role(name: str) -> str:
 
 def _is_data(row: Row) -> bool:
     """Tell whether a row has a stamp, and a number besides."""
-    figures = [text for text in row[:60] if any(map(str.isdigit, text))]
-    stamps = any(map(is_stamp, figures)) or (len(figures) > 4 and is_stamp("-".join(figures[:3])))
+    figures = [text for text in row[:400] if any(map(str.isdigit, text))]
+    stamps = any(map(is_stamp, figures)) or (
+        len(figures) > 4 and len(figures[0]) == 4 and is_stamp("-".join(figures[:3]))
+    )
     return stamps and len(figures) > 1 and any(not math.isnan(number(t)) for t in figures)
 
 

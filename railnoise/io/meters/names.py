@@ -19,7 +19,7 @@ _QUANTITY = re.compile(
 )
 _NAME = re.compile(r"l.*(eq|max|min|peak|\d\d)")
 _PERCENTILE = re.compile(r"l(?P<curve>[acz])?[fs]?n?(?P<percent>\d\d?(?:\.\d+)?)%?(?P<late>a)?")
-_FREQUENCY = re.compile(r"(?<![\d.])(\d+(?:\.\d+)?) ?(k?hz|k)?(?![a-z\d])")
+_FREQUENCY = re.compile(r"(?<![\d.])(\d+(?:\.\d+)?) ?(k?hz|k)?(?![a-z\d\"'%])")
 _BAND_SIZE = re.compile(r"(?<!\d)1/[13](?!\d)|\b(?:tiers d'|third )?oct(?:aves?)?\b|\bbande?s?\b")
 # Words that make a column a sound level, and words that add nothing to one.
 _SOUND = re.compile(r"(sound|noise)(level)?|spl|son(ore)?|bruit|acousti(c|que)")

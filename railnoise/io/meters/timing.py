@@ -75,7 +75,7 @@ def row_lengths(time: Instants, pace: Pace, stamps: Stamping, is_stated: bool) -
     reach /= 1e9
     ahead[-1] = np.inf
     odd = np.flatnonzero((ahead > 1.25 * pace.step) | (ahead < 0.75 * pace.step))
-    is_own = np.zeros(odd.size, bool) if is_stated else _in_runs(ahead, odd)
+    is_own = np.zeros(odd.size, bool) if is_stated else _in_runs(ahead, odd, pace.step)
     # Where the logging rate has changed, the rows before set the step.
     follows = np.r_[False, is_own[:-1] & (np.diff(odd) == 1)]
     steps = np.where(follows, ahead[odd - 1], pace.step)
@@ -84,12 +84,15 @@ def row_lengths(time: Instants, pace: Pace, stamps: Stamping, is_stated: bool) -
     return lengths
 
 
-def _in_runs(lengths: Floats, rows: NDArray[np.intp]) -> NDArray[np.bool_]:
-    """Tell which of the rows lie among three or more in a row of one length."""
+def _in_runs(lengths: Floats, rows: NDArray[np.intp], step: float) -> NDArray[np.bool_]:
+    """Tell which of the rows lie in a run of one length, which is another logging rate."""
     values = lengths[rows]
     same = (np.diff(rows) == 1) & np.isclose(values[1:], values[:-1], rtol=0.02)
     runs = np.cumsum(np.r_[False, ~same])
-    return np.asarray(np.bincount(runs)[runs] >= 3)
+    # A logger that often drops a row leaves short runs of two or three steps by chance.
+    return np.asarray(
+        np.bincount(runs)[runs] >= np.where((values > step) & (values < 4.5 * step), 8, 3)
+    )
 
 
 def row_starts(time: Instants, lengths: Floats, stamps: Stamping) -> Instants:

@@ -199,7 +199,9 @@ class _Reader:
                 "Save the table with semicolons or tabs between its columns",
                 self.faults["slipped"][0] - 1,
             )
-        columns = {key: values[: self.size] for key, values in self.columns.items()}
+        for values in self.columns.values():
+            values.resize(self.size, refcheck=False)  # gives back the room to grow
+        columns = self.columns
         stamps = None
         if self.size:
             parts = Parts(columns["ns"], columns["date"], columns.get("offset"))

@@ -1,27 +1,22 @@
 """Delimited text: its encoding, delimiter and quoting, read in blocks of bounded size."""
 
 import codecs
-import csv
 import os
 import re
 from collections import deque
 from collections.abc import Callable, Collection, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import replace
-from functools import cache, partial
+from functools import partial
 from itertools import chain
 
-import numpy as np
-import pyarrow as pa
-from pyarrow import csv as arrow_csv
-
 from railnoise.io.table import limits
-from railnoise.io.table.sheet import HEAD_ROWS, Block, NotATableError, Row, Sheet, block_of, tidy
+from railnoise.io.table.sheet import HEAD_ROWS, Block, NotATableError, Row, Sheet, block_of
+from railnoise.io.table.splitting import QUOTED_LINES, decoded, even_block, split
 
 _SAMPLE_BYTES = 1 << 18
 _BLOCK_BYTES = 1 << 22
 _SLOW_BYTES = 1 << 16  # uneven lines are closed in on to this size, then split in Python
-_QUOTED_LINES = 20  # the most that one quoted cell may span
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -48,6 +43,7 @@ class TextSheet(Sheet):
         self._pieces = pieces
         self._encoding = _encoding(next(pieces(4096), b""))
         self._is_wrapped = self._is_spaced = False
+        self._delimiter = "\t"
         start = next(self._utf8(4096), b"")
         if len(_CONTROL.findall(start)) > 2 + len(start) // 100 or start.startswith(b"%PDF"):
             raise NotATableError(
@@ -70,7 +66,7 @@ class TextSheet(Sheet):
 
     def rows(self) -> Iterator[Row]:
         for data in self._lines(_SAMPLE_BYTES):
-            yield from _split(_decoded(data), self._delimiter)
+            yield from split(decoded(data), self._delimiter)
 
     def blocks(
         self, first: int, texts: Collection[int], numbers: Collection[int]
@@ -97,19 +93,19 @@ class TextSheet(Sheet):
         """Parse by the fast route, halving the lines to close in on those that it cannot take."""
         is_cut = False
         if not data.endswith(b"\n"):
-            is_cut = _is_cut(_decoded(data)[0], _decoded(before)[1:], self._delimiter)
-        elif block := _even_block(data, self._delimiter, texts, numbers):
+            is_cut = _is_cut(decoded(data)[0], decoded(before)[1:], self._delimiter)
+        elif block := even_block(data, self._delimiter, texts, numbers):
             return [block]
         elif len(data) > _SLOW_BYTES and (middle := _line_end(data, len(data) // 2)):
             halves = data[:middle], data[middle:]
             return [block for half in halves for block in self._parse(texts, numbers, half)]
-        rows = list(_split(_decoded(data), self._delimiter))
+        rows = list(split(decoded(data), self._delimiter))
         return [block_of(rows, 0, {*texts, *numbers}, is_cut)]
 
     def _sample(self) -> list[str]:
         lines: list[str] = []
         for data in self._lines(_SAMPLE_BYTES):
-            lines += _decoded(data)
+            lines += decoded(data)
             if len(lines) >= HEAD_ROWS:
                 break
         return lines[:HEAD_ROWS]
@@ -142,6 +138,8 @@ class TextSheet(Sheet):
     def _plain_cells(self, data: bytes) -> bytes:
         if self._is_wrapped:
             data = _WRAPPED.sub(lambda line: line[1].replace(b'""', b'"'), data)
+        if b'"' in data and (padded := f'{self._delimiter} "'.encode()) in data:
+            data = data.replace(padded, padded.replace(b" ", b""))
         if self._is_spaced:
             data = re.sub(rb" +", b"\t", re.sub(rb"(?m)^ +", b"", data))
         return data
@@ -185,16 +183,12 @@ def _line_end(data: bytes, before: int) -> int:
     if b'"' not in data:
         return last
     quotes = data.count(b'"', 0, end)
-    for _ in range(_QUOTED_LINES):
+    for _ in range(QUOTED_LINES):
         if not end or quotes % 2 == 0:
             return end or last
         earlier = data.rfind(b"\n", 0, end - 1) + 1
         quotes, end = quotes - data.count(b'"', earlier, end), earlier
     return last
-
-
-def _decoded(data: bytes) -> list[str]:
-    return data.decode("utf-8", "replace").removesuffix("\n").split("\n")
 
 
 def _is_wrapped(lines: list[str]) -> bool:
@@ -212,7 +206,7 @@ def _delimiter(lines: list[str]) -> str:
     sample = filled[:: 1 + len(filled) // 60]
 
     def score(delimiter: str) -> tuple[int, int]:
-        rows = [row for row in _split(sample, delimiter) if len(row) > 1]
+        rows = [row for row in split(sample, delimiter) if len(row) > 1]
         return sum(bool(_FIGURES.fullmatch(each)) for row in rows for each in row), len(rows)
 
     best = max(_DELIMITERS, key=score)
@@ -221,32 +215,6 @@ def _delimiter(lines: list[str]) -> str:
     if len(counts) == 1 and counts != {1} and not any(best in line for line in filled[:1]):
         return " "
     return best
-
-
-def _split(lines: list[str], delimiter: str) -> Iterator[Row]:
-    """Yield a row for each line. A cell of several lines leaves blank rows after its own."""
-    index = 0
-    while index < len(lines):
-        line, used = lines[index], 1
-        if '"' in line:
-            cells, used = _quoted(lines[index : index + _QUOTED_LINES], delimiter)
-        else:
-            cells = line.split(delimiter)
-        yield tidy(cells)
-        yield from ([] for _ in range(used - 1))
-        index += used
-
-
-def _quoted(lines: list[str], delimiter: str) -> tuple[list[str], int]:
-    """Return the first row's cells and how many lines it takes. An unclosed quote is text."""
-    padding = re.compile(rf'(?<=") +(?={re.escape(delimiter)}|$)')
-    ended = (padding.sub("", line) + "\n" for line in lines)
-    reader = csv.reader(ended, delimiter=delimiter, skipinitialspace=True, strict=True)
-    try:
-        return next(reader), reader.line_num
-    except csv.Error:
-        cells = [each.strip() for each in lines[0].split(delimiter)]
-        return [each.strip('"') if each.startswith('"') else each for each in cells], 1
 
 
 def _is_cut(last: str, before: list[str], delimiter: str) -> bool:
@@ -272,49 +240,3 @@ def _is_cut(last: str, before: list[str], delimiter: str) -> bool:
 def _digits(figure: str) -> tuple[int, int]:
     whole, _, decimals = figure.lstrip("-").replace(",", ".").partition(".")
     return min(len(whole), 2), len(decimals)
-
-
-def _even_block(
-    data: bytes, delimiter: str, texts: Collection[int], numbers: Collection[int]
-) -> Block | None:
-    """Parse with Arrow, which needs every line to have the same cells."""
-    is_quoted = b'"' in data
-    lines = cache(lambda: _decoded(data))
-    opening = _decoded(data[: data.find(b"\n")])
-    row = next(_split(opening, delimiter))
-    width = len(_quoted(opening, delimiter)[0])
-    if not row or width <= max(*texts, *numbers, 0) or (is_quoted and b' "' in data):
-        return None
-    # The last cells show whether a row spills past its header; only the first row's are known.
-    sample = block_of([row], 0, ())
-    mark = "," if any(re.fullmatch(r"-?\d+,\d+", each) for each in row) else "."
-    for kind in (pa.float64(), pa.string()):
-        types = {f"f{each}": kind for each in numbers} | {f"f{each}": pa.string() for each in texts}
-        try:
-            table = arrow_csv.read_csv(
-                pa.py_buffer(data),
-                arrow_csv.ReadOptions(
-                    use_threads=False, block_size=len(data) + 1, autogenerate_column_names=True
-                ),
-                arrow_csv.ParseOptions(
-                    delimiter=delimiter, quote_char=is_quoted and '"', ignore_empty_lines=False
-                ),
-                arrow_csv.ConvertOptions(
-                    column_types=types,
-                    include_columns=list(types),
-                    null_values=["", "-.-", "-", "--", "---", "NA", "N/A"],
-                    decimal_point=mark,
-                ),
-            )
-        except (pa.ArrowInvalid, pa.ArrowKeyError):
-            continue
-        if table.column(0).num_chunks != 1 or (is_quoted and table.num_rows != data.count(b"\n")):
-            return None
-        return Block(
-            0,
-            table.num_rows,
-            {int(name[1:]): table[name].chunk(0) for name in types},
-            np.broadcast_to(sample.widths, table.num_rows),
-            lambda at: next(_split(lines()[at : at + 1], delimiter)),
-        )
-    return None
