@@ -64,7 +64,8 @@ def read_logs(
     if not histories:
         raise _nothing([error for _, error in skipped] + companions)
     histories += [_like_nearest(error.log, histories, options) for error in lone]
-    history = _completed(merge(continue_clocks(histories)))
+    histories = continue_clocks(histories)
+    history = _completed(merge(histories, consume=True))
     passed = [say("{file} was skipped: {why}.", file=name, why=e.cause) for name, e in skipped]
     warnings = (*history.attrs["warnings"], *_gap_warnings(history), *passed)
     return history.assign_attrs(warnings=tuple(dict.fromkeys(warnings)))

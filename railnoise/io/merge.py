@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
 import numpy as np
-import xarray as xr
+import pyarrow as pa
 from numpy.typing import NDArray
 
 from railnoise.core.bands import is_octaves, to_octaves
@@ -20,7 +20,9 @@ from railnoise.core.history import (
     ends,
     extent,
     flagged,
+    is_level,
     level_names,
+    make_history,
     starts,
     step,
     within,
@@ -37,10 +39,11 @@ _SLIVER = 0.05  # of a row: less than this, left over beside another file's rows
 _FLAGS = ("overload", "excluded")
 
 
-def merge(histories: Sequence[History]) -> History:
+def merge(histories: Sequence[History], *, consume: bool = False) -> History:
     """Join split, overlapping and out-of-order histories. Shorter rows prevail, then earlier files.
 
     Histories of other quantities over the same time, such as spectra, join as further columns.
+    With `consume` the histories are emptied as they are copied, which halves the memory needed.
     """
     parts = _in_one_zone([each for each in histories if each.sizes["time"]] or histories[:1])
     if len(parts) == 1:
@@ -51,7 +54,7 @@ def merge(histories: Sequence[History]) -> History:
         length = round(2 * math.log2(step(part))) if part.sizes["time"] > 1 else math.inf
         names = tuple(sorted(map(str, part.data_vars)))
         kinds.setdefault((length, "LAeq" not in part, -len(names), names), []).append(part)
-    joined = [_join(kinds[kind]) for kind in sorted(kinds)]
+    joined = [_join(kinds[kind], consume) for kind in sorted(kinds)]
     merged = joined[0]
     for other in joined[1:]:
         merged = supplement(merged, other)
@@ -107,7 +110,7 @@ def _in_one_zone(parts: Sequence[History]) -> list[History]:
             )
             part = part.assign_coords(time=starts(part) - offset_at(starts(part)[0], zone))
             part = part.assign_attrs(warnings=(*part.attrs["warnings"], warning))
-        placed.append(part.assign_attrs(timezone=zone))
+        placed.append(part if zone_of(part) == zone else part.assign_attrs(timezone=zone))
     return placed
 
 
@@ -123,7 +126,7 @@ def _check_span(parts: Sequence[History]) -> None:
         )
 
 
-def _join(parts: list[History]) -> History:
+def _join(parts: list[History], consume: bool) -> History:
     """Join histories of the same quantities."""
     if len(parts) == 1:
         return parts[0]
@@ -137,7 +140,7 @@ def _join(parts: list[History]) -> History:
             part = _uncovered(part, earlier)
         if part.sizes["time"]:
             kept.append((extent(part), part))
-    merged = _concatenated([part for _, part in kept], parts, warnings)
+    merged = _concatenated([part for _, part in kept], parts, warnings, consume)
     merged.attrs["stated"] = kept[0][1].attrs["stated"] if len(kept) == 1 else {}
     return merged
 
@@ -271,32 +274,49 @@ def _as_octaves(part: History) -> History:
 
 
 def _concatenated(
-    parts: Sequence[History], told: Sequence[History], warnings: list[str]
+    parts: Sequence[History], told: Sequence[History], warnings: list[str], consume: bool = False
 ) -> History:
     """Put histories that do not overlap in order, under the attributes of all that were `told`."""
+    attributes = _attributes(told, warnings)
     parts = [part for part in parts if part.sizes["time"]]
     if len(parts) == 1:
-        return parts[0].assign_attrs(_attributes(told, warnings))
+        return parts[0].assign_attrs(attributes)
     time = np.concatenate([starts(part) for part in parts])
     order = slice(None) if (time[1:] > time[:-1]).all() else np.argsort(time, kind="stable")
-    coordinates: dict[str, Any] = {"time": time[order]}
-    variables = {}
-    for name in dict.fromkeys(name for part in parts for name in part.data_vars):
-        having = [part[name] for part in parts if name in part]
-        shape = max(each.shape[1:] for each in having)
-        column = np.empty((time.size, *shape), having[0].dtype)
-        at = 0
-        for part in parts:
-            rows = column[at : (at := at + part.sizes["time"])]
-            values = part[name].values if name in part else None
-            if values is None or values.shape != rows.shape:
-                rows[:] = np.nan
-            if values is not None:
-                rows[tuple(map(slice, values.shape))] = values
-        variables[name] = (having[0].dims, column[order])
-        if name == BANDS:
-            coordinates["band"] = having[0]["band"].values
-    return xr.Dataset(variables, coordinates, _attributes(told, warnings))
+    bands = next((part["band"].values for part in parts if BANDS in part), None)
+    columns = {}
+    for name in dict.fromkeys(str(name) for part in parts for name in part.data_vars):
+        columns[name] = _column(parts, name)[order]
+        for part in (*parts, *told) if consume else ():
+            if name in part:
+                del part[name]
+        pa.default_memory_pool().release_unused()
+    return make_history(
+        time[order],
+        columns.pop("duration"),
+        {name: values for name, values in columns.items() if is_level(name)},
+        bands=bands,
+        band_levels=columns.get(BANDS),
+        samples=columns.get(SAMPLES),
+        overload=columns["overload"],
+        excluded=columns["excluded"],
+        **attributes,
+    )
+
+
+def _column(parts: Sequence[History], name: str) -> NDArray[Any]:
+    """Return one quantity of several histories end to end, NaN where one lacks it."""
+    having = [part.variables[name] for part in parts if name in part]
+    size, at = sum(part.sizes["time"] for part in parts), 0
+    column = np.empty((size, *max(each.shape[1:] for each in having)), having[0].dtype)
+    for part in parts:
+        rows = column[at : (at := at + part.sizes["time"])]
+        values = part.variables[name].values if name in part else None
+        if values is None or values.shape != rows.shape:
+            rows[:] = np.nan
+        if values is not None:
+            rows[tuple(map(slice, values.shape))] = values
+    return column
 
 
 def _attributes(parts: Sequence[History], warnings: list[str]) -> dict[str, Any]:

@@ -157,7 +157,7 @@ class _Reader:
         for key, values in found.items():
             column = self.columns.setdefault(key, np.empty(0, values.dtype))
             if column.size < size:
-                grown = np.empty(2 * size, values.dtype)  # pages are not taken until written
+                grown = _room(2 * size, values.dtype)
                 grown[: self.size] = column[: self.size]
                 column = self.columns[key] = grown
             column[self.size : size] = values
@@ -199,9 +199,7 @@ class _Reader:
                 "Save the table with semicolons or tabs between its columns",
                 self.faults["slipped"][0] - 1,
             )
-        for values in self.columns.values():
-            values.resize(self.size, refcheck=False)  # gives back the room to grow
-        columns = self.columns
+        columns = {key: values[: self.size] for key, values in self.columns.items()}
         stamps = None
         if self.size:
             parts = Parts(columns["ns"], columns["date"], columns.get("offset"))
@@ -235,6 +233,13 @@ class _Reader:
             "unreadable": say("rows where text in place of a number was taken as missing"),
         }
         return sum((counted(sheet, what, self.faults[kind]) for kind, what in kinds.items()), ())
+
+
+def _room(size: int, dtype: np.dtype[Any]) -> NDArray[Any]:
+    """Return an empty column. Arrow hands freed memory back to the system; the C heap may not."""
+    if dtype.hasobject:
+        return np.empty(size, dtype)
+    return np.frombuffer(pa.allocate_buffer(size * dtype.itemsize), dtype)
 
 
 def _mapped(array: pa.Array, convert: Callable[[str], Any], dtype: type) -> NDArray[Any]:
