@@ -126,9 +126,8 @@ def test_nor145_runs_agree_with_their_global_sheets(find):
     )
     assert set(lengths(history)) == {0.25}
     assert (history.sizes["band"], flags(history, "excluded")) == (31, [])
-    assert warnings(history).startswith("Gaps in the log: 20,") and "summary" not in warnings(
-        history
-    )
+    assert warnings(history).startswith("Gaps in the log: 20,")
+    assert "summary" not in warnings(history)
 
 
 def test_cirrus_history_and_overall_results(find):
@@ -164,7 +163,8 @@ def test_nvspl_from_a_recorder_is_mended(find):
     header, *rows = open_sources(path)[0].sheets[0].rows()
     true = mean([float(row[header.index("dbC")]) for row in rows], None)
     assert leq(history) == approx(true, abs=0.06)
-    assert "14.6 dB below" in warnings(history) and "repeat a time: 2" in warnings(history)
+    assert "14.6 dB below" in warnings(history)
+    assert "repeat a time: 2" in warnings(history)
     assert (history.sizes["time"], history.sizes["band"], "LCeq" in history) == (479, 29, False)
 
 

@@ -16,11 +16,38 @@ from tests.meters.layouts.survey import text, workbook
 from tests.meters.reading import read
 
 EXAMPLES = int(os.environ.get("RAILNOISE_FUZZ_EXAMPLES", "6"))
-ODD_CELLS = (
-    "", "0", "-1", "1e30", "nan", "-99.94", "99:99:99", "00:00:00", "9999999d 00:00:00", "45000.5",
-    "31/02/2026", "03/04/2026 10:00", "1970-01-01", "2199-12-31 23:59:59", "2026-03-14T10:00:00Z",
-    "UTC+99:00", "Date", "Time", "LAeq", "LAeq_dt+k2", "L0", "1 kHz", "0 Hz", "A", "#", '"', "²", ":",
-)  # fmt: skip
+ODD_CELLS = [
+    "",
+    "0",
+    "-1",
+    "1e30",
+    "nan",
+    "-99.94",
+    "99:99:99",
+    "00:00:00",
+    "9999999d 0:00",
+    "45000.5",
+    "0.5",
+    "31/02/2026",
+    "03/04/2026 10:00",
+    "1970-01-01",
+    "2199-12-31 23:59:59",
+    "2026-03-14T10:00:00Z",
+    "UTC+99:00",
+    "Mars/Base (UTC+01:00)",
+    "Date",
+    "Time",
+    "LAeq",
+    "LAeq_dt+k2",
+    "L0",
+    "1 kHz",
+    "0 Hz",
+    "A",
+    "#",
+    '"',
+    "²",
+    ":",
+]
 CHANGES = st.lists(
     st.tuples(
         st.sampled_from(["set", "set", "set", "drop cell", "drop row", "repeat", "shorten", "end"]),

@@ -17,7 +17,8 @@ def test_rows_before_a_pause_or_a_stop_are_short(tmp_path, language):
     history = read(ld.ld831(tmp_path, language=language, records=records, run_time=145, leq=true))
     assert (lengths(history), flags(history, "overload")) == ([60, 20, 60, 5], [2])
     assert leq(history) == approx(true)
-    assert "summary says 6" not in warnings(history) and "left out" not in warnings(history)
+    assert "summary says 6" not in warnings(history)
+    assert "left out" not in warnings(history)
 
 
 def test_the_run_time_gives_the_fraction_that_the_stamps_lack(tmp_path):

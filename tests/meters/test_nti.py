@@ -92,3 +92,13 @@ def test_several_locations_in_one_report_are_pointed_out(tmp_path):
     path = nti.xl2_appended_rta_report(tmp_path)
     path.write_bytes(path.read_bytes().replace(b"Fence", b"Porch", 1))
     assert "(Fence, Porch)" in warnings(read(path))
+
+
+def test_a_named_zone_lets_the_stamps_follow_a_clock_change(tmp_path):
+    path = nti.xl2_log(tmp_path, zone="America/Toronto (UTC -05:00)")
+    edit(edit(path, "2026-03-14, 10:00:00", "2026-03-08, 01:59:57"), "2026-03-14", "2026-03-08")
+    for second, clock in enumerate(["01:59:58", "01:59:59", "03:00:00", "03:00:01"], 1):
+        edit(path, f"10:00:0{second}", clock)
+    history = read(path)
+    assert (start(history), lengths(history)) == ("2026-03-08T06:59:57", [1, 1, 1, 1])
+    assert "Gaps" not in warnings(history)

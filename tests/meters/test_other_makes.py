@@ -170,3 +170,11 @@ def test_a_logger_switched_to_c_does_not_mix_its_weightings(tmp_path):
     history = read(low_cost.text_logger(tmp_path, units=("dBA", "dBA", "dBC", "dBC")))
     assert history["LAeq"].dropna("time").values.tolist() == [50, 60]
     assert history["LCeq"].dropna("time").values.tolist() == [70, 60]
+
+
+def test_sentry_names_in_other_spellings(tmp_path):
+    lines = ["Time (Date hh:mm:ss.ms),LEQ dB-A ,Lmax dB-A ,L90 dB-A , L-PeakdB -A,"]
+    lines += [f"2026/03/14 10:{minute}:00.000,60 ,70 ,50 ,90 ," for minute in ("00", "05")]
+    history = read(text(tmp_path / "sentry.csv", lines))
+    found = [history[name].values[0] for name in ("LAeq", "LAmax", "L90", "LApeak")]
+    assert (found, lengths(history)) == ([60, 70, 50, 90], [300, 300])

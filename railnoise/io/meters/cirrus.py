@@ -14,13 +14,14 @@ from railnoise.io.meters.build import Log
 from railnoise.io.meters.names import read_band
 from railnoise.io.meters.preamble import (
     instant,
+    length_of,
     opening,
     setting,
     settings,
 )
 from railnoise.io.meters.records import one_row
 from railnoise.io.meters.vendor import Table, bare_level
-from railnoise.io.table import Sheet, Source, duration, fold, number
+from railnoise.io.table import Sheet, Source, fold, number
 
 _METER = ("Cirrus Research", "")  # the export names no model
 _BAND = r"[\d.,]+k?hz3?"
@@ -78,7 +79,7 @@ def _overall(sheet: Sheet) -> Table | None:
 
 
 def _results(sheet: Sheet, options: ReadOptions) -> Log:
-    found = settings(sheet.head)
+    found = settings(row[:2] for row in sheet.head)
     rows = [row for row in sheet.head if len(row) > 1]
     levels = {name: number(row[1]) for row in rows if (name := bare_level(row[0]))}
     bands: dict[float, float] = {}
@@ -88,7 +89,7 @@ def _results(sheet: Sheet, options: ReadOptions) -> Log:
             bands = bands if not bands or band[0] > max(bands) else {}
             bands[band[0]] = number(value)
     start = instant(setting(found, "time"), options.date_order, sheet)
-    return one_row(sheet, 2, start, duration(setting(found, "duration")), levels, bands)
+    return one_row(sheet, 2, start, length_of(setting(found, "duration")), levels, bands)
 
 
 FORMAT = Format("cirrus", "Cirrus Research NoiseTools", detect, read, is_spectrum, lambda _: _METER)

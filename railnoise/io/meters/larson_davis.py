@@ -40,8 +40,7 @@ _OVERLOAD = (
     r"(oba )?(ovld|ovrld\.?|(# )?overloads?( count)?)|.*(sovraccaric|surcharge|sobrecarga).*"
 )
 _MARKERS = r"(mar[ckq]|marqu)\w*"
-# Lists of loud events and of whole days look like a Measurement History, but are not the record.
-_OTHER_HISTORY = re.compile(r"event|evenem|exceed|superam|daily|giornal|quotid|diari|session")
+_OTHER_HISTORY = re.compile(r"event|evenem|exceed|superam|daily|giornal|quotid|diari")
 _PART = r"(?i)_(time history|measurement history|summary|oba)( ?[_(-]?\d+\)?)?\.\w+$"
 _NO_DATA = (-99.9, -99.94)
 
@@ -81,9 +80,7 @@ def read(source: Source, options: ReadOptions) -> list[History]:
 
 def _history(sheet: Sheet) -> Table | None:
     table = vendor.table_of(sheet, _MARK)
-    if table is None or not table.has_levels or table.columns(r"(event|evento|evenement)\b.*"):
-        return None
-    if _OTHER_HISTORY.search(fold(sheet.name or sheet.file.rpartition("_")[2])) and _length(table):
+    if table is None or not table.has_levels or _is_other_history(table):
         return None
     # In a file that was saved again, only the first band of a spectrum may have its label.
     names, label = [], ""
@@ -92,6 +89,14 @@ def _history(sheet: Sheet) -> Table | None:
         label = label if is_bare else "".join(re.findall(r"^1/[13] \w+ ", name))
         names.append(label + name if is_bare else name)
     return replace(table, headers=names)
+
+
+def _is_other_history(table: Table) -> bool:
+    """Lists of loud events and of whole days look like the record, but are not."""
+    if table.columns(_RECORD_TYPE):
+        return False
+    name = table.sheet.name or table.sheet.file.rpartition("_")[2]
+    return bool(_OTHER_HISTORY.search(fold(name)) or table.columns(r"(event|evento|evenement)\b.*"))
 
 
 def _length(table: Table) -> int | None:

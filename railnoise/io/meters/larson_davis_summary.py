@@ -9,11 +9,12 @@ from railnoise.core.bands import is_octaves
 from railnoise.io.meters import vendor
 from railnoise.io.meters.names import band_columns
 from railnoise.io.meters.preamble import (
+    length_of,
     opening,
     setting,
     settings,
 )
-from railnoise.io.table import Sheet, cell, duration, fold, is_stamp, number
+from railnoise.io.table import Sheet, cell, fold, is_stamp, number
 from railnoise.io.table.sheet import Row
 
 _MAKE = re.compile(r"\.ldbin|soundexpert|soundadvisor|soundtrack|\blxt|\b(831|821)|larson")
@@ -22,6 +23,9 @@ _IN_GRID = re.compile(
     r"l[^\x20-\x3e\x40-\x7e]{0,2}([fsi]?)(?:(eq|max|min)|(peak|pk)|\((max|min)\))(?:\(max\))?"
 )
 _SERIAL = r"(serial|numero d[ei] serie|serien).*"
+_START = r"start|avvi|debut|demarr|inici|comien"
+_OVERLOADS = r"overload count|(# )?overloads|conteggio sovraccarico"
+_BAND_WEIGHTING = r"(?=.*oba).*(weight|ponder|bewert).*"
 
 
 @dataclass(frozen=True)
@@ -51,46 +55,35 @@ def is_summary(sheet: Sheet) -> bool:
 def read_summary(sheet: Sheet) -> Summary:
     """Read the sheet by the shape of its rows, so that its language hardly matters."""
     rows = sheet.head
-    found = settings(rows)
-    meter = setting(found, "meter").split(", ")
-    model = setting(found, r"model\w*") if len(meter) < 2 else meter[0]
-    dated = [
-        at
-        for at, row in enumerate(rows)
-        if len(row) == 2 and is_stamp(row[1]) and not row[1].isdecimal()
-    ]
-    named = [
-        at
-        for at in dated
-        if re.match(r"start|avvi|d[e]?(but|marr)|inici|comien", fold(rows[at][0]))
-    ]
-    start = next(iter(named or dated), None)
-    after = [] if start is None else rows[start + 1 : start + 4]
-    lengths = [duration(cell(row, 1)) for row in after[1:]]
-    run_time = duration(setting(found, "run time"))
-    counts = setting(found, r"(# )?overloads?( count)?(?<!overload)|conteggio sovraccarico")
-    weighting = [
-        text
-        for key, text in found.items()
-        if "oba" in key and re.search(r"weight|ponder|bewert", key)
-    ]
-    curve = re.search(r"\b[ACZ]\b", "".join(weighting[:1]))
+    found = settings(row[:2] for row in rows)
+    model, serial = setting(found, r"model\w*"), setting(found, _SERIAL)
+    if (meter := sheet.find(lambda row: fold(row[0]) == "meter")) is not None:  # the 821's way
+        model, serial = cell(rows[meter], 1), cell(rows[meter], 2)
+    at = _start_row(rows)
+    # The start is followed by the stop, perhaps the duration, and the run time.
+    start, stop, *lengths = [cell(row, 1) for row in rows[at : at + 4]] + [""] * 2
+    run_times = map(length_of, [setting(found, "run time"), *reversed(lengths)])
+    curve = re.search(r"\b[ACZ]\b", setting(found, _BAND_WEIGHTING))
     return Summary(
         sheet,
         f"Larson Davis {model.removeprefix('Model ').replace('®', '')}".strip(),
-        setting(found, _SERIAL) if len(meter) < 2 else meter[1],
+        serial,
         ", ".join(_calibrations(rows)),
-        "" if start is None else rows[start][1],
-        cell(after[0], 1) if after else "",
-        1 + (start or 0),
-        # Where its label is translated, the run time is the later of two rows of durations.
-        run_time
-        if run_time > 0
-        else next((each for each in reversed(lengths) if each > 0), math.nan),
+        start,
+        stop,
+        at + 1,
+        next((each for each in run_times if each > 0), math.nan),
         dict(reversed([*_levels(rows)])),
-        number(counts) > 0,
+        number(setting(found, _OVERLOADS)) > 0,
         curve[0] if curve else "",
     )
+
+
+def _start_row(rows: list[Row]) -> int:
+    """Return the row that is labelled as the start, or else the first that has a date."""
+    dated = [at for at, row in enumerate(rows) if is_stamp(cell(row, 1)) and not row[1].isdecimal()]
+    named = [at for at in dated if re.match(_START, fold(rows[at][0]))]
+    return next(iter(named or dated), len(rows))
 
 
 def _calibrations(rows: list[Row]) -> Iterator[str]:

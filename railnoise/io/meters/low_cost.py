@@ -14,6 +14,7 @@ from railnoise.io.meters.preamble import opening
 from railnoise.io.meters.vendor import Table
 from railnoise.io.table import Sheet, Source, fold, read_rows
 
+_TITLE = "sound level meter data logger"
 _UNIT = r"db ?\(?{}\)?$"
 
 
@@ -44,7 +45,7 @@ def read(source: Source, options: ReadOptions) -> list[History]:
         f"L{curve[0].upper()}eq": np.where(own, rows.numbers[value], np.nan)
         for curve, own in units.items()
     }
-    warnings = [
+    warnings: list[str] = [
         say(
             "{file} holds spot readings, each taken as the level of its whole interval. Short "
             "sounds between them are missed.",
@@ -58,8 +59,8 @@ def read(source: Source, options: ReadOptions) -> list[History]:
 
 def _table(sheet: Sheet) -> Table | None:
     table = vendor.table_of(sheet, "place", "date", "time", "value", "unit")
-    if table is None and "sound level meter data logger" in opening(sheet, 1):
-        title = next(at for at, row in enumerate(sheet.head) if row)
+    if table is None and _TITLE in opening(sheet, 5):
+        title = sheet.find(lambda row: _TITLE in fold(" ".join(row))) or 0
         table = Table(sheet, title + 1, ["date", "time", "value", "unit"])
     has_unit = table and any(re.match(_UNIT.format("[ac]?"), fold(text)) for text in table.sample)
     return table if has_unit else None

@@ -13,13 +13,14 @@ from railnoise.io.meters.build import Log
 from railnoise.io.meters.names import band_columns, read_band
 from railnoise.io.meters.preamble import (
     instant,
+    length_of,
     opening,
     setting,
     settings,
 )
 from railnoise.io.meters.records import one_row
 from railnoise.io.meters.vendor import Table, bare_level
-from railnoise.io.table import Sheet, Source, cell, duration, fold, is_stamp, join_headers, number
+from railnoise.io.table import Sheet, Source, cell, fold, is_stamp, join_headers, number
 
 # Sheet names are cut short and numbered, so only a sheet's first row tells its kind.
 _RUN = re.compile(r"\bs\d \((\d+)[-\d]*\) (global|profile|report)")
@@ -61,7 +62,7 @@ def _kind(sheet: Sheet) -> str:
 
 
 def _run_name(sheet: Sheet) -> str:
-    row = next(filter(None, sheet.head))
+    row = sheet.head[sheet.find(lambda row: _RUN.search(fold(" ".join(row)))) or 0]
     return cell(row, _kind(sheet) == "global")
 
 
@@ -81,7 +82,7 @@ def _profile_table(sheet: Sheet) -> Table:
 def _profile(table: Table, overall: Sheet | None, options: ReadOptions) -> Log:
     markers = table.columns("markers?")
     log = vendor.read_table(table, options, texts=markers)
-    length = duration(setting(settings(overall.head if overall else []), "duration"))
+    length = length_of(setting(settings(overall.head if overall else []), "duration"))
     log = replace(
         log,
         band_weighting=log.band_weighting or "Z",
@@ -106,7 +107,7 @@ def _global(sheet: Sheet, options: ReadOptions) -> Log:
         rows = [row for row in sheet.head[table.first :] if row]
         columns = band_columns([row[0] for row in rows])[0]
         bands = {centre: number(cell(rows[at], column)) for centre, at in columns.items()}
-    length = duration(setting(found, "duration"))
+    length = length_of(setting(found, "duration"))
     return one_row(sheet, 2, start, length, _results(sheet), bands)
 
 
@@ -153,9 +154,9 @@ def _transfer_table(sheet: Sheet) -> Table | None:
 def _transfer(table: Table, options: ReadOptions) -> Log:
     found = settings(row[:2] for row in table.sheet.head[: table.first])
     step, total = (
-        duration(setting(found, key)) for key in ("period length", ".*effective duration")
+        length_of(setting(found, key)) for key in ("period length", ".*effective duration")
     )
-    lengths = [at for at in table.columns("duration:?") if duration(cell(table.sample, at)) > 0]
+    lengths = [at for at in table.columns("duration:?") if length_of(cell(table.sample, at)) > 0]
     log = vendor.read_table(
         table, options, length=lengths[0] if lengths else None, until=r"(nc|nr|rc)\b"
     )

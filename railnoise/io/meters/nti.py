@@ -3,20 +3,24 @@
 import math
 import re
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
 
+from railnoise.core.errors import InputError
 from railnoise.core.history import History
 from railnoise.core.options import ReadOptions
 from railnoise.core.text import say
 from railnoise.core.time import seconds
+from railnoise.io.clock import offset_at
 from railnoise.io.meters import vendor
 from railnoise.io.meters.base import Format
 from railnoise.io.meters.build import Log
 from railnoise.io.meters.names import band_columns
 from railnoise.io.meters.preamble import (
     instant,
+    length_of,
     opening,
     plain_instant,
     rows_from,
@@ -25,7 +29,7 @@ from railnoise.io.meters.preamble import (
 )
 from railnoise.io.meters.records import one_row
 from railnoise.io.meters.vendor import Table, bare_level, warned
-from railnoise.io.table import Sheet, Source, cell, counted, duration, fold, number, parse_stamps
+from railnoise.io.table import Sheet, Source, cell, fold, number, parse_stamps
 from railnoise.io.table.sheet import Row
 
 _TITLE = re.compile(r"^(xl[23]) .*(logging|reporting):|^device info: (xl[23])", re.MULTILINE)
@@ -72,11 +76,21 @@ def _calibration(sheet: Sheet) -> str:
 
 
 def _zone(header: Mapping[str, str]) -> str:
-    """The offset is what the clock was set to; a zone's name beside it is only a label."""
-    match = re.search(r"utc ?(?:([-+])(\d\d?):?([0-5]\d))?", fold(setting(header, "time zone")))
+    """Return the zone's name, which lets stamps follow a clock change, or else its offset."""
+    text = setting(header, "time zone")
+    match = re.search(r"utc ?(?:([-+])(\d\d?):?([0-5]\d))?", fold(text))
     if not match or int(match[2] or 0) > 14:
         return ""
-    return f"{match[1]}{match[2]:0>2}:{match[3]}" if match[1] else "UTC"
+    offset = f"{match[1]}{match[2]:0>2}:{match[3]}" if match[1] else "UTC"
+    name, start = re.search(r"[A-Z]\w+/[\w/-]+", text), plain_instant(setting(header, "start"))
+    if name is None or start is None:
+        return offset
+    east = offset_at(start, offset)
+    with suppress(InputError):
+        # A clock that was not reset after a change no longer keeps its zone's time.
+        if offset_at(start - east, name[0]) == east:
+            return name[0]
+    return offset
 
 
 def _section(
@@ -172,18 +186,16 @@ def _log(table: Table, header: Mapping[str, str], options: ReadOptions) -> Log:
         and _figures(last) < _figures(table.sample) - 1
         and len(last) < len(table.sample)
     ):
-        cut = counted(
-            table.sheet, say("rows left out because the file is cut short"), log.rows.lines[-1:]
-        )
+        cut = vendor.cut_short(table.sheet, log.rows.lines[-1:])
         log = warned(vendor.keep(log, slice(-1)), *cut)
     stated = {
         name: level
         for column, text in enumerate(names)
         if (name := bare_level(re.sub(r"(?i)_dt", "", text)))
         and (level := number(cell(summary, column))) > 0
-        and len(name) > 2 + name[1].isalpha()
+        and not re.fullmatch(r"L[ACZ][FSI]?", name)  # a last reading sums nothing up
     }
-    step = duration(setting(header, "log.interval"))
+    step = length_of(setting(header, "log.interval"))
     log = replace(log, stamps="end", step=step if step > 0 else None, start=start, stated=stated)
     return _less_offsets(log, offsets)
 

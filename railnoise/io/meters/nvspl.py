@@ -20,7 +20,7 @@ _OVERLOAD = r"^99(01|10|11)|ovl"
 
 
 def detect(source: Source) -> bool:
-    """Tell the format by its first two columns."""
+    """Tell the format by its names for bands."""
     return _table(source) is not None
 
 
@@ -38,7 +38,7 @@ def read(source: Source, options: ReadOptions) -> list[History]:
     if table is None:
         return []
     flags = table.columns("status|gchar1")
-    names = [_NAMES.get(fold(name), name) for name in table.headers]
+    names = [_NAMES.get(fold(name).replace(" ", ""), name) for name in table.headers]
     log = vendor.read_table(replace(table, headers=names), options, texts=flags)
     overloads = [vendor.holding(log.rows.texts[column], _OVERLOAD) for column in flags]
     log = replace(
@@ -62,7 +62,7 @@ def read(source: Source, options: ReadOptions) -> list[History]:
 
 
 def _table(source: Source) -> Table | None:
-    return vendor.table_of(source.sheets[0], "stime", "siteid")
+    return vendor.table_of(source.sheets[0], "h1000", "h31[p.]5", "db ?a")
 
 
 def _mended(log: Log) -> Log:

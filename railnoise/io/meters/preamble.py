@@ -8,7 +8,7 @@ import numpy as np
 
 from railnoise.core.options import DateOrder
 from railnoise.core.time import Instant
-from railnoise.io.table import Sheet, fold, is_stamp, parse_stamps
+from railnoise.io.table import Sheet, duration, fold, is_stamp, number, parse_stamps
 from railnoise.io.table.sheet import Row
 
 _NEAR = np.timedelta64(2, "D")
@@ -40,6 +40,12 @@ def setting(found: Mapping[str, str], *patterns: str) -> str:
     """Return the value of the first label that matches; an earlier pattern is preferred."""
     matches = (found[key] for pattern in patterns for key in found if re.fullmatch(pattern, key))
     return next(matches, "")
+
+
+def length_of(text: str) -> float:
+    """Return the seconds in a cell. A spreadsheet may have turned them into part of a day."""
+    days = number(text)
+    return round(days * 86_400, 2) if 0 < days < 1 else duration(text)
 
 
 def instant(text: str, order: DateOrder | None, sheet: Sheet) -> Instant | None:

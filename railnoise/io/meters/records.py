@@ -26,8 +26,10 @@ class Record:
     is_overloaded: bool = False
 
 
-def record_log(sheet: Sheet, records: Sequence[Record], order: DateOrder | None) -> Log:
-    """Return records as a log; a level that some of them lack is missing there."""
+def record_log(
+    sheet: Sheet, records: Sequence[Record], strays: Sequence[int], order: DateOrder | None
+) -> Log:
+    """Return records as a log. `strays` are lines of levels that belong to no record."""
     time = parse_stamps([record.stamp for record in records], order, sheet=sheet).time
     undated = np.isnat(time)
     if undated.all():
@@ -42,7 +44,9 @@ def record_log(sheet: Sheet, records: Sequence[Record], order: DateOrder | None)
         bands={each: [record.bands.get(each, math.nan) for record in records] for each in centres},
         overload=[record.is_overloaded for record in records],
         warnings=counted(
-            sheet, say("rows left out for want of a readable date and time"), lines[undated]
+            sheet,
+            say("rows left out for want of a readable date and time"),
+            [*lines[undated], *strays],
         ),
     )
     return keep(log, ~undated)

@@ -1,5 +1,6 @@
 """Rion NL series: `.rnd` tables and blocks, with the `.rnh` header that names their weightings."""
 
+import math
 import re
 from collections.abc import Mapping
 from dataclasses import replace
@@ -16,10 +17,10 @@ from railnoise.io.meters import timing, vendor
 from railnoise.io.meters.base import Format
 from railnoise.io.meters.build import Log
 from railnoise.io.meters.names import band_columns
-from railnoise.io.meters.preamble import opening, plain_instant, setting, settings
+from railnoise.io.meters.preamble import length_of, opening, plain_instant, setting, settings
 from railnoise.io.meters.records import Record, record_log
 from railnoise.io.meters.vendor import Table, bare_level, warned
-from railnoise.io.table import Sheet, Source, cell, duration, fold, number
+from railnoise.io.table import Sheet, Source, cell, fold, number
 
 _LENGTH = "measure?ment time"  # the NL-32 misspells it
 _OVER = r"over( ?\(main\))?"
@@ -139,7 +140,8 @@ def _blocks(sheet: Sheet, header: Mapping[str, str], options: ReadOptions) -> Lo
     records: list[Record] = []
     name_of = cache(lambda label: bare_level(_name(label, header)))
     bands_of = cache(lambda names: band_columns(names)[0])
-    main, bands = 1, {}
+    main, strays, short = 1, [], []
+    bands: dict[float, int] = {}
     for line, row in enumerate(sheet.rows(), 1):
         key = fold(cell(row, 0))
         if key == "start time":
@@ -149,15 +151,20 @@ def _blocks(sheet: Sheet, header: Mapping[str, str], options: ReadOptions) -> Lo
         elif not key:
             main = next((at for at, name in enumerate(row) if fold(name) == "main"), 1)
             bands = bands_of(tuple(row))
-        elif re.fullmatch(_LENGTH, key):
-            records[-1].length = duration(row[1])
+        elif name_of(key) in records[-1].levels:  # its own Start Time line is lost
+            strays.append(line)
+        elif re.fullmatch(_LENGTH, key) and math.isnan(records[-1].length):
+            records[-1].length = length_of(row[1])
         elif key == "over":
             records[-1].is_overloaded = "over" in fold(" ".join(row[1:]))
+        elif key == "leq" and len(row) <= max(bands.values(), default=0):
+            short.append(line)
         elif name := name_of(key):
             records[-1].levels[name] = number(cell(row, main))
             if key == "leq":
                 records[-1].bands = {centre: number(cell(row, at)) for centre, at in bands.items()}
-    return replace(record_log(sheet, records, options.date_order), band_weighting="")
+    log = replace(record_log(sheet, records, strays, options.date_order), band_weighting="")
+    return warned(log, *vendor.cut_short(sheet, short))
 
 
 FORMAT = Format("rion", "Rion NL series", detect, read, is_header, identify, verified=False)

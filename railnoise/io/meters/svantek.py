@@ -7,7 +7,6 @@ from dataclasses import replace
 
 from railnoise.core.history import History
 from railnoise.core.options import ReadOptions
-from railnoise.core.text import say
 from railnoise.io.meters import vendor
 from railnoise.io.meters.base import Format
 from railnoise.io.meters.build import Log
@@ -22,9 +21,9 @@ from railnoise.io.table import (
     Sheet,
     Source,
     cell,
-    counted,
     duration,
     fold,
+    is_stamp,
     number,
 )
 from railnoise.io.table.sheet import Row
@@ -32,7 +31,6 @@ from railnoise.io.table.sheet import Row
 # A quantity is tagged as time history or summary result, or with its channel and profile.
 _TAG = re.compile(r"\((th|sr|ch\d, ?p\d)\)")
 _PROFILE = re.compile(r"\(([acz]|lin), ?([fsi])?\w*\)")
-_TIME = r"(start )?(date ?(&|and|et) ?(time|heure)|data i czas|time)"
 _NO_VALUE = (532.48, 53248.0)  # the word D000, with and without its scale
 
 
@@ -65,13 +63,16 @@ def read(source: Source, options: ReadOptions) -> list[History]:
 
 def _table(sheet: Sheet) -> Table | None:
     """Return the table, with one name made of each column's profile, quantity and band."""
-    table = vendor.table_of(sheet, _TIME) if _TAG.search(opening(sheet, 30)) else None
-    if table is None:
+    if not _TAG.search(opening(sheet, 30)):
         return None
-    rows = [row for row in sheet.head[: table.first] if row][-3:]
+    tagged = sheet.find(lambda row: _TAG.search(fold(" ".join(row)))) or 0
+    data = sheet.find(lambda row: any(is_stamp(t) for t in row if not t.isdecimal()), tagged + 1)
+    if data is None:
+        return None
+    rows = [*filter(None, sheet.head[:tagged]), []][-2:-1] + sheet.head[tagged:data][:4]
     width = max(map(len, rows))
     names = [_name([fold(cell(row, column)) for row in rows]) for column in range(width)]
-    return replace(table, headers=names)
+    return Table(sheet, data, names)
 
 
 def _name(parts: list[str]) -> str:
@@ -79,7 +80,7 @@ def _name(parts: list[str]) -> str:
     if tagged is None:
         return next(filter(None, reversed(parts)), "")
     quantity = re.sub(r"\(.*?\)|\[.*?\]", " ", parts[tagged]).strip()
-    below = " ".join(parts[tagged + 1 :]).strip()
+    below = next((part for part in parts[tagged + 1 :] if re.search(r"\d|total", part)), "")
     if profile := _PROFILE.search(" ".join(parts[:tagged])):
         quantity = _weighted(quantity, profile[1].replace("lin", "z"), profile[2] or "")
     if re.fullmatch(r"l\d\d?", below):  # a percentile of the quantity above it
@@ -124,26 +125,30 @@ def _records(sheet: Sheet, options: ReadOptions) -> Log:
     header = {fold(row[0].lstrip("/")): row[1:] for row in reversed(sheet.head) if row}
     names = _result_names(sheet, header)
     records: list[Record] = []
-    short = []
+    short, strays, seen = [], [], {*names}
     for line, row in enumerate(sheet.rows(), 1):
         key = fold(cell(row, 0))
         if key == "dt":
             records.append(Record(line, " ".join(row[1:3])))
+            seen = set()
+        elif key in seen:  # its own DT line is lost
+            strays.append(line)
         elif key in names and len(row) <= len(names[key]):
             short.append(line)
-        elif key in names and records:
+        elif key in names:
+            seen.add(key)
             results = dict(zip(names[key], map(number, row[1:]), strict=False))
             records[-1].length = results.pop("time", records[-1].length)
             records[-1].is_overloaded |= results.pop("ovl", 0) > 0
             results.pop("", None)
             records[-1].levels = results | records[-1].levels
     # The meter writes the day first, whatever the country.
-    log = record_log(sheet, records, options.date_order or "dmy")
+    log = record_log(sheet, records, strays, options.date_order or "dmy")
     created = instant(" ".join(header.get("created", [])), "dmy", sheet)
     step = duration(cell(header.get("integration time", []), 0))
     stamps: Stamping = "start" if created == log.rows.time[0] else "end"
     log = replace(log, stamps=stamps, step=step if step > 0 else None)
-    return warned(log, *counted(sheet, say("rows left out because the file is cut short"), short))
+    return warned(log, *vendor.cut_short(sheet, short))
 
 
 def _result_names(sheet: Sheet, header: Mapping[str, Row]) -> dict[str, list[str]]:

@@ -2,12 +2,14 @@
 
 import math
 import re
+from collections import defaultdict
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from railnoise.core.history import History
 from railnoise.core.options import ReadOptions
@@ -16,10 +18,11 @@ from railnoise.core.time import Instant
 from railnoise.io.meters.base import NoLevels
 from railnoise.io.meters.build import Log, build
 from railnoise.io.meters.names import band_columns, level_choices, level_name
-from railnoise.io.meters.preamble import opening, order_near
+from railnoise.io.meters.preamble import length_of, opening, order_near
 from railnoise.io.table import (
     Sheet,
     cell,
+    counted,
     duration,
     fold,
     is_stamp,
@@ -27,6 +30,7 @@ from railnoise.io.table import (
     number,
     read_rows,
 )
+from railnoise.io.table.cells import is_no_value
 from railnoise.io.table.sheet import Row
 
 # Meters log look-alikes (LAeq5", LAFT3eq, Prev_LAeq, LCeq - LAeq), so only a bare name counts.
@@ -35,8 +39,11 @@ _BARE_LEVEL = re.compile(
     r"(?: ?\(max\))?(?: ?[(\[]?db[)\]]?)?"
 )
 _DATE = re.compile(r"(start )?(date|data|fecha|datum)")
-_STAMP = re.compile(r"date|data|fecha|datum|time|heure|temps|tempo|hora|zeit|start|debut|^$")
-_CLEAR = {"", "no", "non", "nein", "nee", "nao", "false", "faux", "falso", "falsch", "off", "none"}
+_STAMP = re.compile(r"date|data|fecha|datum|time|heure|temps|tempo|hora|zeit|start|debut")
+_TIME = r"(start )?(time|heure|tempo|hora|(uhr)?zeit)"
+_NOT_THE_ROW = re.compile(r"max|min\b|peak|elapsed|ecoule|dur|meas|timer|run time")
+_LEADING = 12  # columns in which a stamp is looked for under any header
+_CLEAR = {"no", "non", "nein", "nee", "nao", "false", "faux", "falso", "falsch", "off"}
 
 
 @dataclass(frozen=True)
@@ -47,7 +54,7 @@ class Table:
     first: int  # the row after the header
     headers: Sequence[str]
 
-    @property
+    @cached_property
     def sample(self) -> Row:
         """The first row that has a date."""
         found = self.sheet.find(lambda row: self._dated(row) is not None, self.first)
@@ -59,14 +66,10 @@ class Table:
         row = self.sample
         if (date := self._dated(row)) is None:
             return []
-        time = cell(row, date + 1)
-        is_bare = _DATE.fullmatch(fold(cell(self.headers, date))) or not re.search(
-            r":|\d ?h", row[date]
-        )
-        is_time = is_time_of_day(time) or is_stamp(time) or 0 <= number(time) < 1
-        is_named = _STAMP.search(fold(cell(self.headers, date + 1))) or math.isnan(number(time))
-        is_length = re.search(r"elapsed|ecoule|dur|meas", fold(cell(self.headers, date + 1)))
-        return [date, date + 1] if is_bare and is_time and is_named and not is_length else [date]
+        if not _DATE.fullmatch(self._names[date]) and re.search(r":|\d ?h|^\d+[.,]\d+$", row[date]):
+            return [date]
+        times = [at for at in (date + 1, *self.columns(_TIME)) if self._is_time(at, cell(row, at))]
+        return [date, *times[:1]]
 
     @property
     def bands(self) -> tuple[dict[float, int], str]:
@@ -85,16 +88,27 @@ class Table:
         """Return the columns whose folded header matches."""
         return [at for at, name in enumerate(self.headers) if re.fullmatch(pattern, fold(name))]
 
+    @cached_property
+    def _names(self) -> Mapping[int, str]:
+        return defaultdict(str, enumerate(map(fold, self.headers)))
+
     def _dated(self, row: Row) -> int | None:
-        for column, text in enumerate(row[:12]):
-            # A spreadsheet's serial date is told from a record number by its header.
-            is_count = text.isdecimal() or not math.isnan(number(text))
-            name = fold(cell(self.headers, column))
-            if (
-                not is_count or (_STAMP.search(name) and (name or not text.isdecimal()))
-            ) and is_stamp(text):
+        for column, text in enumerate(row):
+            name = self._names[column]
+            is_named = bool(_STAMP.search(name))
+            if _NOT_THE_ROW.search(name) or not (is_named or column < _LEADING):
+                continue
+            # A spreadsheet's serial date is told from a record number by its header or fraction.
+            is_count = not math.isnan(number(text)) and (bool(name) or text.isdecimal())
+            if (is_named or not is_count) and is_stamp(text):
                 return column
         return None
+
+    def _is_time(self, column: int, text: str) -> bool:
+        name = self._names[column]
+        if not math.isnan(number(text)):  # part of a day, or a serial date
+            return bool(re.fullmatch(_TIME, name)) and (0 <= number(text) < 1 or is_stamp(text))
+        return (is_time_of_day(text) or is_stamp(text)) and not _NOT_THE_ROW.search(name)
 
 
 def table_of(sheet: Sheet, *patterns: str) -> Table | None:
@@ -154,13 +168,22 @@ def read_table(
         until=until,
         width=len(table.headers),
     )
+    if len(rows) > 2 and (rows.time == rows.time[0].astype("datetime64[D]")).all():
+        raise sheet.error("The rows have dates but no times", "Export them again", table.first)
+    lengths = None if length is None else rows.numbers[length]
+    example = cell(table.sample, length)
+    if lengths is not None and len(rows) == 1 and np.isnan(lengths[0]):
+        cause = f"The duration {example!r} cannot be read; a spreadsheet may have cut off its hours"
+        raise sheet.error(cause, "Use the file as it was exported", int(rows.lines[0]) - 1)
+    if lengths is not None and length_of(example) > duration(example):
+        lengths = (lengths * 86_400).round(2)
     others = [
         at for at in rivals[1:] if (abs(rows.numbers[at] - rows.numbers[rivals[0]]) > 1).any()
     ]
     return Log(
         rows,
         {name: rows.numbers[columns[0]] for name, columns in choices.items()},
-        durations=None if length is None else rows.numbers[length],
+        durations=lengths,
         bands={centre: rows.numbers[column] for centre, column in bands.items()},
         band_weighting=weighting,
         overload=_any_raised(rows.texts, overload),
@@ -179,7 +202,7 @@ def _spelled(header: str) -> str:
 def _rivalry(sheet: Sheet, used: int, other: int) -> str:
     return say(
         "{file}: columns {used} and {other} both hold LAeq but differ, as two microphones would. "
-        "Column {used} was used; choose another with --columns.",
+        "Column {used} was used; choose another with --columns and --stamps.",
         file=sheet.title,
         used=used + 1,
         other=other + 1,
@@ -195,7 +218,9 @@ def raised(cells: NDArray[Any]) -> NDArray[np.bool_]:
 
     def is_set(text: str) -> bool:
         amount = duration(text.rstrip("%"))
-        return fold(text).strip("-–_./ ") not in _CLEAR if math.isnan(amount) else amount != 0
+        if math.isnan(amount):
+            return not is_no_value(text) and fold(text) not in _CLEAR
+        return amount != 0
 
     return _among(cells, [text for text in set(cells.tolist()) if is_set(text)])
 
@@ -206,7 +231,8 @@ def holding(cells: NDArray[Any], pattern: str) -> NDArray[np.bool_]:
 
 
 def _among(cells: NDArray[Any], texts: list[str]) -> NDArray[np.bool_]:
-    wanted = set(texts)
+    if not (wanted := set(texts)):
+        return np.zeros(len(cells), bool)
     return np.fromiter(map(wanted.__contains__, cells), bool, len(cells))
 
 
@@ -245,6 +271,11 @@ def warned(log: Log, *warnings: str) -> Log:
 def no_levels(sheet: Sheet, cause: str, row: int | None = None) -> NoLevels:
     """Return the error for an export that holds no measurement."""
     return NoLevels(*sheet.error(cause, "Export a measurement's logged levels", row).args)
+
+
+def cut_short(sheet: Sheet, lines: ArrayLike) -> tuple[str, ...]:
+    """Return the warning for lines that stop before their last level."""
+    return counted(sheet, say("rows left out because the file is cut short"), lines)
 
 
 def phone_warning(sheet: Sheet) -> str:

@@ -104,12 +104,9 @@ def _footer(table: Table, index: int) -> Mapping[str, float]:
 
 def _title(sheet: Sheet) -> str:
     """Return the date in the first line of a meter's own file, whose rows have only times."""
-    row = next(filter(None, sheet.head), [])
-    if not re.match(_MODEL, fold(" ".join(row[:2]))):
-        return ""
-    return next(
-        (text for text in reversed(row[2:]) if math.isnan(number(text)) and is_stamp(text)), ""
-    )
+    titles = [row for row in sheet.head[:8] if re.match(_MODEL, fold(" ".join(row[:2])))]
+    texts = [text for row in titles[:1] for text in row[2:] if math.isnan(number(text))]
+    return next(filter(is_stamp, reversed(texts)), "")
 
 
 def _meter_log(sheet: Sheet, options: ReadOptions) -> Log:
