@@ -46,7 +46,7 @@ def noted(text: str, year: int | None = None) -> Noted:
     if re.fullmatch(r"\d{5}[.,]\d+|\d{10}|\d{8}[ t_]?\d{4,6}", text) and is_stamp(text):
         stamps = parse_stamps([text])  # a spreadsheet's days, or Unix time
         suffix = "" if stamps.offsets is None else "z"
-        text = str(stamps.time[0].astype("datetime64[ms]")) + suffix
+        text = str(stamps.time[0].astype("datetime64[ms]")).lower() + suffix
     if clock := _CLOCK.search(text):
         date = re.sub(r"(?<=\d)t$", "", text[: clock.start()]).strip(" ,-_")
         time = text[clock.start() :]

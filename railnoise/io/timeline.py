@@ -58,8 +58,9 @@ def timeline(page: Page, clock: Clock) -> tuple[list[Timed], list[str]]:
         heading = ""  # the lines have their own dates, so the title's may be another
     dates = [heading, *(each.date for each in (*starts, *ends))]
     days, settling = settle_days(dates, sheet, clock.date_order, clock.zone, clock.during)
+    doubts: list[tuple[int, bool]] = []
     if not days and any(each.time is not None for each in starts):
-        stamps, doubts = _undated(starts, page, clock), []
+        stamps = _undated(starts, page, clock)
     else:
         stamps, doubts = _carried(starts, days, days.get(heading))
 

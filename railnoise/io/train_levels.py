@@ -18,8 +18,7 @@ from railnoise.io.notebook import Line, Page, find_pages
 from railnoise.io.table import counted, fold, number
 from railnoise.io.table.cells import is_no_value
 from railnoise.io.timeline import Clock, Timed, timeline
-from railnoise.io.trains import _NAMES as TRAIN_COLUMNS
-from railnoise.io.trains import _trains as page_trains
+from railnoise.io.trains import TRAIN_COLUMNS, page_trains
 
 _MORE = {
     "name": ("(train|event|passby)?(id|name|nom|label)", "event|passby"),

@@ -14,12 +14,12 @@ from railnoise.core.text import say
 from railnoise.core.time import Stretch
 from railnoise.io import units
 from railnoise.io.notebook import Page, find_pages
-from railnoise.io.table import counted, fold
+from railnoise.io.table import counted, fold, number
 from railnoise.io.table.cells import is_no_value
 from railnoise.io.timeline import Clock, Timed, timeline
 
 _ANY_SPEED = f"({'|'.join(units.SPEED)})"
-_NAMES = {
+TRAIN_COLUMNS = {
     "time": (
         "(train|passby|passage|passing|local)?(time|heure|hour)(passage|passby|day|utc|gmt|locale?)?",
         "(date|jour)(and|et)?(time|heure)(utc|gmt|locale?)?|timestamp|horodat[a-z]+|when",
@@ -68,7 +68,7 @@ class TrainLog:
 
 def is_train_log(path: Path, strictly: bool = False) -> bool:
     """Tell whether a file's headers are a train log's; unless `strictly`, its name counts too."""
-    for page in find_pages(path, _NAMES, [("time", "date")]):
+    for page in find_pages(path, TRAIN_COLUMNS, [("time", "date")]):
         fields = page.columns.keys() - {"time", "date"}
         headers = fold(" ".join(page.heading(field) for field in fields))
         if (
@@ -92,7 +92,7 @@ def read_trains(
 
     `during` is the measurement. It settles 06/09/2026, and supplies a missing year or date.
     """
-    pages = find_pages(path, _NAMES, [("time", "date")])
+    pages = find_pages(path, TRAIN_COLUMNS, [("time", "date")])
     pages = [page for page in pages if len(page.columns) > 1] or pages
     if not pages:
         raise InputError(
@@ -105,7 +105,7 @@ def read_trains(
     warnings: list[str] = []
     for page in pages:
         lines, left_out = timeline(page, Clock(zone, clock, date_order, during))
-        own, remarks = _trains(page, lines)
+        own, remarks = page_trains(page, lines)
         trains += own
         notes += _notes(page, own)
         warnings += left_out + remarks
@@ -125,7 +125,8 @@ def read_trains(
     )
 
 
-def _trains(page: Page, lines: list[Timed]) -> tuple[list[Train], list[str]]:
+def page_trains(page: Page, lines: list[Timed]) -> tuple[list[Train], list[str]]:
+    """Return the train of each line, and warnings that count the cells in doubt."""
     remarks: dict[str, list[int]] = defaultdict(list)
     headed = {field: _header_unit(page, field) for field in _UNITS}
     # Among speeds marked mph, a bare one may be either.
@@ -133,10 +134,10 @@ def _trains(page: Page, lines: list[Timed]) -> tuple[list[Train], list[str]]:
     is_mixed = not headed["speed"] and any(each.endswith("mph") for each in cells)
     trains, seen = [], set()
     for each in lines:
-        cell, number = defaultdict(str, each.line.cells), each.line.number
+        cell, line = defaultdict(str, each.line.cells), each.line.number
 
-        def remark(what: str, number: int = number) -> None:
-            remarks[what].append(number)
+        def remark(what: str, line: int = line) -> None:
+            remarks[what].append(line)
 
         locomotives, cars, speed, length = (
             _figure(field, cell[field], headed.get(field) or _OURS.get(field), page, remark)
@@ -159,7 +160,7 @@ def _trains(page: Page, lines: list[Timed]) -> tuple[list[Train], list[str]]:
         if train in seen:
             remark(say("rows that repeat an earlier one, and were kept as trains of their own"))
         seen.add(train)
-        trains.append(replace(train, line=number))
+        trains.append(replace(train, line=line))
     return trains, [text for what, at in remarks.items() for text in counted(page.sheet, what, at)]
 
 
@@ -184,7 +185,7 @@ def _figure(
     known = _UNITS.get(field, {})
     plain = re.sub(r"\(([^()]*)\)", lambda at: at[1] if units.key(at[1]) in known else "", text)
     plain = _HEDGE.sub("", fold(plain[:100])).strip()
-    is_sum = field not in _UNITS and "+" in plain
+    is_sum = field not in _UNITS and "+" in plain and math.isnan(number(plain))
     parts = re.split(r"\+" if is_sum else r"(?<=\d) ?(?:[-–]|to|a) ?(?=\d)", plain)
     unit = units.measure(parts[-1].strip(), known, unit)[1] or units.Unit("")
     figures = [units.measure(part.strip(), known, unit)[0] for part in parts]

@@ -88,7 +88,7 @@ def measure(text: str, units: Units, default: Unit | None) -> tuple[float, Unit 
     figure, unit = text, default
     if math.isnan(number(text)) and (match := _QUANTITY.fullmatch(text)):
         figure, written = match[1], key(match[2] or "")
-        if written and written not in units:
+        if written not in units and (match[2] or "") not in {"", "°", "%"}:
             return math.nan, default
         unit = units.get(written, default)
     if unit and unit.name in {"m", "ft"} and _THOUSANDS.fullmatch(figure):

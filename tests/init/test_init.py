@@ -56,7 +56,7 @@ def test_the_sample_survey_is_found_and_nothing_is_invented(run, tmp_path):
     result = run("init", folder, "--json").json
     survey = load_survey(folder / "survey.toml")
     assert {name: len(files) for name, files in named(folder).items()} == {
-        "back-yard": 6,
+        "Back yard": 6,
         "control": 3,
     }
     assert (survey.trains.log, survey.markers) == (("trains.csv",), ("markers.csv",))

@@ -170,7 +170,7 @@ def test_what_cannot_be_read_is_refused_with_the_cause(text, message, read):
 
 
 def test_odd_rows_are_counted_with_their_lines(read):
-    rows = ["09:00,4", "08:00,-9999", "09:00,5", "10:00,gusty", "25:61,6", "11:00,"]
+    rows = ["09:00,4", "08:00,-9999", "09:00,5", "10:00,5-", "25:61,6", "11:00,"]
     (station,) = read("time,wind (km/h)\n" + "".join(f"2026-06-09 {row}\n" for row in rows))
     np.testing.assert_equal(station.values["wind_speed"], [np.nan, 4, np.nan, np.nan])
     assert [text.partition(": ")[2] for text in station.warnings] == [
@@ -198,6 +198,11 @@ def test_mesonet_totals_since_the_routine_report_become_amounts(read):
     assert list(wet.values["precipitation"]) == [0, 1, 2, 0, 2]
     assert "precipitation" not in filled.values
     assert "taken as UTC" in wet.warnings[0]
+
+
+def test_a_station_is_one_however_its_name_is_typed(read):
+    (station,) = read("station,valid,sknt\nCYZZ,2026-06-09 08:00,5\ncyzz,2026-06-09 09:00,5\n")
+    assert (station.name, station.time.size) == ("CYZZ", 2)
 
 
 def test_a_logger_whose_interval_was_changed_has_no_gaps(read):

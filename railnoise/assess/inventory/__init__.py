@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from railnoise.assess.inventory.grouping import Group, group
+from railnoise.assess.inventory.grouping import Group, adopt_names, group
 from railnoise.assess.inventory.recognition import Seen, checked, recognise
 from railnoise.assess.inventory.survey_text import Gap, survey_text
 from railnoise.core.errors import InputError
@@ -80,6 +80,7 @@ def start_survey(
         raise InputError(cause, "`railnoise formats` lists what can be read", folder)
     during, zone = _extent(found)
     rest = [checked(each, zone, during) for each in rest]
+    adopt_names(groups, [name for each in rest for name in each.positions])
     text, gaps = survey_text(folder, tz, groups, rest)
     with whole_file(survey) as draft:
         draft.write_text(text, encoding="utf-8")

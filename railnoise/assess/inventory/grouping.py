@@ -80,6 +80,15 @@ def group(found: Sequence[Seen], folder: Path) -> tuple[list[Group], list[Seen]]
     return groups, rest
 
 
+def adopt_names(groups: Sequence[Group], names: Sequence[str]) -> None:
+    """Call the folder back-yard "Back yard" if markers do, so that they apply to it."""
+    spelt = {key(name): name for name in names if key(name)}
+    keys = [key(each.name) for each in groups]
+    for each, own in zip(groups, keys, strict=True):
+        if keys.count(own) == 1:
+            each.name = spelt.get(own, each.name)
+
+
 def _suited(seen: Seen, place: Place, groups: Sequence[Group]) -> list[Group]:
     """Return the positions that could have a file that holds no measurement itself."""
     if seen.kind == "calibrator":

@@ -72,6 +72,7 @@ class Seen:
     is_tone: bool = False  # it sounds like a calibrator
     calibrator_level: float | None = None  # where its name or its scale tells
     glimpse: Glimpse | None = None
+    positions: tuple[str, ...] = ()  # those that a marker file names
 
 
 def recognise(path: Path, tz: str) -> Seen:
@@ -90,11 +91,12 @@ def recognise(path: Path, tz: str) -> Seen:
 
 def checked(seen: Seen, zone: str, during: Stretch | None) -> Seen:
     """Read a train log or a marker file, now that the time of the measurement is known."""
-    if seen.kind not in {"trains", "markers"}:
-        return seen
-    read = read_trains if seen.kind == "trains" else read_markers
     try:
-        read(seen.path, zone, during=during)
+        if seen.kind == "trains":
+            read_trains(seen.path, zone, during=during)
+        elif seen.kind == "markers":
+            markers = read_markers(seen.path, zone, during=during).markers
+            return replace(seen, positions=tuple(each.position for each in markers))
     except InputError as error:
         if seen.kind == "trains" and _key(error):
             return replace(seen, lacks=("date_order",))

@@ -1,6 +1,6 @@
 """Survey keys for the weather and for stretches excluded by hand."""
 
-from dataclasses import fields
+from dataclasses import fields, replace
 from datetime import datetime
 from typing import Annotated, Any, Self
 
@@ -23,29 +23,39 @@ def _limit(name: str, description: str) -> Any:
 class WeatherTable(Keys):
     """`[weather]`: the weather files, and the limits of Methodology 2.3.1."""
 
-    files: Patterns = Field((), description="Weather files, of any supported format.")
-    clock: Zone = Field("", description="What their stamps mean, where a file does not say.")
-    date_order: DateOrder | None = Field(None, description="How to read 01/02/2026 in them.")
+    files: Patterns = Field(default=(), description="Weather files, of any supported format.")
+    clock: Zone = Field(
+        default="", description="What their stamps mean, where a file does not say."
+    )
+    date_order: DateOrder | None = Field(
+        default=None, description="How to read 01/02/2026 in them."
+    )
     units: Patterns = Field(
-        (), description='Units of columns that state none: ["km/h", "C", "mm"].'
+        default=(), description='Units of columns that state none: ["km/h", "C", "mm"].'
     )
     max_wind: float = _limit("max_wind", "Wind limit, km/h.")
     max_humidity: float = _limit("max_humidity", "Humidity limit, %.")
     min_temperature: float = _limit("min_temperature", "Lowest temperature allowed, °C.")
     max_temperature: float = _limit("max_temperature", "Highest temperature allowed, °C.")
     max_precipitation: float = _limit("max_precipitation", "Precipitation allowed, mm/h.")
-    keep_fog: bool = Field(False, description="Flag fog instead of excluding it.")
+    keep_fog: bool = Field(default=False, description="Flag fog instead of excluding it.")
     drying_minutes: float = _limit("drying_minutes", "Minutes of wet ground after precipitation.")
     protected: bool = Field(
-        False,
+        default=False,
         description="The meters have environmental kits: only flag humidity and temperature.",
     )
-    rationale: _Trimmed = Field("", description="Why a limit was changed; the report prints it.")
+    rationale: _Trimmed = Field(
+        default="", description="Why a limit was changed; the report prints it."
+    )
 
     def limits(self, protected: bool | None = None) -> Limits:
         """Return the limits, for a position that may have its own word on `protected`."""
         values = {each.name: getattr(self, each.name) for each in fields(Limits)}
-        return Limits(**values | ({} if protected is None else {"protected": protected}))
+        return (
+            Limits(**values)
+            if protected is None
+            else replace(Limits(**values), protected=protected)
+        )
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
@@ -65,7 +75,9 @@ class ExcludeTable(Keys):
     start: datetime = Field(description="Its start on the site's clock: 2026-06-01 14:30:00.")
     end: datetime = Field(description="Its end; a time alone is on the date of the start.")
     reason: _Trimmed = Field(min_length=1, description="Why; the report prints it.")
-    position: str = Field("", description="The position's name; every position if left out.")
+    position: str = Field(
+        default="", description="The position's name; every position if left out."
+    )
 
     @field_validator("start", "end", mode="before")
     @classmethod
@@ -84,7 +96,8 @@ class WeatherPositionKeys(Keys):
     """Keys of a position."""
 
     protected: bool | None = Field(
-        None, description="This meter has an environmental kit; overrides the key in [weather]."
+        default=None,
+        description="This meter has an environmental kit; overrides the key in [weather].",
     )
 
 
@@ -92,7 +105,7 @@ class WeatherKeys(Keys):
     """Top-level keys."""
 
     weather: WeatherTable = Field(WeatherTable(), description="The weather record and its limits.")
-    exclude: tuple[ExcludeTable, ...] = Field((), description="Stretches left out by hand.")
+    exclude: tuple[ExcludeTable, ...] = Field(default=(), description="Stretches left out by hand.")
 
     def excluded_by_hand(self, position: str, zone: str) -> tuple[Stretch, ...]:
         """Return the stretches that `[[exclude]]` takes from a position."""

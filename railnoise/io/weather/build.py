@@ -12,6 +12,7 @@ from railnoise.core.text import say
 from railnoise.core.time import Instants, seconds
 from railnoise.core.weather import UNITS, Station, Texts
 from railnoise.io.table import Rows, counted, read_rows
+from railnoise.io.units import key
 from railnoise.io.weather.base import STANDARD, Layout
 from railnoise.io.weather.cells import AMOUNTS, TRACE, read_column
 from railnoise.io.weather.clocks import place
@@ -42,11 +43,13 @@ def stations(
         until=layout.until,
         width=layout.width,
     )
-    names = np.full(len(rows), "") if layout.name_column is None else rows.texts[layout.name_column]
+    names = [""] * len(rows) if layout.name_column is None else rows.texts[layout.name_column]
+    spelt = {key(name): name for name in reversed(dict.fromkeys(names))}
+    keys = np.array([key(name) for name in names])
     found = []
-    for name in dict.fromkeys(names.tolist()):
-        station = _station(rows.take(names == name), layout, zone, clock, units)
-        found.append(replace(station, name=name or layout.name, format=title))
+    for each in dict.fromkeys(keys.tolist()):
+        station = _station(rows.take(keys == each), layout, zone, clock, units)
+        found.append(replace(station, name=spelt[each] or layout.name, format=title))
     return found
 
 
@@ -108,7 +111,7 @@ def usual_interval(time: Instants) -> float:
 def relative_humidity(temperature: Floats, dew_point: Floats) -> Floats:
     """Return the humidity over water in %, by Magnus's formula (Alduchov and Eskridge, 1996)."""
     wet, dry = (17.625 * each / (243.04 + each) for each in (dew_point, temperature))
-    return np.minimum(100 * np.exp(wet - dry), 100).round(1)
+    return np.asarray(100 * np.exp(wet - dry)).clip(max=100).round(1)
 
 
 def _precipitation(

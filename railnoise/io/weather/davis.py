@@ -3,7 +3,6 @@
 import re
 
 from railnoise.io.table import Sheet, join_headers
-from railnoise.io.units import key
 from railnoise.io.weather.base import Layout, WeatherFormat
 from railnoise.io.weather.columns import find_key, find_quantities, find_stamp
 
@@ -11,12 +10,12 @@ _OWN = "windrun.*|th?s?windex.*|highwindspeed.*|(inside|high)hum.*|hispeed|arcin
 
 
 def _layout(sheet: Sheet) -> Layout | None:
-    at = sheet.find(lambda row: len(row) > 2 and find_key(row[:2], "date(and)?(time)?") is not None)
+    at = sheet.find(lambda row: len(row) > 2 and find_key(row, "date(and)?(time)?") is not None)
     if at is None:
         return None
     headers, name = sheet.head[at], ""
     above = next(filter(None, reversed(sheet.head[:at])), [])
-    if key(headers[1]) == "time" and len(above) > 2:
+    if find_key(headers, "time") is not None and len(above) > 2:
         # The program splits each name over two rows, "Temp" over "Out", and gives no units.
         headers = join_headers([above, headers])
     elif at and sheet.head[0] and not re.search(r"\d[:/]\d", sheet.head[0][0]):

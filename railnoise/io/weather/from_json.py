@@ -1,6 +1,7 @@
 """The JSON replies of GeoMet and Open-Meteo, laid out as the tables that they also come as."""
 
 import json
+import re
 from typing import Any
 
 from railnoise.io.table import Sheet, Source, limits
@@ -12,15 +13,17 @@ _PLACE = ("latitude", "longitude", "utc_offset_seconds")
 
 def json_sheet(source: Source) -> Sheet | None:
     """Return a reply as a sheet, or None if the file is no such reply."""
-    start = next(source.pieces(4096), b"").removeprefix(b"\xef\xbb\xbf").lstrip()
-    if not start.startswith(b"{") or not (b"Feature" in start or b"utc_offset_seconds" in start):
+    first = next(source.pieces(4096), b"")
+    encoding = json.detect_encoding(first)
+    start = first.decode(encoding, "replace").lstrip()
+    if not start.startswith("{") or not re.search("Feature|utc_offset_seconds|hourly", start):
         return None
     content = bytearray()
     for piece in source.pieces(1 << 24):
         content += piece
         limits.check(len(content), _LARGEST, "bytes of JSON", source.label)
     try:
-        table = _table(json.loads(content))
+        table = _table(json.loads(content.decode(encoding, "replace")))
     except (ValueError, TypeError, KeyError, IndexError, AttributeError, RecursionError):
         return None
     rows = [["" if each is None else str(each) for each in row] for row in table]

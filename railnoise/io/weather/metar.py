@@ -66,7 +66,7 @@ def _reports(rows: Iterable[list[str]]) -> Iterator[list[str]]:
     """Yield a row for each line. A report gives its day; the date near it gives the month."""
     near = None
     for row in rows:
-        line = "\t".join(row)[:2000]
+        line = "\t".join(row)[:2000].upper()
         spaced = line if REPORT.search(line) else line.replace("\t", " ")
         report = REPORT.search(spaced)
         near = _DATE.search(line) or near

@@ -48,14 +48,14 @@ def _layout(sheet: Sheet) -> Layout | None:
         name=name,
         clock=clock,
         usual_clock="UTC",
-        until=r"(location_id\t)?time\t(?!" + re.escape(cell(headers, 1)) + ")",
+        until="(?!" + re.escape("\t".join(headers)) + r"$)(.*\t)?time(\t|$)",
         width=len(headers),
         decode=in_wmo_code,
     )
 
 
 def _stamp(row: Sequence[str]) -> int | None:
-    return find_key(row[:2], "time|date") if len(row) > 1 else None
+    return find_key(row, "time|date") if len(row) > 1 else None
 
 
 def _hourly_rows(rows: Sequence[Sequence[str]], header: int) -> int:

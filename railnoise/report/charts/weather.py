@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from textwrap import shorten
+from typing import Any
 
 import matplotlib.dates as mdates
 import numpy as np
@@ -17,7 +18,7 @@ from railnoise.core.time import union
 from railnoise.report.charts import style
 from railnoise.report.language import Words
 
-_LIMIT = {"color": style.INK, "linestyle": "--", "linewidth": 0.8}
+_LIMIT: dict[str, Any] = {"color": style.INK, "linestyle": "--", "linewidth": 0.8}
 
 
 def draw_weather(figure: Figure, words: Words, gating: Gating, names: Sequence[str]) -> None:
