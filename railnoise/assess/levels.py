@@ -6,7 +6,6 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from railnoise.assess.gating import Gating
-from railnoise.core.binning import mean_spectrum
 from railnoise.core.history import History, extent, flagged, gaps, step, zone_of
 from railnoise.core.periods import DayRule, interval_edges
 from railnoise.core.plain import HIDDEN, INLINE, PRECISE
@@ -114,7 +113,7 @@ def _summarise(history: History, over: Stretch | None, rule: DayRule) -> Summary
         overall=overall.levels,
         basis=overall.basis,
         missing=overall.missing,
-        bands=mean_spectrum(history),
+        bands=overall.bands,
         hours=hours,
         days=days,
         average=survey_average(days),

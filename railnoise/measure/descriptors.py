@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from railnoise.core.binning import exposure
+from railnoise.core.binning import exposure, mean_spectrum
 from railnoise.core.decibel import Floats, decibels, exceeded, mean_level
 from railnoise.core.history import (
     BANDS,
@@ -46,6 +46,7 @@ class Overall:
 
     seconds: float
     levels: dict[str, float]
+    bands: dict[float, float]
     basis: Basis
     missing: dict[str, str]
     warnings: tuple[str, ...]
@@ -74,16 +75,26 @@ def overall_levels(history: History) -> Overall:
     total = _valid_seconds(history)
     if not total:
         missing = dict.fromkeys(levels, say("No valid time is left."))
-        return Overall(0.0, levels, Basis(None, None, None), dict(missing), ())
+        return Overall(0.0, levels, {}, Basis(None, None, None), dict(missing), ())
     missing, warnings = {}, []
-    for name in level_names(history):
-        if not name.endswith(("eq", "max", "min", "peak")) or name == "LAI35max":
-            continue
-        share = _seconds_with(history, name) / total
-        levels[name] = _combined(history, name) if share >= LEAST_SHARE else math.nan
-        if 0 < share < 0.99:
-            part = say("{name} covers {share:.1%} of the valid time.", name=name, share=share)
-            (warnings.append(part) if share >= LEAST_SHARE else missing.update({name: part}))
+    kinds = ("eq", "max", "min", "peak")
+    names = [name for name in level_names(history) if name.endswith(kinds) and name != "LAI35max"]
+    bands: dict[float, float] = {}
+    for name in (*names, BANDS):
+        logged, label = _seconds_with(history, name), "bands" if name == BANDS else name
+        is_enough = logged >= LEAST_SHARE * total
+        if name != BANDS:
+            levels[name] = _combined(history, name) if is_enough else math.nan
+        elif is_enough:
+            bands = mean_spectrum(history)
+        if 0 < logged < 0.99 * total:
+            part = say(
+                "{name}: logged for only {logged:.0f} s of the {total:.0f} s of valid time.",
+                name=say("Band levels") if name == BANDS else name,
+                logged=logged,
+                total=total,
+            )
+            (warnings.append(part) if is_enough else missing.update({label: part}))
     levels["LAE"] = levels["LAeq"] + float(decibels(_seconds_with(history, "LAeq")))
     highest, lowest = _extreme_name(history, "max"), _extreme_name(history, "min")
     for key, name, pick in (("Lmax", highest, np.fmax), ("Lmin", lowest, np.fmin)):
@@ -93,7 +104,7 @@ def overall_levels(history: History) -> Overall:
     for name in (name for name, level in levels.items() if math.isnan(level)):
         missing.setdefault(name, _why_missing(name))
     basis = Basis(_extreme_words(history, "max"), _extreme_words(history, "min"), source)
-    return Overall(total, levels, basis, dict(missing), tuple(warnings))
+    return Overall(total, levels, bands, basis, dict(missing), tuple(warnings))
 
 
 def interval_levels(history: History, edges: Instants, rule: DayRule) -> tuple[Interval, ...]:

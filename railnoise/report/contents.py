@@ -120,7 +120,8 @@ def _method(assessment: Assessment) -> list[Block]:
         "The work follows Method C of the Canadian Transportation Agency's Railway Noise "
         "Measurement and Reporting Methodology, section 2.3. Levels are averaged as energy and "
         "weighted by time. Time in unfit weather is left out, and a period with less than "
-        "{least:.0%} of valid time has no level. A dash stands for a value that the data cannot give.",
+        "{least:.0%} of valid time has no level. A dash stands for a value that the data cannot "
+        "give.",
         least=assessment.survey.min_coverage,
     )
     terms = say(

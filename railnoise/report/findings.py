@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 from railnoise.assess.events import EventResults
 from railnoise.assess.prediction.traffic import SteamLevels
@@ -11,7 +12,7 @@ from railnoise.report.document import Block, Bullets, Column, Paragraph, Table
 from railnoise.report.sections.control import control_finding
 from railnoise.report.sections.levels import time_words
 from railnoise.report.sections.rail_levels import level_cell
-from railnoise.report.sections.reconciliation import reconciliation_finding
+from railnoise.report.sections.reconciliation import reconciliation_finding, scatter_chart
 from railnoise.report.sections.records import checklist_count
 
 _NAMES = ("Lday", "Lnight", "Leq24", "Ldn")
@@ -33,7 +34,12 @@ def findings_blocks(assessment: Assessment) -> list[Block]:
     closing.append(
         say("The Agency sets no noise limit, so this report gives no verdict of its own.")
     )
-    return [Bullets(lines), *_headline(assessment.positions), Paragraph(join(closing, " "))]
+    blocks = [Bullets(lines), *_headline(assessment.positions), Paragraph(join(closing, " "))]
+    # With more positions the page is full; the plot is in each one's section too.
+    is_roomy = len(measured) == 1 and len(assessment.positions) <= 3
+    if is_roomy and (plot := scatter_chart(measured[0].reconciliation)):
+        blocks.append(replace(plot, height=min(plot.height, 2.9)))
+    return blocks
 
 
 def character_findings(result: PositionResult) -> Iterator[str]:
@@ -129,7 +135,8 @@ def _railway(rail: EventResults) -> Iterator[str]:
         yield say("No train pass-by was found in valid time.")
         return
     yield say(
-        "Pass-bys in valid time: {count}, with maximum levels from {lowest:.0f} to {highest:.0f} dBA.",
+        "Pass-bys in valid time: {count}, with maximum levels from {lowest:.0f} to "
+        "{highest:.0f} dBA.",
         count=len(trains),
         lowest=min(each.Lmax for each in trains),
         highest=max(each.Lmax for each in trains),

@@ -189,3 +189,12 @@ def test_a_bad_option_is_named(run, one_day, option):
     done = run("levels", one_day, *option)
     assert (done.status, done.out) == (2, "")
     assert option[0] in done.err
+
+
+def test_levels_logged_for_a_small_part_do_not_pass_for_the_whole(run, one_day, tmp_path):
+    rows = [(at, 60, 75, 55, 54, 53) for at in stamps("2026-06-02 07:00", 10)]
+    sample = write(tmp_path / "b.csv", rows, "Time,LAeq,LCeq,LZeq 800Hz,LZeq 1kHz,LZeq 1.25kHz")
+    assert run("levels", sample, "--json").json["bands"] == {"800": 55, "1000": 54, "1250": 53}
+    result = run("levels", one_day, sample, "--json").json
+    assert (result["bands"], result["overall"]["LCeq"]) == ({}, None)
+    assert "only 600 s" in result["missing"]["bands"]

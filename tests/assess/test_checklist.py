@@ -1,0 +1,87 @@
+import pytest
+
+import railnoise
+
+WEATHER = "[weather]\nfiles = 'weather.csv'\n"
+CONTROL = "[[position]]\nname = 'Control'\nfiles = 'log.csv'\ndistance = {}\n"
+
+
+def statuses(survey):
+    checks = railnoise.assess(survey).as_dict()["checklist"]
+    return {each["id"]: each["status"] for each in checks if each["position"] != "Control"}
+
+
+def write_weather(survey, wind=5):
+    header = "Time,Wind speed (km/h),Wind direction (deg),Temperature (°C),Humidity (%),Rain (mm)"
+    rows = [f"2026-06-01 {hour:02d}:00,{wind},180,15,50,0" for hour in range(8, 15)]
+    (survey.parent / "weather.csv").write_text("\n".join([header, *rows, ""]), encoding="utf-8")
+    return survey
+
+
+def test_what_is_not_said_is_not_stated(make_survey):
+    found = statuses(make_survey())
+    unsaid = (
+        "meter-class meter-calibration calibrator-calibration field-calibration windscreen "
+        "environmental-kit height clearance audio weather-limits weather-beyond-40m impulses "
+        "distances introduction photographs rail-activity receptors impacts conclusions"
+    )
+    assert {found[name] for name in unsaid.split()} == {"not stated"}
+    assert found["weather-record"] == found["daily-profile"] == "not met"
+    assert found["interval"] == found["background-margin"] == found["field-notes"] == "met"
+
+
+def test_a_careful_survey_meets_the_requirements(make_survey):
+    survey = make_survey(
+        "distance = 30\nheight = 1.5\ncrossing = 20\nclearance = 2\nprotected = true\n"
+        "control = 'Control'\ncontrol_spacing = 120\ndescription = 'A house'\n"
+        "[position.equipment]\nmeter_class = 1\nwindscreen = true\nfield_before = 94.0\n"
+        "field_after = 93.5\nmeter_calibrated = 2024-06-01\ncalibrator_calibrated = 2026-05-01\n"
+        + CONTROL.format(30),
+        tables=f"{WEATHER}[prediction]\nmodels = ['steam']\n[report]\nconclusions = 'None'",
+    )
+    found = statuses(write_weather(survey))
+    careful = (
+        "meter-class meter-calibration calibrator-calibration field-calibration windscreen "
+        "environmental-kit height clearance weather-record weather-limits whistle-position "
+        "control-spacing control-set-back distances receptors conclusions model-range"
+    )
+    assert {name: found[name] for name in careful.split()} == dict.fromkeys(careful.split(), "met")
+    assert found["weather-beyond-40m"] == "not applicable"
+
+
+def test_a_careless_survey_does_not(make_survey):
+    survey = make_survey(
+        "distance = 60\nheight = 1.0\ncrossing = 20\nclearance = 0.5\nprotected = false\n"
+        "attended = false\nactivity = 'yard'\ncontrol = 'Control'\ncontrol_spacing = 239\n"
+        "[position.equipment]\nmeter_class = 0\nwindscreen = false\nfield_before = 94.0\n"
+        "field_after = 94.6\nmeter_calibrated = 2024-05-01\ncalibrator_calibrated = 2026-07-01\n"
+        + CONTROL.format(40),
+        tables=f"{WEATHER}max_wind = 40\nrationale = 'Sheltered'",
+    )
+    found = statuses(write_weather(survey, wind=30))
+    careless = [
+        "meter-class",
+        "meter-calibration",
+        "calibrator-calibration",
+        "field-calibration",
+        "windscreen",
+        "environmental-kit",
+        "height",
+        "clearance",
+        "weather-beyond-40m",
+        "weather-limits",
+        "whistle-position",
+        "control-spacing",
+        "control-set-back",
+        "audio",
+        "impulses",
+        "facility-spectra",
+        "model-range",
+    ]
+    assert {name: found[name] for name in careless} == dict.fromkeys(careless, "not met")
+
+
+@pytest.mark.parametrize(("step", "status"), [(1200, "met"), (1800, "not met")])
+def test_the_interval_is_judged_from_the_log(make_survey, step, status):
+    found = statuses(make_survey(step=step))
+    assert (found["interval"], found["descriptors"]) == (status, "not met")
