@@ -226,7 +226,8 @@ def propagation(
     entered = {
         "barrier_factor": np.logical_and(soft, options.get("barrier", (False,))[0]),
         "terrain_height": np.logical_and(soft, on_slope),
-        "woods_loss": np.greater(woods, 0),
+        "woods_step": np.greater(woods, 0),
+        "woods_loss": steps > 0,
     }
     unconfirmed = tuple(name for name, where in entered.items() if np.any(where))
     return Propagation(height, alpha, detour, spreading, segment, shielding, shield, unconfirmed)

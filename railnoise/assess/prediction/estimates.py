@@ -101,9 +101,7 @@ def _passbys(scene: Scene, train: Consist, count: float, period: str) -> list[Es
         screened = segment.barrier or segment.woods or segment.houses
         if screened or segment.features or segment.angles != ENDLESS:
             scene.remarks.warn(
-                say(
-                    "Method A's pass-bys are for an endless, welded track in full view, unlike this."
-                )
+                say("Method A's pass-bys are for an endless, welded track in full view only.")
             )
     night = period == "night"
     return [

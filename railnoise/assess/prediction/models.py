@@ -172,7 +172,7 @@ def train_length(survey: Survey, train: Train) -> float:
 
 def typical_trains(survey: Survey, whistle: bool = True) -> list[Consist]:
     """Return one train of each type of the typical traffic."""
-    if not any(each.day or each.night for each in survey.traffic):
+    if not survey.traffic:
         raise Unavailable(say("The survey file gives no typical traffic."))
     return [typical_consist(each, whistle) for each in survey.traffic]
 
@@ -194,7 +194,7 @@ def growth(scene: Scene) -> float:
     if years:
         scene.remarks.note(
             say(
-                "The traffic is grown by {rate:g} % a year for {years:g} years: times {factor:.2f}.",
+                "Traffic is grown by {rate:g} % a year for {years:g} years: times {factor:.2f}.",
                 rate=rate,
                 years=years,
                 factor=factor,

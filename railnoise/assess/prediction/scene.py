@@ -105,6 +105,8 @@ class Scene:
             name: getattr(keys if name in given else self.position, name)
             for name in PathKeys.model_fields
         }
+        if values["distance"] <= 0:
+            raise Unavailable(say("The position would lie on or beyond the track."))
         if "ground" not in given | self.position.model_fields_set:
             self.remarks.note(say("The ground is not given, and is taken as soft."))
         wall = values["barrier"]
@@ -126,8 +128,11 @@ class Scene:
         segments = self.segments()
         tracks = {each.track.strip().casefold() for each in segments}
         own = [each for each in segments if same_name(each.track, train.track)]
-        if own or len(tracks) == 1:
+        if own or (len(tracks) == 1 and not train.track):
             return [(each, 1.0) for each in own or segments]
+        if tracks == {""}:
+            self.remarks.note(say("The position has one track, so all trains are put on it."))
+            return [(each, 1.0) for each in segments]
         if train.track:
             raise Unavailable(say("No segment is on the track {name}.", name=train.track))
         self.remarks.note(

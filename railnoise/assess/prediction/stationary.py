@@ -269,9 +269,7 @@ def crossing_levels(scene: Scene, keys: StreetCrossingKeys) -> CrossingLevels:
             full_flow=keys.full_flow,
         )
         scene.remarks.note(
-            say(
-                "The added source's spreading and rating time are unconfirmed readings of the paper."
-            )
+            say("The added source's spreading and rating time are our reading, unconfirmed.")
         )
         scene.remarks.depends_on(keys, found.unconfirmed)
         terms = (

@@ -47,6 +47,7 @@ class Row:
     segment_adjustment: float
     shield: str
     shielding_adjustment: float
+    facade: float
     level: float
     calculation: Calculation = field(metadata=HIDDEN)
 
@@ -174,6 +175,7 @@ def _row(scene: Scene, piece: Segment, source: str, types: list[Term], metric: s
         segment_adjustment=float(path.segment),
         shield=shield,
         shielding_adjustment=float(path.shielding),
+        facade=sum((each.value for each in scene.facade()), 0.0),
         level=working.level,
         calculation=working,
     )
@@ -197,6 +199,10 @@ def _propagation(scene: Scene, piece: Segment, height: float) -> steam.Propagati
     remarks.depends_on(keys, [name for name in path.unconfirmed if name != "terrain_height"])
     if "terrain_height" in path.unconfirmed:
         remarks.unconfirmed["terrain_height"] = abs(piece.elevation)
+    if path.shield != "none" and path.total > _unshielded(scene, piece, height):
+        remarks.warn(
+            say("By STEAM's formulas, the obstacle undoes more ground effect than it screens off.")
+        )
     if path.path_difference < 0:
         remarks.note(
             say(
@@ -206,6 +212,18 @@ def _propagation(scene: Scene, piece: Segment, height: float) -> steam.Propagati
             )
         )
     return path
+
+
+def _unshielded(scene: Scene, piece: Segment, height: float) -> float:
+    path = steam.propagation(
+        piece.distance,
+        height,
+        scene.position.height,
+        angles=piece.angles,
+        terrain_height=piece.terrain_height,
+        **piece.path() | {"barrier": None},
+    )
+    return float(path.total)
 
 
 def _houses_loss(piece: Segment, remarks: Remarks) -> float:

@@ -88,7 +88,18 @@ def steam_levels(scene: Scene, model: Model, trains: Sequence[Consist]) -> Steam
         night.total - reflection,
         steam.lowest_barrier(scene, by_day, by_night),
         types,
-        tuple(row.calculation for row in day.segments or night.segments),
+        _loudest_rows(day if day.segments else night),
+    )
+
+
+def _loudest_rows(period: steam.Period) -> tuple[Calculation, ...]:
+    """Return the working of each source on its loudest segment; the worksheet has the rest."""
+    rows = {row.source: row for row in sorted(period.segments, key=lambda row: row.level)}
+    hours = say("{hours:g} h", hours=period.hours)
+    return tuple(
+        replace(rows[source].calculation, subject=join([subject, hours]))
+        for source, subject in steam.SOURCES.items()
+        if source in rows
     )
 
 
@@ -103,9 +114,8 @@ def traffic_levels(scene: Scene, model: Model, trains: Sequence[Consist]) -> Tra
         except Unavailable as error:
             levels[period] = math.nan
             reasons.append(error.reason)
-    if not any(math.isfinite(each) for each in levels.values()) and not _any_level(
-        scene, model, running
-    ):
+    sample = _sample(scene, model, running)
+    if reasons and not sample:
         raise Unavailable(reasons[0])
     for reason in reasons:
         scene.remarks.warn(reason)
@@ -119,14 +129,9 @@ def traffic_levels(scene: Scene, model: Model, trains: Sequence[Consist]) -> Tra
     return TrafficLevels(
         *(levels[each] for each in ("day", "night", "24h", "Lday", "Lnight", "Ldn", "Lmax")),
         types=tuple(_type_levels(scene, model, each, scale) for each in trains),
-        calculations=_sample(scene, model, running),
+        calculations=sample,
         own=own,
     )
-
-
-def _any_level(scene: Scene, model: Model, trains: Sequence[Consist]) -> bool:
-    levels = (_level(scene, model, each, metric) for each in trains for metric in model.metrics)
-    return any(map(math.isfinite, levels))
 
 
 def _level(scene: Scene, model: Model, train: Consist, metric: str) -> float:

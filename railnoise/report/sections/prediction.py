@@ -114,13 +114,14 @@ def _lowest_barrier(found: LowestBarrier) -> Paragraph:
 
 
 def _worksheet(key: str, name: str, period: Period) -> Table:
+    facade = period.segments[0].facade
     return Table(
         f"steam-worksheet-{key}",
         say("Worksheet by segment, in dB: {period}", period=name),
         [
             Column(say("Segment")),
             Column(say("Source")),
-            Column(say("Alpha"), 2),
+            Column(say("Alpha"), 3),
             Column(say("Leq at 15 m")),
             Column(say("Distance")),
             Column(say("Finite segment")),
@@ -142,6 +143,7 @@ def _worksheet(key: str, name: str, period: Period) -> Table:
             )
             for row in period.segments
         ],
+        notes=[say("Each Leq includes {dB:g} dB for the facade.", dB=facade)] if facade else [],
     )
 
 

@@ -5,6 +5,7 @@ from railnoise.assess.prediction.position import TITLES
 from railnoise.assess.prediction.scene import Segment
 from railnoise.assess.prediction.stationary import KINDS, source_height, title
 from railnoise.assess.prediction.traffic import SteamLevels, TrafficLevels
+from railnoise.assess.prediction.trains import same_name
 from railnoise.core.text import join, say
 from railnoise.report.document import Column, Table
 
@@ -46,7 +47,7 @@ def _traffic(prediction: PositionPrediction) -> list[Table]:
     results = [Column(say("{model} Leq, dBA", model=model)) for model in levels]
     short, whole = [], []
     for index, traffic in enumerate(prediction.traffic):
-        own = [each for each in prediction.segments if each.track == traffic.track]
+        own = [each for each in prediction.segments if same_name(each.track, traffic.track)]
         nearest = min(own or prediction.segments, key=lambda each: each.distance)
         welded = all("jointed" not in each.features for each in own or prediction.segments)
         place = (prediction.position.height, nearest.distance, welded, _GROUNDS[nearest.ground], 0)
