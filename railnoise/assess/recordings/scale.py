@@ -12,7 +12,7 @@ from railnoise.core.errors import InputError
 from railnoise.core.options import ReadOptions
 from railnoise.core.text import join, say
 from railnoise.io.audio import AudioFile, describe, open_channel
-from railnoise.measure.meter.calibrator import FRAME, Tone, steady_tone
+from railnoise.measure.meter.calibrator import FRAME, Tone, steady_tones
 from railnoise.measure.meter.priming import Samples
 
 MOST_DRIFT = 0.5  # dB
@@ -64,7 +64,8 @@ def calibrate(options: ReadOptions) -> Calibration | None:
     stamps = {file: file.metadata.start for file in files}
     if all(stamps.values()):
         files.sort(key=lambda file: str(stamps[file])[:19])
-    tones = [_tone(file, options) for file in files]
+    warnings = [warning for file in files for warning in file.metadata.warnings]
+    tones = [_tone(file, options, warnings) for file in files]
     # A meter that states its range may have been on another one for the second check.
     stated = [file.metadata.full_scale for file in files]
     ranges = np.array(stated if None not in stated else 0.0)
@@ -78,7 +79,6 @@ def calibrate(options: ReadOptions) -> Calibration | None:
         seconds=tones[0].seconds,
         file=files[0].path.name,
     )
-    warnings = [warning for file in files for warning in file.metadata.warnings]
     if changes.size:
         source = join([source, say("drift {drift:+.2f} dB", drift=drift)], "; ")
     if round(abs(drift), 2) > MOST_DRIFT:
@@ -138,14 +138,14 @@ def _refuse_unusable(file: AudioFile) -> None:
         raise InputError(*file.metadata.refusal, file.path)
 
 
-def _tone(file: AudioFile, options: ReadOptions) -> Tone:
+def _tone(file: AudioFile, options: ReadOptions, warnings: list[str]) -> Tone:
     _refuse_unusable(file)
     channel = channel_of(file, options) if file.channels > 1 else 0
     searched = round(_SEARCHED * file.rate)
     limit = math.inf if file.is_float else file.ceiling
     for first in sorted({0, max(0, file.frames - searched)}):
         frames = _frames(file, channel, first, min(searched, file.frames))
-        if tone := steady_tone(frames, file.rate, limit):
+        if tones := steady_tones(frames, file.rate, limit):
             break
     else:
         raise InputError(
@@ -153,11 +153,21 @@ def _tone(file: AudioFile, options: ReadOptions) -> Tone:
             "Record the calibrator for at least a few seconds, or give --full-scale DB",
             file.path,
         )
+    tone = tones[0]
     if tone.clipped:
         raise InputError(
             "The calibrator's tone is clipped, so it gives no scale",
             "Calibrate and record at a lower gain",
             file.path,
+        )
+    if rival := next((each for each in tones if abs(each.level - tone.level) > MOST_DRIFT), None):
+        warnings.append(
+            say(
+                "{file} holds another steady tone, {difference:+.1f} dB from the longest one, "
+                "which is taken for the calibrator. Check that this is right.",
+                file=file.path.name,
+                difference=rival.level - tone.level,
+            )
         )
     return tone
 

@@ -4,6 +4,7 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from datetime import datetime, timedelta, timezone
+from itertools import pairwise
 
 import numpy as np
 
@@ -14,9 +15,10 @@ from railnoise.core.options import ReadOptions
 from railnoise.core.text import join, say
 from railnoise.core.time import Instant, from_local, get_zone, seconds, span
 from railnoise.io.audio import AudioFile
+from railnoise.io.clock import offset_name
 from railnoise.measure.meter.levels import UNDATED
 
-_PAUSE = 3300.0  # s; a shorter one between two files cannot hide a change of the clock
+_ONE_VISIT = timedelta(days=7)  # after a longer pause, the recorder has been set again
 _PIECE = re.compile(r"(.+[-_])(\d{2,4})")  # ..._00, ..._01
 
 
@@ -89,8 +91,7 @@ def _given_start(options: ReadOptions) -> datetime | None:
 
 
 def _zone_name(stamp: datetime) -> str:
-    offset = f"{stamp:%z}"
-    return f"{offset[:3]}:{offset[3:5]}" if stamp.utcoffset() else "UTC"
+    return offset_name(int((stamp.utcoffset() or timedelta()).total_seconds()))
 
 
 def _end_to_end(files: Sequence[AudioFile], start: Instant, timeline: Timeline) -> None:
@@ -159,25 +160,28 @@ def _mark_repeated_hour(stamps: dict[AudioFile, datetime], zone: str) -> dict[Au
 def _hold_offset(
     stamps: dict[AudioFile, datetime], timeline: Timeline
 ) -> dict[AudioFile, datetime]:
-    """Give the first file's offset to stamps that run straight through a change of the clocks."""
+    """Keep the offset from before a change of the clocks, unless the stamps show the change."""
     naive = sorted((file for file in stamps if not stamps[file].tzinfo), key=stamps.__getitem__)
     zone = get_zone(timeline.zone)
-    for index in range(1, len(naive)):
-        before, after = stamps[naive[index - 1]], stamps[naive[index]]
-        offset = zone.utcoffset(before)
-        if offset is None or offset == zone.utcoffset(after):
+    for index, (earlier, later) in enumerate(pairwise(naive), 1):
+        before, after = stamps[earlier], stamps[later]
+        old, new = (zone.utcoffset(stamp) or timedelta() for stamp in (before, after))
+        pause = after - before - timedelta(seconds=earlier.seconds)
+        if old == new or pause > _ONE_VISIT:
             continue
-        pause = (after - before).total_seconds() - naive[index - 1].seconds
-        if pause > _PAUSE or any(stamp.fold for stamp in stamps.values()):
-            timeline.notes.append(say("The recorder is taken to have followed the clock change."))
+        is_skipped = new > old and timedelta(seconds=-2) < pause - (new - old) < timedelta(
+            minutes=1
+        )
+        if is_skipped or any(stamp.fold for stamp in stamps.values()):
+            timeline.notes.append(say("The recorder followed the clock change."))
             break
-        held = {file: stamps[file].replace(tzinfo=timezone(offset)) for file in naive[index:]}
-        timeline.notes.append(
+        timeline.warnings.append(
             say(
-                "The recordings run straight through a clock change, so the recorder is taken "
-                "to have stayed on {offset}.",
-                offset=_zone_name(held[naive[index]]),
+                "The recordings run through a clock change without showing it, so the recorder is "
+                "taken to have stayed on {offset}. If it followed the change, give --clock {zone}.",
+                offset=offset_name(int(old.total_seconds())),
+                zone=timeline.zone,
             )
         )
-        return stamps | held
+        return stamps | {file: stamps[file].replace(tzinfo=timezone(old)) for file in naive[index:]}
     return stamps

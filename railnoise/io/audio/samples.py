@@ -51,7 +51,7 @@ def byte_range(file: AudioFile, first: int, end: int) -> tuple[int, int | None]:
 def _fill_plain(
     stream: Any, file: AudioFile, channel: int, buffer: NDArray[np.uint8], out: NDArray[np.float32]
 ) -> None:
-    """Eight times as fast as libsndfile, which would take a third of the meter's time."""
+    """Read without libsndfile, which would add half as much again to the meter's time."""
     packed = file.encoding == "PCM_24"
     width = 3 if packed else np.dtype(_TYPES[file.encoding]).itemsize
     block = width * file.channels
@@ -62,8 +62,7 @@ def _fill_plain(
             raise EOFError("it ends early")
         raw: Any = np.ndarray(part.shape, _TYPES[file.encoding], buffer, channel * width, (block,))
         if packed:
-            raw = raw.copy()
-            raw >>= 8
+            raw = np.right_shift(raw, 8, out=part.view(np.int32))
         with np.errstate(over="ignore", invalid="ignore"):
             part[:] = raw
         if file.encoding in _SCALES:

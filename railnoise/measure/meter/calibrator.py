@@ -13,6 +13,7 @@ _SHORTEST = 4  # frames
 _STEADY = 0.1  # dB either side of the tone's level
 _PURE = 0.9  # the tone's share of the power above 100 Hz
 _RANGE = (100.0, 1400.0)  # Hz; IEC 60942 calibrators sound at 160 to 1250 Hz
+_HUM = 22.0  # dB; a calibrator's own two levels are 20 dB apart
 _LOBE = 4  # bins either side of a tone that hold its power
 
 
@@ -26,27 +27,30 @@ class Tone:
     clipped: bool
 
 
-def steady_tone(frames: Iterable[Samples], rate: int, limit: float) -> Tone | None:
-    """Return the longest steady pure tone in consecutive frames of `FRAME` seconds, if any.
+def steady_tones(frames: Iterable[Samples], rate: int, limit: float) -> list[Tone]:
+    """Return the steady pure tones in consecutive frames of `FRAME` seconds, the longest first.
 
-    Only the tone's own frequency counts, so wind and handling noise do not enter its level.
+    Only a tone's own frequency counts, so wind and handling noise do not enter its level. A
+    calibrator is loud at the microphone, so tones far below the loudest are hum, and left out.
     """
     measured = np.array([_measure(frame, rate) for frame in frames]).reshape(-1, 3)
     levels, frequencies, _ = measured.T
-    best, first = slice(0, 0), 0
+    runs, first = [], 0
     for last in range(levels.size):
         while first <= last and not (
             np.ptp(levels[first : last + 1]) <= 2 * _STEADY
             and np.ptp(frequencies[first : last + 1]) <= 0.01 * frequencies[last]
         ):
             first += 1
-        if last + 1 - first > best.stop - best.start:
-            best = slice(first, last + 1)
-    count = best.stop - best.start
-    if count < _SHORTEST:
-        return None
-    level, frequency, peak = np.median(measured[best], axis=0)
-    return Tone(float(level), float(frequency), count * FRAME, bool(peak >= limit))
+        if last + 1 - first >= _SHORTEST:
+            runs.append(slice(first, last + 1))
+    tones, taken = [], np.zeros(levels.size, bool)
+    for run in sorted(runs, key=lambda run: run.start - run.stop):
+        if not taken[run].any():
+            taken[run] = True
+            level, frequency, peak = np.median(measured[run], axis=0).tolist()
+            tones.append(Tone(level, frequency, (run.stop - run.start) * FRAME, peak >= limit))
+    return [tone for tone in tones if tone.level >= max(each.level for each in tones) - _HUM]
 
 
 def _measure(frame: Samples, rate: int) -> tuple[float, float, float]:

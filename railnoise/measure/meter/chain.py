@@ -28,7 +28,7 @@ class Chain:
         self._decays = np.exp(-1 / (rate * np.array(_TIME_CONSTANTS)))
         loop = opening_loop(opening, rate)
         # Every filter blocks DC, so taking it off changes nothing but the size of the first step.
-        self._offset = np.float32(loop.mean(dtype=np.float64))
+        self._offset = float(loop.mean(dtype=np.float64))
         lead = np.tile(loop, -(-round(_SETTLING * rate) // loop.size))
         lead_edges = np.linspace(position - lead.size, position, 31).astype(np.int64)
         self.run(lead, lead_edges)
@@ -58,26 +58,30 @@ class Chain:
         Returns the outputs (tick, `OUTPUTS`, `CURVES`), and for each rising band (tick, band) the
         sum of squares and the number of samples in it.
         """
-        signal = samples - self._offset
+        offset, decays, kinds = self._offset, self._decays, len(OUTPUTS)
         outputs, sums, counts = [], [], []
         for bank, terms, state in zip(self._banks, self._terms, self._states, strict=True):
-            decays = self._decays[: 0 if outputs else None]
-            out = np.empty((edges.size - 1, 1 if outputs else len(OUTPUTS), LANES))
+            out = np.empty((edges.size - 1, kinds, LANES))
             following = -(-edges // bank.decimation)
             passed = np.empty(following[-1] - following[0], np.float32)
-            wait = -edges[0] % bank.decimation
-            local = edges - edges[0]
-            kernel.run_bank(signal, local, terms, state, decays, bank.decimation, wait, passed, out)
+            local, wait = edges - edges[0], -edges[0] % bank.decimation
+            kernel.run_bank(
+                samples, offset, local, terms, state, decays, bank.decimation, wait, passed, out
+            )
             outputs.append(out)
             sums.append(out[:, 0, bank.first_band : bank.first_band + len(bank.bands)])
-            counts.append(np.broadcast_to((edges[1:] - edges[:-1])[:, None], sums[-1].shape))
-            signal, edges = passed, following
+            counts.append((edges[1:] - edges[:-1])[:, None].repeat(len(bank.bands), axis=1))
+            samples, edges = passed, following
+            offset, decays, kinds = 0.0, decays[:0], 1  # the later banks hold only bands
         return outputs[0][:, :, _WEIGHTED], np.hstack(sums)[:, ::-1], np.hstack(counts)[:, ::-1]
 
 
 def _terms(bank: Bank) -> Floats:
     """Return a bank's coefficients as the kernel reads them, each row on one cache line."""
-    rows = (bank.sections[:, :, [0, 1, 2, 4, 5]] * [1, 1, 1, -1, -1]).reshape(LANES, -1).T
+    gains = bank.sections[:, :, :1]
+    zeros = bank.sections[:, :, 1:3] / np.where(gains, gains, 1.0)  # a spare lane has no gain
+    sections = np.concatenate([zeros, -bank.sections[:, :, 4:]], axis=2)
+    rows = np.hstack([sections.reshape(LANES, -1), gains.prod(axis=1)]).T
     room = np.empty(rows.size + LANES)
     skip = -room.ctypes.data % 64 // 8
     aligned = room[skip : skip + rows.size].reshape(rows.shape)

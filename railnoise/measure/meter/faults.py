@@ -10,6 +10,7 @@ from railnoise.measure.meter.priming import Samples
 Flags = NDArray[np.bool_]
 
 _SILENCE = 0.009  # s of equal samples that no working microphone would give
+_ABSURD = 1e12  # a floating-point sample this large is damage
 
 
 @dataclass(frozen=True)
@@ -27,10 +28,10 @@ def find_faults(samples: Samples, edges: NDArray[np.int64], rate: int, clipping:
     """
     heads = edges[:-1]
     low, high = np.minimum.reduceat(samples, heads), np.maximum.reduceat(samples, heads)
-    broken = ~(np.isfinite(low) & np.isfinite(high))
+    broken = ~(np.maximum(-low, high) < _ABSURD)
     if broken.any():
-        samples[~np.isfinite(samples)] = 0.0
-    clipped = np.maximum(-low, high) >= clipping.limit
+        samples[~(np.abs(samples) < _ABSURD)] = 0.0
+    clipped = (np.maximum(-low, high) >= clipping.limit) & ~broken
     silent = (low == high) & ~clipped & (np.diff(edges) > 1)
     repeats = np.zeros(samples.size, bool)
     np.equal(samples[1:], samples[:-1], out=repeats[1:])
@@ -38,7 +39,7 @@ def find_faults(samples: Samples, edges: NDArray[np.int64], rate: int, clipping:
     if clipping.flat_only and clipped.any():
         flat = repeats & (np.abs(samples) >= clipping.limit)
         clipped = np.logical_or.reduceat(flat, heads)
-    dropout = silent.copy()
+    dropout = silent | broken
     run = round(_SILENCE * rate)
     if np.count_nonzero(repeats) >= run:
         changes = np.flatnonzero(np.diff(repeats, append=False))

@@ -33,13 +33,14 @@ _NOTHING = 1e-100
 @numba.njit(forceinline=True, no_cpython_wrapper=True, no_cfunc_wrapper=True)  # type: ignore[untyped-decorator]
 def _section(x: Any, terms: Any, row: int, near: Any, far: Any) -> Any:
     """Advance a second-order section (transposed direct form II) by one sample."""
-    y = multiply_add(load(terms, row), x, near)
-    near = multiply_add(load(terms, row + 3), y, multiply_add(load(terms, row + 1), x, far))
-    return y, near, multiply_add(load(terms, row + 4), y, multiply(load(terms, row + 2), x))
+    y = add(x, near)
+    near = multiply_add(load(terms, row + 2), y, multiply_add(load(terms, row), x, far))
+    return y, near, multiply_add(load(terms, row + 3), y, multiply(load(terms, row + 1), x))
 
 
 def _run_bank(
     samples: Any,
+    offset: float,
     edges: Any,
     terms: Any,
     state: Any,
@@ -49,11 +50,12 @@ def _run_bank(
     passed: Any,
     out: Any,
 ) -> None:
-    """Filter `samples` and write the outputs of each tick [edges[i], edges[i + 1]) to `out`.
+    """Filter `samples` less `offset`, and write the outputs of each tick to `out`.
 
-    `terms` has rows b0, b1, b2, -a1, -a2 for each section. `decays` has what is left of Fast, Slow,
-    Impulse and its hold after one sample, or is empty for no detectors. Lane 0 goes to `passed`:
-    the sample at `wait`, and one in `decimation` from there.
+    Tick i is [edges[i], edges[i + 1]). `terms` has rows b1, b2, -a1, -a2 for each section, whose b0
+    is 1, and then a row of gains. `decays` has what is left of Fast, Slow, Impulse and its hold
+    after one sample, or is empty for no detectors. Lane 0 goes to `passed`: the sample at `wait`,
+    and one in `decimation` from there.
     """
     detect = len(decays) > 0
     keep_f = keep_s = keep_i = keep_hold = gain_f = gain_s = gain_i = spread(0.0)
@@ -71,10 +73,11 @@ def _run_bank(
         total = peak = fast_max = slow_max = impulse_max = hold_max = spread(0.0)
         fast_min = slow_min = spread(np.inf)
         for index in range(edges[tick], edges[tick + 1]):
-            y, a1, a2 = _section(spread(np.float64(samples[np.uint64(index)])), terms, 0, a1, a2)
-            y, b1, b2 = _section(y, terms, 5, b1, b2)
-            y, c1, c2 = _section(y, terms, 10, c1, c2)
-            y, d1, d2 = _section(y, terms, 15, d1, d2)
+            y = multiply(load(terms, 16), spread(samples[np.uint64(index)] - offset))
+            y, a1, a2 = _section(y, terms, 0, a1, a2)
+            y, b1, b2 = _section(y, terms, 4, b1, b2)
+            y, c1, c2 = _section(y, terms, 8, c1, c2)
+            y, d1, d2 = _section(y, terms, 12, d1, d2)
             if wait == 0:
                 passed[kept] = first_lane(y)
                 kept += np.uint64(1)
@@ -111,5 +114,5 @@ def _compiled(function: Any, signature: str) -> Any:
 
 run_bank = _compiled(
     _run_bank,
-    "void(f4[::1], i8[::1], f8[:, ::1], f8[:, ::1], f8[::1], i8, i8, f4[::1], f8[:, :, ::1])",
+    "void(f4[::1], f8, i8[::1], f8[:, ::1], f8[:, ::1], f8[::1], i8, i8, f4[::1], f8[:, :, ::1])",
 )

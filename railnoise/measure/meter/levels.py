@@ -25,6 +25,7 @@ UNDATED = np.datetime64(0, "ns")  # where a history starts when nobody knows its
 RATES = (8_000, 384_000)
 _BLOCK = 1 << 18  # samples at a time: few Python calls, and still within the processor's cache
 _RECOVERY = {"F": 0.75, "S": 6.0}  # s: six time constants, after which a gap leaves 0.01 dB
+_CLICK = 0.05  # s after unreadable samples in which the step back to the sound is heard
 
 
 @dataclass(frozen=True)
@@ -131,8 +132,11 @@ def meter_rows(
         if chain is None:
             chain = Chain(meter.rate, meter.bands, samples[: round(OPENING * meter.rate)], first)
         outputs, sums, counts = chain.run(samples, part)
-        parts.append((outputs.copy(), sums, counts.astype(np.int32), faults))
+        parts.append(
+            (outputs.astype(np.float32), sums.astype(np.float32), counts.astype(np.uint16), faults)
+        )
     outputs, sums, counts, faults = (np.concatenate(each) for each in zip(*parts, strict=True))
+    parts.clear()
     named = {
         f"L{curve}{name}": outputs[:, index, lane]
         for lane, curve in enumerate(CURVES)
@@ -150,9 +154,9 @@ def _gather(
     heads = np.arange(skip, edges.size - 1, meter.ticks)
     frames = np.add.reduceat(np.diff(edges), heads)
     clipped, silent, dropout, broken = faults.T
-    mute, lost = np.logical_and.reduceat(silent, heads), np.logical_or.reduceat(broken, heads)
-    gap_end = np.maximum.accumulate(np.where(dropout, edges[1:], -np.inf))
-    since_gap = (edges[:-1] - gap_end) / meter.rate
+    since_gap, since_loss = (_since(flags, edges) / meter.rate for flags in (dropout, broken))
+    mute = np.logical_and.reduceat(silent, heads)
+    lost = np.logical_or.reduceat(since_loss < _CLICK, heads)
 
     def level(squares: Any) -> Any:
         levels = (decibels(squares) + meter.full_scale).astype(np.float32)
@@ -162,7 +166,7 @@ def _gather(
     rows: Rows = {}
     for name, squares in outputs.items():
         if name.endswith("eq"):
-            rows[name] = level(np.add.reduceat(squares, heads) / frames * ~mute)
+            rows[name] = level(np.add.reduceat(squares, heads, dtype=float) / frames * ~mute)
         elif name.endswith("peak"):
             rows[name] = level(np.maximum.reduceat(squares, heads) * ~mute)
         elif name.endswith("max"):
@@ -179,15 +183,20 @@ def _gather(
         rows["LAF"] = level(outputs["LAF"][skip:])
     if meter.bands:
         with np.errstate(invalid="ignore"):
-            means = np.add.reduceat(sums, heads) / np.add.reduceat(counts, heads)
+            means = np.add.reduceat(sums, heads, dtype=float) / np.add.reduceat(counts, heads)
         rows[BANDS] = level(means * ~mute[:, None])
     rows["duration"] = np.full(heads.size, meter.step, float)
     if edges[-1] != meter.row_start(row + heads.size):
         last_start = (row + heads.size - 1) * meter.step
         rows["duration"][-1] = round(edges[-1] / meter.rate - last_start, 9)
     rows["overload"] = np.logical_or.reduceat(clipped, heads)
-    rows["silence"] = np.add.reduceat(np.diff(edges) * dropout, heads) / meter.rate
+    rows["silence"] = np.add.reduceat(np.diff(edges) * (dropout & ~broken), heads) / meter.rate
     return rows
+
+
+def _since(flags: Any, edges: Any) -> Any:
+    """Return for each tick the samples since the last flagged one ended; negative for itself."""
+    return edges[:-1] - np.maximum.accumulate(np.where(flags, edges[1:], -np.inf))
 
 
 def to_history(rows: Rows, times: Instants, bands: Sequence[float], **attributes: Any) -> History:

@@ -1,0 +1,133 @@
+"""The executor, locally and on a real Dask scheduler with two worker processes on loopback."""
+
+import json
+import os
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+import pytest
+import xarray as xr
+
+from railnoise.assess import executor
+from railnoise.assess.executor import run_tasks
+from railnoise.assess.recordings import meter_recordings, metering, open_recordings
+from railnoise.core.errors import InputError
+from railnoise.core.options import ReadOptions
+from tests.audio.waves import hiss, warned, write
+
+LOOPBACK = ("--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0")
+
+
+def wait_for(condition):
+    deadline = time.monotonic() + 120
+    while not (found := condition()):
+        assert time.monotonic() < deadline
+        time.sleep(0.05)
+    return found
+
+
+class Cluster:
+    def __init__(self, folder):
+        self.folder, self.workers = folder, []
+        self._file = folder / "scheduler.json"
+        self.scheduler = self._start("dask_scheduler", "--port", "0")
+
+    def _start(self, program, *options):
+        command = [sys.executable, "-m", f"distributed.cli.{program}", *LOOPBACK, *options]
+        environment = os.environ | {"PYTHONPATH": str(Path(__file__).parents[2])}
+        command += ["--scheduler-file", str(self._file)]
+        return subprocess.Popen(
+            command, cwd=self.folder, env=environment, stderr=subprocess.DEVNULL
+        )
+
+    @property
+    def address(self):
+        wait_for(lambda: self._file.exists() and self._file.read_bytes().rstrip().endswith(b"}"))
+        return json.loads(self._file.read_bytes())["address"]
+
+    def add_workers(self, count):
+        from distributed import Client
+
+        options = ("--no-nanny", "--nthreads", "1", "--local-directory", str(self.folder))
+        self.workers += [self._start("dask_worker", *options) for _ in range(count)]
+        with Client(self.address, set_as_default=False) as client:
+            client.wait_for_workers(count, timeout=120)
+
+    def close(self):
+        for process in (*self.workers, self.scheduler):
+            process.kill()
+            process.wait()
+
+
+@pytest.fixture
+def cluster(tmp_path):
+    pytest.importorskip("distributed")
+    cluster = Cluster(tmp_path)
+    yield cluster
+    cluster.close()
+
+
+def test_results_come_in_order_and_a_failure_stops_nothing(tmp_path):
+    paths = [tmp_path / str(number) for number in range(20)]
+    for path in paths[1:]:
+        path.write_bytes(path.name.encode())
+    (_, failure), *rest = run_tasks(Path.read_bytes, paths)
+    assert Path(failure.file) == paths[0]
+    assert rest == [(path, path.name.encode()) for path in paths[1:]]
+
+
+def test_a_fault_in_the_work_itself_is_not_hidden():
+    with pytest.raises(ZeroDivisionError):
+        list(run_tasks(lambda number: 1 / number, [1, 0]))
+
+
+def test_without_dask_the_extra_is_named(monkeypatch):
+    monkeypatch.setitem(sys.modules, "distributed", None)
+    with pytest.raises(InputError, match=r"railnoise\[cluster\]"):
+        list(run_tasks(abs, [1], "unused"))
+
+
+def test_a_scheduler_without_workers_or_one_that_is_gone_is_reported(cluster, monkeypatch):
+    address = cluster.address
+    monkeypatch.setattr(executor, "PATIENCE", 2.0)
+    with pytest.raises(InputError, match="has no workers"):
+        list(run_tasks(abs, [1], address))
+    cluster.close()
+    with pytest.raises(InputError, match="No Dask scheduler answers"):
+        list(run_tasks(abs, [1], address))
+
+
+def test_a_cluster_gives_the_local_results_though_it_loses_a_file_and_a_worker(
+    cluster, tmp_path, monkeypatch
+):
+    monkeypatch.setattr(metering, "STRETCH", 2.0)
+    files = [
+        write(tmp_path / f"20260602_12{n:02}00.wav", hiss(8, 60 + n, 8000, seed=n), 8000)
+        for n in range(6)
+    ]
+    options = ReadOptions(full_scale=120, cache=False)
+    recordings = open_recordings(files, options)
+    files[1].unlink()
+    local = meter_recordings(recordings, options)
+    cluster.add_workers(2)
+    remote = ReadOptions(full_scale=120, cache=False, scheduler=cluster.address)
+
+    def end_a_worker(done, _total):
+        if done == 10:
+            cluster.workers[0].kill()
+
+    for progress in (None, end_a_worker):
+        history = meter_recordings(recordings, remote, progress)
+        xr.testing.assert_identical(history, local)
+    assert cluster.workers[0].wait(60) != 0
+    assert warned(history, files[1].name, "left out")
+    assert int(history.LAeq.notnull().sum()) == 40
+
+    def end_the_scheduler(*_):
+        cluster.scheduler.kill()
+
+    monkeypatch.setattr(executor, "PATIENCE", 4.0)
+    with pytest.raises(InputError, match="was lost"):
+        meter_recordings(recordings, remote, end_the_scheduler)
