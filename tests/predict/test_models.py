@@ -39,12 +39,13 @@ def test_steam_sel_is_the_methodologys_train_over_16_hours(survey):
 def test_kilde_lmax_uses_the_given_length(survey):
     found = level(survey(distance=25, ground="hard"), "kilde", Train(NOON, speed=80, length=144))
     assert found.level == approx(87.6, abs=0.06)
-    assert not any("open, hard ground" in note or "unconfirmed" in note for note in found.notes)
+    assert found.warnings == ()
+    assert not any("unconfirmed" in note for note in found.notes)
 
 
 @pytest.mark.parametrize("site", [{}, {"ground": "hard", "barrier": {"distance": 5, "height": 3}}])
 def test_kilde_says_that_it_is_for_open_hard_ground(survey, site):
-    assert "open, hard ground" in level(survey(**site), "kilde").notes[0]
+    assert "open, hard ground" in level(survey(**site), "kilde").warnings[0]
 
 
 def test_kilde_types_can_be_changed(survey):

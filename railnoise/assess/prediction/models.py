@@ -96,7 +96,8 @@ class Level:
 
     level: float
     reason: str = ""
-    notes: tuple[str, ...] = ()
+    notes: tuple[str, ...] = ()  # assumptions, and the unconfirmed coefficients that entered
+    warnings: tuple[str, ...] = ()  # the case is outside the model's range
 
 
 def train_models(survey: Survey) -> tuple[Model, ...]:
@@ -232,6 +233,6 @@ def _seen(
 def _attempt(survey: Survey, position: Position, level: Callable[[Scene], float]) -> Level:
     with open_scene(survey, position) as scene:
         try:
-            return Level(level(scene), "", (*scene.remarks.warnings, *scene.remarks.notes()))
+            return Level(level(scene), "", scene.remarks.notes(), tuple(scene.remarks.warnings))
         except Unavailable as error:
             return Level(math.nan, error.reason)
