@@ -74,13 +74,16 @@ def appraise(
     warnings: list[str] = []
     curve = None
     for position in survey.position:
+        is_named = any(position.name in e.positions for e in (*survey.scenario, *survey.criterion))
+        if survey.is_control(position) and not is_named:
+            continue  # nobody lives there
         if position.name in rails:
             rows.append(measured_levels(position.name, rails[position.name]))
         by = carriers(survey, position, reconciliations)
         typical = carried_levels(survey, position, by)
         if position.name not in rails or _has_levels(typical):
             rows.append(typical)
-        if by[0] and by[0].calibrated_at == position.name and not survey.is_control(position):
+        if by[0] and by[0].calibrated_at == position.name:
             curve = curve or distance_curve(survey, position, by[0])
         for scenario in survey.scenario:
             if _applies(survey, scenario.positions, position):
@@ -172,12 +175,12 @@ def _calibration_warnings(survey: Survey, row: RailLevels, is_measured: bool) ->
             "Levels for the typical traffic are the model's alone.",
             model=carrier.title,
         )
-    elif abs(carrier.offset) > _LARGE_OFFSET:
+    elif abs(carrier.overall.offset) > _LARGE_OFFSET:
         yield say(
             "{model} needs {offset:+z.1f} dB to fit {position}. Check the distance, the train log "
             "and the meter's calibration before relying on levels carried from there.",
             model=carrier.title,
-            offset=carrier.offset,
+            offset=carrier.overall.offset,
             position=carrier.calibrated_at,
         )
 

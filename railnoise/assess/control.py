@@ -195,12 +195,14 @@ def _obstacle(history: History, name: str) -> str | None:
 
 
 def _why_unpaired(source: Measured, control: Measured, names: tuple[str, str]) -> str:
-    if not any(each.kind == "pass-by" for each in (*source.events, *control.events)):
-        return say("No pass-by was found at either meter.")
+    for meter, name in zip((source, control), names, strict=True):
+        if all(each.kind == "idling" for each in meter.events):
+            return say("{name}: nothing stands out from the background.", name=name)
     return say(
-        "No trains are common to {source} and {control}, with their clocks up to two hours apart. "
-        "Check that the logs cover the same time; if the clocks differ by more, state the offset "
-        "roughly (--clock-offset, or control_clock_offset in a survey).",
+        "No trains could be shown to be common to {source} and {control}, with their clocks up to "
+        "two hours apart. Check that the logs cover the same time. If the clocks differ by more, or "
+        "the trains are very few, state the offset roughly (--clock-offset, or "
+        "control_clock_offset in a survey).",
         source=names[0],
         control=names[1],
     )

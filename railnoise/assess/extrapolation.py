@@ -9,17 +9,20 @@ from typing import Literal
 import numpy as np
 
 from railnoise.assess.events import EventResults, rail_days
-from railnoise.assess.prediction import Model, moved, train_models, typical_level
+from railnoise.assess.prediction import Level, Model, moved, train_models, typical_level
 from railnoise.assess.prediction.models import PeriodName
-from railnoise.assess.reconciliation import Reconciliation, calibration_offset
+from railnoise.assess.prediction.trains import same_name
+from railnoise.assess.reconciliation import Reconciliation
 from railnoise.assess.reconciliation_trains import remarks_of
 from railnoise.assess.survey.model import Position, Survey
+from railnoise.core.decibel import energy_sum
 from railnoise.core.plain import HIDDEN, INLINE
 from railnoise.measure.adjustments import WINDOWS_CLOSED, WINDOWS_OPEN
+from railnoise.measure.agreement import Agreement, Calibration
 
 Basis = Literal["measured", "calibrated", "predicted"]
 
-# Each descriptor of a period, and what the prediction calls it.
+# Each descriptor, and what the prediction calls it.
 PERIODS: Mapping[str, PeriodName] = {
     "Lday": "Lday",
     "Lnight": "Lnight",
@@ -27,20 +30,35 @@ PERIODS: Mapping[str, PeriodName] = {
     "Ldn": "Ldn",
     "Leq16": "day",
     "Leq8": "night",
+    "Lmax": "Lmax",
 }
 _CURVE_POINTS = 13
 
 
 @dataclass(frozen=True)
+class Offset:
+    """The dB added to a model, with their 95 % interval, from `n` trains."""
+
+    offset: float = 0.0
+    low: float = math.nan
+    high: float = math.nan
+    n: int = 0
+
+
+@dataclass(frozen=True)
 class Carrier:
-    """A model and the offset that is added to it; with no `calibrated_at` the offset is zero."""
+    """A model and its offsets. A type of train without one of its own takes `overall`."""
 
     model: str
     title: str = field(metadata=HIDDEN)
     calibrated_at: str | None = None
-    offset: float = 0.0
-    offset_low: float = math.nan
-    offset_high: float = math.nan
+    overall: Offset = Offset()
+    by_type: Mapping[str, Offset] = field(default_factory=dict)
+
+    def of(self, name: str) -> Offset:
+        """Return the offset for a type of train."""
+        own = (each for key, each in self.by_type.items() if same_name(key, name))
+        return next(own, self.overall)
 
 
 @dataclass(frozen=True)
@@ -64,9 +82,10 @@ class Curve:
     """The typical traffic's Leq24 against distance, with the rest of one position's site."""
 
     position: str
-    carrier: Carrier
+    model: str
     distances: tuple[float, ...]
-    levels: tuple[float, ...]  # of the model alone
+    predicted: tuple[float, ...]
+    calibrated: tuple[float, ...]
 
 
 def measured_levels(name: str, rail: EventResults) -> RailLevels:
@@ -128,12 +147,21 @@ def _carrier(
         fit = result[model.name].in_metric(metric) if model.name in result else None
         # The highest short Leq is lower than Lmax, so it must not calibrate one.
         if fit and fit.calibration and not fit.measured_as.startswith("LAeq,"):
-            interval = (fit.agreement.bias_low, fit.agreement.bias_high)
-            if metric == "SEL":
-                interval = (fit.calibration.energy_offset_low, fit.calibration.energy_offset_high)
-            offset = calibration_offset(result, model.name, metric)
-            return Carrier(model.name, model.title, name, offset, *interval)
+            by_type = {
+                kind: _offset(fit.by_type[kind], found, metric)
+                for kind, found in fit.calibration_by_type.items()
+            }
+            overall = _offset(fit.agreement, fit.calibration, metric)
+            return Carrier(model.name, model.title, name, overall, by_type)
     return Carrier(model.name, model.title)
+
+
+def _offset(stats: Agreement, found: Calibration, metric: str) -> Offset:
+    if metric == "SEL":
+        return Offset(
+            found.energy_offset, found.energy_offset_low, found.energy_offset_high, found.n
+        )
+    return Offset(found.offset, stats.bias_low, stats.bias_high, found.n)
 
 
 def _references(survey: Survey, position: Position) -> list[str]:
@@ -160,25 +188,42 @@ def carried_levels(
     grown: bool = False,
 ) -> RailLevels:
     """Return the typical traffic's levels at a position, with the offsets added."""
-    levels = dict.fromkeys((*PERIODS, "Lmax"), math.nan)
-    reason, made = None, []
-    wanted: list[tuple[str, PeriodName, Carrier | None]] = [
-        *((key, period, by[0]) for key, period in PERIODS.items()),
-        ("Lmax", "Lmax", by[1]),
-    ]
-    for key, period, carrier in wanted:
-        if carrier:
-            level = typical_level(
-                survey, position, carrier.model, period, whistle=whistle, grown=grown
-            )
-            levels[key] = level.level + carrier.offset
-            reason = reason or (level.reason if key in PERIODS else None) or None
-            made.append(level)
-    notes, out_of_range = remarks_of(made)
+    made = {
+        key: _carried(survey, position, carrier, period, whistle, grown)
+        for key, period in PERIODS.items()
+        if (carrier := by[key == "Lmax"])
+    }
+    levels = {key: made[key].level if key in made else math.nan for key in PERIODS}
+    reason = (made["Leq24"].reason or None) if "Leq24" in made else None
+    notes, out_of_range = remarks_of(list(made.values()))
     basis: Basis = "calibrated" if by[0] and by[0].calibrated_at else "predicted"
     return RailLevels(
         position.name, basis, levels, *_indoors(levels), (), *by, reason, (*out_of_range, *notes)
     )
+
+
+def _carried(
+    survey: Survey,
+    position: Position,
+    carrier: Carrier,
+    period: PeriodName,
+    whistle: bool = True,
+    grown: bool = False,
+) -> Level:
+    """Return one level of the typical traffic, each type of train with its own offset."""
+
+    def level(keys: Survey) -> Level:
+        return typical_level(keys, position, carrier.model, period, whistle=whistle, grown=grown)
+
+    whole = level(survey)
+    if not carrier.calibrated_at or not math.isfinite(whole.level):
+        return whole
+    parts = [
+        level(survey.model_copy(update={"traffic": (row,)})).level + carrier.of(row.name).offset
+        for row in survey.traffic
+        if row.day or row.night
+    ]
+    return replace(whole, level=max(parts) if period == "Lmax" else float(energy_sum(parts)))
 
 
 def distance_curve(survey: Survey, position: Position, carrier: Carrier) -> Curve | None:
@@ -191,10 +236,10 @@ def distance_curve(survey: Survey, position: Position, carrier: Carrier) -> Curv
         position.distance, max(min(known) / 2, 10, position.woods, *(1.1 * each for each in behind))
     )
     distances = np.geomspace(nearest, max(2 * max(known), 100), _CURVE_POINTS).tolist()
-    levels = [
-        typical_level(survey, moved(position, each), carrier.model, "24h").level
-        for each in distances
-    ]
-    if not np.isfinite(levels).any():
+    predicted, calibrated = (
+        tuple(_carried(survey, moved(position, each), by, "24h").level for each in distances)
+        for by in (replace(carrier, calibrated_at=None), carrier)
+    )
+    if not np.isfinite(predicted).any():
         return None
-    return Curve(position.name, carrier, tuple(distances), tuple(levels))
+    return Curve(position.name, carrier.title, tuple(distances), predicted, calibrated)

@@ -67,6 +67,7 @@ class Fit:
     without_outliers: Agreement | None
     trends: Trends
     calibration: Calibration | None
+    calibration_by_type: Mapping[str, Calibration]  # where there are several types
     trains: tuple[TrainLevels, ...]
     model: str = field(metadata=HIDDEN)  # as people write it
 
@@ -113,6 +114,11 @@ def fit_model(
         # One mislogged train at the end of a range would make a trend by itself.
         trends=_trends((measured - predicted)[~apart], usual, zone),
         calibration=calibrate(measured, predicted),
+        calibration_by_type={
+            name: found
+            for name, own in groups.items()
+            if not own.all() and (found := calibrate(measured[own], predicted[own]))
+        },
         trains=tuple(rows),
         model=model,
     )

@@ -37,7 +37,7 @@ def command(
         float | None, Option(metavar="N", help="The typical hour's traffic; else that seen.")
     ] = None,
     clock_offset: Annotated[
-        float, Option(metavar="SECONDS", help="Roughly how far CONTROL is ahead, if over 2 h.")
+        float, Option(metavar="SECONDS", help="Roughly how far CONTROL is ahead, if known.")
     ] = 0.0,
     output: Output = None,
     as_json: AsJson = False,

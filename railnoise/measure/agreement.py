@@ -108,7 +108,9 @@ def calibrate(measured: ArrayLike, predicted: ArrayLike) -> Calibration | None:
     heard, expected = energy(x), energy(y)
     offset = float(decibels(heard.sum() / expected.sum()))
     without_each = decibels((heard.sum() - heard) / (expected.sum() - expected))
-    half = _half_width(float(np.sqrt((n - 1) * without_each.var())), n)
+    # A few loud trains hold most of the energy, so the trains count for fewer than they are.
+    counted = max(2.0, expected.sum() ** 2 / (expected**2).sum())
+    half = _half_width(float(np.sqrt((n - 1) * without_each.var())), counted)
     rmse = float(np.sqrt(np.mean(left_out**2)))
     return Calibration(n, float(residuals.mean()), rmse, offset, offset - half, offset + half)
 
@@ -142,5 +144,5 @@ def _pairs(measured: ArrayLike, predicted: ArrayLike) -> tuple[Floats, Floats]:
     return x[both], y[both]
 
 
-def _half_width(standard_error: float, n: int) -> float:
+def _half_width(standard_error: float, n: float) -> float:
     return float(stdtrit(n - 1, (1 + CONFIDENCE) / 2)) * standard_error if n > 1 else _NAN

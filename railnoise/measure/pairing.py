@@ -16,12 +16,15 @@ from railnoise.core.decibel import Floats
 
 SEARCH = 7200.0  # seconds each way: a forgotten change to summer time is within it
 _USUAL_OFFSET = 300.0  # s; most clocks are within a few times this
+_STATED_OFFSET = 60.0  # s; and an offset that the user states is as near as this
 _SPREADS = (6.0, 15.0, 40.0, 100.0)  # s; the scatter that travel between the meters gives the lags
 _SHARES = (0.1, 0.4, 0.7, 0.95)  # of one meter's pass-bys that the other hears too
 _LONG = 30.0  # s; a longer pass-by is seldom anything but a train
+_FAINT = 12.0  # dB under the long pass-bys; such an event is seldom a train
 _MOST_WEIGHED = 150  # pass-bys; more add nothing to the search for the offset
 _PLAUSIBLE, _SURE = 3.0, 300.0  # odds against unrelated logs
-_EACH = 2.0  # true pairs each multiply the odds by far more; two timetables in step do not
+_PLAUSIBLE_IF_SHORT = 30.0  # short sounds are much alike, so they match by chance more often
+_EACH = 2.0  # true long pairs each multiply the odds by far more; two timetables in step do not
 _RIVAL = 20.0  # another offset is reported unless the odds against it are longer
 
 Indices = NDArray[np.intp]
@@ -61,7 +64,8 @@ def pair_passbys(source: Heard, control: Heard, near: float = 0.0) -> Pairing | 
     searches = []
     for spread in _SPREADS:
         shifts = np.arange(-SEARCH, SEARCH + 1, spread / 2)
-        prior = 1 / (1 + (shifts / _USUAL_OFFSET) ** 2) + 0.01
+        usual = _STATED_OFFSET if near else _USUAL_OFFSET
+        prior = 1 / (1 + (shifts / usual) ** 2) + 0.25 * usual / SEARCH
         evidence = np.mean(
             [_evidence(a, b, sign * near + shifts, spread)[::sign] for a, b, sign in ways], axis=0
         )
@@ -73,7 +77,9 @@ def pair_passbys(source: Heard, control: Heard, near: float = 0.0) -> Pairing | 
     others = np.abs(lags - lag) > 4 * spread + 60
     own = float(logsumexp(odds[~others]))
     pairs = _assign(source, control, lag, spread)
-    if not pairs or own < np.log(_PLAUSIBLE) + (len(pairs) - 1) * np.log(_EACH):
+    long = sum(source.lengths[i] >= _LONG for i, _ in pairs)
+    least = _PLAUSIBLE if long or near else _PLAUSIBLE_IF_SHORT
+    if not pairs or own < np.log(least) + max(long - 1, 0) * np.log(_EACH):
         return None
     has_rival = logsumexp(odds[others]) > own - np.log(_RIVAL) and odds[others].max() > 0
     rival = float(lags[others][odds[others].argmax()]) if has_rival else float("nan")
@@ -157,8 +163,13 @@ def _assign(
         usual = max(2.0, 1.4826 * float(np.median(np.abs(away[sure]))))
         least = np.where(source.lengths[i] >= _LONG, 0.5, 0.02)
         odds *= least + 3 * np.exp(-0.5 * (away / usual) ** 2)
-        for alike in (source.lengths >= _LONG, source.lengths < _LONG):
-            paired, heard = alike[i[chosen]].sum(), (alike & source.rail).sum()
+        # Where few events of a kind find a partner, those that do are likely coincidences.
+        is_faint = source.levels < np.median(source.levels[i[sure]]) - _FAINT
+        is_long = source.lengths >= _LONG
+        is_shared = (control.start < source.centres + lag) & (source.centres + lag < control.end)
+        is_shared &= source.rail | is_faint
+        for alike in (is_faint, is_long & ~is_faint, ~is_long & ~is_faint):
+            paired, heard = alike[i[chosen]].sum(), (alike & is_shared).sum()
             odds[alike[i]] *= (paired + 1) / (max(heard - paired, 0) + 1)
         chosen = _surest_first(i, j, odds)
     return tuple(sorted((int(i[each]), int(j[each])) for each in chosen))

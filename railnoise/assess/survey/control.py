@@ -19,5 +19,5 @@ class ControlPositionKeys(Keys):
         ge=-2e9,
         le=2e9,
         description="Seconds by which the control meter's clock runs ahead, roughly; "
-        "needed only beyond two hours.",
+        "needed only beyond two hours, or with one or two trains.",
     )

@@ -3,7 +3,6 @@
 import math
 from textwrap import shorten
 
-import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.figure import Figure
 
@@ -17,18 +16,12 @@ from railnoise.report.language import Words
 
 def draw_curve(figure: Figure, words: Words, curve: Curve, appraisal: Appraisal) -> None:
     """Draw Leq24 against distance. A position has a filled mark if it was measured."""
-    axes, carrier = figure.subplots(), curve.carrier
-    x, levels = curve.distances, np.array(curve.levels)
-    low, high = levels + carrier.offset_low, levels + carrier.offset_high
+    axes, x = figure.subplots(), curve.distances
     entries: list[tuple[Artist, str]] = [
-        (axes.plot(x, levels, "--", color=style.GREY)[0], words(carrier.title)),
+        (axes.plot(x, curve.predicted, "--", color=style.GREY)[0], words(curve.model)),
         (
-            axes.plot(x, levels + carrier.offset, color=style.INK)[0],
-            words(say("{model}, calibrated", model=carrier.title)),
-        ),
-        (
-            axes.fill_between(x, low, high, color=style.SKY, alpha=0.3, linewidth=0),
-            words(say("95 % interval of the offset")),
+            axes.plot(x, curve.calibrated, color=style.INK)[0],
+            words(say("{model}, calibrated", model=curve.model)),
         ),
     ]
     known = [row for row in appraisal.extrapolations if math.isfinite(row.levels["Leq24"])]
@@ -43,4 +36,4 @@ def draw_curve(figure: Figure, words: Words, curve: Curve, appraisal: Appraisal)
         entries.append((mark, words(say("{position} ({how})", position=name, how=how))))
     axes.set_ylabel(words(say("Rail Leq24 (dBA)")))
     distance_axis(axes, words)
-    style.legend(axes, entries, columns=3)
+    style.legend(axes, entries, columns=2)

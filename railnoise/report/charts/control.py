@@ -86,7 +86,7 @@ def _history(
 
 def draw_differences(figure: Figure, words: Words, comparison: Comparison) -> None:
     """Draw each pass-by's difference in Leq and in Lmax against time."""
-    panels = {"LAeq": say("Pass-by Leq (dB)"), "Lmax": say("Lmax (dB)")}
+    panels = {"LAeq": say("Leq difference (dB)"), "Lmax": say("Lmax difference (dB)")}
     rows = figure.subplots(2, sharex=True, sharey=True)
     times = mdates.date2num(np.array([each.start for each in comparison.passbys]))
     used = np.array([not each.left_out for each in comparison.passbys])

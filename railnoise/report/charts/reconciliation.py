@@ -15,6 +15,7 @@ from matplotlib.ticker import LogLocator, MaxNLocator, NullFormatter
 from railnoise.assess.model_fit import Fit, TrainLevels
 from railnoise.assess.reconciliation import ModelReconciliation
 from railnoise.core.text import say
+from railnoise.core.time import get_zone
 from railnoise.report.charts import style
 from railnoise.report.language import Words
 
@@ -173,7 +174,8 @@ def draw_residuals(figure: Figure, words: Words, fits: Sequence[Fit], zone: str)
         grid[-1, 0].set_xlim(times.min() - room, times.max() + room)
         style.time_axis(grid[-1, 0], zone, words)
         if factors:
-            grid[-1, 0].set_xticks(grid[-1, 0].get_xticks()[::2])
+            fewer = mdates.AutoDateLocator(tz=get_zone(zone), minticks=2, maxticks=5)
+            grid[-1, 0].xaxis.set_major_locator(fewer)
     else:
         grid[-1, 0].set_xlabel(words(say("Train, in the table's order")))
         grid[-1, 0].xaxis.set_major_locator(MaxNLocator(integer=True))

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 
 from railnoise.assess.appraisal import Appraisal
 from railnoise.assess.extrapolation import Carrier, RailLevels
-from railnoise.core.text import say
+from railnoise.core.text import join, say
 from railnoise.measure.adjustments import WINDOWS_CLOSED, WINDOWS_OPEN
 from railnoise.report.document import (
     Block,
@@ -89,11 +89,14 @@ def _outdoors(rows: Sequence[RailLevels]) -> Table:
 
 def _methods(rows: Sequence[RailLevels]) -> list[str]:
     carried = [row for row in rows if row.basis != "measured" and not row.reason]
+    places: dict[str, list[str]] = {}
+    for row in carried:
+        for what, carrier in ((say("Period levels"), row.periods), (say("Lmax"), row.maxima)):
+            if carrier:
+                how = say("{levels}: {how}", levels=what, how=_how(carrier))
+                places.setdefault(how, []).append(row.position)
     texts: list[str] = [
-        say("{position}, {levels}: {how}", position=row.position, levels=what, how=_how(carrier))
-        for row in carried
-        for what, carrier in ((say("periods"), row.periods), (say("Lmax"), row.maxima))
-        if carrier
+        say("{positions}. {how}", positions=join(names), how=how) for how, names in places.items()
     ]
     if any(row.basis == "calibrated" for row in carried):
         texts.append(
@@ -108,14 +111,24 @@ def _methods(rows: Sequence[RailLevels]) -> list[str]:
 def _how(carrier: Carrier) -> str:
     if not carrier.calibrated_at:
         return say("{model}, not calibrated.", model=carrier.title)
+    offsets = [
+        say(
+            "{trains} {offset:+z.1f} dB ({low:+z.1f} to {high:+z.1f})",
+            trains=name,
+            offset=each.offset,
+            low=each.low,
+            high=each.high,
+        )
+        for name, each in (
+            *carrier.by_type.items(),
+            (say("any other train") if carrier.by_type else say("every train"), carrier.overall),
+        )
+    ]
     return say(
-        "{model} with {offset:+z.1f} dB (95 % interval {low:+z.1f} to {high:+z.1f}), found at "
-        "{position}.",
+        "{model}, with the offsets found at {position} and their 95 % intervals: {offsets}.",
         model=carrier.title,
-        offset=carrier.offset,
-        low=carrier.offset_low,
-        high=carrier.offset_high,
         position=carrier.calibrated_at,
+        offsets=join(offsets, "; "),
     )
 
 
@@ -167,7 +180,7 @@ def _scenarios(appraisal: Appraisal) -> Iterator[Block]:
         [(e.scenario, e.after.position, *_cells(e.after, e.after.levels)) for e in every],
     )
     note = say(
-        "From the typical traffic on the site as it is, by the same model with the same offset."
+        "From the typical traffic on the site as it is, by the same model with the same offsets."
     )
     yield Table(
         "scenario-changes",

@@ -1,6 +1,7 @@
 """Measured against predicted: each model's agreement, its trains, its periods and its figures."""
 
 import math
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING
 
@@ -39,7 +40,8 @@ def reconciliation_blocks(result: Reconciliation, zone: str) -> list[Block]:
     if scatter := scatter_chart(result):
         blocks += [scatter, _agreement(fits)]
     own = [each.fit for each in models if each.n]
-    if remarks := [text for fit in own for text in (*_outliers(fit), *_trends(fit))]:
+    remarks = [text for fit in own for text in (*_outliers(fit), *_trends(fit))]
+    if remarks := [*_left_out(own), *remarks]:
         blocks.append(Bullets(remarks))
     blocks += _charts(models, own, zone)
     if any(fit.calibration for fit in fits):
@@ -131,13 +133,13 @@ def _charts(
         yield Chart("level-against-distance", caption, by_distance, 0.9 + 2.2 * len(fits))
 
 
+def _interval(low: float, high: float) -> str | float:
+    return low if math.isnan(low) else say("{low:+z.1f} to {high:+z.1f}", low=low, high=high)
+
+
 def _agreement(fits: Sequence[Fit]) -> Table:
     def row(fit: Fit, trains: str, stats: Agreement) -> tuple[str | float, ...]:
-        interval = (
-            say("{low:+z.1f} to {high:+z.1f}", low=stats.bias_low, high=stats.bias_high)
-            if stats.n > 1
-            else math.nan
-        )
+        interval = _interval(stats.bias_low, stats.bias_high)
         line = (stats.slope, stats.correlation, stats.standard_error)
         return (fit.title, trains, stats.n, stats.bias, interval, stats.rmse, *line)
 
@@ -183,17 +185,17 @@ def _outliers(fit: Fit) -> Iterator[str]:
         yield say(
             "{model}: outliers, which stay in the fit: {names}.", model=fit.title, names=join(named)
         )
-    reasons = [row.left_out for row in fit.trains if row.left_out]
-    counts = [
-        say("{reason}: {count}", reason=reason, count=reasons.count(reason))
-        for reason in dict.fromkeys(reasons)
-    ]
-    if counts:
-        yield say(
-            "{model}: trains left out of the fit: {reasons}.",
-            model=fit.title,
-            reasons=join(counts, "; "),
-        )
+
+
+def _left_out(fits: Sequence[Fit]) -> Iterator[str]:
+    models: dict[str, list[str]] = {}
+    for fit in fits:
+        reasons = Counter(row.left_out for row in fit.trains if row.left_out)
+        counts = [say("{reason}: {count}", reason=why, count=n) for why, n in reasons.items()]
+        if counts:
+            models.setdefault(join(counts, "; "), []).append(fit.model)
+    for counted, names in models.items():
+        yield say("Trains left out for {models}: {reasons}.", models=join(names), reasons=counted)
 
 
 def _trends(fit: Fit) -> Iterator[str]:
@@ -234,25 +236,29 @@ def _effect(trend: Trend) -> str:
 def _calibration(fits: Sequence[Fit]) -> Table:
     columns = [
         Column(say("Model")),
+        Column(say("Trains")),
         Column("n"),
         Column(say("Offset for one train (dB)")),
         Column(say("RMSE before (dB)")),
         Column(say("Leave-one-out RMSE (dB)")),
         Column(say("Offset for a period (dB)")),
-        Column(say("95 % from")),
-        Column(say("95 % to")),
+        Column(say("95 % interval (dB)")),
     ]
     rows = [
         (
-            *(fit.title, found.n, found.offset, fit.agreement.rmse, found.leave_one_out_rmse),
+            *(fit.title, trains, found.n, found.offset, stats.rmse, found.leave_one_out_rmse),
             *(
-                (found.energy_offset, found.energy_offset_low, found.energy_offset_high)
+                (found.energy_offset, _interval(found.energy_offset_low, found.energy_offset_high))
                 if fit.metric == "SEL"
-                else (None, None, None)
+                else (None, None)
             ),
         )
         for fit in fits
-        if (found := fit.calibration)
+        for trains, stats, found in (
+            (say("All"), fit.agreement, fit.calibration),
+            *((name, fit.by_type[name], each) for name, each in fit.calibration_by_type.items()),
+        )
+        if found
     ]
     note = say(
         "An offset is added to the model. The leave-one-out RMSE is the error for a train that "

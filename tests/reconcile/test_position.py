@@ -1,0 +1,204 @@
+"""Reconciliation at a position, and what is carried from it, on days with planted biases."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from pydantic import ValidationError
+from pytest import approx
+
+from railnoise.assess.appraisal import appraise
+from railnoise.assess.prediction import train_level
+from railnoise.assess.reconciliation import calibration_offset, reconcile_position
+from railnoise.core.plain import plain
+from railnoise.core.records import Train
+from railnoise.core.time import Stretch
+from railnoise.measure.event import Whistle
+from railnoise.report.exports import write_exports
+from railnoise.report.language import Words
+from railnoise.report.sections.appraisal import appraisal_blocks
+from railnoise.report.sections.reconciliation import reconciliation_blocks
+from tests.reconcile.surveys import FREIGHT, YARD, at, simulate, survey_with, typical_trains
+
+SURVEY = survey_with()
+WINDOW = {"name": "Window", "distance": 60, "ground": "hard"}
+PASSENGER = {"name": "Passenger", "day": 6, "locomotives": 1, "cars": 6, "speed": 110}
+
+
+def reconciled(survey, measured):
+    return reconcile_position(survey, survey.position[0], measured)
+
+
+def appraised(survey, day):
+    measured, rail = day
+    return appraise(survey, {"Yard": reconciled(survey, measured)}, {"Yard": rail})
+
+
+@pytest.fixture(scope="module")
+def day():
+    return simulate(SURVEY, typical_trains(), 3.0)
+
+
+def test_a_planted_bias_is_recovered_per_train_and_per_period(day):
+    result = reconciled(SURVEY, day[0])
+    keys = plain(result)
+    assert [keys["steam"][key] for key in ("n", "bias", "rmse", "metric")] == [12, 3, 3, "SEL"]
+    assert (keys["kilde"]["metric"], keys["kilde"]["measured_as"]) == ("Lmax", "LAFmax")
+    steam = result["steam"]
+    (today,) = steam.days
+    assert (today.day.trains, today.night.trains) == (8, 4)
+    exposure = steam.fit.trains[0].measured
+    assert today.night.measured == approx(exposure + 10 * math.log10(4 / 9 / 3600), abs=0.01)
+    residuals = [each.residual for each in (today.day, today.night, *steam.typical)]
+    assert residuals == approx([3] * 5, abs=0.01)
+    assert calibration_offset(result, "steam") == approx(3, abs=0.01)
+
+
+def test_biases_by_type_and_a_speed_law_are_recovered():
+    rng = np.random.default_rng(5)
+    trains = [
+        Train(at(0.3 + index * 0.58), kind, 2, int(cars), float(rng.integers(50, 130)))
+        for index, (kind, cars) in enumerate([("Freight", 70), ("Passenger", 8)] * 20)
+    ]
+    planted = [
+        (2 if each.type == "Freight" else -4) + 3 * math.log2(each.speed / 80) + rng.normal(0, 0.7)
+        for each in trains
+    ]
+    fit = reconciled(SURVEY, simulate(SURVEY, trains, planted)[0])["steam"].fit
+    assert [each.residual for each in fit.trains] == approx(planted, abs=0.05)
+    assert fit.by_type["Passenger"].bias == approx(np.mean(planted[1::2]), abs=0.05)
+    speed = next(each for each in fit.trends.found if each.factor == "speed")
+    assert speed.slope_low < 3 < speed.slope_high
+
+
+def test_excluded_trains_stay_out_of_both_sides():
+    wind = Stretch(at(2), at(6), ("wind",))
+    measured, _ = simulate(SURVEY, typical_trains(), [3, 12, 12] + [3] * 9, [wind])
+    steam = reconciled(SURVEY, measured)["steam"]
+    assert (steam.n, steam.fit.agreement.bias) == (10, approx(3, abs=0.01))
+    seen = steam.days[0].day
+    assert (seen.trains, seen.omitted, seen.residual) == (6, 2, approx(3, abs=0.01))
+    assert steam.typical[0].trains_seen == approx(8)
+
+
+def test_without_a_log_only_the_typical_traffic_is_compared():
+    steam = reconciled(SURVEY, simulate(SURVEY, typical_trains(), -2.0, has_log=False)[0])["steam"]
+    assert steam.n == 0
+    assert "no train log" in steam.fit.reason
+    assert [each.residual for each in steam.typical] == approx([-2] * 3, abs=0.01)
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_position_with_no_distance_has_a_reason(day):
+    survey = survey_with(position=[{"name": "Yard", "files": ["yard.csv"]}])
+    result = reconciled(survey, day[0])
+    assert "distance" in result["steam"].fit.reason
+    assert math.isnan(calibration_offset(result, "steam"))
+    assert reconciliation_blocks(result, "")
+
+
+def test_whistles_are_on_both_sides_or_on_neither(day):
+    event = day[0].events[0]
+    horn = Whistle(event.start, event.end, 5, 104, 97, 101, LAE_without=96, Lmax_without=83)
+    events = [replace(event, LAE=105, Lmax=101, whistle=horn)]
+    events.append(
+        replace(events[0], whistle=None, trains=(replace(event.trains[0], whistle=True),))
+    )
+    measured = replace(day[0], events=events)
+    survey = survey_with(position=[YARD | {"crossing": 20}])
+    result = reconciled(survey, measured)
+    whistled = train_level(survey, survey.position[0], "steam", event.trains[0], whistle=True).level
+    assert [(e.measured, e.predicted) for e in result["steam"].fit.trains] == [(105, whistled)] * 2
+    apart, mixed = result["kilde"].fit.trains
+    assert apart.measured == 83
+    assert "whistle" in mixed.left_out
+    assert reconciled(SURVEY, measured)["steam"].fit.trains[0].measured == 96
+
+
+def test_extrapolation_follows_a_line_source_from_the_measured_level(day):
+    survey = survey_with(position=[YARD, WINDOW, WINDOW | {"name": "Wall", "facade": True}])
+    measured, own, window, wall = appraised(survey, day).extrapolations
+    assert (measured.basis, window.basis) == ("measured", "calibrated")
+    for key in ("Leq16", "Leq8", "Leq24"):
+        assert own.levels[key] == approx(measured.levels[key], abs=0.02)
+        assert window.levels[key] == approx(measured.levels[key] - 3.01, abs=0.02)
+        assert wall.levels[key] == approx(window.levels[key] + 2.5)
+    assert own.levels["Lmax"] == approx(measured.levels["Lmax"], abs=0.02)
+    assert window.windows_open["Ldn"] == approx(window.levels["Ldn"] - 15)
+    assert window.windows_closed["Ldn"] == approx(window.levels["Ldn"] - 27)
+
+
+def test_each_type_is_carried_with_its_own_offset():
+    survey = survey_with(traffic=[FREIGHT, PASSENGER])
+    trains = typical_trains() + [Train(at(1.5 + 2 * i), "Passenger", 1, 6, 110.0) for i in range(6)]
+    trains.sort(key=lambda each: each.time)
+    day = simulate(survey, trains, [2 if each.type == "Freight" else -6 for each in trains])
+    measured, carried = appraised(survey, day).extrapolations
+    for key in ("Leq16", "Leq8"):
+        assert carried.levels[key] == approx(measured.levels[key], abs=0.02)
+
+
+def test_calibration_can_be_turned_off_and_needs_three_trains(day):
+    measured, alone = appraised(survey_with(calibration={"apply": False}), day).extrapolations
+    assert alone.basis == "predicted"
+    assert alone.levels["Leq24"] == approx(measured.levels["Leq24"] - 3, abs=0.02)
+    few = appraised(SURVEY, simulate(SURVEY, typical_trains()[:2], 3.0))
+    assert few.extrapolations[1].basis == "predicted"
+    assert "not calibrated" in few.warnings[0]
+
+
+def test_scenarios_and_criteria(day, tmp_path):
+    scenarios = [
+        {"name": "Twice", "traffic": [FREIGHT | {"day": 16, "night": 8}]},
+        {"name": "Later", "years": 10},
+        {"name": "Wall", "barrier": {"distance": 8, "height": 6}},
+        {"name": "Behind", "barrier": {"distance": 40, "height": 6}},
+    ]
+    limit = {"name": "=Bylaw $1$", "descriptor": "Leq8", "limit": 40, "indoors": "closed"}
+    survey = survey_with(scenario=scenarios, criterion=[limit])
+    found = appraised(survey, day)
+    twice, later, wall, behind = (each.change for each in found.scenarios)
+    assert (twice["Ldn"], twice["Lmax"]) == approx((3.01, 0), abs=0.01)
+    assert later["Leq24"] == approx(100 * math.log10(1.025), abs=0.01)
+    assert wall["Leq24"] < -5
+    assert math.isnan(wall["Lmax"])  # Kilde has no barrier term, which is not the same as 0 dB
+    assert behind["Leq24"] == 0
+    assert "not between" in found.warnings[0]
+    margin = found.criteria[0]
+    assert margin.basis == "measured"
+    assert margin.level_less_limit == approx(found.extrapolations[0].levels["Leq8"] - 27 - 40)
+    assert [each.scenario for each in found.criteria] == [
+        None,
+        None,
+        "Twice",
+        "Later",
+        "Wall",
+        "Behind",
+    ]
+
+    blocks = [*reconciliation_blocks(reconciled(survey, day[0]), ""), *appraisal_blocks(found)]
+    write_exports(tmp_path, blocks, Words())
+    assert {path.stem for path in (tmp_path / "figures").iterdir()} == {
+        "measured-against-predicted",
+        "residuals",
+        "measured-and-predicted-by-day",
+        "level-against-distance",
+    }
+
+
+@pytest.mark.parametrize(
+    ("keys", "message"),
+    [
+        ({"position": [YARD | {"control": "Yard"}]}, "not another measured position"),
+        ({"position": [YARD | {"control": "Window"}, WINDOW]}, "not another measured position"),
+        ({"position": [YARD, WINDOW | {"calibrate_from": "yrad"}]}, "Give one of: Yard"),
+        ({"scenario": [{"name": "Same"}]}, "changes nothing"),
+        ({"scenario": [{"name": "A", "years": 5, "positions": "Shed"}]}, "not a position"),
+        ({"scenario": [{"name": "A", "years": 5}] * 2}, "same name"),
+        ({"calibration": {"model": "fta"}}, "not a prediction model"),
+    ],
+)
+def test_keys_that_name_nothing_are_refused(keys, message):
+    with pytest.raises(ValidationError, match=message):
+        survey_with(**keys)
