@@ -30,6 +30,7 @@ class Setting:
     first: np.timedelta64  # east of UTC at the first stamp
     last: np.timedelta64  # and at the last
     followed: bool  # the stamps were seen to follow a change
+    said: tuple[str, ...]  # the warnings that hold only if `first` is right
 
 
 @dataclass(frozen=True)
@@ -164,7 +165,7 @@ def _in_zone(stamps: Instants, zone: str, file: str) -> tuple[Instants, tuple[st
     time = wall - first
     for later, shift in shifts:
         np.subtract(time, shift, out=time, where=later)
-    setting = Setting(zone, first, offset, followed)
+    setting = Setting(zone, first, offset, followed, tuple(warnings))
     return time[::-1] if is_reversed else time, tuple(warnings), setting
 
 

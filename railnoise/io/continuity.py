@@ -61,6 +61,8 @@ def continue_clocks(histories: Sequence[History]) -> list[History]:
             history = file.history
             if file.shift:
                 history = history.assign_coords(time=starts(history) - file.shift)
+                own = [text for text in history.attrs["warnings"] if text not in file.setting.said]
+                history = history.assign_attrs(warnings=tuple(own))
             if warning:
                 history = history.assign_attrs(warnings=(*history.attrs["warnings"], warning))
             placed.append(history)

@@ -16,8 +16,10 @@ from railnoise.io.continuity import continue_clocks
 from railnoise.io.merge import merge
 from railnoise.io.meters import generic, screening
 from railnoise.io.meters.base import Format, NoLevels
-from railnoise.io.meters.build import Log, OneStampError, build
-from railnoise.io.meters.layout import explain, find_layout
+from railnoise.io.meters.build import Log, build
+from railnoise.io.meters.intervals import OneStampError
+from railnoise.io.meters.layout import find_layout
+from railnoise.io.meters.refusal import explain
 from railnoise.io.meters.registry import formats
 from railnoise.io.table import Source, open_sources
 from railnoise.io.table.sheet import NotATableError

@@ -284,13 +284,8 @@ def _concatenated(
     time = np.concatenate([starts(part) for part in parts])
     order = slice(None) if (time[1:] > time[:-1]).all() else np.argsort(time, kind="stable")
     bands = next((part["band"].values for part in parts if BANDS in part), None)
-    columns = {}
-    for name in dict.fromkeys(str(name) for part in parts for name in part.data_vars):
-        columns[name] = _column(parts, name)[order]
-        for part in (*parts, *told) if consume else ():
-            if name in part:
-                del part[name]
-        pa.default_memory_pool().release_unused()
+    columns = _end_to_end(parts, consume)
+    columns = {name: columns.pop(name)[order] for name in [*columns]}
     return make_history(
         time[order],
         columns.pop("duration"),
@@ -304,19 +299,26 @@ def _concatenated(
     )
 
 
-def _column(parts: Sequence[History], name: str) -> NDArray[Any]:
-    """Return one quantity of several histories end to end, NaN where one lacks it."""
-    having = [part.variables[name] for part in parts if name in part]
+def _end_to_end(parts: Sequence[History], consume: bool) -> dict[str, NDArray[Any]]:
+    """Return each quantity of several histories in one array, NaN where a history lacks it."""
     size, at = sum(part.sizes["time"] for part in parts), 0
-    column = np.empty((size, *max(each.shape[1:] for each in having)), having[0].dtype)
+    columns = {}
+    for name in dict.fromkeys(str(name) for part in parts for name in part.data_vars):
+        having = [part.variables[name] for part in parts if name in part]
+        columns[name] = np.empty((size, *max(each.shape[1:] for each in having)), having[0].dtype)
+    having.clear()
     for part in parts:
-        rows = column[at : (at := at + part.sizes["time"])]
-        values = part.variables[name].values if name in part else None
-        if values is None or values.shape != rows.shape:
-            rows[:] = np.nan
-        if values is not None:
-            rows[tuple(map(slice, values.shape))] = values
-    return column
+        rows = slice(at, at := at + part.sizes["time"])
+        for name, column in columns.items():
+            values = part.variables[name].values if name in part else None
+            if values is None or values.shape != column[rows].shape:
+                column[rows] = np.nan
+            if values is not None:
+                column[rows][tuple(map(slice, values.shape))] = values
+                if consume:
+                    del part[name]
+        pa.default_memory_pool().release_unused()
+    return columns
 
 
 def _attributes(parts: Sequence[History], warnings: list[str]) -> dict[str, Any]:

@@ -93,6 +93,7 @@ SAVED = {
     "title": lines("Back yard, north fence", f"Start,{at(-99)}", "LAeq,64.9", "", *LINES),
     "title with a stamp and a number": lines(f"Calibrated,{at(-99)},94.0", *LINES),
     "long preamble": lines(*(f"Setting {n},on" for n in range(120)), *LINES),
+    "comments": lines("# Site: x", "# " + LINES[0], *LINES[1:]),
     "units row": lines(LINES[0], "yyyy-mm-dd hh:mm:ss,dB", *LINES[1:]),
     "units row with the weighting": lines("Time,Leq", ",dB(A)", *LINES[1:]),
     "blank rows": lines(LINES[0], "", *LINES[1:3], ",", "", *LINES[3:], "", ""),

@@ -1,6 +1,7 @@
 """What a row means: its length, its stamp, its level."""
 
 import math
+from datetime import datetime
 
 import numpy as np
 import pytest
@@ -160,7 +161,7 @@ def test_implausible_levels_are_refused(tmp_path, levels):
         ("Time,LAeq\n", "no rows"),
         (table(levels=[-99.9] * 3), "No row holds a sound level"),
         (table(header="Time,Wind"), "No header names a sound level"),
-        (table("%H:%M:%S"), "No column of dates"),
+        (table("%H:%M:%S"), "times but no date"),
         (b"\x89PNG\r\n\x1a\n" + bytes(range(256)), "neither text nor a workbook"),
     ],
 )
@@ -263,3 +264,60 @@ def test_columns_settle_unknown_and_absent_headers(tmp_path):
 def test_a_column_that_is_not_there_is_never_ignored(tmp_path, header):
     with pytest.raises(InputError, match="No column is called 'Pegle'"):
         read(tmp_path, table(header=header), columns={"LAeq": "Pegle"})
+
+
+@pytest.mark.parametrize(
+    ("content", "options"),
+    [
+        ("Date,Time,LAeq\n2026-03-21,23:59:58,50\n,23:59:59,60\n,00:00:00,70\n", {}),
+        ("Date,Time,LAeq\n21/03/2026,23:59:58,50\n,23:59:59,60\n22/03/2026,00:00:00,70\n", {}),
+        ("Date: 2026-03-21\nTime,LAeq\n23:59:58,50\n23:59:59,60\n00:00:00,70\n", {}),
+        ("Time,LAeq\n23:59:58,50\n23:59:59,60\n00:00:00,70\n", {"start": "2026-03-21"}),
+    ],
+)
+def test_a_row_with_only_a_time_follows_on(tmp_path, content, options):
+    history = read(tmp_path, content, **options)
+    assert offsets(history, datetime(2026, 3, 22)) == [-2, -1, 0]
+    assert not said(history)
+
+
+@pytest.mark.parametrize("hour", ["{}", "{0:02}:00-{1:02}:00"])
+def test_hours_as_numbers_or_ranges(tmp_path, hour):
+    rows = "".join(f"2026-03-21,{hour.format(n, n + 1)},50\n" for n in range(3))
+    history = read(tmp_path, "Date,Hour,LAeq\n" + rows)
+    assert offsets(history, datetime(2026, 3, 21)) == [0, 3600, 7200]
+
+
+@pytest.mark.parametrize(("header", "cell"), [("Value,Unit", "{},dBC"), ("Level", "{} dB(C)")])
+def test_the_unit_may_be_in_the_rows(tmp_path, header, cell):
+    history = read(tmp_path, table(header=f"Time,{header}", levels=[*map(cell.format, LEVELS)]))
+    assert level_names(history) == ["LCeq"]
+
+
+TWICE = [0, 0, 1, 1, 2, 2, 3, 3]
+
+
+@pytest.mark.parametrize(
+    ("content", "cause"),
+    [
+        (table(ISO, "Time,Site,LAeq", ["A,50", "B,70"] * 4, TWICE), "different series"),
+        (table(ISO, "Time,Kind,dB", ["Leq,50", "Lmax,70"] * 4, TWICE), "different series"),
+        (table(levels=[50] * 4 + [70] * 4, seconds=[0, 1, 2, 3] * 2), "come twice"),
+        (table() + table(header="Time,LCeq", seconds=[4, 5, 6, 7]), "line 6: A second table"),
+        (table(lambda s: f"{s:%Y-%m-%d} 0{s.second % 9}:00-0{s.second % 9 + 1}:00"), "ranges"),
+    ],
+)
+def test_a_table_that_is_not_one_series_is_refused(tmp_path, content, cause):
+    with pytest.raises(InputError, match=cause):
+        read(tmp_path, content)
+
+
+def test_a_summary_above_the_log_is_not_the_log(tmp_path):
+    log = table(header="Time,LAFmax,LAeq", levels=[f"90,{level}" for level in LEVELS])
+    assert_clean_result(read(tmp_path, f"Start,Duration,LAeq\n{at(0)},00:00:04,65.3\n\n{log}"))
+
+
+def test_a_moving_average_does_not_lengthen_the_last_row(tmp_path):
+    history = read(tmp_path, table(header="Time,LAeq 1h", levels=[50] * 20))
+    assert durations(history).sum() == 20
+    assert "moving averages" in said(history)

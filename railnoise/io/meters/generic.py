@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Mapping, Sequence
+from itertools import pairwise
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,15 +11,18 @@ from numpy.typing import NDArray
 from railnoise.core.history import History
 from railnoise.core.options import ReadOptions
 from railnoise.core.text import say
-from railnoise.core.time import seconds
-from railnoise.io.meters.base import Format
+from railnoise.core.time import Instant, seconds
+from railnoise.io.meters.base import Format, NoLevels
 from railnoise.io.meters.build import Log, build
-from railnoise.io.meters.layout import Layout, find_layout
+from railnoise.io.meters.layout import Layout, find_layout, is_header
 from railnoise.io.meters.names import read_level
+from railnoise.io.meters.vendor import raised
 from railnoise.io.table import Rows, Source, cell, fold, number, parse_stamps, read_rows
 from railnoise.io.table.cells import SECONDS_IN
 
-_CLEAR = {"", "no", "non", "n", "false", "faux", "ok", "off", "none", "na", "n/a", "nan", "valid"}
+_SERIES = re.compile(
+    r"site|position|station|location|lieu|channel|canal|sensor|capteur|device|meter"
+)
 
 
 def detect(source: Source) -> bool:
@@ -40,6 +44,7 @@ def _has_length(log: Log) -> bool:
 
 def _log(layout: Layout, options: ReadOptions) -> Log:
     layout.require_one_choice()
+    _require_one_series(layout)
     sheet, headers = layout.sheet, layout.headers
     levels = {name: columns[0] for name, columns in layout.levels.items()}
     rows = read_rows(
@@ -51,9 +56,11 @@ def _log(layout: Layout, options: ReadOptions) -> Log:
         durations=[] if layout.duration is None else [layout.duration],
         date_order=options.date_order,
         width=len(headers),
+        first_date=_first_date(layout, options),
     )
+    _require_one_table(layout, rows)
     read_as = ", ".join(f"{name} = {headers[column]}" for name, column in levels.items())
-    flags = {name: _raised(rows.texts[column]) for name, column in layout.flags.items()}
+    flags = {name: raised(rows.texts[column]) for name, column in layout.flags.items()}
     return Log(
         rows,
         {name: rows.numbers[column] for name, column in levels.items()},
@@ -68,6 +75,51 @@ def _log(layout: Layout, options: ReadOptions) -> Log:
         notes=[say("Columns were read as {columns}.", columns=read_as)] if levels else [],
         warnings=_assumptions(layout, levels, options.columns),
     )
+
+
+def _first_date(layout: Layout, options: ReadOptions) -> Instant:
+    """Return the date on which a log of bare times begins; NaT if its rows give the dates."""
+    if layout.date is None:
+        return np.datetime64("NaT", "ns")
+    date = parse_stamps(
+        [layout.date or options.start or ""], options.date_order, sheet=layout.sheet
+    )
+    if np.isnat(date.time[0]):
+        remedy = "Add a column of dates, or give the first row's date: --start 2026-03-21"
+        raise NoLevels(*layout.sheet.error("The rows have times but no date", remedy).args)
+    return np.datetime64(date.time[0], "ns")
+
+
+def _require_one_series(layout: Layout) -> None:
+    """Refuse rows that take turns between positions or quantities, named in another column."""
+    rows = [row for row in layout.sheet.head[layout.first :] if row][:40]
+    pairs = [
+        (a, b) for a, b in pairwise(rows) if all(cell(a, at) == cell(b, at) for at in layout.stamp)
+    ]
+    for column, header in enumerate(layout.headers) if 3 * len(pairs) > len(rows) else ():
+        names = {cell(row, column) for row in rows}
+        is_named = all(math.isnan(number(name)) for name in names) or _SERIES.search(fold(header))
+        if (
+            is_named
+            and len(names) < len(rows)
+            and all(cell(a, column) != cell(b, column) for a, b in pairs)
+        ):
+            raise layout.sheet.error(
+                f"Rows with one stamp belong to different series, told apart by {header!r}",
+                "Save each position in its own file, with each quantity in its own column",
+                layout.first,
+            )
+
+
+def _require_one_table(layout: Layout, rows: Rows) -> None:
+    """Refuse a second table with other columns: its rows would be read under the first's names."""
+    for line, row in rows.between:
+        if is_header(row) and row not in layout.sheet.head[: layout.first]:
+            raise layout.sheet.error(
+                "A second table with other columns begins here",
+                "Save each table in its own file",
+                line - 1,
+            )
 
 
 def _durations(layout: Layout, rows: Rows, options: ReadOptions) -> NDArray[np.float64] | None:
@@ -110,15 +162,6 @@ def _end_stamps(
     times = texts[1] if len(texts) > 1 else None
     order = options.date_order or rows.date_order
     return parse_stamps(texts[0], order, times=times, sheet=rows.sheet).time
-
-
-def _raised(cells: NDArray[np.str_]) -> NDArray[np.bool_]:
-    def is_raised(text: str) -> bool:
-        value = number(text)
-        return fold(text).strip("-–./ ") not in _CLEAR if math.isnan(value) else value != 0
-
-    raised = [text for text in set(cells.tolist()) if is_raised(text)]
-    return np.isin(cells, raised) if raised else np.zeros(cells.size, bool)
 
 
 def _assumptions(

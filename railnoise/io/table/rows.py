@@ -12,11 +12,19 @@ from numpy.typing import ArrayLike, NDArray
 
 from railnoise.core.options import DateOrder
 from railnoise.core.text import say
-from railnoise.core.time import Instants
+from railnoise.core.time import Instant, Instants
 from railnoise.io.table import limits
 from railnoise.io.table.cells import duration, is_no_value, number, trim
-from railnoise.io.table.sheet import Block, Sheet
-from railnoise.io.table.stamp_forms import KNOWN, NO_OFFSET, Parts, integers
+from railnoise.io.table.sheet import Block, Row, Sheet
+from railnoise.io.table.stamp_forms import (
+    DAY,
+    KNOWN,
+    NO_DATE,
+    NO_OFFSET,
+    Parts,
+    integers,
+    parse_parts,
+)
 from railnoise.io.table.stamps import settle, stamp_parts
 
 Mask = NDArray[np.bool_]
@@ -34,6 +42,7 @@ class Rows:
     texts: dict[int, NDArray[Any]] = field(default_factory=dict)
     notes: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
+    between: tuple[tuple[int, Row], ...] = ()  # distinct lines of text among the rows, by number
     date_order: DateOrder | None = None  # that which was used, where one was needed
 
     def __len__(self) -> int:
@@ -89,14 +98,17 @@ def read_rows(
     until: str | None = None,
     width: int | None = None,
     dtype: type = np.float32,
+    first_date: Instant | None = None,
 ) -> Rows:
     """Read the chosen columns, from the row at index `first` on.
 
     `stamp` is one column, or those of the date and the time. `durations` join the numbers, in
     seconds. `missing` are numbers that stand for no value. Reading stops at a row without a stamp
     whose start matches `until`. A row with numbers past `width` cells is left out.
+    With a `first_date`, even NaT, a row with only a time follows on from the row above it.
     """
     reader = _Reader(stamp, set(numbers), set(texts), set(durations), missing, until, width, dtype)
+    reader.first_date = first_date
     as_text = {*stamp, *reader.texts, *reader.durations}
     for block in sheet.blocks(first, as_text, reader.numbers - as_text):
         limits.check(block.first + block.size, limits.ROWS, "rows", sheet.label)
@@ -118,7 +130,9 @@ class _Reader:
     until: str | None
     width: int | None
     dtype: type
+    first_date: Instant | None = None
     size: int = 0
+    asides: dict[tuple[str, ...], int] = field(default_factory=dict)
     columns: dict[Any, NDArray[Any]] = field(default_factory=dict)
     faults: dict[str, list[int]] = field(default_factory=lambda: defaultdict(list))
 
@@ -127,6 +141,8 @@ class _Reader:
         parts = stamp_parts([block.columns[column] for column in self.stamp])
         lines = np.arange(block.first + 1, block.first + block.size + 1, dtype=np.int32)
         keep = parts.date >= KNOWN
+        if self.first_date is not None and not keep.all():
+            keep |= self._timed(block, parts)
         if block.is_cut and keep[0]:
             self.faults["cut"].append(block.first + 1)
             return False
@@ -151,6 +167,19 @@ class _Reader:
         self._append(found if keep.all() else {key: each[keep] for key, each in found.items()})
         return end == block.size
 
+    def _timed(self, block: Block, parts: Parts) -> Mask:
+        """Mark the rows that have a time of day and nothing for a date."""
+        times = block.columns[self.stamp[:2][-1]]
+        if len(self.stamp) > 3 or (len(self.stamp) == 1 and np.isnat(self.first_date)):
+            return np.zeros(block.size, bool)
+        is_timed: Mask = (parse_parts(times).date == NO_DATE) & _mapped(
+            times, lambda text: ":" in text, bool
+        )
+        if len(self.stamp) > 1:
+            is_timed &= _mapped(block.columns[self.stamp[0]], lambda text: not trim(text), bool)
+        parts.date[is_timed] = NO_DATE
+        return is_timed
+
     def _append(self, found: dict[Any, NDArray[Any]]) -> None:
         """Grow each column in place: joining blocks at the end would need twice the memory."""
         size = self.size + found["lines"].size
@@ -169,6 +198,8 @@ class _Reader:
             row = block.row(index)
             if self.until and re.match(self.until, "\t".join(row).strip(), re.IGNORECASE):
                 return int(index)
+            if row and len(self.asides) < 1000:
+                self.asides.setdefault(tuple(row), block.first + index + 1)
             has_numbers = any(not np.isnan(number(each)) for each in row)
             if has_numbers or any(each[:1].isdigit() for each in row[: max(self.stamp) + 1]):
                 self.faults["unstamped"].append(block.first + index + 1)
@@ -203,15 +234,20 @@ class _Reader:
         stamps = None
         if self.size:
             parts = Parts(columns["ns"], columns["date"], columns.get("offset"))
+            undated = np.flatnonzero(parts.date == NO_DATE)
+            clock = parts.nanoseconds[undated]
             stamps = settle(parts, date_order, sheet)
+            if undated.size:
+                _follow_on(stamps.time, undated, clock, self.first_date)
         if stamps is None or np.isnat(stamps.time).all():
             raise sheet.error(
                 "No row under the header has a date and time that can be read",
                 "Check that the file holds data, with stamps such as 2026-03-21 14:30:00",
                 min(self.faults["unstamped"], default=first + 1) - 1,
             )
-        undated = np.isnat(stamps.time)
-        self.faults["unstamped"] += columns["lines"][undated].tolist()
+        lost = np.isnat(stamps.time)
+        self.faults["unstamped"] += columns["lines"][lost].tolist()
+        above, below = columns["lines"][[0, -1]]
         rows = Rows(
             sheet,
             stamps.time,
@@ -221,9 +257,10 @@ class _Reader:
             {column: columns["text", column] for column in self.texts},
             stamps.notes,
             stamps.warnings + self._warnings(sheet),
+            tuple((line, [*row]) for row, line in self.asides.items() if above < line < below),
             stamps.date_order,
         )
-        return rows.take(~undated) if undated.any() else rows
+        return rows.take(~lost) if lost.any() else rows
 
     def _warnings(self, sheet: Sheet) -> tuple[str, ...]:
         kinds = {
@@ -233,6 +270,24 @@ class _Reader:
             "unreadable": say("rows where text in place of a number was taken as missing"),
         }
         return sum((counted(sheet, what, self.faults[kind]) for kind, what in kinds.items()), ())
+
+
+def _follow_on(
+    time: Instants, rows: NDArray[np.intp], clock: NDArray[np.int64], first: Any
+) -> None:
+    """Date the rows that have only a time: by the last date above, and the midnights since."""
+    clocks = time.view(np.int64) % DAY
+    clocks[rows] = clock
+    above = np.arange(time.size)
+    above[rows] = -1
+    above = np.maximum.accumulate(above)[rows]
+    steps = np.diff(clocks, prepend=clocks[0])
+    midnights = np.cumsum(steps < -DAY // 2) - np.cumsum(
+        (steps > DAY // 2) & (np.median(steps) < 0)
+    )
+    dates = np.where(above < 0, first, time[above]).astype("datetime64[D]")
+    dates += midnights[rows] - midnights[above.clip(0)]
+    time[rows] = dates + clock.astype("timedelta64[ns]")
 
 
 def _room(size: int, dtype: np.dtype[Any]) -> NDArray[Any]:

@@ -92,6 +92,7 @@ _FORMS = [
     for form in (
         *(_WEEKDAY + d + _JOINT + c + _AFTER for d in _DATES for c in _CLOCKS + _BARE_CLOCKS),
         *(_WEEKDAY + date for date in _DATES),
+        rb"(?P<hour>00?):(?P<minute>00)~*(?:-|\xe2\x80\x93|to)~*00?:00",  # 07:00-08:00 is no offset
         *(clock + _AFTER for clock in _CLOCKS),
         *(_CLOCKS[0] + _AFTER + rb"~+" + date for date in _DATES),
         _DATES[1] + rb"(?P<hour>00)(?P<minute>00)(?P<sec>00)?",

@@ -1,5 +1,6 @@
 """Columns of stamps, with the order of day and month settled from all of them."""
 
+import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
@@ -62,11 +63,19 @@ def stamp_parts(columns: Sequence[pa.Array]) -> Parts:
     dates = parse_parts(columns[0])
     if len(columns) == 1:
         return dates
-    times = parse_parts(columns[1])
+    times = parse_parts(_with_minutes(columns[1]))
     clock = np.where(times.date == KNOWN, times.nanoseconds % DAY, times.nanoseconds)
     # A spreadsheet writes a bare midnight in a column of times as 0.
     date = np.where(times.date == UNREADABLE, np.int32(UNREADABLE), dates.date)
     return Parts(dates.nanoseconds // DAY * DAY + clock, date, times.offset)
+
+
+def _with_minutes(times: pa.Array) -> pa.Array:
+    """Turn a column of whole hours into times."""
+    opening = {text.strip() for text in times[:200].to_pylist()} - {""}
+    if not opening or not all(re.fullmatch(r"\d\d?", text) for text in opening):
+        return times
+    return pa.array([f"{text.strip()}:00" for text in times.to_pylist()])
 
 
 def _joined(columns: Sequence[pa.Array]) -> list[pa.Array]:
@@ -209,6 +218,9 @@ def _offsets(parts: Parts, time: Integers, sheet: Sheet | None) -> NDArray[np.in
     if lacking.any():
         cause = "Some stamps give their offset from UTC and others do not"
         raise _error(cause, "Write them all one way", sheet)
+    if np.unique(parts.offset[time != _NAT][:100_000]).size > 3:
+        cause = "The stamps end in many different offsets from UTC, and may be ranges of time"
+        raise _error(cause, "Put each row's start and end in columns of their own", sheet)
     return np.where(time == _NAT, np.int32(0), parts.offset)
 
 

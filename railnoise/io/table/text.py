@@ -212,7 +212,8 @@ def _delimiter(lines: list[str]) -> str:
     best = max(_DELIMITERS, key=score)
     # Spaces also stand inside names and stamps, so they count only if all lines agree.
     counts = {len(line.split()) for line in filled if not line.startswith("#")}
-    if len(counts) == 1 and counts != {1} and not any(best in line for line in filled[:1]):
+    worded = [line for line in filled if re.search(r"[^\W\d]{2}", line)] or filled[:1]
+    if len(counts) == 1 and counts != {1} and not any(best in line for line in worded):
         return " "
     return best
 
