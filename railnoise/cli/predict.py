@@ -35,7 +35,11 @@ def command(
     show(
         result,
         lambda: [
-            Section(each.name, prediction_blocks(each, working=working), each.name)
+            Section(
+                each.name,
+                prediction_blocks(each, "body", "body" if working else "appendix"),
+                each.name,
+            )
             for each in result.positions
         ],
         as_json=as_json,

@@ -89,7 +89,13 @@ def test_no_trains_at_all_is_silence(predict):
 
 def test_every_model_prints_and_its_working_adds_up(predict, tmp_path):
     printed = predict(EVERYTHING, "--working", "-o", tmp_path / "out").out
-    for words in ("Worksheet", "lowest barrier", "noise category", "impact criteria", "Method A"):
+    for words in (
+        "STEAM worksheet",
+        "lowest barrier",
+        "noise category",
+        "impact criteria",
+        "Method A",
+    ):
         assert words in printed
     files = sorted((tmp_path / "out" / "tables").glob("*-calculation.csv"))
     assert len(files) == printed.count("Sample calculation") == 7

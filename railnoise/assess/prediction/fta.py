@@ -53,7 +53,7 @@ def maximum(scene: Scene, train: Consist) -> list[Calculation]:
             step = fta.max_level(0.0, length, train.speed, near.distance, cars=vehicle == "car")
             group = _group(scene, near, train, vehicle, count)
             terms = (*group.terms, term(say("From SEL to Lmax"), step, table("F-1")))
-            inputs = (*group.inputs, term(say("Length, m"), length))
+            inputs = (*group.inputs, term(say("Length (m)"), length))
             parts.append(replace(group, metric="Lmax", terms=terms + scene.facade(), inputs=inputs))
     return parts
 
@@ -137,6 +137,6 @@ def path_terms(scene: Scene, path: fta.Propagation) -> tuple[tuple[Term, ...], t
         term(say("Ground"), path.ground, "6.3"),
         *optional(say("Shielding"), path.shielding, "6.3"),
     )
-    detour = term(say("Path difference, m"), path.path_difference, table("6-9"))
+    detour = term(say("Path difference (m)"), path.path_difference, table("6-9"))
     factor = term(say("Ground factor"), path.ground_factor, "6.3")
     return terms, (factor,) if math.isnan(detour.value) else (factor, detour)

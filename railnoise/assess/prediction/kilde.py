@@ -79,7 +79,7 @@ def _maximum(
     )
     scene.remarks.depends_on(keys, found.unconfirmed)
     inputs = (
-        term(say("Length, m"), length),
+        term(say("Length (m)"), length),
         term("L1", found.L1, "(1)"),
         *optional(say("Train type, on L1"), found.train_type, say("Table {number}", number=1)),
         *optional(say("Track, on L1"), found.track, say("Table {number}", number=2)),
@@ -122,7 +122,7 @@ def exposure(scene: Scene, train: Consist) -> list[Calculation]:
             *optional(say("Share on this track"), decibels(share)),
             *scene.facade(),
         )
-        inputs = (term(say("Length, m"), length),)
+        inputs = (term(say("Length (m)"), length),)
         parts.append(Calculation(_SOURCES[None], segment.label, "SEL", terms, inputs))
     return parts
 

@@ -153,10 +153,10 @@ def _row(scene: Scene, piece: Segment, source: str, types: list[Term], metric: s
     )
     inputs = (
         *types,
-        term(say("Effective height, m"), path.effective_height, "5.2.3"),
+        term(say("Effective height (m)"), path.effective_height, "5.2.3"),
         term(say("Ground exponent"), path.alpha, "5.2"),
         *(
-            [term(say("Path difference, m"), path.path_difference, "5.4.2")]
+            [term(say("Path difference (m)"), path.path_difference, "5.4.2")]
             if piece.barrier
             else []
         ),

@@ -12,11 +12,15 @@ _ACTIVITIES = {
     "whistle": say("Whistles"),
     "shunting": say("Shunting"),
 }
-_MAXIMA = {"Lmax": say("Lmax, dBA"), "LAImax": say("LAImax, dBAi"), "LZFmax": say("LZFmax, dBZf")}
+_MAXIMA = {
+    "Lmax": say("Lmax (dBA)"),
+    "LAImax": say("LAImax (dBAi)"),
+    "LZFmax": say("LZFmax (dBZf)"),
+}
 _PERIODS = {
-    1: say("Leq (1 h), dBA"),
-    8: say("Leq (8 h, 23:00–07:00), dBA"),
-    16: say("Leq (16 h, 07:00–23:00), dBA"),
+    1: say("Leq (1 h) (dBA)"),
+    8: say("Leq (8 h, 23:00–07:00) (dBA)"),
+    16: say("Leq (16 h, 07:00–23:00) (dBA)"),
 }
 
 

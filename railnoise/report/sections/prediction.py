@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import Literal
 
 from railnoise.assess.prediction import PositionPrediction
 from railnoise.assess.prediction.estimates import Estimates
@@ -16,6 +17,8 @@ from railnoise.report.document import Block, Bullets, Column, Paragraph, Section
 from railnoise.report.sections.estimate import estimate_table
 from railnoise.report.sections.prediction_inputs import input_tables
 
+Place = Literal["body", "appendix"]
+
 _DAY, _NIGHT, _FULL_DAY = say("Day, 07–23"), say("Night, 23–07"), say("24 hours")
 _PLACES = {
     "outdoor_living_area": say("Outdoor living area (day, no whistles)"),
@@ -25,12 +28,14 @@ _PLACES = {
 _IMPACTS = {"none": say("none"), "moderate": say("moderate"), "severe": say("severe")}
 
 
-def prediction_blocks(prediction: PositionPrediction, *, working: bool = False) -> list[Block]:
-    """Return the inputs and a section per model. `working` keeps the calculations in the body."""
+def prediction_blocks(
+    prediction: PositionPrediction, worksheets: Place = "appendix", working: Place = "appendix"
+) -> list[Block]:
+    """Return the inputs and a section per model, with STEAM's worksheets and the working."""
     blocks: list[Block] = [*input_tables(prediction)]
     for name, model in prediction.models.items():
         if model is not None:
-            inside = _model_blocks(name.replace("_", "-"), model, working)
+            inside = _model_blocks(name.replace("_", "-"), model, worksheets, working)
             blocks.append(Section(TITLES[name], inside))
     for reason in dict.fromkeys(prediction.not_predicted.values()):
         models = [TITLES[name] for name, why in prediction.not_predicted.items() if why == reason]
@@ -39,11 +44,13 @@ def prediction_blocks(prediction: PositionPrediction, *, working: bool = False) 
     return blocks
 
 
-def _model_blocks(name: str, model: ModelPrediction, working: bool) -> list[Block]:
+def _model_blocks(
+    name: str, model: ModelPrediction, worksheets: Place, working: Place
+) -> list[Block]:
     levels, blocks = model.levels, list[Block]()
     match levels:
         case SteamLevels():
-            blocks += _steam(levels)
+            blocks += _steam(levels, worksheets)
         case TrafficLevels():
             blocks += _traffic(name, levels)
         case StationaryLevels():
@@ -56,16 +63,15 @@ def _model_blocks(name: str, model: ModelPrediction, working: bool) -> list[Bloc
     if model.notes:
         blocks.append(Bullets(model.notes))
     if not isinstance(levels, Estimates) and levels.calculations:
-        sample = _calculations(name, levels.calculations)
-        blocks.append(replace(sample, place="body") if working else sample)
+        blocks.append(replace(_calculations(name, levels.calculations), place=working))
     return blocks
 
 
-def _steam(levels: SteamLevels) -> list[Block]:
+def _steam(levels: SteamLevels, worksheets: Place) -> list[Block]:
     periods = {_DAY: levels.day, _NIGHT: levels.night, _FULL_DAY: levels.full_day}
     by_source = Table(
         "steam-levels",
-        say("Predicted Leq by source, dBA"),
+        say("Predicted Leq by source (dBA)"),
         [
             Column(say("Period")),
             Column(say("Trains")),
@@ -81,12 +87,12 @@ def _steam(levels: SteamLevels) -> list[Block]:
     places = Table(
         "steam-assessment",
         say("Free-field Leq at this position's height, as STEAM assesses it (2.1 and 2.2)"),
-        [Column(say("Use of the position")), Column(say("Leq, dBA"))],
+        [Column(say("Use of the position")), Column(say("Leq (dBA)"))],
         [(text, getattr(levels, key)) for key, text in _PLACES.items()],
     )
     barrier = [_lowest_barrier(levels.lowest_barrier)] if levels.lowest_barrier else []
     sheets = [
-        _worksheet(key, name, period)
+        replace(_worksheet(key, name, period), place=worksheets)
         for key, name, period in (("day", _DAY, levels.day), ("night", _NIGHT, levels.night))
         if period.segments
     ]
@@ -117,7 +123,7 @@ def _worksheet(key: str, name: str, period: Period) -> Table:
     facade = period.segments[0].facade
     return Table(
         f"steam-worksheet-{key}",
-        say("Worksheet by segment, in dB: {period}", period=name),
+        say("STEAM worksheet by segment, in dB: {period}", period=name),
         [
             Column(say("Segment")),
             Column(say("Source")),
@@ -160,13 +166,13 @@ def _traffic(name: str, levels: TrafficLevels) -> list[Block]:
     blocks: list[Block] = [
         Table(
             f"{name}-levels",
-            say("Predicted Leq, Ldn and Lmax, dBA"),
+            say("Predicted Leq, Ldn and Lmax (dBA)"),
             [Column(each) for each in totals],
             [tuple(totals.values())],
         ),
         Table(
             f"{name}-types",
-            say("Predicted levels by train type, dBA"),
+            say("Predicted levels by train type (dBA)"),
             [
                 Column(say("Train type")),
                 Column(say("SEL of one")),
@@ -197,7 +203,7 @@ def _traffic(name: str, levels: TrafficLevels) -> list[Block]:
 def _impact(found: Impact) -> Table:
     return Table(
         "fta-impact",
-        say("FTA's impact criteria: {metric}, dBA", metric=found.metric),
+        say("FTA's impact criteria: {metric} (dBA)", metric=found.metric),
         [
             Column(say("Land use")),
             Column(say("Existing")),
@@ -224,7 +230,7 @@ def _stationary(name: str, levels: StationaryLevels) -> list[Block]:
         Table(
             f"{name}-levels",
             say("Stationary sources in their busiest hour"),
-            [Column(say("Source")), Column(say("Leq (1 h), dBA")), Column(say("Lmax, dBA"))],
+            [Column(say("Source")), Column(say("Leq (1 h) (dBA)")), Column(say("Lmax (dBA)"))],
             [
                 *((each.name, each.Leq, each.Lmax) for each in levels.sources),
                 (say("All in the same hour"), levels.Leq, levels.Lmax),
@@ -266,7 +272,7 @@ def _estimates(levels: Estimates) -> list[Block]:
         for number, each in enumerate(levels.estimates, 1)
     ]
     if any(each.activity == "passby" for each in levels.estimates):
-        caption = say("Leq of all passing trains without whistles, dBA")
+        caption = say("Leq of all passing trains without whistles (dBA)")
         columns = [Column(_DAY, 0), Column(_NIGHT, 0)]
         tables.insert(0, Table("method-a-levels", caption, columns, [(levels.day, levels.night)]))
     return tables
@@ -293,5 +299,4 @@ def _calculations(name: str, calculations: Sequence[Calculation]) -> Table:
             Column(say("dB"), 2),
         ],
         rows,
-        place="appendix",
     )

@@ -35,16 +35,16 @@ def _traffic(prediction: PositionPrediction) -> list[Table]:
         Column(say("Hours")),
         Column(say("Locomotives per train")),
         Column(say("Cars per train"), 0),
-        Column(say("Speed, km/h"), 0),
+        Column(say("Speed (km/h)"), 0),
     ]
     site = [
-        Column(say("Receptor height, m")),
-        Column(say("Distance, m")),
+        Column(say("Receptor height (m)")),
+        Column(say("Distance (m)")),
         Column(say("Welded rail")),
         Column(say("Ground")),
-        Column(say("Character adjustment, dB")),
+        Column(say("Character adjustment (dB)")),
     ]
-    results = [Column(say("{model} Leq, dBA", model=model)) for model in levels]
+    results = [Column(say("{model} Leq (dBA)", model=model)) for model in levels]
     short, whole = [], []
     for index, traffic in enumerate(prediction.traffic):
         own = [each for each in prediction.segments if same_name(each.track, traffic.track)]
@@ -71,11 +71,11 @@ def _track(prediction: PositionPrediction) -> Table:
         say("Model inputs: the track and the site"),
         [
             Column(say("Segment")),
-            Column(say("Receptor height, m")),
-            Column(say("Distance, m")),
+            Column(say("Receptor height (m)")),
+            Column(say("Distance (m)")),
             Column(say("Welded rail")),
             Column(say("Ground")),
-            Column(say("Crossing at, m"), 0),
+            Column(say("Crossing at (m)"), 0),
             Column(say("Also")),
         ],
         [
@@ -130,11 +130,11 @@ def _sources(prediction: PositionPrediction) -> Table:
             Column(say("Kind")),
             Column(say("Number")),
             Column(say("Minutes each")),
-            Column(say("Source height, m")),
-            Column(say("Receptor height, m")),
-            Column(say("Distance, m")),
+            Column(say("Source height (m)")),
+            Column(say("Receptor height (m)")),
+            Column(say("Distance (m)")),
             Column(say("Ground")),
-            Column(say("Barrier height, m")),
+            Column(say("Barrier height (m)")),
         ],
         [
             (
