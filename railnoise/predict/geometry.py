@@ -44,7 +44,7 @@ class Barrier:
         rise = within("receiver height", receiver_height) - np.asarray(source_height)
         detour = np.hypot(near, over) + np.hypot(whole - near, over - rise) - np.hypot(whole, rise)
         size = np.maximum(detour, _GRAZING)
-        return np.where(over - rise * near / whole > _GRAZING, size, -size)
+        return np.asarray(np.where(over - rise * near / whole > _GRAZING, size, -size))
 
 
 def checked_angles(angles: Angles) -> tuple[Floats, Floats]:

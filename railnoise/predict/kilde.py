@@ -193,7 +193,7 @@ def queensland_level(
             lowest_speed=REFERENCE_SPEED,
         )
         highest = np.maximum(highest, part.level)
-    return highest + FACADE
+    return np.asarray(highest + FACADE)
 
 
 def noise_category(level: ArrayLike) -> NDArray[np.intp]:

@@ -224,7 +224,7 @@ def propagation(
     height, alpha, spreading, segment, shielding, shield = _best(options, distance, soft, angles)
     on_slope = (rise != 0) & np.isin(shield, ("none", "woods")) & (terrain_height is None)
     entered = {
-        "barrier_factor": np.logical_and(soft, options.get("barrier", (False,))[0]),
+        "barrier_factor": np.logical_and(soft, detour > 0),
         "terrain_height": np.logical_and(soft, on_slope),
         "woods_step": np.greater(woods, 0),
         "woods_loss": steps > 0,
