@@ -25,6 +25,11 @@ def event_warnings(
     """Yield the warnings. `too_long` is the time left out for its long rows."""
     if results.reason:
         yield results.reason
+    if not results.days:
+        yield say(
+            "The recording's start is not known, so times count from 1970-01-01 00:00 and there "
+            "are no hours or days. Give --start."
+        )
     if too_long:
         yield say(
             "For {hours:.2f} h the rows are too long to show pass-bys. That time is left out of "

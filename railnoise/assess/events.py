@@ -11,6 +11,7 @@ import numpy as np
 from railnoise.assess.ambient import BETWEEN_EVENTS, Ambient, AmbientChoice, ambient_levels
 from railnoise.assess.event_warnings import event_warnings
 from railnoise.assess.gating import METER_MARKER
+from railnoise.assess.recordings import is_undated
 from railnoise.core.binning import exposure
 from railnoise.core.decibel import Floats, decibels, energy, mean_level
 from railnoise.core.history import History, durations, extent, flagged, step, without, zone_of
@@ -158,6 +159,7 @@ def find_events(
         mean_squares,
         counted,
         types,
+        [event.LAE for event in events if event.is_whole_train],
         watched=None if trains is None or method != "events" else _watched(fine, edges, counted),
         subtracted=method != "events",
         unattributed=trains is None and settings.ambient == BETWEEN_EVENTS,
@@ -187,6 +189,8 @@ def find_events(
         settings,
         accounts,
     )
+    if is_undated(history):
+        results = replace(results, days=(), hours=())
     return replace(results, warnings=tuple(event_warnings(results, markers, too_long)))
 
 

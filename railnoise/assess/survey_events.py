@@ -101,7 +101,7 @@ def event_settings(
             ambient.rationale if meter == ambient.meter else "",
             valid[meter] if meter else None,
         ),
-        Setup(position.meter_class, position.distance),
+        Setup(position.equipment.meter_class or None, position.distance),
     )
 
 

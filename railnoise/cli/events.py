@@ -7,10 +7,17 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Option
 
-from railnoise.cli.options import AsJson, Files, Output, grouped, with_days, with_reading
+from railnoise.cli.options import (
+    AsJson,
+    Files,
+    Output,
+    check_range,
+    grouped,
+    with_days,
+    with_reading,
+)
 from railnoise.cli.output import progress, show
 from railnoise.cli.weather_options import with_weather
-from railnoise.core.errors import InputError
 from railnoise.core.options import ReadOptions
 
 if TYPE_CHECKING:
@@ -61,10 +68,10 @@ def command(
 
     detection = Detection(sensitivity, min_level, min_duration, max_duration)
     for name, (low, high) in RANGES.items():
-        _check(name, getattr(detection, name), low, high)
-    _check("max_duration", max_duration, min_duration + 1, RANGES["max_duration"][1])
-    _check("meter_class", meter_class, 1, 2)
-    _check("distance", distance, 1, 5000)
+        check_range(name, getattr(detection, name), low, high)
+    check_range("max_duration", max_duration, min_duration + 1, RANGES["max_duration"][1])
+    check_range("meter_class", meter_class, 1, 2)
+    check_range("distance", distance, 1, 5000)
     logs, marker_files = (find_files(each or ()).all for each in (trains, markers))
     with progress("Reading") as report:
         inputs = load(files, reading, report)
@@ -83,12 +90,3 @@ def command(
         output=output,
         inputs=[*inputs.files, *weather.files, *notes.files],
     )
-
-
-def _check(name: str, value: float | None, low: float, high: float) -> None:
-    if value is not None and not low <= value <= high:
-        raise InputError(
-            f"{value:g} is out of range",
-            f"Give a value from {low:g} to {high:g}",
-            place=f"--{name.replace('_', '-')}",
-        )

@@ -6,6 +6,7 @@ Each function returns the mean of 10^(L/10) in every cell of a ledger, NaN where
 from collections.abc import Sequence
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.ndimage import percentile_filter
 
 from railnoise.core.binning import exposure
@@ -16,7 +17,7 @@ from railnoise.core.records import Community, Train
 from railnoise.core.time import Instants, Stretch, span, wall_clock
 from railnoise.measure.background import BASELINES
 from railnoise.measure.ledger import Cells, Ledger
-from railnoise.measure.matching import Candidate, assign, watch_offset
+from railnoise.measure.matching import Candidate, assign, watch_offsets
 
 LONGEST_ROW = 1200.0  # s; in longer rows there is no quiet between trains to be found
 
@@ -72,9 +73,9 @@ def between_long_rows(
     loud = list(flagged(valid, is_loud))
     if trains is not None:
         candidates = [Candidate(each.start, each.end, 1.0) for each in loud]
-        offset = watch_offset(trains, candidates)
-        heard = assign(trains, candidates, offset)
-        noted = [train.time - span(offset) for train in trains]
+        offsets = watch_offsets(trains, candidates)
+        heard = assign(trains, candidates, offsets)
+        noted = [train.time - shift for train, shift in zip(trains, span(offsets), strict=True)]
         loud = [loud[index] for index in heard if index is not None]
         loud += [Stretch(time - span(row), time + span(row)) for time in noted]
     # A train's approach and fading spill into the neighbouring short rows.
@@ -88,7 +89,7 @@ def _mean(energies: Floats, seconds: Floats, least: Floats | float) -> Floats:
     return np.asarray(np.divide(energies, seconds, np.full(seconds.shape, np.nan), where=enough))
 
 
-def _clock_hours(edges: Instants, zone: str) -> "np.ndarray":
+def _clock_hours(edges: Instants, zone: str) -> NDArray[np.int64]:
     return wall_clock(edges[:-1], zone).astype("datetime64[h]").astype(np.int64) % 24
 
 

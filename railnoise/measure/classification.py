@@ -11,19 +11,23 @@ import numpy as np
 from railnoise.core.bands import exact, weighting
 from railnoise.core.decibel import decibels, energy
 from railnoise.core.text import say
-from railnoise.measure.detection import Sound
 from railnoise.measure.overrides import Detection
+from railnoise.measure.sound import Sound
+from railnoise.measure.trace import Mask
 
-# Seconds, and the dB above the background that a train must hold for them without a dip. Voices,
-# dogs and passing cars come and go within seconds; the longer a sound holds, the fainter it may be.
-TRAIN_HOLDS = {3: 21.0, 5: 17.0, 8: 15.0, 12: 12.0, 20: 10.0, 30: 9.0, 45: 7.0, 60: 6.0, 120: 4.5}
+# The prominence that a train needs, in dB. A passing source swells and fades evenly, while voices,
+# dogs and tools come in bursts: so an even sound needs the least and an uneven one the most.
+LEAST_PROMINENCE, FULL_PROMINENCE = 19.0, 30.0
+_EVEN, _UNEVEN = 0.47, 1.77  # dB
 
-_SMOOTH = 0.5  # dB of roughness; so even a swell needs less height
-_SMOOTH_ALLOWANCE = 4.0
-_ROUGH = 3.0
-_BRIEF = 3.5  # s of width: a car at 10 m has about 2
+_SHORTEST = 4  # s
+_ROUGH = 2.5  # dB
 _LONG = 45  # s of passage: hardly anything but a train
 _LONG_TRAINS = 3  # needed to tell what trains are like at a site
+_AROUND = 300  # s either side
+# A point source's top level plus 20 lg(width) is the same at every distance. A car at 50 km/h,
+# 70 dBA at 7.5 m, gives 75.
+_CAR = 77.0
 
 
 @dataclass(frozen=True)
@@ -37,53 +41,56 @@ class Verdict:
 
 @dataclass(frozen=True)
 class Site:
-    """The quieter and slower of a site's long trains, which short sounds are held against."""
+    """The quieter and slower of a site's long trains, which lesser sounds are held against."""
 
-    body: float = np.nan
-    flank: float = np.nan
+    body: float
+    flank: float
+    trainless: Mask  # the cells outside every unmistakable sound
 
 
-def site_of(trains: Sequence[Sound]) -> Site:
-    """Return what the long trains are like, if there are enough of them."""
-    long = [sound for sound in trains if sound.length >= _LONG and sound.width >= _LONG / 2]
+def margin_of(sound: Sound, detection: Detection) -> float:
+    """Return the dB by which a sound is more prominent than a train needs to be."""
+    prominence = sound.prominence + detection.sensitivity
+    if sound.lasts < _SHORTEST:
+        return min(prominence - FULL_PROMINENCE, -1.0)
+    if not LEAST_PROMINENCE - 2 < prominence < FULL_PROMINENCE:
+        return prominence - FULL_PROMINENCE
+    needed = np.interp(sound.unevenness, (_EVEN, _UNEVEN), (LEAST_PROMINENCE, FULL_PROMINENCE))
+    return prominence - float(needed)
+
+
+def site_of(sounds: Sequence[Sound], trainless: Mask) -> Site:
+    """Return what the long trains are like; NaN if there are too few of them."""
+    long = [each for each in sounds if each.prominence >= FULL_PROMINENCE and _is_long(each)]
     if len(long) < _LONG_TRAINS:
-        return Site()
+        return Site(np.nan, np.nan, trainless)
     body = np.quantile([sound.body for sound in long], 0.2, method="lower")
     flank = np.quantile([sound.flank for sound in long], 0.8, method="higher")
-    return Site(float(body), float(flank))
+    return Site(float(body), float(flank), trainless)
 
 
-def judge(sound: Sound, step: float, detection: Detection, site: Site) -> Verdict:
-    """Give the verdict on a sound's level and shape in a log with rows of `step` seconds."""
-    # A level held through one or two long rows may be one bang; three rows show that it lasted.
-    holds = [hold for hold in sound.held if step <= 1 or hold > step * 1.2]
-    if not holds:
-        return Verdict(False, -np.inf, say("Too short for a train."))
-    is_smooth = step <= 1 and sound.roughness <= _SMOOTH and sound.last - sound.first >= 10
-    allowance = detection.sensitivity + (_SMOOTH_ALLOWANCE if is_smooth else 0.0)
-    margins = {
-        hold: sound.held[hold] - TRAIN_HOLDS[hold] + allowance * min(1, TRAIN_HOLDS[hold] / 12)
-        for hold in holds
-    }
-    best = max(holds, key=lambda hold: margins[hold])
-    if margins[best] < 0:
+def judge(sound: Sound, detection: Detection, site: Site) -> Verdict:
+    """Give the verdict on a sound's level and shape."""
+    margin = margin_of(sound, detection)
+    if sound.lasts < _SHORTEST:
+        return Verdict(False, margin, say("Too short for a train."))
+    if margin < 0:
         reason = say(
-            "Too faint or too short: holds {held:.1f} dB above the background for {hold} s,"
-            " where a train holds {needed:.1f} dB.",
-            held=sound.held[best],
-            hold=best,
-            needed=sound.held[best] - margins[best],
+            "Too faint or too short: its SEL is {prominence:.1f} dB above the background level,"
+            " where a train of this shape has {needed:.1f} dB.",
+            prominence=sound.prominence,
+            needed=sound.prominence - margin,
         )
-        return Verdict(False, margins[best], reason)
-    if objection := _beyond_limits(sound, detection) or _unlike_a_train(sound, site):
-        return Verdict(False, margins[best], objection)
-    longest = max(hold for hold in holds if margins[hold] >= 0)
+        return Verdict(False, margin, reason)
+    objection = _beyond_limits(sound, detection) or _unlike_a_train(sound)
+    if objection := objection or _unlike_the_site(sound, site, detection.sensitivity):
+        return Verdict(False, margin, objection)
     reason = say(
-        "Holds {held:.0f} dB above the background for {hold} s, as a train does.",
-        held=sound.held[longest],
-        hold=longest,
+        "Stands out for {lasts} s, by up to {rise:.0f} dB, with the shape of a pass-by.",
+        lasts=sound.lasts,
+        rise=sound.rise,
     )
-    return Verdict(True, margins[best], reason)
+    return Verdict(True, margin, reason)
 
 
 def spectrum_objection(spectrum: Mapping[float, float]) -> str | None:
@@ -113,22 +120,49 @@ def _beyond_limits(sound: Sound, detection: Detection) -> str | None:
     return None
 
 
-def _unlike_a_train(sound: Sound, site: Site) -> str | None:
-    if sound.roughness > _ROUGH and sound.length >= 15:
+def _is_long(sound: Sound) -> bool:
+    return sound.length >= _LONG and sound.lasts >= _LONG
+
+
+def _spread(sound: Sound) -> float:
+    """Return L10 less L90 of the passage. A train's vehicles differ by more than a machine does."""
+    low, high = np.quantile(sound.trace.levels[slice(*sound.passage)], (0.1, 0.9))
+    return float(high - low)
+
+
+def _unlike_a_train(sound: Sound) -> str | None:
+    if sound.roughness > _ROUGH and sound.lasts >= 10:
         return say("Too uneven for a train, as barking, voices or hammering are.")
-    if sound.length > 480 and sound.flank <= 2 and sound.roughness < 0.3:
+    if sound.length > 480 and sound.flank <= 5 and _spread(sound) < 1.5:
         return say("Switches on, stays even for many minutes and switches off, as a machine does.")
-    if sound.length >= _LONG and sound.width >= _LONG:
+    return None
+
+
+def _unlike_the_site(sound: Sound, site: Site, sensitivity: float) -> str | None:
+    if _is_long(sound) and sound.prominence >= FULL_PROMINENCE:
         return None
+    top, prominence = sound.top + sensitivity, sound.prominence + sensitivity
+    quieter = site.body - top
     # A train that passes this quickly is close, and so it is loud.
-    if sound.width < _BRIEF and sound.top < np.fmax(66, np.minimum(site.body - 10, 76)):
+    if top + 20 * np.log10(sound.width) < _CAR and not (quieter < 6 and sound.width >= 5):
         return say("Brief, and too quiet for a train that close: probably a road vehicle.")
-    if sound.top < site.body - 15 and sound.held.get(8, 0.0) < 20:
+    if quieter > np.interp(prominence, (25, 30, 35, 40), (9, 10.5, 15, 25)):
         return say(
             "Short, and {less:.0f} dB quieter than the long trains here.",
             less=site.body - sound.top,
         )
-    is_slow = 8 <= sound.flank < np.inf and sound.flank >= 2.5 * site.flank
-    if is_slow and sound.top < site.body + 3:
+    if 8 <= sound.flank < np.inf and sound.flank >= 2.5 * site.flank and quieter > -3:
         return say("Swells and fades far more slowly than the trains here: probably an aircraft.")
+    if prominence < FULL_PROMINENCE and top < _peaks_around(sound, site) + 3:
+        return say("No louder than the gusts or the traffic around it.")
     return None
+
+
+def _peaks_around(sound: Sound, site: Site) -> float:
+    """Return the level that other sounds exceed for a twentieth of the time on either side."""
+    sides = (
+        slice(max(0, sound.first - _AROUND), sound.first),
+        slice(sound.last, sound.last + _AROUND),
+    )
+    levels = np.concatenate([sound.trace.levels[side][site.trainless[side]] for side in sides])
+    return float(np.sort(levels)[levels.size * 19 // 20]) if levels.size >= 60 else -np.inf

@@ -51,7 +51,7 @@ class Event:
     LAE: float
     LAeq: float
     Lmax: float
-    Lmax_metric: str  # "LAFmax", "LASmax", or the highest short Leq, such as "LAeq,1s"
+    Lmax_metric: str  # "LAFmax", "LASmax", "LAmax" or a highest short Leq, such as "LAeq,1s"
     Lmax_time: Instant
     Lmin: float  # during the passage
     Lmin_metric: str
@@ -62,6 +62,7 @@ class Event:
     status: Status
     upper_bound: bool
     cut: bool = False  # by a gap, or by either end of the measurement
+    crowded: bool = False  # another train was heard with it
     overload: bool = False
     excluded: tuple[str, ...] = ()  # why some or all of its time is left out
     trains: tuple[Train, ...] = ()  # its lines in the train log
@@ -71,8 +72,8 @@ class Event:
     @property
     def is_whole_train(self) -> bool:
         """Tell whether this is one train, measured from end to end in valid time."""
-        spoilt = self.cut or self.overload or self.excluded
-        return self.rail and self.kind == "pass-by" and len(self.trains) <= 1 and not spoilt
+        spoilt = self.cut or self.crowded or self.overload or self.excluded
+        return self.rail and self.kind == "pass-by" and not spoilt
 
     @property
     def usable(self) -> bool:

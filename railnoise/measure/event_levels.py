@@ -10,11 +10,11 @@ from railnoise.core.history import BANDS, History, durations, starts
 from railnoise.core.time import Instant, Instants
 from railnoise.measure.background import correct_for_background
 from railnoise.measure.event import Event, Kind, Passage, Whistle
-from railnoise.measure.trace import Mask, Span, Trace
+from railnoise.measure.trace import SILENCE, Mask, Span, Trace
 from railnoise.measure.whistle import under_blasts
 
-_MAXIMA = ("LAFmax", "LASmax", "LAF", "LAS")
-_MINIMA = ("LAFmin", "LASmin", "LAF", "LAS")
+_MAXIMA = ("LAFmax", "LASmax", "LAmax", "LAF", "LAS")
+_MINIMA = ("LAFmin", "LASmin", "LAmin", "LAF", "LAS")
 
 
 @dataclass(frozen=True)
@@ -52,6 +52,7 @@ def measure_event(
 ) -> Event:
     """Return the levels of a span, as an event that still awaits its verdict."""
     start, end = trace.edges[span[0]], trace.edges[span[1]]
+    background = _unless_silent(background)
     level = correct_for_background(_leq(trace, span), background)
     highest, highest_metric, highest_time = _extreme(trace, rows, span, sign=1)
     lowest, lowest_metric, _ = _extreme(trace, rows, passage, sign=-1)
@@ -67,7 +68,7 @@ def measure_event(
         Lmax=highest,
         Lmax_metric=highest_metric,
         Lmax_time=highest_time,
-        Lmin=lowest,
+        Lmin=_unless_silent(lowest),
         Lmin_metric=lowest_metric,
         duration=float((end - start) / np.timedelta64(1, "s")),
         passage=Passage(
@@ -96,7 +97,7 @@ def measure_whistle(
     opens, closes = first + blasts[0][0], first + blasts[-1][1]
     rest_leq = float(mean_level((energy(rest) * seconds).sum(), seconds.sum()))
     # A Fast or Slow maximum is still falling for a second or three after the horn stops.
-    settle = 3 if _extreme(trace, rows, span, sign=1)[1].startswith("LAS") else 1
+    settle = 3 if _extreme(trace, rows, span, sign=1)[1] in ("LASmax", "LAmax") else 1
     quiet_from = [first, *(first + closes + settle for _, closes in blasts)]
     quiet_to = [*(first + opens for opens, _ in blasts), last]
     pauses = [pause for pause in zip(quiet_from, quiet_to, strict=True) if pause[1] > pause[0]]
@@ -123,6 +124,10 @@ def spectrum_during(rows: Rows, start: Instant, end: Instant) -> dict[float, flo
     return {band: level for band, level in pairs if np.isfinite(level)}
 
 
+def _unless_silent(level: float) -> float:
+    return -np.inf if level < SILENCE + 1 else level
+
+
 def _leq(trace: Trace, span: Span) -> float:
     return float(mean_level(trace.energies[slice(*span)].sum(), trace.seconds[slice(*span)].sum()))
 
@@ -145,7 +150,7 @@ def _extreme(trace: Trace, rows: Rows, span: Span, sign: int) -> tuple[float, st
         is_fine = name.endswith(("max", "min")) or trace.step <= (0.13 if name == "LAF" else 1)
         if is_fine and not np.isnan(values).all():
             row = int(np.nanargmax(sign * values))
-            metric = name[:3] + ("max" if sign > 0 else "min")
+            metric = name.removesuffix("max").removesuffix("min") + ("max" if sign > 0 else "min")
             return float(values[row]), metric, max(rows.starts[part][row], trace.edges[first])
     logged = np.where(trace.seconds[first:last] > 0, sign * trace.levels[first:last], -np.inf)
     cell = first + int(logged.argmax())

@@ -9,11 +9,13 @@ from railnoise.core.records import Marker, Train
 from railnoise.core.text import say
 from railnoise.core.time import Stretch
 from railnoise.measure.classification import Verdict
-from railnoise.measure.detection import Sound, describe
+from railnoise.measure.detection import WARNING
+from railnoise.measure.sound import Sound
 from railnoise.measure.trace import Span, Trace, runs
 
+_CLEAR = 5.0  # dB to spare; with less, a sound amid marked activity is part of it
 _SCRAP = 0.1  # of a sound's energy: less than this outside a marker is only its fringe
-_WARNING = 20  # s that a horn may sound ahead of its train
+_LONGEST_TRAIN = 900  # s; a longer stretch marked as rail is work in a yard or on a siding
 
 
 @dataclass(frozen=True)
@@ -25,12 +27,13 @@ class Finding:
     marked: bool = False  # the verdict is the user's
     fixed: bool = False  # and so are its start and end
     clipped: bool = False  # a marker took part of it away
+    standing: bool = False  # marked rail activity that is no pass-by
     trains: tuple[Train, ...] = ()
 
     @property
     def span(self) -> Span:
         """Return its cells."""
-        return self.sound.first, self.sound.last
+        return self.sound.span
 
 
 def marked_spans(trace: Trace, markers: Sequence[Marker], *labels: str) -> list[Span]:
@@ -48,7 +51,8 @@ def apply_markers(
         for span in marked_spans(trace, [marker], "whistle"):
             result = _with_whistle(trace, result, span, _verdict(marker))
         for span in marked_spans(trace, [marker], "rail", "not rail"):
-            result = _with_verdict(trace, result, span, _verdict(marker))
+            mark = _with_verdict if marker.label == "not rail" else _with_rail
+            result = mark(trace, result, span, _verdict(marker))
     return sorted(result, key=lambda each: each.span)
 
 
@@ -70,13 +74,35 @@ def _with_whistle(
     first, last = span
     near = [each for each in findings if _overlaps(each.span, span)]
     if not any(each.verdict.is_train and each.sound.last > last + 2 for each in near):
-        ahead = [each for each in findings if last <= each.sound.first <= last + _WARNING]
+        ahead = [each for each in findings if last <= each.sound.first <= last + WARNING]
         near += [each for each in ahead if each.verdict.is_train][:1]
     first = min([first, *(each.sound.first for each in near)])
     last = max([last, *(each.sound.last for each in near)])
     others = [each for each in findings if not _overlaps(each.span, (first, last))]
-    whole = Finding(describe(trace, first, last), verdict, marked=True)
+    whole = Finding(Sound(trace, first, last), verdict, marked=True)
     return sorted([*others, whole], key=lambda each: each.span)
+
+
+def _with_rail(
+    trace: Trace, findings: list[Finding], span: Span, verdict: Verdict
+) -> list[Finding]:
+    """Mark one train, or a long stretch of rail activity in which trains keep their own events."""
+    if span[1] - span[0] <= _LONGEST_TRAIN:
+        return _with_verdict(trace, findings, span, verdict)
+    passing = [
+        replace(each, verdict=verdict, marked=True)
+        for each in findings
+        if _overlaps(each.span, span) and each.verdict.is_train and each.verdict.margin >= _CLEAR
+    ]
+    spans = {each.span for each in passing}
+    result = [each for each in findings if each.span not in spans]
+    cells, left = np.arange(*span), np.ones(span[1] - span[0], dtype=bool)
+    for first, last in spans:
+        left &= (cells < first) | (cells >= last)
+    for first, last in runs(left & (trace.seconds[slice(*span)] > 0)):
+        *result, own = _with_verdict(trace, result, (span[0] + first, span[0] + last), verdict)
+        result.append(replace(own, standing=True))
+    return [*result, *passing]
 
 
 def _with_verdict(
@@ -93,8 +119,8 @@ def _with_verdict(
                 # A mark on part of a train confirms the train; it does not make two of it.
                 first, last = min(first, opens), max(last, closes)
             else:
-                result.append(replace(each, sound=describe(trace, opens, closes), clipped=True))
-    return [*result, Finding(describe(trace, first, last), verdict, marked=True, fixed=True)]
+                result.append(replace(each, sound=Sound(trace, opens, closes), clipped=True))
+    return [*result, Finding(Sound(trace, first, last), verdict, marked=True, fixed=True)]
 
 
 def _remainders(trace: Trace, finding: Finding, taken: Span) -> list[Span]:

@@ -15,6 +15,7 @@ _SLACK = 35.0  # s either way that cost nothing: a log kept to the minute
 _SPREAD = 50.0  # s; how quickly a match grows unlikely beyond that
 _REACH = 150.0  # s outside a passage, at most
 _SHARED = (0.2, 0.1)  # worth of a second and a third train in one sound
+_FOLLOWING = 0.7
 _LEAST_WORTH = 0.06
 _VEHICLE = 20.0  # m; near enough to tell a long train from a short one
 
@@ -26,31 +27,41 @@ class Candidate:
     start: Instant
     end: Instant
     likeness: float
+    follows: bool = False  # after a lull in a longer sound: it may be more of the same train
 
 
-def watch_offset(trains: Sequence[Train], candidates: Sequence[Candidate]) -> float:
-    """Return the seconds by which the log's times run ahead of the trains' arrivals.
+def watch_offsets(trains: Sequence[Train], candidates: Sequence[Candidate]) -> Floats:
+    """Return the seconds by which each line's time runs ahead of its train's arrival.
 
     It is the shift that brings most lines onto sounds. A larger shift needs more lines behind it,
-    so that one stray line is not moved onto some other train.
+    so that one stray line is not moved onto some other train. A day has a shift of its own only
+    if it fits far better so, as when another observer kept the log.
     """
     if not trains or not candidates:
-        return 0.0
+        return np.zeros(len(trains))
     times, opens, closes, likeness = _as_arrays(trains, candidates)
     shifts = np.arange(-_WATCH, _WATCH + 1, 10.0)
-    best = np.zeros((shifts.size, opens.size))  # each sound counts once
-    for time in times:
-        near = np.flatnonzero((closes > time - _WATCH - _REACH) & (opens < time + _WATCH + _REACH))
-        fit = _fit(time - shifts[:, None], opens[near], closes[near]) * likeness[near] ** 2
-        rows, columns = np.arange(shifts.size), fit.argmax(axis=1) if near.size else None
-        if columns is not None:
-            best[rows, near[columns]] = np.maximum(best[rows, near[columns]], fit[rows, columns])
+
+    def lines_that_fit(noted: Floats) -> Floats:
+        best: dict[int, Floats] = {}  # each sound counts once
+        for time in noted:
+            near = np.flatnonzero((closes > time - _WATCH) & (opens < time + _WATCH))
+            fit = _fit(time - shifts[:, None], opens[near], closes[near]) * likeness[near] ** 2
+            fit[fit < fit.max(axis=1, keepdims=True, initial=0)] = 0
+            for index, own in zip(near.tolist(), fit.T, strict=True):
+                best[index] = np.maximum(best.get(index, 0), own)
+        return sum(best.values(), np.zeros(shifts.size))
+
+    day_of = np.unique(_sittings(times), return_inverse=True)[1]
+    days = np.array([lines_that_fit(times[day_of == day]) for day in range(day_of.max() + 1)])
     doubt = np.minimum(np.abs(shifts + 30) / 600, 2.5)
-    return float(shifts[(best.sum(axis=1) - doubt).argmax()])
+    common, own = (days.sum(axis=0) - doubt).argmax(), (days - doubt).argmax(axis=1)
+    is_apart = days[np.arange(own.size), own] >= 1.5 * days[:, common] + 2
+    return np.asarray(shifts[np.where(is_apart, own, common)][day_of])
 
 
 def assign(
-    trains: Sequence[Train], candidates: Sequence[Candidate], offset: float
+    trains: Sequence[Train], candidates: Sequence[Candidate], offsets: Floats
 ) -> list[int | None]:
     """Return the candidate of each line, if it has one. A clear train can take up to three."""
     found: list[int | None] = [None] * len(trains)
@@ -60,20 +71,33 @@ def assign(
     # Lines of the same minute were written in the order of their trains.
     order = np.argsort(times, kind="stable")
     times[order] += np.arange(times.size) - np.searchsorted(times[order], times[order])
-    times -= offset
-    lengths = np.array([_passage_seconds(train) for train in trains])
+    times -= offsets
+    order = np.argsort(times, kind="stable")
+    lengths = np.array([passage_seconds(train) for train in trains])
     for lines in np.split(order, np.flatnonzero(np.diff(times[order]) > 1800) + 1):
         near = np.flatnonzero(
             (closes > times[lines[0]] - _REACH) & (opens < times[lines[-1]] + _REACH)
         )
         fit = _fit(times[lines, None], opens[near], closes[near])
         alone = fit * likeness[near] * _length_fit(lengths[lines, None], (closes - opens)[near])
+        follows = np.array([candidates[index].follows for index in near], dtype=bool)
+        alone *= np.where(follows, _FOLLOWING * (times[lines, None] > opens[near] - _SLACK), 1)
         worth = np.hstack([alone, *(fit * (likeness[near] >= 1) * share for share in _SHARED)])
         worth[worth < _LEAST_WORTH] = 0.0
         for row, column in zip(*linear_sum_assignment(worth, maximize=True), strict=True):
             if worth[row, column]:
                 found[lines[row]] = int(near[column % near.size])
     return found
+
+
+def _sittings(times: Floats) -> Floats:
+    """Return when each line's sitting began: after a break of six hours, or a day on."""
+    began, first, last = np.empty(times.size), -np.inf, -np.inf
+    for line in np.argsort(times):
+        if times[line] - last > 6 * 3600 or times[line] - first > 86400:
+            first = times[line]
+        began[line], last = first, times[line]
+    return began
 
 
 def _as_arrays(
@@ -101,6 +125,7 @@ def _length_fit(expected: Floats, heard: Floats) -> Floats:
     return np.asarray(np.exp(-0.15 * np.abs(ratio) - 0.5 * (-ratio - 0.7).clip(0)))
 
 
-def _passage_seconds(train: Train) -> float:
+def passage_seconds(train: Train) -> float:
+    """Return about how long a line's train takes to pass; NaN if the line does not say."""
     length = train.length or (train.cars and (train.cars + (train.locomotives or 0)) * _VEHICLE)
     return length / ((train.speed or 70.0) / 3.6) if length else np.nan

@@ -16,7 +16,13 @@ from railnoise.measure.background import correct_for_background
 from railnoise.measure.ledger import Cells, Ledger
 from railnoise.measure.profile import Average, Day, is_covered, shortfall
 from railnoise.measure.train_count import Counted, TrainType, type_key
-from railnoise.measure.uncertainty import Setup, Uncertainty, level_uncertainty, summed_uncertainty
+from railnoise.measure.uncertainty import (
+    Setup,
+    Uncertainty,
+    level_uncertainty,
+    summed_uncertainty,
+    trains_uncertainty,
+)
 
 
 @dataclass(frozen=True)
@@ -29,6 +35,7 @@ class Accounts:
     ambient: Floats  # mean of 10^(L/10) in each cell
     trains: Sequence[Counted] = ()
     types: Sequence[TrainType] = ()
+    exposure_levels: Sequence[float] = ()  # of the trains that were measured whole
     watched: Floats | None = None  # seconds of each cell that a train log covers, if there is one
     subtracted: bool = False  # rail is the total less the ambient, for want of events
     unattributed: bool = False  # and nothing shows that what is left is the railway's
@@ -261,7 +268,7 @@ def _uncertainty(
         if heard and not (accounts.subtracted and any(each.bounded for each in heard)):
             shares = [each.background_share for each in heard]
             share = float(np.average(shares, weights=energy([each.rail for each in heard])))
-            trains = sum(each.used for each in heard)
+            trains = trains_uncertainty(sum(each.used for each in heard), accounts.exposure_levels)
             budgets[name] = level_uncertainty(accounts.setup, trains, share)
     parts = {"Lday": rail.Lday, "Lnight": rail.Lnight}
     if budgets and all(name in budgets or level == -math.inf for name, level in parts.items()):

@@ -18,7 +18,7 @@ Span = tuple[int, int]  # the cells [first, last)
 _LONG_GAP = 600 * SECOND  # shrinks to a minute's worth of empty cells
 _EMPTY_CELLS = 60
 _HOLE = 3  # s; no longer than this, missing time does not end a sound
-_SILENCE = -50.0  # dB; stands in for digital silence, which has no finite level
+SILENCE = -50.0  # dB; stands in for digital silence, which has no finite level
 
 
 @dataclass(frozen=True)
@@ -50,7 +50,7 @@ def make_trace(history: History, steady: Iterable[Stretch] = ()) -> Trace:
     """Return a history's LAeq in seconds. The `steady` stretches count as background."""
     edges = _edges(history)
     energies, seconds = exposure(history, edges)
-    levels = np.maximum(mean_level(energies, seconds), _SILENCE)
+    levels = np.maximum(mean_level(energies, seconds), SILENCE)
     trace = Trace(edges, energies, seconds, levels, moving_background(levels), step(history))
     for first, last in map(trace.span_of, steady):
         if last > first:

@@ -4,10 +4,13 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from railnoise.core.decibel import decibels, energy
+
 COVERAGE_FACTOR = 2.0  # about 95 %
 
 _INSTRUMENT = {1: 0.5, 2: 1.5}  # dB by the meter's class
-_MIXED_TRAINS = 10.0  # dB over the root of the number of trains
+_FEWEST = 5  # trains whose spread can be measured
+_MIXED_TRAINS = 10.0  # dB over the root of the number of trains, where it cannot
 _CALM_DISTANCE = 40.0  # m; nearer, weather does not affect propagation (Methodology 2.3.1)
 _WEATHER = 2.0  # dB, out to 400 m
 _BACKGROUND = 2.0  # dB; how far the background during an event may be from that around it
@@ -38,17 +41,30 @@ def combine(*terms: float) -> float:
     return math.sqrt(sum(term**2 for term in terms))
 
 
-def level_uncertainty(setup: Setup, trains: int, background_share: float) -> Uncertainty:
-    """Return the budget of a level that rests on so many trains.
+def trains_uncertainty(count: int, exposure_levels: Sequence[float]) -> float:
+    """Return the uncertainty in dB of the mean exposure of `count` trains like those given.
+
+    It is 10 lg(1 + s / (mean x root of count)), where s is the exposures' standard deviation.
+    With no trains counted, as for idling, there is no such term.
+    """
+    if not count:
+        return 0.0
+    if len(exposure_levels) < _FEWEST:
+        return _MIXED_TRAINS / math.sqrt(count)
+    exposures = energy(exposure_levels)
+    return float(decibels(1 + exposures.std(ddof=1) / exposures.mean() / math.sqrt(count)))
+
+
+def level_uncertainty(setup: Setup, trains: float, background_share: float) -> Uncertainty:
+    """Return the budget of a level whose term for the trains is known.
 
     `background_share` is m, the background's part of the measured energy. The measured level then
-    has the sensitivity 1 / (1 - m), and the background m / (1 - m). With no trains counted, as for
-    idling, there is no term for them.
+    has the sensitivity 1 / (1 - m), and the background m / (1 - m).
     """
     gain = 1 / (1 - background_share) if background_share < 1 else math.nan
     return _budget(
         instrument=_INSTRUMENT[setup.meter_class or 2] * gain,
-        trains=_MIXED_TRAINS / math.sqrt(trains) if trains else 0.0,
+        trains=trains,
         weather=_weather(setup.distance),
         background=_BACKGROUND * background_share * gain,
     )
@@ -59,8 +75,8 @@ def summed_uncertainty(parts: Sequence[tuple[float, Uncertainty]]) -> Uncertaint
 
     The parts have different trains, so those terms are independent; the others are shared.
     """
-    total = sum(energy for energy, _ in parts)
-    shares = [(energy / total, budget) for energy, budget in parts]
+    total = sum(part for part, _ in parts)
+    shares = [(part / total, budget) for part, budget in parts]
     return _budget(
         instrument=sum(share * budget.instrument for share, budget in shares),
         trains=combine(*(share * budget.trains for share, budget in shares)),

@@ -1,7 +1,7 @@
 """Survey keys for pass-bys, the train log, markers, the ambient sound and uncertainty."""
 
 from datetime import datetime
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Any, Self
 
 from pydantic import Field, StringConstraints, ValidationInfo, field_validator, model_validator
 
@@ -90,9 +90,6 @@ class EventPositionKeys(Keys):
     )
     detection: DetectionTable | None = Field(
         None, description="This position's overrides for pass-bys, in place of the survey's."
-    )
-    meter_class: Literal[1, 2] | None = Field(
-        None, description="The meter's class (type) under IEC 61672, for the uncertainty."
     )
 
 

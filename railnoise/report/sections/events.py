@@ -1,7 +1,7 @@
 """The events: each pass-by's levels, the verdicts with their reasons, and the train log."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from railnoise.assess.events import EventResults, LogCheck
@@ -128,13 +128,16 @@ def _rail(events: Sequence[Event], zone: str) -> Table:
     return Table("rail-events", say("Rail events (dBA)"), columns, rows, zone, notes)
 
 
-def _metric_notes(events: Sequence[Event]) -> list[str]:
-    return [
-        say("Lmax is the highest {metric}, as no maximum level was logged.", metric=metric)
-        if metric.startswith("LAeq")
-        else say("Lmax is {metric}.", metric=metric)
-        for metric in dict.fromkeys(event.Lmax_metric for event in events)
-    ]
+def _metric_notes(events: Sequence[Event]) -> Iterator[str]:
+    for metric in dict.fromkeys(event.Lmax_metric for event in events):
+        if metric.startswith("LAeq"):
+            yield say(
+                "Lmax is the highest {metric}, as no maximum level was logged.", metric=metric
+            )
+        elif metric == "LAmax":
+            yield say("Lmax is the meter's maximum; the files do not say whether Fast or Slow.")
+        else:
+            yield say("Lmax is {metric}.", metric=metric)
 
 
 def _source(event: Event) -> str:
@@ -152,6 +155,7 @@ def _remarks(event: Event) -> list[str]:
         (event.correction, say("corrected by {amount:.1f} dB", amount=event.correction)),
         (event.whistle, say("whistle")),
         (event.cut, say("cut short")),
+        (event.crowded, say("heard with another train")),
         (event.overload, say("overload")),
         (event.excluded, say("excluded: {reasons}", reasons=join(event.excluded))),
     ]

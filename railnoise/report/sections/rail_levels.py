@@ -88,7 +88,7 @@ def _days(results: EventResults) -> Table:
     )
     marks = say(
         "≤ marks an upper bound. ± is the expanded uncertainty (about 95 %) of the level as an "
-        "estimate of the long-term one. Lost trains came in excluded or missing time."
+        "estimate for any day with as many trains. Lost trains came in excluded or missing time."
     )
     caption = say("Day-by-day profile, rail only (dBA)")
     return Table("rail-days", caption, columns, rows, notes=[join([how, marks], " ")])
@@ -126,7 +126,8 @@ def _uncertainty(results: EventResults) -> Table:
     notes = [
         say(
             "Standard uncertainties after ISO 1996-2, added in quadrature; the expanded one is "
-            "twice that (about 95 %). The term for trains is 10 dB over the root of their number."
+            "twice that (about 95 %). The term for trains comes from their number and "
+            "the spread of their SELs."
         )
     ]
     if setup.meter_class is None:

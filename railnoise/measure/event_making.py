@@ -1,0 +1,190 @@
+"""From findings to events: their tails, their background, their whistles and their flags."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from itertools import pairwise
+
+import numpy as np
+from numpy.typing import NDArray
+
+from railnoise.core.decibel import energy_mean
+from railnoise.core.records import Marker
+from railnoise.core.text import say
+from railnoise.measure.background import LEAST_MARGIN, level_around
+from railnoise.measure.detection import with_tails
+from railnoise.measure.event import Event, Kind, Whistle
+from railnoise.measure.event_levels import (
+    Rows,
+    measure_event,
+    measure_whistle,
+)
+from railnoise.measure.marking import Finding, marked_spans
+from railnoise.measure.sound import Sound
+from railnoise.measure.trace import Span, Trace, runs
+from railnoise.measure.whistle import find_blasts, under_blasts
+
+
+def make_events(
+    trace: Trace,
+    rows: Rows,
+    findings: Sequence[Finding],
+    markers: Sequence[Marker],
+    found_idling: Sequence[Span],
+    has_log: bool,
+) -> list[Event]:
+    """Return the findings worth listing, and the idling between them, in time order."""
+    marked_idling = trace.mask(marked_spans(trace, markers, "idling"))
+    idling = marked_idling | trace.mask(found_idling)
+
+    def is_kept(finding: Finding) -> bool:
+        middle = sum(finding.span) // 2
+        if finding.marked or finding.trains:
+            return True
+        if finding.verdict.is_train:
+            return not (has_log and marked_idling[middle])
+        is_loud = finding.sound.rise >= 15 or (
+            finding.sound.rise >= 10 and finding.sound.prominence >= 20
+        )
+        return (is_loud or finding.verdict.margin >= 0) and not idling[middle]
+
+    kept = [each for each in findings if is_kept(each)]
+    logged = trace.seconds > 0
+    free = logged & ~trace.mask(each.span for each in kept)
+    spans = _spans(trace, kept, np.flatnonzero(free))
+    free &= ~trace.mask(spans)
+    quiet = {False: np.flatnonzero(free & ~idling), True: np.flatnonzero(free & idling)}
+    whistles = marked_spans(trace, markers, "whistle")
+    events = []
+    for finding, cells, crowded in zip(kept, spans, _crowded(trace, kept, spans), strict=True):
+        around = quiet[bool(idling[sum(finding.span) // 2])]
+        background = level_around(trace.levels, around if around.size else quiet[False], *cells)
+        event = _event(trace, rows, finding, cells, background, whistles, has_log)
+        events.append(replace(event, crowded=crowded))
+    untaken = ~trace.mask(spans)
+    for is_marked, cells_of in ((True, marked_idling), (False, idling & ~marked_idling)):
+        for cells in runs(cells_of & untaken & logged):
+            background = level_around(trace.levels, quiet[False], *cells)
+            event = measure_event(trace, rows, cells, cells, background, "idling")
+            reason = (
+                say("Marked as idling.")
+                if is_marked
+                else say("Steady low-frequency sound: probably idling.")
+            )
+            events.append(replace(event, rail=is_marked, reason=reason))
+    return sorted(events, key=lambda event: event.start)
+
+
+def _is_passby(finding: Finding) -> bool:
+    return (finding.verdict.is_train and not finding.standing) or bool(finding.trains)
+
+
+def _spans(trace: Trace, findings: Sequence[Finding], quiet: NDArray[np.intp]) -> list[Span]:
+    """Return each finding's cells, with a pass-by's tails; neighbours share what lies between."""
+    spans = []
+    for index, finding in enumerate(findings):
+        first, last = finding.span
+        if not _is_passby(finding) or finding.fixed:
+            spans.append(finding.span)
+            continue
+        opens, closes = 0, trace.levels.size
+        if index:
+            other = findings[index - 1]
+            opens = (other.sound.last + first) // 2 if _is_passby(other) else other.sound.last
+        if index + 1 < len(findings):
+            other = findings[index + 1]
+            closes = (last + other.sound.first) // 2 if _is_passby(other) else other.sound.first
+        background = level_around(trace.levels, quiet, first - 30, last + 30)
+        opens, closes = with_tails(finding.sound, background, (opens, closes))
+        # Tails mostly of background must not turn a distinct train into an upper bound.
+        while (opens, closes) != (first, last) and _is_drowned(trace, (opens, closes), background):
+            opens, closes = (opens + first + 1) // 2, (closes + last) // 2
+        # A tail ends where the log does.
+        logged = opens + np.flatnonzero(trace.seconds[opens:closes])
+        spans.append((int(logged[0]), int(logged[-1]) + 1))
+    return spans
+
+
+def _is_drowned(trace: Trace, cells: Span, background: float) -> bool:
+    return bool(energy_mean(trace.levels[slice(*cells)]) < background + LEAST_MARGIN + 0.5)
+
+
+def _crowded(trace: Trace, findings: Sequence[Finding], spans: Sequence[Span]) -> list[bool]:
+    """Tell which pass-bys hold several trains, or end while the next is already loud."""
+    crowded = [len(each.trains) > 1 for each in findings]
+    for index, (one, other) in enumerate(pairwise(findings)):
+        border = spans[index][1]
+        if border == spans[index + 1][0] and _is_passby(one) and _is_passby(other):
+            level = float(np.median(trace.levels[max(0, border - 2) : border + 3]))
+            for place, sound in ((index, one.sound), (index + 1, other.sound)):
+                crowded[place] |= level > max(sound.body - 20, sound.background + 6)
+    return crowded
+
+
+def _event(
+    trace: Trace,
+    rows: Rows,
+    finding: Finding,
+    cells: Span,
+    background: float,
+    marked_whistles: Sequence[Span],
+    has_log: bool,
+) -> Event:
+    kind: Kind = "pass-by" if _is_passby(finding) else "other"
+    whistle, passage = None, cells if finding.standing else finding.sound.passage
+    if kind == "pass-by":
+        whistle, passage = _whistle(trace, rows, finding, cells, background, marked_whistles)
+    first, last = finding.span
+    is_at_an_end = first == 0 or last == trace.levels.size
+    is_cut = is_at_an_end or not trace.seconds[first - 1 : last + 1].all() or finding.clipped
+    rail, reason = _verdict(finding, has_log)
+    event = measure_event(trace, rows, cells, passage, background, kind)
+    return replace(
+        event, rail=rail, reason=reason, cut=is_cut, trains=finding.trains, whistle=whistle
+    )
+
+
+def _verdict(finding: Finding, has_log: bool) -> tuple[bool, str]:
+    is_train, reason = finding.verdict.is_train, finding.verdict.reason
+    if finding.marked or not has_log:
+        return is_train, reason
+    if finding.trains and is_train:
+        return True, say("In the train log. {reason}", reason=reason)
+    if finding.trains:
+        return True, say("Matched to the train log by its time alone. {reason}", reason=reason)
+    if is_train:
+        return False, say("Possible unlogged train. {reason}", reason=reason)
+    return False, reason
+
+
+def _whistle(
+    trace: Trace,
+    rows: Rows,
+    finding: Finding,
+    cells: Span,
+    background: float,
+    marked: Sequence[Span],
+) -> tuple[Whistle | None, Span]:
+    """Return a pass-by's whistle, if it can be told apart, and its passage without it."""
+    first, last = cells
+    levels = trace.levels[first:last]
+    own = [
+        (max(a, first) - first, min(b, last) - first) for a, b in marked if a < last and b > first
+    ]
+    blasts, is_whole = own, True
+    is_denied = bool(finding.trains) and all(train.whistle is False for train in finding.trains)
+    if not own and not is_denied and trace.step <= 1:
+        blasts, is_whole = find_blasts(levels)
+    if not blasts:
+        return None, finding.sound.passage
+    rest = under_blasts(levels, blasts)
+    passage = finding.sound.passage
+    if np.isfinite(rest).all():
+        bare = replace(trace, levels=rest, background=trace.background[first:last])
+        train = Sound(bare, *(cell - first for cell in finding.span))
+        if not own and train.lasts < 5:
+            return None, passage  # what starts and stops so suddenly is the train itself
+        passage = (first + train.passage[0], first + train.passage[1])
+    whistle = replace(measure_whistle(trace, rows, cells, blasts, background), marked=bool(own))
+    if not is_whole:
+        whistle = replace(whistle, LAE_without=np.nan, Lmax_without=np.nan)
+    return whistle, passage
