@@ -46,7 +46,7 @@ def maximum(scene: Scene, train: Consist) -> list[Calculation]:
 
 def _source(scene: Scene, train: Consist, metric: ael.Metric) -> tuple[Term, ...]:
     keys, typical = scene.settings.ael, train.typical
-    level = typical and typical.reference and getattr(typical.reference, metric)
+    level = getattr(typical.reference, metric) if typical and typical.reference else None
     if typical is None or level is None:
         raise Unavailable(
             say(

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import replace
+from typing import Any
 
 from railnoise.assess.prediction.scene import Scene, Segment
 from railnoise.assess.prediction.trains import Consist
@@ -124,7 +125,7 @@ def _path(
     )
 
 
-def ground_settings(scene: Scene) -> dict[str, float]:
+def ground_settings(scene: Scene) -> dict[str, Any]:
     """Return the survey's coefficients of the ground factor."""
     return scene.settings.fta.model_dump(include={"ground_most", "ground_slope", "ground_height"})
 

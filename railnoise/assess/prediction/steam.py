@@ -221,7 +221,7 @@ def _unshielded(scene: Scene, piece: Segment, height: float) -> float:
         scene.position.height,
         angles=piece.angles,
         terrain_height=piece.terrain_height,
-        **piece.path() | {"barrier": None},
+        **replace(piece, barrier=None).path(),
     )
     return float(path.total)
 

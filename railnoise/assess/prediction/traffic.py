@@ -127,7 +127,7 @@ def traffic_levels(scene: Scene, model: Model, trains: Sequence[Consist]) -> Tra
     if model.name == "fta":
         own["impact"] = _impact(scene, levels)
     return TrafficLevels(
-        *(levels[each] for each in ("day", "night", "24h", "Lday", "Lnight", "Ldn", "Lmax")),
+        **{"Leq24" if period == "24h" else period: level for period, level in levels.items()},
         types=tuple(_type_levels(scene, model, each, scale) for each in trains),
         calculations=sample,
         own=own,

@@ -75,7 +75,7 @@ class Remarks:
 
     def notes(self) -> tuple[str, ...]:
         """Return the assumptions, closed by the unconfirmed coefficients."""
-        values = [
+        values: list[str] = [
             say("{name} = {value:g}", name=name, value=value)
             for name, value in self.unconfirmed.items()
         ]

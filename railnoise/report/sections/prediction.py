@@ -281,7 +281,7 @@ def _estimates(levels: Estimates) -> list[Block]:
 def _calculations(name: str, calculations: Sequence[Calculation]) -> Table:
     rows: list[tuple[str | float | None, ...]] = []
     for each in calculations:
-        lines = [
+        lines: list[tuple[str | float, ...]] = [
             *((term.label, term.clause, term.value, "") for term in each.inputs),
             *((term.label, term.clause, "", term.value) for term in each.terms),
             (say("Sum: {metric}", metric=each.metric), "", "", each.level),
