@@ -72,10 +72,11 @@ def appraise(
     rows: list[RailLevels] = []
     scenarios: list[ScenarioLevels] = []
     warnings: list[str] = []
+    named = {name for each in survey.scenario for name in each.positions}
+    named |= {name for each in survey.criterion for name in each.positions}
     curve = None
     for position in survey.position:
-        is_named = any(position.name in e.positions for e in (*survey.scenario, *survey.criterion))
-        if survey.is_control(position) and not is_named:
+        if survey.is_control(position) and position.name not in named:
             continue  # nobody lives there
         if position.name in rails:
             rows.append(measured_levels(position.name, rails[position.name]))

@@ -200,8 +200,8 @@ def _why_unpaired(source: Measured, control: Measured, names: tuple[str, str]) -
             return say("{name}: nothing stands out from the background.", name=name)
     return say(
         "No trains could be shown to be common to {source} and {control}, with their clocks up to "
-        "two hours apart. Check that the logs cover the same time. If the clocks differ by more, or "
-        "the trains are very few, state the offset roughly (--clock-offset, or "
+        "two hours apart. Check that the logs cover the same time. If the clocks differ by more, "
+        "or the trains are very few, state the offset roughly (--clock-offset, or "
         "control_clock_offset in a survey).",
         source=names[0],
         control=names[1],
@@ -327,7 +327,8 @@ def _hourly(flow: Flow, used: Sequence[Passby], source: Measured, control: Measu
         levels = [(each.source.levels.LAE, each.control.levels.LAE) for each in trains]
         exposure += count * energy(energy_mean(np.reshape(levels, (-1, 2)), axis=0))
     rail = mean_level(exposure, 3600)
-    total = energy_sum([rail, [_ambient(each, flow.hours) for each in (source, control)]], axis=0)
+    ambient = np.array([_ambient(each, flow.hours) for each in (source, control)])
+    total = energy_sum([rail, ambient], axis=0)
     return Hourly(
         flow.period,
         sum(flow.trains.values()),

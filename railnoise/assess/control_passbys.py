@@ -106,7 +106,8 @@ def measure_passbys(
 ) -> list[Passby]:
     """Return each paired train's levels, with the reason for any that cannot be used."""
     origin, maximum = extent(source.history).start, shared_maximum(source, control)
-    passbys, sound = [], {}
+    passbys: list[Passby] = []
+    sound: dict[int, Pair] = {}  # by place in `passbys`
     for ours, theirs in events:
         train = next(iter(ours.trains + theirs.trains), Train(ours.start))
         pair = None

@@ -3,7 +3,6 @@
 import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from typing import Literal
 
 import numpy as np
 
@@ -13,8 +12,6 @@ from railnoise.core.text import say
 from railnoise.core.time import Instant, to_local
 from railnoise.measure.agreement import Agreement, Calibration, agreement, calibrate, outliers
 from railnoise.measure.trends import Trends, find_trends
-
-Metric = Literal["SEL", "Lmax"]
 
 NO_TIME = np.datetime64("NaT", "ns")
 _FEW = 5  # trains; ISO 1996-2 asks for at least five of each type

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 from railnoise.assess.measured import Measured
-from railnoise.assess.model_fit import Fit, Metric, fit_model, fit_warnings
+from railnoise.assess.model_fit import Fit, fit_model, fit_warnings
 from railnoise.assess.prediction import Level, Model, train_models
 from railnoise.assess.reconciliation_periods import SeenDay, Typical, seen_days, typical_periods
 from railnoise.assess.reconciliation_trains import measured_trains, passbys_of, remarks_of
@@ -37,7 +37,7 @@ class ModelReconciliation:
         """The number of trains in the fit."""
         return self.fit.agreement.n
 
-    def in_metric(self, metric: Metric) -> Fit | None:
+    def in_metric(self, metric: str) -> Fit | None:
         """Return the fit in one metric, if the model gives it."""
         return next((each for each in self.fits if each.metric == metric), None)
 
@@ -80,7 +80,7 @@ def _reconcile(
     )
 
 
-def calibration_offset(result: Reconciliation, model: str, metric: Metric = "SEL") -> float:
+def calibration_offset(result: Reconciliation, model: str, metric: str = "SEL") -> float:
     """Return the dB to add to a model's period levels, or to its Lmax; NaN with too few trains."""
     fit = result[model].in_metric(metric) if model in result else None
     if fit is None or fit.calibration is None:

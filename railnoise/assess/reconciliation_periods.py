@@ -129,7 +129,7 @@ def typical_periods(
         share = valid / (3600 * hours)
         is_enough = is_covered(share, rule)
         heard = float(mean_level(energy(levels).sum(), valid if is_enough else 0.0))
-        expected = typical_level(survey, position, model, name)
+        expected = typical_level(survey, position, model, "day" if daytime else "night")
         count = sum(len(events[index].trains) or 1 for index in members)
         parts.append(
             Typical(

@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 from railnoise.assess.measured import Measured, flaw
-from railnoise.assess.model_fit import Circumstances, Metric, TrainLevels
+from railnoise.assess.model_fit import Circumstances, TrainLevels
 from railnoise.assess.prediction import Level, train_length, train_level
 from railnoise.assess.survey.model import Position, Survey
 from railnoise.core.decibel import energy_sum
@@ -22,9 +22,8 @@ _WHISTLE_STEP = 1.0  # s; in longer rows a whistle does not show
 def remarks_of(levels: Sequence[Level]) -> tuple[tuple[str, ...], tuple[str, ...]]:
     """Return what some predictions assume, and where they leave the model's range, each once."""
     notes = dict.fromkeys(text for each in levels for text in each.notes)
-    return tuple(notes), tuple(
-        dict.fromkeys(text for each in levels for text in getattr(each, "warnings", ()))
-    )
+    out_of_range = dict.fromkeys(text for each in levels for text in each.warnings)
+    return tuple(notes), tuple(out_of_range)
 
 
 def passbys_of(measured: Measured) -> list[Event]:
@@ -34,7 +33,7 @@ def passbys_of(measured: Measured) -> list[Event]:
 
 
 def measured_trains(
-    survey: Survey, position: Position, measured: Measured, model: str, metric: Metric
+    survey: Survey, position: Position, measured: Measured, model: str, metric: str
 ) -> tuple[list[TrainLevels], list[Level]]:
     """Return a row for each of `passbys_of`, and the predictions that were made."""
     zone, made = zone_of(measured.history), list[Level]()
@@ -86,7 +85,7 @@ def circumstances(name: str, train: Train, length: float) -> Circumstances:
 def _like_with_like(
     event: Event,
     facts: Circumstances,
-    metric: Metric,
+    metric: str,
     predict: Callable[[Sequence[Train], bool], tuple[float, str | None]],
     presumed: bool,
 ) -> TrainLevels:

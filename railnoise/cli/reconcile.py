@@ -79,14 +79,15 @@ def _survey(
 ) -> "tuple[Survey, Position]":
     """Return the survey that predicts, from its file or from the options."""
     from railnoise.assess.survey.load import load_survey
-    from railnoise.assess.survey.model import Position, Survey
+    from railnoise.assess.survey.model import Survey
 
     if path is None and name:
         raise InputError("It names a position of a survey", "Add --survey", place="--position")
     if path and site:
         cause = "The survey file already describes the site"
         raise InputError(cause, "Leave one of the two out", place=f"--{next(iter(site))}")
-    survey = load_survey(path) if path else Survey(position=(Position(name="Site", **site),))
+    typed = {"position": [{"name": "Site", **site}]}
+    survey = load_survey(path) if path else Survey.model_validate(typed)
     chosen = [each for each in survey.position if name.casefold() in {"", each.name.casefold()}]
     if len(chosen) != 1:
         cause = f"No position is called {name!r}" if name else "The survey has several positions"

@@ -1,5 +1,6 @@
 """Sentences that read as English and can still be translated when a report is drawn."""
 
+from collections.abc import Sequence
 from typing import Any
 
 
@@ -27,7 +28,7 @@ def say(template: str, /, **values: Any) -> Text:
     return Text(template, values)
 
 
-def join(parts: "list[str] | tuple[str, ...]", separator: str = ", ") -> Text:
+def join(parts: Sequence[str], separator: str = ", ") -> Text:
     """Join messages so that each stays translatable."""
     names = [f"part{index}" for index in range(len(parts))]
     template = separator.join(f"{{{name}}}" for name in names)

@@ -77,7 +77,7 @@ def _row_edges(trace: Trace, window: Window) -> Floats:
     middles = (trace.opens + trace.closes) / 2
     rows = np.flatnonzero((middles >= window[0]) & (middles <= window[1]))
     if not rows.size:
-        rows = np.abs(middles - np.mean(window)).argmin(keepdims=True)
+        rows = np.array([np.abs(middles - np.mean(window)).argmin()])
     return np.asarray(np.r_[trace.opens[rows], trace.closes[rows[-1]]])
 
 

@@ -75,7 +75,7 @@ def _groups(labels: Sequence[str]) -> dict[str, NDArray[np.bool_]]:
 
 def _indicators(labels: Sequence[str]) -> Floats:
     groups = list(_groups(labels).values())
-    columns = np.array(groups or [np.zeros(len(labels))], dtype=float).T
+    columns = np.array(groups or [np.zeros(len(labels), dtype=bool)], dtype=float).T
     columns[~columns.any(axis=1)] = np.nan
     return columns
 

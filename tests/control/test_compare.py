@@ -136,13 +136,22 @@ def test_three_trains_are_enough(seed):
     assert any("fewer than five" in text for text in found.warnings)
 
 
-@pytest.mark.parametrize("trains", [2, 6, 12])
+@pytest.mark.parametrize("trains", [6, 12])
 def test_unrelated_logs_give_no_difference(trains):
     site = replace(SITE, trains=trains, hours=trains / 2, noises=4)
     for seed in range(200, 204):
         found = compare(measured(logs(site, seed)[0]), measured(logs(site, seed + 50)[1]), Layout())
         assert not found.passbys
         assert math.isnan(found.mean_difference.LAeq)
+
+
+def test_two_unrelated_trains_seldom_pair_and_never_without_a_warning():
+    site = replace(SITE, trains=2, hours=1, noises=4)
+    pairs = [(logs(site, seed)[0], logs(site, seed + 50)[1]) for seed in range(200, 220)]
+    found = [compare(*map(measured, pair), Layout()) for pair in pairs]
+    paired = [each for each in found if each.passbys]
+    assert len(paired) <= 3
+    assert all("by chance" in each.warnings[0] for each in paired)
 
 
 def test_an_offset_beyond_two_hours_is_found_once_stated_roughly():

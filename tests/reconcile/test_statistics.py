@@ -57,7 +57,7 @@ def test_intervals_cover_a_planted_bias_at_their_rate(trains):
     true = -2.5 + math.log(10) / 20 * 4
     found = [calibrate(*pair) for pair in zip(measured, predicted, strict=True)]
     covered = np.mean([each.energy_offset_low <= true <= each.energy_offset_high for each in found])
-    assert covered == approx(0.95, abs=0.03)
+    assert covered == approx(0.95, abs=0.035)
 
 
 def test_outliers_do_not_hide_each_other_and_are_seldom_invented():

@@ -17,9 +17,9 @@ class CalibrationKeys(Keys):
     """`[calibration]`: how levels are carried to positions and scenarios that were not measured."""
 
     model: Literal["steam", "kilde", "fta", "ael"] | None = Field(
-        None, description="The model that carries them; else the first of the prediction's."
+        default=None, description="The model that carries them; else the first of the prediction's."
     )
-    apply: bool = Field(True, description="Add the offset found at the measured position.")
+    apply: bool = Field(default=True, description="Add the offsets found at the measured position.")
 
 
 class ScenarioKeys(Keys):
@@ -80,8 +80,9 @@ class ComparisonKeys(Keys):
         positions = getattr(self, "position", ())
         every = [each.name for each in positions]
         measured = [each.name for each in positions if each.files]
-        for table in (*self.scenario, *self.criterion):
-            _check_names(table.positions, every, f'positions of "{table.name}"', "a position")
+        tables: list[ScenarioKeys | CriterionKeys] = [*self.scenario, *self.criterion]
+        for table in tables:
+            _check_names(table.positions, every, f'position of "{table.name}"', "a position")
         for each in positions:
             others = [name for name in measured if name != each.name]
             for key in ("control", "calibrate_from"):

@@ -2,6 +2,7 @@
 
 import math
 from textwrap import shorten
+from typing import Any
 
 from matplotlib.artist import Artist
 from matplotlib.figure import Figure
@@ -27,7 +28,7 @@ def draw_curve(figure: Figure, words: Words, curve: Curve, appraisal: Appraisal)
     known = [row for row in appraisal.extrapolations if math.isfinite(row.levels["Leq24"])]
     first = {row.position: row for row in reversed(known) if row.position in appraisal.distances}
     for index, row in enumerate(reversed(first.values())):
-        look = style.series(index) | {"linestyle": "none", "markersize": 7}
+        look: dict[str, Any] = style.series(index) | {"linestyle": "none", "markersize": 7}
         how = say("measured, upper bound") if "Leq24" in row.upper_bounds else say("measured")
         if row.basis != "measured":
             look, how = look | {"markerfacecolor": "white"}, say("extrapolated")

@@ -23,6 +23,8 @@ Entries = dict[str, Artist]  # the legend, by label
 
 _MOST_TYPES = 6
 _BIAS: dict[str, Any] = {"color": style.INK, "linestyle": "--", "linewidth": 0.9}
+_MARK: dict[str, Any] = {"markersize": 5.5, "zorder": 3}
+_NO_LINE: dict[str, Any] = {"linestyle": "none"}
 _BAND: dict[str, Any] = {"color": style.SKY, "alpha": 0.3, "linewidth": 0}
 
 
@@ -117,7 +119,7 @@ def _points(
     return {
         label: axes.plot(
             *np.array([place(row) for row in rows]).T,
-            **{"markersize": 5.5, "zorder": 3} | look | {"linestyle": "none"},
+            **_MARK | look | _NO_LINE,
         )[0]
         for label, rows, look in groups
         if rows

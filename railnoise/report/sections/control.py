@@ -1,7 +1,7 @@
 """A source against its control point: means, typical hours and every pass-by."""
 
 from collections.abc import Iterator
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from railnoise.assess.control import Comparison
 from railnoise.assess.control_passbys import DESCRIPTORS
@@ -257,7 +257,7 @@ def _details(comparison: Comparison) -> Table:
             Column(say("Control {level} (dBA)", level=label)),
             Column(say("{level} difference (dB)", level=label)),
         ]
-    rows = [
+    rows: list[tuple[Any, ...]] = [
         (
             *(each.start, each.control.start, each.lag, each.duration, each.type, each.direction),
             *(each.source.background, each.control.background),

@@ -3,7 +3,7 @@
 import math
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from railnoise.assess.model_fit import Fit
 from railnoise.assess.reconciliation import ModelReconciliation, Reconciliation
@@ -244,7 +244,7 @@ def _calibration(fits: Sequence[Fit]) -> Table:
         Column(say("Offset for a period (dB)")),
         Column(say("95 % interval (dB)")),
     ]
-    rows = [
+    rows: list[tuple[Any, ...]] = [
         (
             *(fit.title, trains, found.n, found.offset, stats.rmse, found.leave_one_out_rmse),
             *(
