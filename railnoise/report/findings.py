@@ -5,14 +5,14 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from railnoise.assess.events import EventResults
-from railnoise.assess.prediction.traffic import SteamLevels
+from railnoise.assess.extrapolation import RailLevels
+from railnoise.assess.model_fit import Fit
 from railnoise.assess.results import Assessment, Measurement, PositionResult
 from railnoise.core.text import join, say
 from railnoise.report.document import Block, Bullets, Column, Paragraph, Table
-from railnoise.report.sections.control import control_finding
 from railnoise.report.sections.levels import time_words
 from railnoise.report.sections.rail_levels import level_cell
-from railnoise.report.sections.reconciliation import reconciliation_finding, scatter_chart
+from railnoise.report.sections.reconciliation import scatter_chart
 from railnoise.report.sections.records import checklist_count
 
 _NAMES = ("Lday", "Lnight", "Leq24", "Ldn")
@@ -25,7 +25,9 @@ def findings_blocks(assessment: Assessment) -> list[Block]:
     receptors = [each for each in assessment.positions if not survey.is_control(each.keys)]
     measured = [each for each in receptors if each.measurement]
     lines = [line for each in measured[:_MOST_IN_WORDS] for line in _measured(each)]
-    lines += [line for each in receptors if not each.measurement for line in _predicted(each)]
+    unmeasured = {each.name for each in receptors if not each.measurement}
+    rows = [row for row in assessment.appraisal.extrapolations if row.position in unmeasured]
+    lines += [line for row in rows for line in _predicted(row)]
     closing = [checklist_count(assessment.checklist)]
     if assessment.warnings:
         closing.append(
@@ -95,10 +97,38 @@ def _measured(result: PositionResult) -> Iterator[str]:
     found = [_time(result.measurement), *_railway(result.measurement.rail)]
     yield say("{name}: {text}", name=result.name, text=join(found, " "))
     yield from character_findings(result)
-    if result.control:
-        yield control_finding(result.control)
-    if fits := [reconciliation_finding(each) for each in result.reconciliation.values() if each.n]:
+    if control := result.control:
+        yield control.reason or say(
+            "{name}: passing trains were {difference} than at {control} (pass-by Leq, the mean of "
+            "{count}).",
+            name=result.name,
+            difference=_louder(control.mean_difference.LAeq),
+            control=control.control,
+            count=control.n,
+        )
+    if fits := [_agreement(each.fit) for each in result.reconciliation.values() if each.n]:
         yield say("{name}: {text}", name=result.name, text=join(fits, " "))
+
+
+def _louder(difference: float) -> str:
+    if difference < 0:
+        return say("{amount:.1f} dB quieter", amount=-difference)
+    return say("{amount:.1f} dB louder", amount=difference)
+
+
+def _agreement(fit: Fit) -> str:
+    stats = fit.agreement
+    count = say("one train only")
+    if stats.n > 1:
+        margin = stats.bias_high - stats.bias
+        count = say("{count} trains, ± {margin:.1f} dB", count=stats.n, margin=margin)
+    return say(
+        "Trains measured {difference} than {model} predicts ({metric}; {count}).",
+        difference=_louder(stats.bias),
+        model=fit.model,
+        metric=say("SEL") if fit.metric == "SEL" else fit.metric,
+        count=count,
+    )
 
 
 def _time(measurement: Measurement) -> str:
@@ -145,17 +175,20 @@ def _railway(rail: EventResults) -> Iterator[str]:
         yield say("No train log confirms them.")
 
 
-def _predicted(result: PositionResult) -> Iterator[str]:
-    steam = result.prediction.models.get("steam")
-    if steam and isinstance(steam.levels, SteamLevels) and math.isfinite(steam.levels.day.total):
-        night = steam.levels.night.total
-        yield say(
-            "{name}: not measured. For the typical traffic, STEAM predicts {day:.1f} dBA from "
-            "07:00 to 23:00 and {night} from 23:00 to 07:00, before any calibration.",
-            name=result.name,
-            day=steam.levels.day.total,
-            night=say("{level:.1f} dBA", level=night) if math.isfinite(night) else say("no trains"),
-        )
+def _predicted(row: RailLevels) -> Iterator[str]:
+    level = row.levels.get("Ldn", math.nan)
+    if row.periods is None or not math.isfinite(level):
+        return
+    model = row.periods.title
+    if row.basis == "calibrated":
+        model = say("{model}, calibrated at {name},", model=model, name=row.periods.calibrated_at)
+    yield say(
+        "{name}: not measured. For the typical traffic, {model} predicts an Ldn of "
+        "{level:.1f} dBA.",
+        name=row.position,
+        model=model,
+        level=level,
+    )
 
 
 def _headline(positions: Sequence[PositionResult]) -> list[Block]:

@@ -190,20 +190,27 @@ def _numbered(
 
 def _fit(headings: Sequence[str], rows: Sequence[Sequence[str]]) -> tuple[list[float], float]:
     """Share the page among columns so that no word breaks; shrink the type where it must."""
-    least, wanted = [], []
+    least, for_cells, for_heading = [], [], []
     for heading, *cells in zip(headings, *rows, strict=True):
         word = max(len(word) for cell in cells for word in cell.split(" "))
         title = max(1.12 * len(word) for word in heading.split(" "))  # in bold
         least.append(max(min(word, 34), title) + 2)
-        wanted.append(max(least[-1], min(70, max(map(len, cells))) + 2, min(len(heading), 14) + 2))
+        for_cells.append(min(70, max(map(len, cells))) + 2.0)
+        for_heading.append(1.12 * min(len(heading), 16) + 2)
     page = 6.5 * 72 / 0.6  # characters across the page, times the size of the type
     size = max(5.5, min(8.0, page / sum(least)))
-    spare, extra = max(0.0, page / size - sum(least)), sum(wanted) - sum(least)
-    # Short cells such as stamps get their whole line first; running text wraps.
-    widths = list(least)
-    for index in sorted(range(len(widths)), key=lambda index: wanted[index] - least[index]):
-        need = wanted[index] - least[index]
-        given = min(need, spare if need <= 10 else spare * need / extra)
-        widths[index] += given
-        spare, extra = spare - given, extra - need
+    # A cell that wraps costs a line in every row; a heading, only once.
+    widths = _widen(_widen(least, for_cells, page / size), for_heading, page / size)
     return [width / sum(widths) for width in widths], round(size * 2) / 2
+
+
+def _widen(widths: Sequence[float], wanted: Sequence[float], room: float) -> list[float]:
+    """Give short cells such as stamps their whole line first, and share the rest by need."""
+    needs = [max(0.0, want - width) for want, width in zip(wanted, widths, strict=True)]
+    wider, spare, total = list(widths), max(0.0, room - sum(widths)), sum(needs)
+    for index in sorted(range(len(needs)), key=needs.__getitem__):
+        need = needs[index]
+        given = min(need, spare if need <= 12 else spare * need / total)
+        wider[index] += given
+        spare, total = spare - given, total - need
+    return wider

@@ -28,7 +28,12 @@
   table(
     columns: item.shares.map(share => share * 1fr),
     align: (x, y) => (if item.numeric.at(x) { right } else { left }) + (if y == 0 { bottom } else { top }),
-    inset: (x: 3.5pt, y: 3.2pt),
+    // Text that follows a column of numbers keeps its distance from them.
+    inset: (x, y) => (
+      left: if x > 0 and item.numeric.at(x - 1) and not item.numeric.at(x) { 6pt } else { 3.5pt },
+      right: if item.numeric.at(x) { 3.5pt } else { 1pt },
+      y: 3.2pt,
+    ),
     fill: (x, y) => if y == 0 { rgb("#e9eef4") },
     stroke: (x, y) => (bottom: if y == 0 { 0.6pt + luma(80) } else { 0.3pt + luma(205) }),
     table.header(..item.headings.map(each => strong(wrappable(each)))),
