@@ -1,4 +1,4 @@
-"""`railnoise convert`: any log or recording as tidy CSV, Parquet or NetCDF."""
+"""`railnoise convert`: any log, recording or weather file as tidy CSV, Parquet or NetCDF."""
 
 from pathlib import Path
 from typing import Annotated, Literal
@@ -25,7 +25,7 @@ def command(
     *,
     reading: ReadOptions,
 ) -> None:
-    """Write the levels of logs and recordings as one tidy CSV, Parquet or NetCDF file."""
+    """Write logs and recordings, or weather, as one tidy CSV, Parquet or NetCDF file."""
     from railnoise.assess.conversion import convert
     from railnoise.core.time import clock_text
 

@@ -80,7 +80,7 @@ def make_history(
         variables[SAMPLES] = (("time", "sample"), np.asarray(samples, dtype=np.float32))
     # Given bare arrays, xarray imports Dask, if it is installed, to see whether they are Dask's.
     # That takes as long as reading a week of seconds.
-    ready = {name: xr.Variable(*each, fastpath=True) for name, each in variables.items()}
+    ready = {name: xr.Variable(d, values, fastpath=True) for name, (d, values) in variables.items()}
     indexes = {
         name: xr.indexes.PandasIndex(pd.Index(each, copy=False), name)
         for name, each in coordinates.items()

@@ -77,6 +77,7 @@ def place(
     if not meaning:
         note = say("No time zone is known, so stamps were taken as they stand.")
         return Placed(stamps, "", (note,), _unzoned_change(stamps, file))
+    warnings: tuple[str, ...]
     if offsets is not None:
         time, warnings, setting = stamps - offsets.astype("timedelta64[s]"), (), None
     else:

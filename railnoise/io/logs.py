@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 import numpy as np
@@ -10,7 +10,7 @@ import numpy as np
 from railnoise.core.errors import InputError
 from railnoise.core.history import BANDS, History, gaps, starts, step, zone_of
 from railnoise.core.options import ReadOptions
-from railnoise.core.text import say
+from railnoise.core.text import Text, say
 from railnoise.core.time import clock_text, seconds
 from railnoise.io.continuity import continue_clocks
 from railnoise.io.merge import merge
@@ -22,6 +22,7 @@ from railnoise.io.meters.layout import find_layout
 from railnoise.io.meters.refusal import explain
 from railnoise.io.meters.registry import formats
 from railnoise.io.table import Source, open_sources
+from railnoise.io.table.limits import LimitError
 from railnoise.io.table.sheet import NotATableError
 
 
@@ -44,33 +45,23 @@ def read_logs(
     levels. If no file holds any, `NoLevels` is raised.
     """
     options = options or ReadOptions()
-    histories: list[History] = []
-    skipped: list[tuple[str, InputError]] = []
-    companions: list[InputError] = []
-    lone: list[OneStampError] = []
-    for path, is_named in [*((p, True) for p in paths), *((p, False) for p in optional)]:
-        before = len(histories), len(skipped)
-        for source in open_sources(Path(path)):
-            try:
-                histories += _read(source, options)
-            except OneStampError as error:
-                lone.append(error)
-            except _Companion as error:
-                companions.append(error)
-            except (NoLevels, NotATableError) as error:
-                skipped.append((source.name, error))
-        if is_named and len(histories) == before[0] and len(skipped) > before[1]:
-            raise skipped[before[1]][1]
-    if lone and not histories:
-        raise lone[0]
-    if not histories:
-        raise _nothing([error for _, error in skipped] + companions)
-    histories += [_like_nearest(error.log, histories, options) for error in lone]
-    histories = continue_clocks(histories)
-    history = _completed(merge(histories, consume=True))
-    passed = [say("{file} was skipped: {why}.", file=name, why=e.cause) for name, e in skipped]
-    warnings = (*history.attrs["warnings"], *_gap_warnings(history), *passed)
-    return history.assign_attrs(warnings=tuple(dict.fromkeys(warnings)))
+    haul = _Haul()
+    for path in paths:
+        haul.add(Path(path), options, is_named=True)
+    for path in optional:
+        try:
+            haul.add(Path(path), options, is_named=False)
+        except LimitError as error:  # such as a video, or a page with no line ends
+            haul.skipped.append((Path(path).name, error))
+    if not haul.histories:
+        errors = [error for _, error in haul.skipped] + haul.companions
+        raise haul.lone[0] if haul.lone else _nothing(errors)
+    haul.histories += [_like_nearest(error.log, haul.histories, options) for error in haul.lone]
+    haul.histories = continue_clocks(haul.histories)
+    history = _completed(merge(haul.histories, consume=True))
+    passed = [say("{file} was skipped: {why}.", file=name, why=e.cause) for name, e in haul.skipped]
+    warnings = _grouped([*history.attrs["warnings"], *_gap_warnings(history), *passed])
+    return history.assign_attrs(warnings=warnings)
 
 
 def identify(path: Path) -> Identity | None:
@@ -88,6 +79,31 @@ def identify(path: Path) -> Identity | None:
 
 class _Companion(NoLevels):
     """A file that an export writes beside its logs."""
+
+
+@dataclass
+class _Haul:
+    """What the files have given so far."""
+
+    histories: list[History] = field(default_factory=list)
+    lone: list[OneStampError] = field(default_factory=list)
+    companions: list[InputError] = field(default_factory=list)
+    skipped: list[tuple[str, InputError]] = field(default_factory=list)
+
+    def add(self, path: Path, options: ReadOptions, *, is_named: bool) -> None:
+        """Read a file, or each member of an archive. A file that was named must give something."""
+        read, skipped = len(self.histories) + len(self.lone), len(self.skipped)
+        for source in open_sources(path):
+            try:
+                self.histories += _read(source, options)
+            except OneStampError as error:
+                self.lone.append(error)
+            except _Companion as error:
+                self.companions.append(error)
+            except (NoLevels, NotATableError) as error:
+                self.skipped.append((source.name, error))
+        if is_named and len(self.histories) + len(self.lone) == read and self.skipped[skipped:]:
+            raise self.skipped[skipped][1]
 
 
 def _is_table(source: Source) -> bool:
@@ -196,3 +212,18 @@ def _gap_warnings(history: History) -> Iterator[str]:
             start=clock_text(longest.start, zone),
             end=clock_text(longest.end, zone),
         )
+
+
+def _grouped(warnings: Iterable[str]) -> tuple[str, ...]:
+    """Say once what holds alike for many files."""
+    groups: dict[object, list[str]] = {}
+    for text in dict.fromkeys(warnings):
+        key: object = text
+        if isinstance(text, Text):
+            key = (text.template, str({**text.values, "file": ""}))
+        groups.setdefault(key, []).append(text)
+    lines: list[str] = []
+    for first, *more in groups.values():
+        alike = say("{warning} So too for {count} other files.", warning=first, count=len(more))
+        lines += [alike] if len(more) > 3 else [first, *more]
+    return tuple(lines)

@@ -132,25 +132,26 @@ def _write_netcdf(history: History, path: Path) -> None:
         stored.to_netcdf(stream, engine="h5netcdf", encoding=packing)
 
 
-def _opening(source: Source, size: int) -> bytes:
+def opening(source: Source, size: int) -> bytes:
+    """Return a file's first bytes."""
     return next(source.pieces(size), b"")
 
 
 def _is_csv(source: Source) -> bool:
     header = rb"time,duration,[^\n]*,%s\r?\n[^\n]*format_version" % _ABOUT.encode()
-    return re.match(header, _opening(source, 1 << 16)) is not None
+    return re.match(header, opening(source, 1 << 16)) is not None
 
 
 def _read_csv(source: Source, options: ReadOptions) -> list[History]:
     from pyarrow import csv
 
-    header, row = _opening(source, 1 << 16).decode("utf-8", "replace").splitlines()[:2]
+    header, row = opening(source, 1 << 16).decode("utf-8", "replace").splitlines()[:2]
     types = dict.fromkeys(header.split(","), pa.float32())
     zone = "UTC" if re.match(r"[^,]+[-+]\d\d:\d\d,", row) else None
     types |= {"time": pa.timestamp("ns", zone), "duration": pa.float64(), _ABOUT: pa.string()}
     types |= {"overload": pa.bool_(), "excluded": pa.bool_()}
     try:
-        with _explained(source), pa.BufferReader(_content(source)) as stream:
+        with explained(source), pa.BufferReader(content(source)) as stream:
             reading = csv.ReadOptions(block_size=1 << 24)
             table = csv.read_csv(stream, reading, None, csv.ConvertOptions(column_types=types))
             return [_from_table(table, table[_ABOUT][0].as_py(), source, options)]
@@ -161,8 +162,8 @@ def _read_csv(source: Source, options: ReadOptions) -> list[History]:
 def _read_parquet(source: Source, options: ReadOptions) -> list[History]:
     from pyarrow import parquet
 
-    with _explained(source):
-        stored = parquet.ParquetFile(pa.BufferReader(_content(source)))
+    with explained(source):
+        stored = parquet.ParquetFile(pa.BufferReader(content(source)))
         limits.check(stored.metadata.num_rows, limits.ROWS, "rows", source.label)
         about = (stored.schema_arrow.metadata or {}).get(_ABOUT.encode())
         return [_from_table(stored.read(), about, source, options)]
@@ -170,9 +171,9 @@ def _read_parquet(source: Source, options: ReadOptions) -> list[History]:
 
 def _read_netcdf(source: Source, options: ReadOptions) -> list[History]:
     with (
-        _explained(source),
+        explained(source),
         xr.open_dataset(
-            io.BytesIO(_content(source)),
+            io.BytesIO(content(source)),
             engine="h5netcdf",
             decode_timedelta=False,
             phony_dims="sort",
@@ -184,8 +185,9 @@ def _read_netcdf(source: Source, options: ReadOptions) -> list[History]:
         return [_history(columns, attributes, options, source)]
 
 
-def _content(source: Source) -> bytes:
-    return b"".join(source.pieces(1 << 30))
+def content(source: Source) -> bytes:
+    """Return all of a file."""
+    return b"".join(source.pieces(1 << 26))
 
 
 def _from_table(table: pa.Table, about: Any, source: Source, options: ReadOptions) -> History:
@@ -202,12 +204,17 @@ def _from_table(table: pa.Table, about: Any, source: Source, options: ReadOption
 def _attributes(about: Any, source: Source) -> dict[str, Any]:
     if not about:
         remedy = "Save the table as CSV, or make this file again with railnoise convert"
-        raise NoLevels("This file was not written by railnoise", remedy, source.label)
+        raise NoLevels("This file holds no levels that railnoise wrote", remedy, source.label)
     stored = json.loads(about)
-    if stored["format_version"] > VERSION:
-        cause = f"This file has format version {stored['format_version']}, and {VERSION} is known"
-        raise InputError(cause, "Upgrade railnoise", source.label)
+    require_version(stored, source)
     return {key: type(absent)(stored[key]) for key, absent in ATTRIBUTES.items()}
+
+
+def require_version(about: dict[str, Any], source: Source) -> None:
+    """Refuse a file from a later release."""
+    if about["format_version"] > VERSION:
+        cause = f"This file has format version {about['format_version']}, and {VERSION} is known"
+        raise InputError(cause, "Upgrade railnoise", source.label)
 
 
 def _history(
@@ -247,7 +254,8 @@ class _Damaged(InputError):
 
 
 @contextmanager
-def _explained(source: Source) -> Iterator[None]:
+def explained(source: Source) -> Iterator[None]:
+    """Turn whatever the libraries raise for a damaged file into our own error."""
     try:
         yield
     except InputError:
@@ -262,13 +270,13 @@ FORMATS = (
     Format(
         "railnoise-parquet",
         "Parquet from railnoise convert",
-        lambda source: _opening(source, 4) == b"PAR1",
+        lambda source: opening(source, 4) == b"PAR1",
         _read_parquet,
     ),
     Format(
         "railnoise-netcdf",
         "NetCDF from railnoise convert",
-        lambda source: _opening(source, 4) == b"\x89HDF",
+        lambda source: opening(source, 4) == b"\x89HDF",
         _read_netcdf,
     ),
 )

@@ -5,6 +5,7 @@ from datetime import datetime
 
 import numpy as np
 import pytest
+from docx import Document
 
 from railnoise.core.binning import leq, mean_spectrum
 from railnoise.core.errors import InputError
@@ -178,6 +179,23 @@ def test_other_files_in_a_folder_are_skipped_with_a_warning(tmp_path):
     assert (identify(log).format, identify(wind)) == ("table", None)
     with pytest.raises(NoLevels):
         read_logs([], None, [wind])
+
+
+def test_whatever_else_lies_in_a_folder_does_not_stop_the_reading(tmp_path):
+    Document().save(tmp_path / "letter.docx")
+    save(
+        tmp_path,
+        table(header="Time,Locomotives,LAeq", levels=["2,80"] * 3, seconds=[9, 99, 999]),
+        "t",
+    )
+    save(tmp_path, "x" * 2_000_000, "page.html")
+    for number in range(9):
+        save(tmp_path, bytes(range(256)), f"{number}.jpg")
+    save(tmp_path, table())
+    history = read_logs([], None, sorted(tmp_path.iterdir()))
+    assert_clean_result(history)
+    assert len(history.attrs["warnings"]) == 4
+    assert "So too for 8 other files" in said(history)
 
 
 def test_flags(tmp_path):

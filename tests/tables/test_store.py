@@ -12,6 +12,7 @@ from railnoise.core.options import ReadOptions
 from railnoise.io import store
 from railnoise.io.logs import read_logs
 from railnoise.io.meters.registry import formats
+from railnoise.io.weather import read_weather
 from tests.tables.logs import LEVELS, assert_clean_result, offsets, save, table
 
 KINDS = ("csv", "parquet", "netcdf")
@@ -134,3 +135,20 @@ def test_a_broken_added_format_is_named(install, tmp_path):
     install("import nothing_of_this_name")
     with pytest.raises(InputError, match="'acme' cannot be loaded"):
         read_logs([save(tmp_path, table())])
+
+
+WEATHER = "Time,Wind speed (km/h),Rain (mm),Weather\n" + "".join(
+    f"2026-06-19 {hour}:00,{wind},{rain},{words}\n"
+    for hour, wind, rain, words in [(10, 7.3, 0, "Fog"), (11, "", 0.2, "Rain"), (12, 25, 0, "")]
+)
+
+
+@pytest.mark.parametrize("name", ["a.csv", "a.parquet", "a.nc"])
+@pytest.mark.parametrize("zone", ["", "America/Toronto"])
+def test_converted_weather_reads_back_unchanged(run, tmp_path, name, zone):
+    files = [save(tmp_path, WEATHER), save(tmp_path, table(header="Time,Humidity (%)"), "b.csv")]
+    assert run("convert", *files, "-o", tmp_path / name, "--tz", zone, "--json").json["rows"] == 7
+    originals = [station for file in files for station in read_weather(file, zone)]
+    for original, stored in zip(originals, read_weather(tmp_path / name, zone), strict=True):
+        assert stored.notes == original.notes
+        np.testing.assert_equal(vars(stored) | {"notes": ()}, vars(original) | {"notes": ()})

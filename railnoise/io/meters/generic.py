@@ -17,9 +17,19 @@ from railnoise.io.meters.build import Log, build
 from railnoise.io.meters.layout import Layout, find_layout, is_header
 from railnoise.io.meters.names import read_level
 from railnoise.io.meters.vendor import raised
-from railnoise.io.table import Rows, Source, cell, fold, number, parse_stamps, read_rows
+from railnoise.io.table import (
+    Rows,
+    Source,
+    cell,
+    find_column,
+    fold,
+    number,
+    parse_stamps,
+    read_rows,
+)
 from railnoise.io.table.cells import SECONDS_IN
 
+_TRAINS = r"locomotives|locos|wagons|train type|type de train"
 _SERIES = re.compile(
     r"site|position|station|location|lieu|channel|canal|sensor|capteur|device|meter"
 )
@@ -43,6 +53,9 @@ def _has_length(log: Log) -> bool:
 
 
 def _log(layout: Layout, options: ReadOptions) -> Log:
+    if not options.columns and find_column(layout.headers, _TRAINS) is not None:
+        remedy = "Give it as the train log, or name its level with --columns"
+        raise NoLevels(*layout.sheet.error("This lists trains rather than intervals", remedy).args)
     layout.require_one_choice()
     _require_one_series(layout)
     sheet, headers = layout.sheet, layout.headers

@@ -142,7 +142,7 @@ class _Reader:
         lines = np.arange(block.first + 1, block.first + block.size + 1, dtype=np.int32)
         keep = parts.date >= KNOWN
         if self.first_date is not None and not keep.all():
-            keep |= self._timed(block, parts)
+            keep |= self._timed(block, parts, self.first_date)
         if block.is_cut and keep[0]:
             self.faults["cut"].append(block.first + 1)
             return False
@@ -167,10 +167,10 @@ class _Reader:
         self._append(found if keep.all() else {key: each[keep] for key, each in found.items()})
         return end == block.size
 
-    def _timed(self, block: Block, parts: Parts) -> Mask:
+    def _timed(self, block: Block, parts: Parts, first_date: Instant) -> Mask:
         """Mark the rows that have a time of day and nothing for a date."""
         times = block.columns[self.stamp[:2][-1]]
-        if len(self.stamp) > 3 or (len(self.stamp) == 1 and np.isnat(self.first_date)):
+        if len(self.stamp) > 3 or (len(self.stamp) == 1 and np.isnat(first_date)):
             return np.zeros(block.size, bool)
         is_timed: Mask = (parse_parts(times).date == NO_DATE) & _mapped(
             times, lambda text: ":" in text, bool

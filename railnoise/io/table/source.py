@@ -86,11 +86,11 @@ def open_sources(path: Path) -> list[Source]:
             raise InputError("This is not a file", "Name the file itself", path)
         limits.check(size, limits.TEXT_BYTES, "bytes", str(path))
         most = min(limits.TEXT_BYTES, max(_SMALL, size * limits.PACKING_RATIO))
-        whole = Source(path, "", partial(path.open, "rb"), most)
+        whole = Source(path, "", lambda: path.open("rb"), most)
         if not _start(whole).startswith(_ZIP):
             return [_unpacked(whole)]
         with zipfile.ZipFile(path) as archive:
-            if is_workbook(archive):
+            if is_workbook(archive) or "[Content_Types].xml" in archive.namelist():  # or Word
                 return [whole]
             members = [each for each in archive.infolist() if _is_content(each.filename)]
     limits.check(len(members), limits.ARCHIVE_MEMBERS, "files in an archive", str(path))

@@ -139,16 +139,14 @@ def _order(
         cause = "Some dates have the day first and others the month"
         raise _error(cause, "Write them all one way, or choose one with --date-order", sheet)
     _refuse_swapped(parts, times[order if order in times else asked or "dmy"], sheet)
-    warnings = []
+    warnings, shown = [], order
     if order not in times or (asked and valid[asked].all()):
         is_plain = code > DOTTED or np.array_equal(times["dmy"], times["mdy"])
         if not asked and not is_plain:
             cause = f"Nothing here tells whether {example} has the day or the month first"
             remedy = "Give --date-order dmy or --date-order mdy (date_order in a survey file)"
             raise _error(cause, remedy, sheet)
-        order, shown = asked or "dmy", order
-    else:
-        shown = order
+        order = asked or "dmy"
     if asked and shown in times and shown != asked:
         warnings.append(
             say(

@@ -28,11 +28,15 @@ _FIGURES = re.compile(r"[-+(]?\d[\d .,:/+\-TZ)]*")
 _WRAPPED = re.compile(rb'^"((?:[^"\n]|"")*)"[,;]*$', re.MULTILINE)
 _CONTROL = re.compile(rb"[\x01-\x08\x0e-\x19]")
 
-# Bytes that are not UTF-8 are Windows-1252; some exports mix the two in one file.
-codecs.register_error(
-    "railnoise-1252",
-    lambda error: (error.object[error.start : error.end].decode("cp1252", "replace"), error.end),  # type: ignore[attr-defined]
-)
+
+def _as_1252(error: UnicodeError) -> tuple[str, int]:
+    """Bytes that are not UTF-8 are Windows-1252; some exports mix the two in one file."""
+    if not isinstance(error, UnicodeDecodeError):
+        raise error
+    return error.object[error.start : error.end].decode("cp1252", "replace"), error.end
+
+
+codecs.register_error("railnoise-1252", _as_1252)
 
 
 class TextSheet(Sheet):

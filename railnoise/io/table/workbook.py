@@ -64,7 +64,11 @@ def open_workbook(content: bytes, label: str, file: str) -> tuple[Sheet, ...]:
 
 def _check_size(archive: zipfile.ZipFile, label: str) -> None:
     if not is_workbook(archive):
-        raise NotATableError("This is an archive inside an archive", "Unpack it first", label)
+        raise NotATableError(
+            "This is a document, or an archive inside an archive",
+            "Save the table in it as a file of its own",
+            label,
+        )
     size = sum(member.file_size for member in archive.infolist())
     limits.check(size, limits.WORKBOOK_BYTES, "bytes in an unpacked workbook", label)
     for name in archive.namelist():

@@ -6,6 +6,7 @@ from pathlib import Path
 from railnoise.core.errors import InputError
 from railnoise.core.options import DateOrder
 from railnoise.core.weather import Station
+from railnoise.io.stored_weather import read_stations
 from railnoise.io.table import open_sources
 from railnoise.io.table.sheet import NotATableError
 from railnoise.io.units import key
@@ -37,6 +38,8 @@ def read_weather(
 
     `clock` says what its stamps mean and `units` what its columns are in, where it does not.
     """
+    if stored := [each for source in open_sources(path) for each in read_stations(source, zone)]:
+        return tuple(stored)
     given = [key(unit) for unit in units]
     found = tuple(
         station
