@@ -20,9 +20,9 @@ standards' tables are as transcribed in phonometry 3.3.0; the standards themselv
 Values are in dB, and the sampling rate is 48 kHz unless one is given. {passed} of {count} pass.
 """
 XL2 = (
-    "Recordings by an NTi Audio XL2 against the same meter's logs, which are rounded to 0.1 dB; the "
-    "largest difference is shown. The signals were fed electrically and are steady, so they test "
-    "the scale and the filters more than the time weightings. The files are from the public "
+    "Recordings by an NTi Audio XL2 against the same meter's logs, which are rounded to 0.1 dB; "
+    "the largest difference is shown. The signals were fed electrically and are steady, so they "
+    "test the scale and the filters more than the time weightings. The files are from the public "
     "repository ninoblumer/open-spl and are not part of this project."
 )
 

@@ -119,3 +119,19 @@ def test_samples_that_are_not_numbers_spoil_only_their_row():
     history = sound_levels(pressure, RATE)
     assert history.LAeq.values == approx([94, np.nan, 94, 94], abs=0.01, nan_ok=True)
     assert not history.overload.any()
+
+
+@pytest.mark.parametrize("faulty", [1, 240])
+def test_faulty_first_samples_are_not_taken_for_a_loud_past(faulty):
+    horn = sum(sine(hertz, 2, phase=hertz) for hertz in (311.1, 370.3, 466.2)) + noise(2, level=10)
+    horn[:faulty] = 0
+    history = sound_levels(horn, RATE)
+    assert history.LAFmax.values[0] == approx(history.LAFmax.values[1], abs=0.5)
+
+
+@pytest.mark.parametrize("fade", [0.005, 0.02, 0.07])
+def test_a_recording_that_fades_in_starts_without_a_click(fade):
+    pressure = sine(21.3, 1, phase=1.0) + sine(33.1, 1, level=85) + noise(1, level=0)
+    pressure *= np.minimum(1, np.arange(RATE) / (fade * RATE))
+    after_silence = sound_levels(np.r_[np.zeros(RATE), pressure], RATE)
+    assert sound_levels(pressure, RATE).LApeak.item() < after_silence.LApeak.values[1] + 2

@@ -13,6 +13,7 @@ Edges = NDArray[np.int64]
 OUTPUTS = kernel.OUTPUTS
 _TIME_CONSTANTS = (0.125, 1.0, 0.035, 1.5)  # s: Fast, Slow, Impulse and its hold
 _SETTLING = 3.0  # s in which the 12.5 Hz band forgets its start by 80 dB
+_CLICK = 1.5  # times the squared A-weighted peak that a start from rest gives
 _WEIGHTED = slice(1, 1 + len(CURVES))
 _DETECTORS = (0, slice(kernel.FAST, None), _WEIGHTED)
 
@@ -26,27 +27,41 @@ class Chain:
         self._terms = [_terms(bank) for bank in self._banks]
         self._states = np.zeros((len(self._banks), kernel.STATES, LANES))
         self._decays = np.exp(-1 / (rate * np.array(_TIME_CONSTANTS)))
-        loop = opening_loop(opening, rate)
-        # Every filter blocks DC, so taking it off changes nothing but the size of the first step.
-        self._offset = float(loop.mean(dtype=np.float64))
-        lead = np.tile(loop, -(-round(_SETTLING * rate) // loop.size))
-        lead_edges = np.linspace(position - lead.size, position, 31).astype(np.int64)
-        self.run(lead, lead_edges)
-        settled = self._states.copy()
-        edges = np.arange(0, opening.size + 1, min(opening.size, round(BLOCK * rate)))
+        self._offset = 0.0
+        self._prime(rate, opening, position)
+
+    def _prime(self, rate: int, opening: Samples, position: int) -> None:
+        edges = position + np.arange(0, opening.size + 1, min(opening.size, round(BLOCK * rate)))
+
+        def play(loop: Samples) -> None:
+            lead = np.tile(loop, -(-round(_SETTLING * rate) // loop.size))
+            self.run(lead, np.linspace(position - lead.size, position, 31).astype(np.int64))
 
         def try_opening(level: Floats | float) -> dict[str, Floats]:
+            before = self._states.copy()
             self._states[_DETECTORS] = level
-            outputs = self.run(opening[: edges[-1]], position + edges)[0]
-            self._states[:] = settled
+            outputs = self.run(opening[: edges[-1] - position], edges)[0]
+            self._states[:] = before
             return dict(zip(OUTPUTS, outputs.swapaxes(0, 1), strict=True))
 
-        level, steady = resting_level(try_opening(0.0)["eq"] / edges[1])
+        # Every filter blocks DC, so taking it off changes nothing but the size of the first step.
+        self._offset = float(opening[0])
+        from_rest = try_opening(0.0)
+        loop = opening_loop(opening, rate)
+        self._offset = float(loop.mean(dtype=np.float64))
+        play(loop)
+        heard = try_opening(0.0)
+        peaks = heard["peak"][:, 0]
+        if peaks[0] > max(_CLICK * from_rest["peak"][0, 0], peaks[1:].max(initial=0.0)):
+            # The recording fades in, so its past was silence.
+            self._offset, self._states[:] = float(opening[0]), 0.0
+            loop, heard = opening[:1], from_rest
+        level, steady = resting_level(heard["eq"] / (edges[1] - position))
         heard = try_opening(level)
         # A steady sound goes round once more, which gives the detectors their ripple, though
         # never beyond what the opening itself reaches.
         self._states[_DETECTORS] = level
-        self.run(lead, lead_edges)
+        play(loop)
         fast, _, impulse, hold = self._states[_DETECTORS]
         fast = fast.clip(heard["Fmin"].min(axis=0), heard["Fmax"].max(axis=0))
         impulse, hold = np.minimum([impulse, hold], heard["I35max"].max(axis=0))

@@ -12,6 +12,7 @@ BLOCK = 0.05  # s: a whole period of the square of a 10 Hz tone
 _MATCHED = 0.02  # s on which a loop has to agree with the opening
 _EVENT = 10.0  # a block with this many times the first one's power is a new sound
 _DEPTH = 1e-12  # the least share of its peak that a spectrum is taken to have
+_OUTLIER = 8.0  # times the median size: over five standard deviations of noise
 _ALIKE = 5.0  # blocks within this factor of each other are the same sound
 
 
@@ -62,6 +63,10 @@ def _predicted_past(signal: Floats, count: int) -> Floats:
     factor = np.exp(np.fft.rfft((cepstrum * damping)[: size // 2], size))
     backwards = signal[::-1] * _rise(signal.size) * damping[: signal.size]
     excitation = np.fft.irfft(np.fft.rfft(backwards, size) / factor)[: signal.size]
+    # A faulty first sample must not be read as the onset of something loud.
+    usual = np.median(np.abs(excitation / damping[: signal.size])[signal.size // 2 :])
+    most = _OUTLIER * usual * damping[: signal.size]
+    excitation = excitation.clip(-most, most)
     ringing = np.fft.irfft(np.fft.rfft(excitation, size) * factor) / damping
     return np.asarray(ringing[signal.size :][:count][::-1] * _rise(count))
 
