@@ -102,3 +102,10 @@ def test_a_named_zone_lets_the_stamps_follow_a_clock_change(tmp_path):
     history = read(path)
     assert (start(history), lengths(history)) == ("2026-03-08T06:59:57", [1, 1, 1, 1])
     assert "Gaps" not in warnings(history)
+
+
+@pytest.mark.parametrize("weighted", [False, True])
+def test_a_spectrum_log_is_checked_against_its_summary(tmp_path, weighted):
+    assert "summary" not in warnings(read(nti.xl2_rta_log(tmp_path, weighted=weighted)))
+    history = read(nti.xl2_rta_log(tmp_path, weighted=weighted, leq=67.0))
+    assert "add up to LAeq 64.8 dB, but the meter's summary gives 67.0 dB" in warnings(history)

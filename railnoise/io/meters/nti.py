@@ -8,6 +8,8 @@ from dataclasses import replace
 
 import numpy as np
 
+from railnoise.core.bands import exact, weighting
+from railnoise.core.decibel import energy_sum
 from railnoise.core.errors import InputError
 from railnoise.core.history import History
 from railnoise.core.options import ReadOptions
@@ -122,14 +124,14 @@ def _transposed(sheet: Sheet, at: int, header: Mapping[str, str], options: ReadO
         raise vendor.no_levels(sheet, "This spectrum report has no row of equivalent levels", at)
     row = sheet.head[found]
     metric = next(filter(None, row))
-    bands, weighting = band_columns([_band_name(name, metric) for name in sheet.head[at]])
+    bands, curve = band_columns([_band_name(name, metric) for name in sheet.head[at]])
     start, end = (
         instant(setting(header, key), options.date_order, sheet) for key in ("start", "end")
     )
     length = math.nan if start is None or end is None else seconds(end - start)
     levels = {centre: number(cell(row, column)) for centre, column in bands.items()}
     log = one_row(sheet, found + 1, start, length, {}, levels)
-    return replace(log, band_weighting=weighting, notes=_last_cycle(header))
+    return replace(log, band_weighting=curve, notes=_last_cycle(header))
 
 
 def _report(table: Table, header: Mapping[str, str], options: ReadOptions) -> Log:
@@ -166,7 +168,7 @@ def _last_cycle(header: Mapping[str, str]) -> list[str]:
 def _log(table: Table, header: Mapping[str, str], options: ReadOptions) -> Log:
     """Read a log. Only the columns marked `_dt`, and live readings, are those of their own row."""
     names, offsets = _without_offsets(table.headers, header)
-    own = ["" if _is_running(name) else re.sub(r"(?i)_dt", "", name) for name in names]
+    own = ["" if _is_running(name) else _without_dt(name) for name in names]
     if not Table(table.sheet, table.first, own).has_levels:
         cause = "This log has only levels that run from the start, and none of each interval"
         raise table.sheet.error(cause, "Have the meter log LAeq_dt", table.first - 1)
@@ -188,16 +190,31 @@ def _log(table: Table, header: Mapping[str, str], options: ReadOptions) -> Log:
     ):
         cut = vendor.cut_short(table.sheet, log.rows.lines[-1:])
         log = warned(vendor.keep(log, slice(-1)), *cut)
-    stated = {
-        name: level
-        for column, text in enumerate(names)
-        if (name := bare_level(re.sub(r"(?i)_dt", "", text)))
-        and (level := number(cell(summary, column))) > 0
-        and not re.fullmatch(r"L[ACZ][FSI]?", name)  # a last reading sums nothing up
-    }
+    stated = _stated(replace(table, headers=[_without_dt(name) for name in names]), summary)
     step = length_of(setting(header, "log.interval"))
     log = replace(log, stamps="end", step=step if step > 0 else None, start=start, stated=stated)
     return _less_offsets(log, offsets)
+
+
+def _without_dt(name: str) -> str:
+    return re.sub(r"(?i)_dt", "", name)
+
+
+def _stated(table: Table, summary: Row) -> dict[str, float]:
+    """Return the levels in a log's summary row; for a spectrum, its A-weighted sum."""
+    bands, curve = table.bands
+    if bands and curve:
+        centres = exact([*bands])
+        levels = [number(cell(summary, column)) for column in bands.values()]
+        total = energy_sum(levels + weighting(centres, "A") - weighting(centres, curve))
+        return {"LAeq": round(float(total), 1)}
+    names = [bare_level(header) for header in table.headers]
+    return {
+        name: level
+        for name, level in zip(names, map(number, summary), strict=False)
+        # A last live reading sums nothing up.
+        if name and level > 0 and not re.fullmatch(r"L[ACZ][FSI]?", name)
+    }
 
 
 def _is_running(name: str) -> bool:

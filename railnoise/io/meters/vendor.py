@@ -11,10 +11,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from railnoise.core.history import History
+from railnoise.core.decibel import energy_mean
+from railnoise.core.history import BANDS, History, durations
 from railnoise.core.options import ReadOptions
 from railnoise.core.text import say
 from railnoise.core.time import Instant
+from railnoise.io.meters import screening
 from railnoise.io.meters.base import NoLevels
 from railnoise.io.meters.build import Log, build
 from railnoise.io.meters.names import band_columns, level_choices, level_name
@@ -42,6 +44,7 @@ _DATE = re.compile(r"(start )?(date|data|fecha|datum)")
 _STAMP = re.compile(r"date|data|fecha|datum|time|heure|temps|tempo|hora|zeit|start|debut")
 _TIME = r"(start )?(time|heure|tempo|hora|(uhr)?zeit)"
 _NOT_THE_ROW = re.compile(r"max|min\b|peak|elapsed|ecoule|dur|meas|timer|run time")
+_BAND_SUM_TOLERANCE = 0.5  # dB; band filters overlap, so their sum runs a little high
 _LEADING = 12  # columns in which a stamp is looked for under any header
 _CLEAR = {"no", "non", "nein", "nee", "nao", "false", "faux", "falso", "falsch", "off"}
 
@@ -260,7 +263,26 @@ def finish(log: Log, options: ReadOptions, meter: tuple[str, str]) -> History:
         log = replace(log, stated={**own, **log.stated})
     if log.excluded is not None and np.any(log.excluded):
         log = replace(log, stated={})  # it is not known whether the summary leaves them out
-    return build(replace(log, instrument=meter[0], serial=meter[1]), options)
+    history = build(replace(log, instrument=meter[0], serial=meter[1]), options)
+    if "LAeq" not in history and BANDS in history and "LAeq" in history.attrs["stated"]:
+        _check_bands(history, log.rows.sheet)
+    return history
+
+
+def _check_bands(history: History, sheet: Sheet) -> None:
+    """Check bands that will stand for LAeq against the LAeq of the meter's summary."""
+    centres, level = history["band"].values, history.attrs["stated"]["LAeq"]
+    totals = screening.band_total(centres, history[BANDS].values, "A")
+    found = float(energy_mean(totals, durations(history)))
+    if screening.is_whole_spectrum(centres) and abs(found - level) > _BAND_SUM_TOLERANCE:
+        warning = say(
+            "{file}: the bands add up to LAeq {found:.1f} dB, but the meter's summary gives "
+            "{level:.1f} dB. The bands were used.",
+            file=sheet.title,
+            found=found,
+            level=level,
+        )
+        history.attrs |= {"stated": {}, "warnings": (*history.attrs["warnings"], warning)}
 
 
 def warned(log: Log, *warnings: str) -> Log:

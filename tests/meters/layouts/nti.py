@@ -61,7 +61,7 @@ def xl2_log(folder, *, overload=(), pause=(), footer=None, stamps=(1, 2, 3, 4), 
     )  # fmt: skip
 
 
-def xl2_rta_log(folder, *, old=False, weighted=False):
+def xl2_rta_log(folder, *, old=False, weighted=False, leq=64.8):
     metric = "LAeq_dt" if weighted else "LZeq_dt"
     table = [] if old else [[*" " * 4, *["LZFmax_dt"] * len(A), " ", *[metric] * len(A)]]
     bands = [f"{band:.1f}" for band in A]
@@ -73,7 +73,8 @@ def xl2_rta_log(folder, *, old=False, weighted=False):
     section = f"RTA LOG Results {metric if old else ''}"
     path = folder / "yard_RTA_3rd_Log.txt"
     setup = {"Log-Interval": "00:00:01"}
-    return nti(path, "XL2 RTA Spectrum Logging", section, table, setup=setup)
+    whole = [*nti_stamp(at(4)), "00:00:00", " ", *maxima, *spectrum(leq, weighted)]
+    return nti(path, "XL2 RTA Spectrum Logging", section, table, setup=setup, footer=whole)
 
 
 def xl2_report(folder, cycles=((0, 4, 64.8),), name="yard_123_Report.txt"):
