@@ -26,18 +26,20 @@ def page() -> str:
 
 
 def _tables(model: type[BaseModel], path: str, title: str, seen: dict[type, str]) -> Iterator[str]:
-    seen[model] = title
     rows, inner = [], []
     fields = sorted(model.model_fields.items(), key=lambda item: not item[1].is_required())
+    own = {}
+    # A table is described under its shortest name, so this level's are claimed first.
     for name, field in fields:
-        allowed = _allowed(field)
-        if table := next((each for each in _parts(field.annotation) if _is_table(each)), None):
+        if (table := _table_of(field)) and table not in seen:
             key = f"{path}.{name}".lstrip(".")
             many = get_origin(field.annotation) is tuple
-            heading = f"`[[{key}]]`" if many else f"`[{key}]`"
-            allowed = f"as {seen[table]}" if table in seen else heading
-            if table not in seen:
-                inner += _tables(table, key, heading, seen)
+            seen[table], own[name] = f"`[[{key}]]`" if many else f"`[{key}]`", key
+    for name, field in fields:
+        allowed = _allowed(field)
+        if table := _table_of(field):
+            allowed = seen[table] if name in own else f"as {seen[table]}"
+            inner += _tables(table, own[name], seen[table], seen) if name in own else ()
         meaning = (field.description or "").rstrip(".").replace("|", r"\|")
         rows.append(f"| `{name}` | {_default(field)} | {allowed} | {meaning} |")
     header = ["| Key | Default | Allowed | Meaning |", "|---|---|---|---|"]
@@ -45,8 +47,9 @@ def _tables(model: type[BaseModel], path: str, title: str, seen: dict[type, str]
     yield from inner
 
 
-def _is_table(annotation: Any) -> bool:
-    return isinstance(annotation, type) and issubclass(annotation, BaseModel)
+def _table_of(field: FieldInfo) -> type[BaseModel] | None:
+    classes = (part for part in _parts(field.annotation) if isinstance(part, type))
+    return next((each for each in classes if issubclass(each, BaseModel)), None)
 
 
 def _parts(annotation: Any) -> Iterator[Any]:
