@@ -76,7 +76,7 @@ def with_tails(sound: Sound, background: float, room: Span) -> Span:
         reach = int(met[0]) if met.size else _TAIL
         # Other noise can keep the level up long after a sharply ending train has gone.
         reach = min(reach, 5 + 4 * flank)
-        return min(reach + (reach + flank) // 2, _TAIL, levels.size)
+        return min(max(2, reach + (reach + flank) // 2), _TAIL, levels.size)
 
     levels, (opens, closes) = sound.trace.levels, sound.passage
     before = tail(levels[room[0] : sound.first][::-1], opens - sound.first)

@@ -7,7 +7,7 @@ from itertools import pairwise
 import numpy as np
 from numpy.typing import NDArray
 
-from railnoise.core.decibel import energy_mean
+from railnoise.core.decibel import energy, energy_mean
 from railnoise.core.records import Marker
 from railnoise.core.text import say
 from railnoise.measure.background import LEAST_MARGIN, level_around
@@ -22,6 +22,8 @@ from railnoise.measure.marking import Finding, marked_spans
 from railnoise.measure.sound import Sound
 from railnoise.measure.trace import Span, Trace, runs
 from railnoise.measure.whistle import find_blasts, under_blasts
+
+_MOST_HIDDEN = 0.25
 
 
 def make_events(
@@ -185,6 +187,8 @@ def _whistle(
             return None, passage  # what starts and stops so suddenly is the train itself
         passage = (first + train.passage[0], first + train.passage[1])
     whistle = replace(measure_whistle(trace, rows, cells, blasts, background), marked=bool(own))
-    if not is_whole:
+    # What lies under a blast is not measured, so it must be a small part of the train.
+    hidden = sum(energy(rest[opens:closes]).sum() for opens, closes in blasts)
+    if not is_whole or hidden > _MOST_HIDDEN * energy(rest).sum():
         whistle = replace(whistle, LAE_without=np.nan, Lmax_without=np.nan)
     return whistle, passage

@@ -79,7 +79,9 @@ def assign(
             (closes > times[lines[0]] - _REACH) & (opens < times[lines[-1]] + _REACH)
         )
         fit = _fit(times[lines, None], opens[near], closes[near])
-        alone = fit * likeness[near] * _length_fit(lengths[lines, None], (closes - opens)[near])
+        as_long = _length_fit(lengths[lines, None], (closes - opens)[near])
+        # A doubtful sound has nothing but its time and its length to speak for it.
+        alone = fit * likeness[near] * as_long ** np.where(likeness[near] >= 1, 1, 4)
         follows = np.array([candidates[index].follows for index in near], dtype=bool)
         alone *= np.where(follows, _FOLLOWING * (times[lines, None] > opens[near] - _SLACK), 1)
         worth = np.hstack([alone, *(fit * (likeness[near] >= 1) * share for share in _SHARED)])

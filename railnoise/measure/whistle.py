@@ -1,13 +1,15 @@
 """Horn blasts within a pass-by, told from the train by how they start and stop."""
 
 import numpy as np
+from numpy.typing import NDArray
 
 from railnoise.core.decibel import Floats
-from railnoise.measure.trace import Span
+from railnoise.measure.trace import Mask, Span
 
 _JUMP = 6.0  # dB from one second to the next
 _SUDDEN = 3.0  # times the change in the second before; a passing source's slope grows gradually
 _LONGEST = 25  # s: a whole crossing signal, when the pauses between blasts do not show
+_ABOVE = 3.0  # dB above the train, for two seconds of a signal's loudest blast
 _PAUSE = 10  # s between the blasts of one signal
 
 
@@ -17,37 +19,52 @@ def find_blasts(levels: Floats) -> tuple[list[Span], bool]:
     A blast starts and stops at once and stands 6 dB above the sound on either side. The signal is
     incomplete when a further blast starts but sinks into the train's own sound.
     """
-    change = np.diff(levels, prepend=levels[0], append=levels[-1])  # into each cell
-    before, after = np.r_[0.0, change[:-1]], np.r_[change[1:], 0.0]
-    # A blast that starts or stops within a second spreads its jump over two.
-    onsets = np.flatnonzero(
-        (change >= _JUMP / 2) & (change + after.clip(0) >= _JUMP) & (change >= _SUDDEN * before)
-    )
-    stops = np.flatnonzero(
-        (change <= -_JUMP / 2)
-        & (change + before.clip(max=0) <= -_JUMP)
-        & (change <= _SUDDEN * after)
-    )
+    onsets, levels_off = _jumps(levels)
+    drops, was_level = _jumps(levels[::-1])
+    stops, clean_stops = levels.size - drops[::-1], levels.size - drops[was_level][::-1]
     blasts: list[Span] = []
-    for onset in onsets.tolist():
-        if blasts and onset < blasts[-1][1]:
+    for onset, is_clean in zip(onsets.tolist(), levels_off.tolist(), strict=True):
+        # A locomotive close by also comes up quickly, but goes on climbing. So does the last blast
+        # of a crossing signal, which is known by the blasts before it.
+        is_in_signal = len(blasts) > 1 and onset <= blasts[-1][1] + 3
+        if (blasts and onset < blasts[-1][1]) or not (is_clean or is_in_signal):
             continue
-        for stop in stops[(stops > onset) & (stops <= onset + _LONGEST)].tolist():
-            around = max(levels[onset - 1], levels[stop])
-            if np.median(levels[onset:stop]) >= around + _JUMP:
+        ends, longest = (
+            (clean_stops, _LONGEST) if is_clean and not is_in_signal else (stops, _PAUSE)
+        )
+        for stop in ends[(ends > onset) & (ends <= onset + longest)].tolist():
+            part = levels[onset:stop]
+            if np.quantile(part[1:-1] if part.size > 3 else part, 0.25) >= _JUMP + max(
+                levels[onset - 1], levels[stop]
+            ):
                 blasts.append((onset, stop))
                 break
     rest = np.ones(levels.size, dtype=bool)
     for first, last in blasts:
         rest[first:last] = False
-    # Dogs and bangs beside the line also start suddenly, but a horn rivals the train itself.
+    # Dogs and bangs beside the line also start suddenly, but a horn outdoes the train itself.
     train = np.sort(levels[rest])[-min(5, rest.sum())]
-    blasts = [(first, last) for first, last in blasts if levels[first:last].max() >= train]
-    if sum(last - first for first, last in blasts) < 3 or all(b - a < 2 for a, b in blasts):
+    loud = [(a, b) for a, b in blasts if b - a > 1 and np.sort(levels[a:b])[-2] >= train + _ABOVE]
+    blasts = [(a, b) for a, b in blasts if any(c - _LONGEST <= a < d + _PAUSE for c, d in loud)]
+    if not blasts:
         return [], True
-    end = blasts[-1][1]
-    strays = onsets[rest[onsets] & (onsets >= blasts[0][0] - _PAUSE) & (onsets <= end + _PAUSE)]
+    near = (onsets >= blasts[0][0] - _PAUSE) & (onsets <= blasts[-1][1] + _PAUSE)
+    strays = onsets[rest[onsets] & near]
     return blasts, not (levels[np.minimum(strays + 1, levels.size - 1)] >= train).any()
+
+
+def _jumps(levels: Floats) -> tuple[NDArray[np.intp], Mask]:
+    """Return the cells at which the level leaps up, and whether it then climbs no further.
+
+    A blast that starts within a second spreads its leap over two.
+    """
+    change = np.diff(levels, prepend=levels[0], append=[levels[-1]] * 2)  # into each cell
+    into, second, third = change[:-2], change[1:-1].clip(0), change[2:]
+    before, leap = np.r_[0.0, into[:-1]], into + second
+    is_sudden = (into >= _JUMP / 2) & (leap >= _JUMP) & (into >= _SUDDEN * before)
+    return np.flatnonzero(is_sudden), ((third <= np.maximum(2, leap / 6)) | (second == 0))[
+        is_sudden
+    ]
 
 
 def under_blasts(levels: Floats, blasts: list[Span]) -> Floats:
