@@ -216,15 +216,15 @@ def _audio(path: Path, tz: str) -> Seen:
 
 def _sounds_like_calibrator(file: AudioFile) -> bool:
     """Tell whether the middle of a recording is one steady tone of 250 Hz or 1 kHz."""
-    from railnoise.measure.meter.calibrator import FRAME, steady_tone
+    from railnoise.measure.meter.calibrator import FRAME, steady_tones
 
     frames = np.empty((8, max(1, round(FRAME * file.rate))), np.float32)
     if frames.size > file.frames:
         return False
     with open_channel(file, 0, (file.frames - frames.size) // 2) as fill:
         fill(frames.reshape(-1))
-    tone = steady_tone(frames, file.rate, np.inf)
-    return bool(tone and any(abs(tone.frequency / each - 1) < 0.02 for each in (250, 1000)))
+    tones = steady_tones(frames, file.rate, np.inf)
+    return any(abs(tone.frequency / each - 1) < 0.02 for tone in tones for each in (250, 1000))
 
 
 def _calibrator_level(file: AudioFile) -> float | None:
