@@ -122,8 +122,9 @@ def _scenario(
     changed = survey.model_copy(
         update={"traffic": keys.traffic or survey.traffic, "prediction": prediction}
     )
-    distances = [each.distance or position.distance or 0 for each in position.segment or [position]]
-    if keys.barrier and keys.barrier.distance >= min(distances):
+    tracks = [each.distance or position.distance for each in position.segment]
+    nearest = position.distance or min(filter(None, tracks), default=None)
+    if keys.barrier and nearest and keys.barrier.distance >= nearest:
         warnings.append(
             say(
                 "{scenario}: the barrier is not between the track and {position}, so it is left "
@@ -133,7 +134,7 @@ def _scenario(
             )
         )
     elif keys.barrier or keys.remove_barrier:
-        position = position.model_copy(update={"barrier": keys.barrier})
+        position = position.model_copy(update={"barrier": keys.barrier, "distance": nearest})
     # A model with no term for what the scenario changes must not report that nothing changes.
     periods, maxima = (
         None if carrier and _is_blind(survey, carrier, metric, keys) else carrier

@@ -198,6 +198,8 @@ def _why_unpaired(source: Measured, control: Measured, names: tuple[str, str]) -
     for meter, name in zip((source, control), names, strict=True):
         if all(each.kind == "idling" for each in meter.events):
             return say("{name}: nothing stands out from the background.", name=name)
+    if bool(zone_of(source.history)) != bool(zone_of(control.history)):
+        return say("Only one of the two logs states its time zone. Give the site's with --tz.")
     return say(
         "No trains could be shown to be common to {source} and {control}, with their clocks up to "
         "two hours apart. Check that the logs cover the same time. If the clocks differ by more, "

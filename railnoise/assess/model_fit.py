@@ -162,6 +162,8 @@ def _why_none(rows: Sequence[TrainLevels]) -> str:
         return say("No train was measured.")
     reasons = [each.left_out for each in rows]
     commonest = max(dict.fromkeys(reasons), key=reasons.count)
+    if str(commonest).endswith("."):  # a model's own sentence
+        return say("Every train is left out. {reason}", reason=commonest)
     return say("Every train is left out; the commonest reason: {reason}.", reason=commonest)
 
 

@@ -74,7 +74,7 @@ def _reconcile(
     notes, out_of_range = remarks_of(made)
     warnings = [*fit_warnings(own), *out_of_range]
     if own.reason and measured.trains is not None:
-        warnings.append(say("No train could be compared. {reason}", reason=own.reason))
+        warnings.append(say("{model}: no comparison. {reason}", model=own.model, reason=own.reason))
     return ModelReconciliation(
         own, next(iter(other), None), days, typical, notes, out_of_range, tuple(warnings)
     )

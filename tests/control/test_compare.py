@@ -10,13 +10,13 @@ import numpy as np
 import pytest
 from pytest import approx
 
+from benchmarks.simulated_pairs import RATE, START, Site, add, envelopes, log, logs, lorry, write
 from railnoise.assess.control import Flow, Layout, compare
 from railnoise.assess.measured import Measured
 from railnoise.core.history import without
 from railnoise.core.time import Stretch
 from railnoise.measure.clock_offset import clock_offset
 from railnoise.measure.passbys import find_passbys
-from tests.control.pairs import RATE, START, Site, add, envelopes, log, logs, lorry, write
 
 SAMPLE = Path(__file__).parents[2] / "sample_data"
 SITE = Site()

@@ -187,6 +187,16 @@ def test_scenarios_and_criteria(day, tmp_path):
     }
 
 
+def test_a_barrier_scenario_at_a_position_that_only_its_segment_places(day):
+    scenario = [{"name": "Wall", "barrier": {"distance": 8, "height": 6}}]
+    pieces = {key: value for key, value in YARD.items() if key != "distance"}
+    found = [
+        appraised(survey_with(position=[position], scenario=scenario), day).scenarios[0].change
+        for position in (YARD, pieces | {"segment": [{"distance": 30}]})
+    ]
+    assert found[1]["Leq24"] == approx(found[0]["Leq24"])
+
+
 @pytest.mark.parametrize(
     ("keys", "message"),
     [
