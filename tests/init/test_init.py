@@ -123,6 +123,13 @@ def test_two_meters_in_one_folder_are_kept_apart_but_a_copy_is_not(run, tmp_path
     }
 
 
+def test_a_visit_in_another_year_is_another_position(run, tmp_path):
+    log(tmp_path / "new.csv")
+    log(tmp_path / "old.csv", "2019-06-09")
+    run("init", tmp_path)
+    assert named(tmp_path) == {"new": ["new.csv"], "old": ["old.csv"]}
+
+
 def test_odd_names_come_back_unchanged(run, tmp_path):
     place = "Côté [cour] l'été #1" + ("" if sys.platform == "win32" else ' "a"\\*?\n')
     names = [f"{place}/[a] {day}.csv" for day in range(1, 6)]

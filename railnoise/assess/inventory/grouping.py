@@ -24,6 +24,7 @@ _SORTING = re.compile(
     r"|(day|jour|night|nuit|week|semaine)\d+|20\d{4}(\d\d)?"
 )
 
+_ANOTHER_VISIT = np.timedelta64(90, "D")  # after such a pause the meter has been set up anew
 _ORPHANED = {
     "calibrator": "It holds a calibrator's tone, but no one position's recordings go with it.",
     "companion": "It is part of a meter's export, but holds no levels and has no log beside it.",
@@ -57,8 +58,9 @@ def group(found: Sequence[Seen], folder: Path) -> tuple[list[Group], list[Seen]]
 
     groups: list[Group] = []
     # Files that name their meter go first, so that the others can join them.
-    for log in sorted((each for each in found if each.kind == "log"), key=lambda f: not f.serial):
-        fit = [each for each in groups if each.place == place(log) and _is_same_meter(each, log)]
+    logs = [each for each in found if each.kind == "log"]
+    for log in sorted(logs, key=lambda f: (not f.serial, str(f.during and f.during.start))):
+        fit = [each for each in groups if each.place == place(log) and _continues(each, log)]
         _add(log, max(fit, key=lambda each: _likeness(each, log), default=None), place(log), groups)
     logged = list(groups)
     for sound in (each for each in found if each.kind == "recording"):
@@ -122,7 +124,10 @@ def _agrees(group: Group, seen: Seen) -> bool:
     return _serial(group.files[0]) == _serial(seen)
 
 
-def _is_same_meter(group: Group, log: Seen) -> bool:
+def _continues(group: Group, log: Seen) -> bool:
+    ends = [each.during.end for each in group.files if each.during]
+    if log.during and ends and log.during.start - max(ends) > _ANOTHER_VISIT:
+        return False
     if log.serial:
         return _agrees(group, log)
     is_alike = any(each.format == log.format for each in group.files)
