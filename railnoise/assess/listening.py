@@ -127,6 +127,5 @@ def _spectra(
     for first, last in windows:
         pressure = read_pressure(recording, *(recording.start + span([first, last])))
         if np.ptp(pressure) > 0:  # neither unreadable nor digital silence
-            lines = method.narrow_spectrum(pressure, recording.rate)
-            spectra.append((last - first, method.audible_tones(*lines)))
+            spectra.append((last - first, method.tones_in(pressure, recording.rate)))
     return spectra

@@ -29,6 +29,7 @@ _FALL = 10.0  # dB that it must have fallen
 _FALL_CUT_SHORT = 3.0  # the same, when the next impulse or the file's end comes first
 _FLAT_TOP = 40  # a sound that stays this long within 3 dB of its maximum is a blast, not a bang
 _FLAT_TOP_UNSEEN = 15  # the same, for one that may have begun before the file did
+_ABRUPT = 9  # a bang is near its maximum by then
 _LEAD_IN = 50  # the sound before an onset is the median of this much
 _CONTEXT = 1000  # kept on both sides of a seam between blocks
 SILENCE = -20.0  # dB; stands in for digital silence
@@ -89,29 +90,35 @@ def _search(history: History, threshold: float) -> Iterator[tuple[int, Impulse]]
     if short.size <= _APART:
         return
     # Nothing is known of the time before the first row: the quiet that follows stands in for it.
-    opening = float(np.percentile(detector[: 3 * _LONGEST], 10))
+    opening = float(np.percentile(detector[: 3 * _LONGEST], 25))
     onsets = _onsets(short, opening)
     times = starts(history)
     last_onset, run_start, last_background = -2 * _LONGEST, 0, nan
     for onset, following in zip(onsets, [*onsets, short.size][1:], strict=True):
         at_start, in_run = onset <= _BEFORE, onset - last_onset <= _LONGEST
         before = detector[max(onset - _LEAD_IN, 0) : onset]
-        background = opening if at_start else float(np.median(before))
+        background = local = opening if at_start else float(np.median(before))
         if in_run:  # the time between is filled with decay
             background = min(background, last_background)
         end = min(following, onset + _LONGEST)
         # The detector may still be falling from a louder impulse when this one begins.
-        rises = np.flatnonzero(np.diff(detector[onset - 1 : onset + _APART // 2]) > 0)
+        rises = np.flatnonzero(np.diff(detector[onset - 1 : onset + _ABRUPT]) > 0)
         turn = onset + int(rises[0]) if in_run and rises.size else onset
         peak = turn + int(detector[turn:end].argmax())
         own, level = slice(onset, end), float(detector[peak])
-        if in_run and not rises.size:
+        run_start = run_start if in_run else onset
+        # The meter starts its detectors from a sound that fills the first moments, as if steady.
+        is_primed = at_start and short[onset + _AFTER] > short[own].max() - _FALL
+        if is_primed or (in_run and not rises.size):
             level = _restarted(history, "LAeq", DETECTOR, own, run_start)
         height = level - background
         if height < threshold or not _dies_away(detector[own], peak - onset, height, at_start):
             continue
+        # Unless it clearly stands above what came just before, it may be the beat of two hums.
+        is_doubtful = onset < _LEAD_IN or level - local < threshold
+        if is_doubtful and detector[onset : onset + _ABRUPT].max() < level - 3:
+            continue
         last_onset, last_background = onset, background
-        run_start = run_start if in_run else onset
         rows = slice(max(onset - 1, 0), end)
         rate, rise = (nan, nan) if at_start else _steepest_onset(fast, onset, peak, end)
         yield (
@@ -121,7 +128,7 @@ def _search(history: History, threshold: float) -> Iterator[tuple[int, Impulse]]
                 LAImax=level,
                 LZFmax=(
                     _restarted(history, "LZeq", _FAST, own, run_start)
-                    if in_run
+                    if in_run or at_start
                     else highest(history, "LZFmax", rows)
                 ),
                 LZpeak=highest(history, "LZpeak", rows),

@@ -27,7 +27,9 @@ _LOWEST, _HIGHEST = 50.0, 12_000.0  # Hz
 _WINDOW = 10 * log10(1.5)  # a Hann window is 1.5 lines wide
 _ABOVE_NOISE = 6.0  # dB; a line this far above the mean belongs to a tone
 _DRIFT = 0.03  # of its frequency; a tone that moves less between spectra is the same tone
-_CLEARLY = 2.0  # dB of audibility that noise does not reach by chance
+_CLEARLY = 2.0  # dB of audibility that steady noise does not reach by chance
+_LASTING = 0.6  # the share of a spectrum's time that its energy must in effect be spread over
+_BEYOND_CHANCE = 10.0  # dB of audibility that even a single burst of noise does not reach
 _ADJUSTMENT_STEPS = (0, 2, 4, 6, 9, 12)  # Kt rises by 1 dB above each (ISO 1996-2, Table J.1)
 
 
@@ -77,15 +79,30 @@ def tonal_adjustment(mean: float) -> float:
     return float(sum(mean > step for step in _ADJUSTMENT_STEPS))
 
 
-def narrow_spectrum(pressure: Floats, rate: float) -> tuple[Floats, Floats]:
-    """Return line frequencies and A-weighted levels of sound pressure in Pa (Hann, averaged)."""
-    from scipy.signal import welch
+def tones_in(pressure: Floats, rate: float) -> list[AudibleTone]:
+    """Return the audible tones in a few seconds of sound pressure in Pa (Hann, averaged).
+
+    Where a bang holds most of the energy there is little to average, and the peaks of its noise
+    would pass for tones. Only a strong tone is believed there.
+    """
+    from scipy.signal import spectrogram
 
     length = round(rate / _LINE_SPACING)
-    frequencies, power = welch(pressure, rate, "hann", length, scaling="spectrum")
+    frequencies, _, power = spectrogram(
+        pressure, rate, "hann", length, length // 2, scaling="spectrum"
+    )
     kept = slice(1, np.searchsorted(frequencies, critical_band(_HIGHEST)[1]))
-    levels = decibels(power[kept] / REFERENCE_PRESSURE**2) + weighting(frequencies[kept], "A")
-    return frequencies[kept], np.maximum(levels, -100.0)
+    frequencies, power = frequencies[kept], power[kept]
+    levels = decibels(power.mean(axis=1) / REFERENCE_PRESSURE**2) + weighting(frequencies, "A")
+
+    def is_lasting(tone: AudibleTone) -> bool:
+        parts = power[slice(*np.searchsorted(frequencies, critical_band(tone.frequency)))].sum(
+            axis=0
+        )
+        return bool(parts.sum() ** 2 >= _LASTING * parts.size * (parts**2).sum())
+
+    tones = audible_tones(frequencies, np.maximum(levels, -100.0))
+    return [tone for tone in tones if tone.audibility >= _BEYOND_CHANCE or is_lasting(tone)]
 
 
 def audible_tones(frequencies: Floats, levels: Floats) -> list[AudibleTone]:

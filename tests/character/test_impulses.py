@@ -51,6 +51,14 @@ def test_a_bang_in_the_first_moments_and_one_in_the_last(first):
     check(noise(45, 5), [(first, 90), (first + 0.25, 80), (4.75, 80)])
 
 
+@pytest.mark.parametrize("first", [0, 0.02])
+def test_a_long_bang_at_the_start_is_not_taken_to_have_gone_on_before(first):
+    pressure = with_bangs(noise(45, 4), [(first, 90)], decay=0.15)
+    (found,) = find(pressure)
+    fast = sounds.level(sounds.detector(pressure**2, 0.125)).max()
+    assert (found.LAImax, found.LZFmax) == approx((*sounds.dbai(pressure, [first]), fast), abs=0.2)
+
+
 def test_bangs_over_a_pass_by_and_in_fluctuating_noise():
     check(noise(45, 20) + swell(80, 6, 20), [(6, 92), (9.5, 95), (10.2, 93), (14, 92)])
     check(fluctuating(55, 4, 1, 30), [(3, 80), (9.5, 82), (17.2, 78), (24, 85)])
@@ -81,6 +89,12 @@ def test_other_sounds_are_no_impulses(make):
 
 def test_digital_silence_and_a_scrap_of_audio_hold_none():
     assert find(np.zeros(2 * RATE)) == find(noise(60, 0.1)) == []
+
+
+@pytest.mark.parametrize("skipped", [0.1, 0.2, 0.25, 0.3])
+def test_two_engines_that_beat_are_no_impulses(skipped):
+    pressure = tone(85, 60, 5) + tone(85, 61.7, 5) + noise(30, 5)
+    assert find(pressure[round(skipped * RATE) :]) == []
 
 
 @pytest.mark.parametrize("length", [0.005, 0.02, 0.2])

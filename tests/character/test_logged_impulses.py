@@ -97,3 +97,12 @@ def test_hours_exclusions_and_the_threshold(search):
 def test_a_threshold_out_of_range_is_refused(run, tmp_path):
     refused = run("impulses", tmp_path, "--threshold", "nan")
     assert (refused.status, "--threshold" in refused.err) == (2, True)
+
+
+def test_real_meters(run, corpus):
+    # A click in the second row, whose hold is still in the third; then pink noise and a sweep.
+    click = run("impulses", corpus / "cirrus/det_global_2000ms_comma_1dec.csv", "--json").json
+    assert [(each["LAImax"], each["LApeak"]) for each in click["impulses"]] == [(49.3, 66.3)]
+    for name in ("003", "001"):
+        (path,) = corpus.glob(f"nti/*{name}_123_Log.txt")
+        assert run("impulses", path, "--json").json["count"] == 0

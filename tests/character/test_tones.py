@@ -98,6 +98,11 @@ def test_noise_has_no_tones(analyse, seconds, rate):
     assert (found["tones"], found["narrow_band"]["Kt"]) == ([], 0)
 
 
+def test_bangs_have_no_tones(analyse):
+    bangs = [(at, 90) for at in (0, 4.5, 4.75, 7, 10, 10.3, 10.9, 11.4, 14.75)]
+    assert analyse(sounds.with_bangs(noise(45, 15), bangs))["tones"] == []
+
+
 def test_long_audio_is_sampled(analyse, monkeypatch):
     monkeypatch.setattr("railnoise.assess.listening.MOST_SPECTRA", 4)
     found = analyse(noise(50, 36) + tone(60, 500, 36))["narrow_band"]

@@ -33,7 +33,12 @@ def _yard(yard: Yard, zone: str) -> Section:
     hours = [hour for hour in yard.hours if isfinite(hour.LAeq)]
     if not hours:
         return Section(heading, [Paragraph(say("No hour has enough valid time."), "caution")])
-    headings = [say("Hour from"), say("Source Leq"), say("Ambient"), say("Above ambient")]
+    headings: list[str] = [
+        say("Hour from"),
+        say("Source Leq"),
+        say("Ambient"),
+        say("Above ambient"),
+    ]
     headings += [say("Total Leq"), "L10", "Lmax"]
     notes = [
         say(

@@ -110,8 +110,8 @@ def _periods(name: str, caption: str, periods: Sequence[Period], zone: str) -> T
     shown = {key: values for key, values in cells.items() if not all(map(is_missing, values))}
     notes = [
         say(
-            "The tests are C less A of 20 dB or more, and an unweighted octave over 70 dB (rattle). "
-            "Each is made only where its levels are shown."
+            "The tests are C less A of 20 dB or more, and an unweighted octave over 70 dB "
+            "(rattle). Each is made only where its levels are shown."
         )
     ]
     return Table(name, caption, list(shown), list(zip(*shown.values(), strict=True)), zone, notes)
