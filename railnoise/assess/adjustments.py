@@ -21,7 +21,7 @@ from railnoise.measure.adjustments import (
 )
 
 _Result = TypeVar("_Result")
-_LEAST_KNOWN = 0.9  # of the source's time must have the levels that the ANSI procedure needs
+_MOST_UNKNOWN = 0.1  # of the source's time may lack C less A
 _NEGLIGIBLE = 0.05  # dB
 
 
@@ -115,8 +115,11 @@ def low_frequency_added(periods: Sequence[Period]) -> float:
         else each.low_frequency_adjustment
         for each in periods
     ]
-    known = sum(each.seconds for each, own in zip(periods, added, strict=True) if not isnan(own))
-    if not known or known < _LEAST_KNOWN * sum(each.seconds for each in periods):
+    unknown = [each for each, own in zip(periods, added, strict=True) if isnan(own)]
+    lost, total = (sum(each.seconds for each in part) for part in (unknown, periods))
+    # However short, a period that is known to need the adjustment could decide it.
+    is_needed = any(not isnan(each.low_frequency.C_minus_A) for each in unknown)
+    if is_needed or lost >= _MOST_UNKNOWN * total:
         return nan
     exposures = [float(energy(each.LAeq + decibels(each.seconds))) for each in periods]
     return float(energy_mean(added, exposures))

@@ -115,7 +115,8 @@ def _warnings(
             "The yard or construction cannot be told from the ambient sound. Give `ambient` in "
             "the survey (source_off, meter or community), or mark the activity in a marker file."
         )
-    elif count := sum(isnan(each.ambient) and not isnan(each.LAeq) for each in hours):
+    count = sum(isnan(each.ambient) and not isnan(each.LAeq) for each in hours)
+    if method == "subtraction" and count:
         yield say(
             "The ambient level is not known in {count} hour(s), so the source's level there is "
             "an upper bound.",

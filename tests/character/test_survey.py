@@ -145,6 +145,9 @@ def test_the_ansi_adjustment_is_not_guessed():
     found = shunting(adjustments={"low_frequency": True} | WHY)
     assert found.applied_adjustments.total == approx(0)
     assert any("is not applied" in each for each in found.warnings)
+    one_hour_rumbles = {"LCeq": np.where(HOURS.astype(int) == 18, 80.0, 58.0)}
+    found = yard(levels=one_hour_rumbles, adjustments={"low_frequency": True} | WHY)
+    assert np.isnan(found.applied_adjustments.low_frequency)
 
 
 @pytest.mark.parametrize(
