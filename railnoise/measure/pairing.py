@@ -20,7 +20,7 @@ _STATED_OFFSET = 60.0  # s; and an offset that the user states is as near as thi
 _SPREADS = (6.0, 15.0, 40.0, 100.0)  # s; the scatter that travel between the meters gives the lags
 _SHARES = (0.1, 0.4, 0.7, 0.95)  # of one meter's pass-bys that the other hears too
 _LONG = 30.0  # s; a longer pass-by is seldom anything but a train
-_FAINT = 12.0  # dB under the long pass-bys; such an event is seldom a train
+_FAINT = 8.0  # dB under the long pass-bys; such an event is seldom a train
 _MOST_WEIGHED = 150  # pass-bys; more add nothing to the search for the offset
 _PLAUSIBLE, _SURE = 3.0, 300.0  # odds against unrelated logs
 _PLAUSIBLE_IF_SHORT = 30.0  # short sounds are much alike, so they match by chance more often
@@ -168,9 +168,10 @@ def _assign(
         is_long = source.lengths >= _LONG
         is_shared = (control.start < source.centres + lag) & (source.centres + lag < control.end)
         is_shared &= source.rail | is_faint
-        for alike in (is_faint, is_long & ~is_faint, ~is_long & ~is_faint):
+        kinds = ((is_faint & ~is_long, 0.1), (~is_faint & ~is_long, 1.0), (is_long, 2.0))
+        for alike, prior in kinds:
             paired, heard = alike[i[chosen]].sum(), (alike & is_shared).sum()
-            odds[alike[i]] *= (paired + 1) / (max(heard - paired, 0) + 1)
+            odds[alike[i]] *= (max(paired - 1, 0) + prior) / (max(heard - paired, 0) + 1)
         chosen = _surest_first(i, j, odds)
     return tuple(sorted((int(i[each]), int(j[each])) for each in chosen))
 
