@@ -28,8 +28,8 @@ def flaw(event: Event) -> str | None:
         return say("cut by a gap or by the end of the log")
     if event.overload:
         return say("the meter overloaded")
-    if len(event.trains) > 1:
-        return say("several trains at once")
+    if event.crowded:
+        return say("another train at the same time")
     if event.upper_bound:
         return say("within 3 dB of the background")
     return None

@@ -82,6 +82,14 @@ def test_excluded_trains_stay_out_of_both_sides():
     assert steam.typical[0].trains_seen == approx(8)
 
 
+def test_a_train_that_another_ran_into_is_left_out(day):
+    first, *rest = day[0].events
+    measured = replace(day[0], events=[replace(first, crowded=True, LAE=120), *rest])
+    fit = reconciled(SURVEY, measured)["steam"].fit
+    assert (fit.agreement.n, fit.agreement.bias) == (11, approx(3, abs=0.01))
+    assert "another train" in fit.trains[0].left_out
+
+
 def test_without_a_log_only_the_typical_traffic_is_compared():
     steam = reconciled(SURVEY, simulate(SURVEY, typical_trains(), -2.0, has_log=False)[0])["steam"]
     assert steam.n == 0

@@ -47,7 +47,8 @@ def reconciliation_blocks(result: Reconciliation, zone: str) -> list[Block]:
     if any(fit.calibration for fit in fits):
         blocks.append(_calibration(fits))
     blocks += period_tables(models)
-    if notes := dict.fromkeys(note for each in models if each.n for note in each.notes):
+    compared = [each for each in models if each.n]
+    if notes := dict.fromkeys(text for e in compared for text in (*e.out_of_range, *e.notes)):
         blocks += [Paragraph(say("The predictions rest on the following.")), Bullets(list(notes))]
     for name, each in result.items():
         if any(fit.agreement.n for fit in each.fits) or each is models[0]:
