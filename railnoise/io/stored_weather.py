@@ -94,8 +94,9 @@ def _station(rows: Any, zone: str, source: Source) -> Station:
     if np.isnat(time).any() or (time[1:] < time[:-1]).any():
         raise ValueError("its rows are out of order")
     facts = {name: about[name] for name in _FACTS}
+    facts |= {name: tuple(about[name]) for name in ("notes", "warnings")}
     return Station(
-        **facts | {"notes": tuple(about["notes"]), "warnings": tuple(about["warnings"])},
+        **facts,
         time=time if zone else wall_clock(time, about["timezone"]),
         values={
             name: np.array([np.nan if each == "" else float(each) for each in rows[name]])

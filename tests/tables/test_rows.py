@@ -93,6 +93,12 @@ def test_rows_of_unequal_length_are_weighted(tmp_path, header, lengths):
     assert leq(history) == pytest.approx(mean([70, 50], [60, 600]))
 
 
+@pytest.mark.filterwarnings("error")
+def test_rows_whose_duration_is_zero_or_unknown(tmp_path):
+    rows = [*(f"{level}," for level in LEVELS), "99,0"]
+    assert_clean_result(read(tmp_path, table(header="Time,LAeq,Duration", levels=rows)))
+
+
 def test_a_timer_is_not_a_duration(tmp_path):
     rows = [f"{level},{n}" for n, level in enumerate(LEVELS)]
     assert_clean_result(read(tmp_path, table(header="Time,LAeq,Elapsed", levels=rows)))

@@ -11,6 +11,7 @@ from railnoise.io.meters import timing
 from railnoise.io.meters.draft import Draft, Log, no_levels
 from railnoise.io.meters.timing import Pace, Stamping
 
+_SHORTEST_ROW = 1e-4  # s
 _LONGEST_ROW = 366 * 86_400.0
 
 
@@ -25,14 +26,18 @@ def intervals(draft: Draft, stamps: Stamping, is_empty: NDArray[np.bool_]) -> Fl
     given = None if draft.log.durations is None else np.asarray(draft.log.durations, dtype=float)
     if given is not None:
         given = np.where(given <= _LONGEST_ROW, given, np.nan)
-        draft.drop(draft.column(given) <= 0, say("rows left out because they have no duration"))
-        given = None if np.isnan(given).all() else given
+        draft.drop(
+            draft.column(given) < _SHORTEST_ROW, say("rows left out because they have no duration")
+        )
+        given = None if np.isnan(draft.column(given)).all() else given
     if not draft.time.size:
         raise no_levels(draft.log)
     if not (draft.time[1:] > draft.time[:-1]).all():
         _sort(draft, is_empty, given)
     draft.notes.append(_stamping_note(stamps))
     lengths = None if given is None else np.array(draft.column(given))
+    if lengths is not None and np.isnan(lengths).all():
+        lengths = None
     if lengths is None or np.isnan(lengths).any():
         pace = _pace(draft, lengths)
         reach = timing.row_lengths(draft.time, pace, stamps, bool(draft.log.step))

@@ -291,8 +291,8 @@ def _follow_on(
 
 
 def _room(size: int, dtype: np.dtype[Any]) -> NDArray[Any]:
-    """Return an empty column. Arrow hands freed memory back to the system; the C heap may not."""
-    if dtype.hasobject:
+    """Return an empty column. Arrow hands small ones back to the system; the C heap may not."""
+    if dtype.hasobject or size > 1 << 22:
         return np.empty(size, dtype)
     return np.frombuffer(pa.allocate_buffer(size * dtype.itemsize), dtype)
 
