@@ -28,6 +28,8 @@ _AROUND = 300  # s either side
 # A point source's top level plus 20 lg(width) is the same at every distance. A car at 50 km/h,
 # 70 dBA at 7.5 m, gives 75.
 _CAR = 77.0
+# The dB by which a short train may be quieter than the long ones, by its prominence.
+_PROMINENCES, _QUIETER, _BY_ROAD = (25, 30, 35, 40), (15, 15, 18, 25), (8, 9.5, 15, 25)
 
 
 @dataclass(frozen=True)
@@ -46,6 +48,7 @@ class Site:
     body: float
     flank: float
     trainless: Mask  # the cells outside every unmistakable sound
+    has_road: bool = False  # quieter swells outnumber the long trains
 
 
 def margin_of(sound: Sound, detection: Detection) -> float:
@@ -59,14 +62,18 @@ def margin_of(sound: Sound, detection: Detection) -> float:
     return prominence - float(needed)
 
 
-def site_of(sounds: Sequence[Sound], trainless: Mask) -> Site:
+def site_of(sounds: Sequence[Sound], trainless: Mask, detection: Detection) -> Site:
     """Return what the long trains are like; NaN if there are too few of them."""
     long = [each for each in sounds if each.prominence >= FULL_PROMINENCE and _is_long(each)]
+    # One slow swell may be an aircraft, so those with a plateau speak for the site if they can.
+    level = [each for each in long if each.length > 3 * each.flank]
+    long = level if len(level) >= max(_LONG_TRAINS, len(long) / 2) else long
     if len(long) < _LONG_TRAINS:
         return Site(np.nan, np.nan, trainless)
     body = np.quantile([sound.body for sound in long], 0.2, method="lower")
     flank = np.quantile([sound.flank for sound in long], 0.8, method="higher")
-    return Site(float(body), float(flank), trainless)
+    lesser = sum(each.top < body - 9 and margin_of(each, detection) >= 0 for each in sounds)
+    return Site(float(body), float(flank), trainless, bool(lesser > len(long)))
 
 
 def judge(sound: Sound, detection: Detection, site: Site) -> Verdict:
@@ -131,7 +138,7 @@ def _spread(sound: Sound) -> float:
 
 
 def _unlike_a_train(sound: Sound) -> str | None:
-    if sound.roughness > _ROUGH and sound.lasts >= 10:
+    if sound.roughness > _ROUGH and (sound.lasts >= 10 or 5 < sound.unevenness < np.inf):
         return say("Too uneven for a train, as barking, voices or hammering are.")
     if sound.length > 480 and sound.flank <= 5 and _spread(sound) < 1.5:
         return say("Switches on, stays even for many minutes and switches off, as a machine does.")
@@ -139,20 +146,24 @@ def _unlike_a_train(sound: Sound) -> str | None:
 
 
 def _unlike_the_site(sound: Sound, site: Site, sensitivity: float) -> str | None:
-    if _is_long(sound) and sound.prominence >= FULL_PROMINENCE:
-        return None
     top, prominence = sound.top + sensitivity, sound.prominence + sensitivity
     quieter = site.body - top
+    if (
+        quieter > 3
+        and np.inf > sound.flank >= max(10, sound.length / 3)
+        and sound.flank >= 2.5 * site.flank
+    ):
+        return say("Swells and fades far more slowly than the trains here: probably an aircraft.")
+    if _is_long(sound) and sound.prominence >= FULL_PROMINENCE:
+        return None
     # A train that passes this quickly is close, and so it is loud.
     if top + 20 * np.log10(sound.width) < _CAR and not (quieter < 6 and sound.width >= 5):
         return say("Brief, and too quiet for a train that close: probably a road vehicle.")
-    if quieter > np.interp(prominence, (25, 30, 35, 40), (9, 10.5, 15, 25)):
+    if quieter > np.interp(prominence, _PROMINENCES, _BY_ROAD if site.has_road else _QUIETER):
         return say(
             "Short, and {less:.0f} dB quieter than the long trains here.",
             less=site.body - sound.top,
         )
-    if 8 <= sound.flank < np.inf and sound.flank >= 2.5 * site.flank and quieter > -3:
-        return say("Swells and fades far more slowly than the trains here: probably an aircraft.")
     if prominence < FULL_PROMINENCE and top < _peaks_around(sound, site) + 3:
         return say("No louder than the gusts or the traffic around it.")
     return None

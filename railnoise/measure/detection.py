@@ -51,7 +51,7 @@ def part_trains(sound: Sound, *, surely: bool) -> Iterator[Sound]:
         before, after = Sound(sound.trace, sound.first, cut), Sound(sound.trace, cut, sound.last)
         pause = after.passage[0] - before.passage[1]
         if surely:
-            is_deep = depth >= 0.6 * (min(before.top, after.top) - sound.background)
+            is_deep = depth >= min(0.6 * (min(before.top, after.top) - sound.background), 18)
             # Between short trains a shorter pause will do.
             longest = min(max(1.5 * max(before.length, after.length), WARNING), QUIET_STRETCH)
             is_between = is_deep and pause > longest + 10 and width > 0.6 * pause
@@ -99,7 +99,7 @@ def _lulls(sound: Sound, least_depth: float) -> Iterator[tuple[int, float, int]]
         depth = float(depths[lowest])
         walls = np.flatnonzero(smooth > smooth[lowest] + 2 / 3 * depth)
         opens, closes = walls[walls < lowest][-1] + 1, walls[walls > lowest][0]
-        inner = smooth[opens:closes]
+        inner = median_filter(smooth[opens:closes], (closes - opens) // 6 | 1, mode="nearest")
         floor = np.sort(inner)[inner.size // 4]
         if floor <= sound.background + 6 or (inner <= floor + 2.5).mean() <= 0.75:
             yield sound.first + lowest, depth, inner.size

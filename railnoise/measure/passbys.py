@@ -89,7 +89,7 @@ def _findings(
     sounds = join_parts(sounds, [margin_of(sound, detection) >= 0 for sound in sounds])
     sounds = [part for sound in sounds for part in _parts(sound, detection)]
     loud = trace.mask(sound.span for sound in sounds if sound.prominence >= FULL_PROMINENCE)
-    site = site_of(sounds, ~loud)
+    site = site_of(sounds, ~loud, detection)
     is_idling = trace.mask(idling) & (trace.background < trace.levels)
     findings = []
     for sound in sounds:

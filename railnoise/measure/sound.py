@@ -69,7 +69,16 @@ class Sound:
         ranked = np.sort(self.smooth)[::-1]
         lasting = ranked[min(ranked.size // 4, 40)]
         loud = ranked[ranked >= lasting - min(max((lasting - self.background) / 2, 0), 6)]
-        return float(loud[loud.size // 2])
+        body = float(loud[loud.size // 2])
+
+        def above(level: float) -> int:
+            return int(np.count_nonzero(ranked >= level))
+
+        # A short train's long tails can outlast it. They are a slope, with neither a shelf nor a
+        # steep edge below, so climb it.
+        while above(body + 3) > 0.3 * above(body - 3) and above(body - 9) > 1.3 * above(body - 3):
+            body += 1
+        return float(ranked[above(body - 3) // 2]) if body > loud[loud.size // 2] else body
 
     @cached_property
     def passage(self) -> Span:

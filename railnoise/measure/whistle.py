@@ -10,6 +10,7 @@ _JUMP = 6.0  # dB from one second to the next
 _SUDDEN = 3.0  # times the change in the second before; a passing source's slope grows gradually
 _LONGEST = 25  # s: a whole crossing signal, when the pauses between blasts do not show
 _ABOVE = 3.0  # dB above the train, for two seconds of a signal's loudest blast
+_FADED = 12.0  # dB
 _PAUSE = 10  # s between the blasts of one signal
 
 
@@ -39,9 +40,12 @@ def find_blasts(levels: Floats) -> tuple[list[Span], bool]:
             ):
                 blasts.append((onset, stop))
                 break
-    rest = np.ones(levels.size, dtype=bool)
-    for first, last in blasts:
-        rest[first:last] = False
+    if not blasts:
+        return [], True
+    # A horn grows as its train comes on, so what is far quieter after it is the train itself.
+    tops = np.maximum.accumulate([levels[first:last].max() for first, last in blasts]) - _FADED
+    blasts = [(a, b) for (a, b), top in zip(blasts, tops, strict=True) if levels[a:b].max() > top]
+    rest = _outside(blasts, levels.size)
     # Dogs and bangs beside the line also start suddenly, but a horn outdoes the train itself.
     train = np.sort(levels[rest])[-min(5, rest.sum())]
     loud = [(a, b) for a, b in blasts if b - a > 1 and np.sort(levels[a:b])[-2] >= train + _ABOVE]
@@ -50,7 +54,9 @@ def find_blasts(levels: Floats) -> tuple[list[Span], bool]:
         return [], True
     near = (onsets >= blasts[0][0] - _PAUSE) & (onsets <= blasts[-1][1] + _PAUSE)
     strays = onsets[rest[onsets] & near]
-    return blasts, not (levels[np.minimum(strays + 1, levels.size - 1)] >= train).any()
+    return blasts, not (
+        levels[np.minimum(strays + 1, levels.size - 1)] >= max(train, tops[-1])
+    ).any()
 
 
 def _jumps(levels: Floats) -> tuple[NDArray[np.intp], Mask]:
@@ -69,10 +75,15 @@ def _jumps(levels: Floats) -> tuple[NDArray[np.intp], Mask]:
 
 def under_blasts(levels: Floats, blasts: list[Span]) -> Floats:
     """Return the levels with each blast replaced by a line between the seconds on either side."""
-    rest = np.ones(levels.size, dtype=bool)
-    for first, last in blasts:
-        rest[first:last] = False
+    rest = _outside(blasts, levels.size)
     if not rest.any():
         return np.full(levels.shape, np.nan)
     bridged = np.interp(np.arange(levels.size), np.flatnonzero(rest), levels[rest])
     return np.asarray(np.minimum(bridged, levels))
+
+
+def _outside(blasts: list[Span], size: int) -> Mask:
+    rest = np.ones(size, dtype=bool)
+    for first, last in blasts:
+        rest[first:last] = False
+    return rest

@@ -1,0 +1,149 @@
+import pytest
+from pytest import approx
+
+from railnoise.assess.events import find_events
+from railnoise.core.history import without
+from railnoise.core.periods import DayRule
+from tests.events.scenes import DAY, HOUR, Scene, lg, line, mark, out, rail, second_of
+
+_ANY = DayRule(min_coverage=0)
+ARRIVALS = (1010, 4230, 6950, 11420, 15040, 19990)
+
+
+def six_trains():
+    scene = Scene(6 * HOUR)
+    for first in ARRIVALS:
+        scene.block(first, 100, 80)
+    return scene
+
+
+def lines_of(results):
+    return [[train.line for train in event.trains] for event in rail(results)]
+
+
+@pytest.mark.parametrize("error", [0, 25, -70, 240, -780, 3600])
+def test_watch_that_is_off(error):
+    log = [line(first + error, line=number) for number, first in enumerate(ARRIVALS)]
+    results = find_events(six_trains().history(), trains=log)
+    assert lines_of(results) == [[number] for number in range(6)]
+    assert results.train_log.watch_offset == approx(error, abs=30)
+    assert any("Check both clocks" in text for text in results.warnings) == (abs(error) > 300)
+
+
+def test_another_observer_has_another_watch():
+    scene, log = Scene(DAY + 6 * HOUR), []
+    for day, error in ((0, 0), (DAY, 420)):
+        for first in ARRIVALS:
+            scene.block(day + first, 100, 80)
+            log.append(line(day + first + error))
+    assert find_events(scene.history(), trains=log).train_log.matched == 12
+
+
+def test_missing_line_and_line_without_a_train():
+    log = [line(first) for first in (*ARRIVALS[1:], 9000, -5 * HOUR)]
+    results = find_events(six_trains().block(9030, 8, 56).history(), trains=log, rule=_ANY)
+    check = results.train_log
+    assert len(rail(results)) == check.matched == 5
+    assert [(each.lost, each.outside) for each in check.unmatched] == [
+        (False, False),
+        (False, True),
+    ]
+    (possible,) = check.unlogged
+    assert (possible.LAE, possible.adds) == (approx(100, abs=0.01), approx(lg(6 / 5), abs=0.01))
+    assert results.events[0].reason.startswith("Possible unlogged train")
+    day = results.days[0]
+    assert day.Lday == approx(100 + lg(5 / (6 * HOUR)), abs=0.01)
+    assert day.with_unlogged.Lday == approx(100 + lg(6 / (6 * HOUR)), abs=0.01)
+    assert day.ambient.Lday == approx(40, abs=0.1)
+
+
+def test_two_trains_in_one_minute_get_their_own_lines():
+    scene = Scene().point(1205, 84, 1.5).point(1240, 78, 1.5)
+    results = find_events(scene.history(), trains=[line(1205, line=2), line(1240, line=3)])
+    assert lines_of(results) == [[2], [3]]
+    assert [event.LAE for event in rail(results)] == approx([90.73, 84.73], abs=0.3)
+
+
+def test_trains_that_meet_share_one_event():
+    scene = Scene().block(1200, 150, 78).block(1230, 10, 85)
+    results = find_events(scene.history(), trains=[line(1200), line(1230, "Passenger")], rule=_ANY)
+    (event,) = rail(results)
+    assert (len(event.trains), event.crowded, event.usable) == (2, True, False)
+    assert results.days[0].trains_day == 2
+
+
+def test_line_confirms_a_train_too_faint_to_be_found_alone():
+    history = Scene().block(1200, 10, 48).history()
+    assert not rail(find_events(history))
+    (event,) = rail(find_events(history, trains=[line(1200)]))
+    assert approx(58, abs=0.1) == event.LAE
+    assert "time alone" in event.reason
+
+
+def test_length_in_the_log_joins_the_halves_of_a_train():
+    history = Scene().block(1200, 12, 80).block(1262, 12, 80).history()
+    assert len(rail(find_events(history))) == 2
+    (event,) = rail(find_events(history, trains=[line(1200, cars=72, speed=72)]))
+    assert approx(80 + lg(24), abs=0.01) == event.LAE
+
+
+def test_line_in_a_gap_is_a_lost_train():
+    history = without(six_trains().history(), [out(4000, 5000)])
+    results = find_events(history, trains=[line(first) for first in ARRIVALS], rule=_ANY)
+    day = results.days[0]
+    assert (day.trains_day, day.lost_day) == (5, 1)
+    assert day.full_count.Lday == approx(100 + lg(6 / (6 * HOUR)), abs=0.01)
+
+
+def test_empty_log_makes_nothing_rail():
+    results = find_events(six_trains().history(), trains=[])
+    assert (rail(results), len(results.train_log.unlogged)) == ([], 6)
+
+
+def test_markers_override_the_verdicts_and_the_log():
+    scene = Scene().block(600, 100, 80).block(2000, 2, 70)
+    markers = [mark(590, 710, "not rail", "street sweeper"), mark(1995, 2005, "rail")]
+    sweeper, bang = find_events(scene.history(), trains=[line(600)], markers=markers).events
+    assert (sweeper.rail, sweeper.trains, bang.rail) == (False, (), True)
+    assert "street sweeper" in sweeper.reason
+    assert approx(70 + lg(2), abs=0.03) == bang.LAE
+
+
+def test_mark_on_part_of_a_train_does_not_make_two():
+    results = find_events(Scene().block(600, 200, 80).history(), markers=[mark(600, 660, "rail")])
+    assert [event.LAE for event in rail(results)] == approx([80 + lg(200)], abs=0.01)
+
+
+def test_marked_whistle():
+    scene = Scene().block(1000, 100, 80).block(1010, 10, 80)
+    (event,) = rail(find_events(scene.history(), markers=[mark(1010, 1020, "whistle")]))
+    assert event.whistle.marked
+    assert [event.whistle.LAE, event.whistle.LAE_without] == approx([90, 100], abs=0.01)
+
+
+def test_train_keeps_its_event_amid_marked_shunting():
+    scene = Scene(2 * HOUR).block(3000, 100, 80)
+    for first in range(2010, 3800, 200):
+        scene.block(first, 1, 80 if not 2900 < first < 3200 else 0)
+    results = find_events(scene.history(), markers=[mark(2000, 3800, "rail")], rule=_ANY)
+    assert [event.kind for event in rail(results)] == ["other", "pass-by", "other"]
+    assert results.days[0].trains_day == 1
+    assert results.days[0].Lday == approx(80 + lg(108 / (2 * HOUR)), abs=0.02)
+
+
+def test_idling_is_rail_only_when_marked():
+    scene = Scene(3 * HOUR).block(HOUR, 1800, 60)
+    low = scene.levels() + 5
+    low[HOUR : HOUR + 1800] = 80
+    results = find_events(scene.history(LCeq=low))
+    assert [(event.kind, event.rail) for event in results.events] == [("idling", False)]
+    assert any("Probable idling (30 min)" in text for text in results.warnings)
+    marked = find_events(scene.history(LCeq=low), markers=[mark(HOUR, HOUR + 1800, "idling")])
+    assert marked.hours[1].rail == approx(60 + lg(0.5), abs=0.05)
+
+
+def test_exclude_marker_takes_time_out():
+    results = find_events(six_trains().history(), markers=[mark(0, HOUR, "exclude", "mower")])
+    assert rail(results)[0].excluded == ("by hand: mower",)
+    assert results.hours[0].coverage == 0
+    assert second_of(results.hours[1].start) == HOUR
