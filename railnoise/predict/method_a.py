@@ -11,8 +11,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from railnoise.core.decibel import Floats
+from railnoise.core.errors import InputError
 from railnoise.core.text import say
-from railnoise.predict.checks import one_of, positive, warn_if, within
+from railnoise.predict import steam
+from railnoise.predict.checks import collect_warnings, one_of, positive, warn_if, within
 
 MPH = 1.609344
 OBSTACLES = {"none": 0, "barrier": -5, "high-barrier": -7, "two-storey": -10, "building": -15}
@@ -30,6 +32,7 @@ PASSBYS = (
     *((1, 50, 100, 55, 58), (2, 100, 100, 58, 61), (3, 150, 100, 60, 63)),
 )
 _SHORT_ROWS = 6
+_UNLIKE = 1.5  # dB between a train and its nearest row; the rows lie up to 3 dB apart
 _LINE_DISTANCES = (*range(30, 101, 10), *range(150, 501, 50))
 _LINE = (0, -1, -2, -3, -4, -5, -6, -7, -10, -12, -13, -14, -15, -16, -16, -17)
 _POINT_DISTANCES = (*range(15, 101, 5), 150, 200, 250, 300)
@@ -184,14 +187,26 @@ def _nearest_train(
 ) -> tuple[np.ndarray, list[str]]:
     """Return the row whose cars, then speed and locomotives, are nearest by ratio."""
     given = within("locomotives", locomotives, 0), within("cars", cars, 0), positive("speed", speed)
+    if np.any(given[0] + given[1] < 1):
+        raise InputError("locomotives and cars must be 1 or more together")
     train = np.stack(np.broadcast_arrays(*given), axis=-1).clip(1)
     ratios = np.abs(np.log10(train[..., None, :] / np.array(PASSBYS)[:, :3]))
     # The weights are roughly the dB per decade of each quantity in the table.
     row = np.argmin(ratios @ (2.0, 10.0, 13.0), axis=-1)
     misfit = np.take_along_axis(ratios, row[..., None, None], axis=-2)[..., 0, :]
+    with collect_warnings():
+        own, nearest = (
+            steam.levels(1, engines, wagons, pace, 30).total
+            for engines, wagons, pace in (given, np.moveaxis(np.array(PASSBYS)[row, :3], -1, 0))
+        )
+    gap = np.abs(own - nearest)
     warn_if(
-        misfit[..., 1:] > np.log10((1.6, 1.25)),
-        say("Method A's table has no train near this length and speed; STEAM takes any train."),
+        gap >= _UNLIKE,
+        say(
+            "Method A's table has no train near this one: by STEAM, its nearest differs by "
+            "{gap:.0f} dB. A prediction with STEAM takes any train.",
+            gap=float(gap.max()),
+        ),
     )
     notes: list[str] = [
         say(

@@ -95,8 +95,11 @@ def test_outside_the_tables():
         assert method_a.idling(600).levels["Leq"] == 42 - 6
     with pytest.warns(RangeWarning, match="30 to 500 m"):
         assert method_a.passby(1, 1, 50, 80, 15).levels["Leq"] == 54 + 3
+    # 100 more cars behind each locomotive add 15 dB to engines that are a third as many.
+    with pytest.warns(RangeWarning, match="differs by 9 dB"):
+        assert method_a.passby(1, 1, 150, 80, 30).levels["Leq"] == 59
     with pytest.warns(RangeWarning, match="no train near"):
-        method_a.passby(1, 2, 100, 20, 30)
+        method_a.passby(1, 2, 100, 30, 30)
 
 
 @pytest.mark.parametrize(
@@ -106,6 +109,7 @@ def test_outside_the_tables():
         ("idling --distance nan", "distance"),
         ("idling --distance 50 --minutes 61", "minutes"),
         ("whistle --distance 50 --trains 0", "trains"),
+        ("passby --distance 50 --locomotives 0 --cars 0 --speed 80", "cars"),
         ("passby --distance 50 --locomotives 1 --cars 9 --speed 0", "speed"),
     ],
 )
