@@ -80,13 +80,14 @@ def added_source(
 
     Its emission is the road's Leq at 25 m plus the cars' peak raise. The paper leaves out two
     formulas, which are ours: the piece spreads as its share of a line source,
-    10 lg[(25/r) 2 arctan(l/2r) / pi], and below `full_flow` vehicles an hour the rating time
-    shrinks in proportion to the flow.
+    10 lg[(25/r) 2 arctan(l/2r) / pi], and below `full_flow` vehicles an hour the time for
+    which it sounds shrinks in proportion to the flow.
     """
     far, level = positive("distance", distance), within("emission", emission)
     rise = impulse_level(far, speed).peak_raise
     spreading = decibels(25 / far * 2 * np.arctan(positive("length", length) / 2 / far) / np.pi)
-    density = decibels(positive("full_flow", full_flow) / positive("vehicles", vehicles)).clip(0)
+    flow = positive("vehicles", vehicles) / positive("full_flow", full_flow)
+    density = decibels(np.minimum(flow, 1))
     total = level + rise + spreading + density
     unconfirmed = ("full_flow",) if np.any(density) else ()
     return AddedSource(level, rise, spreading, density, total, unconfirmed)

@@ -64,4 +64,4 @@ def test_added_source():
     near, far = crossing.added_source([20, 40], 50, 65, 1440).level
     assert near - far == approx(6.02, abs=0.01)
     thin = crossing.added_source(25, 50, 65, [140, 1400, 5000])
-    assert (thin.density.tolist(), thin.unconfirmed) == (approx([10, 0, 0]), ("full_flow",))
+    assert (thin.density.tolist(), thin.unconfirmed) == (approx([-10, 0, 0]), ("full_flow",))
