@@ -84,7 +84,12 @@ def test_no_trains_at_all_is_silence(predict):
     text = SHORT.replace("day = 17", "day = 0") + '[prediction]\nmodels = ["steam", "kilde", "fta"]'
     yard = predict(text, "--json").json["positions"][0]
     assert yard["steam"]["day"]["total"] is yard["kilde"]["Lmax"] is yard["fta"]["Ldn"] is None
-    assert predict(text).status == 0
+    text = text.replace("crossing = 20", "barrier = { distance = 10, target = 55 }")
+    printed = predict(text + '\nkilde.preset = "queensland"')
+    assert printed.status == 0
+    assert "no trains" in printed.err
+    assert "inf" not in printed.out
+    assert "category" not in printed.out
 
 
 def test_every_model_prints_and_its_working_adds_up(predict, tmp_path):
@@ -121,6 +126,19 @@ def test_every_model_prints_and_its_working_adds_up(predict, tmp_path):
         ("crossing = 20", "woods = 31", "woods"),
         ("crossing = 20", 'segment = [{ track = "A" }, {}]', "every segment"),
         ("crossing = 20", 'source = [{ kind = "idling", distance = 50 }]', "minutes"),
+        ("crossing = 20", 'features = ["curve-under-300", "curve-under-500"]', "one curve"),
+        ("crossing = 20", 'features = ["bridge", "wooden-bridge"]', "one bridge"),
+        (
+            "crossing = 20",
+            'source = [{ kind = "squeal", distance = 50, count = 8, minutes = 10 }]',
+            "over an hour",
+        ),
+        (
+            "crossing = 20",
+            "barrier = { distance = 9, target = 55 }\n"
+            "segment = [{ barrier = { distance = 9, target = 60 } }]",
+            "one target",
+        ),
         ('"soft"', '"grass"', "ground"),
         ("speed = 80", "speed = 0", "speed"),
         ("speed = 80", "speed = nan", "speed"),

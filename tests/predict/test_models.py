@@ -125,6 +125,41 @@ def test_lengths(survey):
     assert math.isnan(train_length(survey(), Train(NOON, "Coal")))
 
 
+def test_a_logged_train_takes_the_length_of_its_type(survey):
+    unit = {"name": "Unit", "locomotives": 0, "cars": 6, "length": 144} | REFERENCE
+    site = survey(traffic=[unit], distance=25, ground="hard")
+    assert train_length(site, Train(NOON, "Unit")) == approx(144)
+    assert train_length(site, Train(NOON, "Unit", cars=3)) == approx(72)
+    assert level(site, "kilde", Train(NOON, "Unit")).level == approx(87.6, abs=0.06)
+    assert level(site, "ael", Train(NOON, "Unit")).level == approx(100 - 25 / 120)
+
+
+@pytest.mark.parametrize(
+    ("model", "site", "cure", "words"),
+    [
+        (
+            "steam",
+            {"elevation": -3, "barrier": {"distance": 20, "height": 2}},
+            {"barrier": {"distance": 20, "height": 2, "base": -3}},
+            "no base",
+        ),
+        ("kilde", {"height": 40}, {"height": 20}, "horizontal distance"),
+        ("steam", {"houses": {"gaps": 20}, "height": 12}, {"height": 4.5}, "two storeys"),
+        ("fta", {"houses": {"gaps": 20}, "height": 12}, {"height": 4.5}, "two storeys"),
+        ("kilde", {"features": ["switch"]}, {"angles": [-9, 9]}, "whole track"),
+        ("steam", {"segment": [{"distance": 35}]}, {"distance": 35}, "own distance"),
+        ("steam", {"traffic": [{"locomotives": 0}]}, {"traffic": [{}]}, "no engine sound"),
+    ],
+)
+def test_a_site_that_would_mislead_is_pointed_out(predicted, model, site, cure, words):
+    before, after = (
+        " ".join(predicted(prediction={"models": model}, **keys)[model]["warnings"])
+        for keys in (site, site | cure)
+    )
+    assert words in before
+    assert words not in after
+
+
 TWO_TRACKS = {"segment": [{"track": "1"}, {"track": "2", "distance": 35}]}
 
 

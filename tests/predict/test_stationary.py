@@ -2,6 +2,7 @@
 
 import math
 
+import pytest
 from pytest import approx
 
 IDLING = {"kind": "idling", "distance": 100, "count": 2, "minutes": 40}
@@ -27,6 +28,28 @@ def test_a_level_in_dba_alone_takes_the_500_hz_losses(predicted):
     assert (found["Lmax"], found["Leq"]) == approx((one + 3.01, one + 1.25), abs=0.02)
 
 
+@pytest.mark.parametrize(("kind", "printed"), [("idling", 54), ("squeal", 81), ("crossover", 45)])
+def test_the_methodologys_powers_give_its_levels_over_soft_ground(predicted, kind, printed):
+    found = predicted(source=[{"kind": kind, "distance": 100, "minutes": 60}])["iso9613"]
+    assert found["Leq"] == approx(printed, abs=1.2)
+    assert "7.3.2" in " ".join(found["notes"])
+
+
+def test_steady_sources_sound_at_once_and_events_one_by_one(predicted):
+    keys = {"distance": 100, "power": 107, "height": 2, "minutes": 30}
+    idling, squeal = keys | {"kind": "idling"}, keys | {"kind": "squeal"}
+    fans = keys | {"kind": "other", "count": 3, "minutes": 60}
+    one = 107 - 51 - 0.19 + 3
+    for sources, at_once in (
+        ([idling] * 2, 2),
+        ([squeal] * 2, 1),
+        ([idling, squeal], 2),
+        ([fans], 3),
+    ):
+        found = predicted(source=sources, ground="hard")["iso9613"]
+        assert found["Lmax"] == approx(one + 10 * math.log10(at_once), abs=0.02)
+
+
 def test_sound_comes_round_the_ends_of_a_wall(predicted):
     wall = {"distance": 10, "height": 8}
     free, short, endless = (
@@ -40,7 +63,7 @@ def test_a_total_is_missing_if_a_part_is(predicted):
     found = predicted(source=[IDLING, {"kind": "shunting", "distance": 200}])["iso9613"]
     assert found["Leq"] is None
     assert "minutes" in found["sources"][1]["reason"]
-    assert found["Lmax"] == found["sources"][1]["Lmax"]
+    assert found["Lmax"] is not None
 
 
 def test_fta_example_6_3(predicted):

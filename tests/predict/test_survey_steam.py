@@ -174,6 +174,15 @@ def test_a_barrier_that_raises_the_level_is_pointed_out(predicted):
     assert "undoes more ground effect" in " ".join(found["warnings"])
 
 
+def test_the_edge_of_a_cutting_shields_like_a_wall_as_high(day):
+    edge = {"distance": 10, "height": 0, "base": 6}
+    cutting = day(ground="hard", elevation=6, barrier=edge)["segments"][1]
+    wall = day(ground="hard", height=7.5, barrier={"distance": 10, "height": 6})["segments"][1]
+    detour = math.hypot(10, 5.5) + math.hypot(20, 1.5) - math.hypot(30, 7)
+    assert cutting["path_difference"] == approx(detour, abs=1e-3)
+    assert cutting["level"] == wall["level"]
+
+
 def test_the_lowest_barrier(predicted, day):
     found = predicted(barrier={"distance": 10, "target": 60})["steam"]["lowest_barrier"]
     at, below = (

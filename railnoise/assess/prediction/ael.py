@@ -60,7 +60,7 @@ def _source(scene: Scene, train: Consist, metric: ael.Metric) -> tuple[Term, ...
     if train.speed != typical.speed:
         scene.remarks.depends_on(keys, [law])
     usual = typical_consist(typical, train.whistle)
-    if metric == "SEL" and train != usual:
+    if metric == "SEL" and _make_up(train) != _make_up(usual):
         own, typical_length = (
             each.length(scene.settings, scene.remarks) for each in (train, usual)
         )
@@ -71,6 +71,10 @@ def _source(scene: Scene, train: Consist, metric: ael.Metric) -> tuple[Term, ...
         *optional(say("Speed"), pace),
         *optional(say("Length"), size),
     )
+
+
+def _make_up(train: Consist) -> tuple[float, float, float]:
+    return train.locomotives, train.cars, train.given_length if train.given_length > 0 else 0.0
 
 
 def _path(scene: Scene, piece: Segment, metric: ael.Metric) -> tuple[Term, ...]:
@@ -93,6 +97,8 @@ def _path(scene: Scene, piece: Segment, metric: ael.Metric) -> tuple[Term, ...]:
         scene.remarks.note(
             say("The barrier curves are unconfirmed: they are the later HS2 model's.")
         )
+    elif piece.ground == "soft" and piece.elevation:
+        scene.remarks.note(say("The ground's effect is that of flat ground."))
     if piece.woods or piece.houses:
         scene.remarks.note(say("The method has no term for woods or houses."))
     return (

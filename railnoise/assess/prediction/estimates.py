@@ -125,14 +125,14 @@ def _source(scene: Scene, keys: SourceKeys) -> list[Estimate]:
     procedures = {
         "idling": partial(method_a.idling, keys.distance, keys.count, minutes),
         "crossover": partial(method_a.crossover, keys.distance, keys.count),
-        "squeal": partial(
-            method_a.squeal, keys.distance, keys.count, min(keys.count * minutes, 60)
-        ),
+        "squeal": partial(method_a.squeal, keys.distance, keys.count, keys.count * minutes),
         "shunting": partial(method_a.shunting, keys.distance),
     }
     if keys.kind not in procedures:
         scene.remarks.note(say("Method A has no table for {name}.", name=title(keys)))
         return []
+    if keys.power is not None or keys.octaves:
+        scene.remarks.note(say("Method A uses its own tables, not the sound power given."))
     if keys.barrier and not keys.obstacle:
         scene.remarks.warn(say("Method A counts a source's obstacle, which is not given."))
     compute = partial(procedures[keys.kind], obstacle=keys.obstacle or "none")

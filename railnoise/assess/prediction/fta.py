@@ -104,6 +104,9 @@ def _path(
     height = "diesel_height" if train.locomotives and not train.electric else "other_height"
     if piece.ground == "soft" or piece.barrier:
         scene.remarks.depends_on(scene.settings.fta, [height])
+    if piece.ground == "soft" and piece.elevation:
+        scene.remarks.note(say("The ground's effect is that of flat ground."))
+    scene.check_screening(piece)
     houses = 0.0
     if piece.houses and piece.houses.gaps is not None:
         houses = float(fta.houses_loss(piece.houses.gaps, piece.houses.rows))

@@ -8,9 +8,11 @@ from railnoise.assess.prediction.scene import Scene, Segment
 from railnoise.assess.prediction.trains import Consist, same_name
 from railnoise.assess.prediction.working import Calculation, optional, term
 from railnoise.core.decibel import decibels
-from railnoise.core.text import say
+from railnoise.core.text import join, say
 from railnoise.predict import kilde
+from railnoise.predict.geometry import ENDLESS
 
+_SHORT_FEATURES = ("switch", "level-crossing", "bridge")
 _SOURCES = {
     None: say("Whole train"),
     "locomotive": say("Locomotives"),
@@ -100,6 +102,15 @@ def exposure(scene: Scene, train: Consist) -> list[Calculation]:
         scene.remarks.note(say("Queensland's train types are for Lmax; SEL and Leq use none."))
     parts = []
     for segment, share in scene.route(train):
+        short = [each for each in segment.features if any(kind in each for kind in _SHORT_FEATURES)]
+        if short and segment.angles == ENDLESS:
+            scene.remarks.warn(
+                say(
+                    "Kilde's SEL and Leq are too high: the whole track is corrected for {names}. "
+                    "Give that stretch a segment of its own.",
+                    names=join(short),
+                )
+            )
         found = kilde.equivalent_level(
             segment.distance,
             length,
@@ -130,7 +141,7 @@ def exposure(scene: Scene, train: Consist) -> list[Calculation]:
 def queensland(scene: Scene, trains: Sequence[Consist]) -> Queensland | None:
     """Return the highest design level of all trains, if the preset is chosen."""
     keys, highest = scene.settings.kilde, -math.inf
-    if keys.preset is None:
+    if keys.preset is None or not trains:
         return None
     for train in trains:
         kind = train_type(scene, train)

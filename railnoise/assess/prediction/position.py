@@ -129,7 +129,10 @@ def _methods(survey: Survey, position: Position) -> Iterator[tuple[str, Callable
 
 def _trains(survey: Survey, scene: Scene) -> list[Consist]:
     scene.segments()
-    return typical_trains(survey)
+    trains = typical_trains(survey)
+    if not any(each.day or each.night for each in survey.traffic):
+        scene.remarks.warn(say("The typical traffic has no trains by day or by night."))
+    return trains
 
 
 def _passing_trains(survey: Survey, name: str, scene: Scene) -> Levels:

@@ -1,5 +1,6 @@
 """A position's keys, resolved into the pieces of track that the models work on."""
 
+import math
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
@@ -17,6 +18,8 @@ from railnoise.predict.checks import collect_warnings
 from railnoise.predict.geometry import ENDLESS, Barrier, nearest_distance
 
 _GROUND_FLOOR = 3.0  # m; bungalows shield nothing higher
+_SECOND_STOREY = 6.0  # m; the highest position that rows of houses are said to shield
+_STEEP = 0.75  # height over distance at which the slant path is a quarter longer, or 1 dB
 
 
 @dataclass(frozen=True)
@@ -97,6 +100,11 @@ class Scene:
             self.remarks.warn(
                 say("Every segment carries all the trains. If they are tracks, name each track.")
             )
+        own = self.position.distance
+        if own and not any(math.isclose(each.distance, own) for each in found):
+            self.remarks.warn(
+                say("Only segments carry trains, and none lies at the position's own distance.")
+            )
         return found
 
     def _resolved(self, keys: SegmentKeys) -> Segment:
@@ -116,11 +124,27 @@ class Scene:
         if wall and not 0 < wall.distance < values["distance"]:
             self.remarks.note(say("A barrier that is not between track and position is left out."))
             wall = None
+        if wall and values["elevation"] and "base" not in wall.model_fields_set:
+            self.remarks.warn(
+                say(
+                    "The position's ground is not level with the track, and the barrier has no "
+                    "base. Its height is counted from the level of the track."
+                )
+            )
+        if abs(self.position.height + values["elevation"]) > _STEEP * values["distance"]:
+            self.remarks.warn(
+                say(
+                    "The position lies steeply above or below the track. The methods take the "
+                    "horizontal distance, which is well short of the sound's path."
+                )
+            )
         houses = values["houses"]
         if houses and houses.bungalows and self.position.height > _GROUND_FLOOR:
             self.remarks.note(say("Bungalows do not shield a position above the ground floor."))
             houses = None
-        values |= {"barrier": wall if wall and wall.height > 0 else None, "houses": houses}
+        # The edge of a cutting is a barrier of no height on a raised base.
+        stands = wall and (wall.height > 0 or wall.base > 0)
+        values |= {"barrier": wall if stands else None, "houses": houses}
         return Segment(name=keys.name or keys.track, track=keys.track, **values)
 
     def route(self, train: Consist) -> list[tuple[Segment, float]]:
@@ -150,6 +174,17 @@ class Scene:
                 say("The method is for a free field; {dB:g} dB is assumed for the facade.", dB=own)
             )
         return optional(say("Facade"), own, clause)
+
+    def check_screening(self, segment: Segment) -> None:
+        """Say what a method that counts woods and houses takes for granted about them."""
+        if segment.woods:
+            self.remarks.note(
+                say("The woods are taken to hide the track, and to rise 5 m above the sight line.")
+            )
+        if segment.houses and self.position.height > _SECOND_STOREY:
+            self.remarks.warn(
+                say("Rows of houses are counted, but may not shield a position above two storeys.")
+            )
 
     def corrections(self, segment: Segment, known: dict[str, float]) -> float:
         """Return the sum of a method's track corrections, and say which features it lacks."""

@@ -87,7 +87,12 @@ def stationary_levels(
                 SourceLevels(title(keys), keys.kind, math.nan, math.nan, None, error.reason)
             )
     total = float(energy_sum([each.Leq for each in sources]))
-    return StationaryLevels(total, float(np.max([each.Lmax for each in sources])), tuple(sources))
+    steady, events = list[float](), [-math.inf]
+    for keys, source in zip(scene.position.source, sources, strict=True):
+        (steady if keys.steady else events).append(source.Lmax)
+    # Steady sources sound at once; events come one by one on top of them.
+    highest = float(energy_sum([*steady, np.max(events)]))
+    return StationaryLevels(total, highest, tuple(sources))
 
 
 def title(keys: SourceKeys) -> str:
@@ -120,8 +125,10 @@ def by_iso9613(scene: Scene, keys: SourceKeys) -> SourceLevels:
 
 
 def _together(keys: SourceKeys) -> float:
-    """Return what the count adds to Lmax: locomotives idle at once, events come one by one."""
-    return float(decibels(max(keys.count, 1))) if keys.kind == "idling" else 0.0
+    """Return what the count adds to Lmax: locomotives idle at once, others only if they must."""
+    if keys.kind == "idling":
+        return float(decibels(max(keys.count, 1)))
+    return float(decibels(math.ceil(keys.count * keys.minutes / 60))) if keys.minutes else 0.0
 
 
 def _attenuation(scene: Scene, keys: SourceKeys) -> iso9613.Attenuation:
@@ -137,13 +144,21 @@ def _attenuation(scene: Scene, keys: SourceKeys) -> iso9613.Attenuation:
             wall.height,
         )
         screen = replace(screen, round_ends=()) if screen and not wall.ends else screen
+    soft, mean_height = _is_soft(scene, keys), None
+    if soft and keys.octaves is None:
+        # Soft ground's deep dip at 500 Hz would stand for the whole spectrum, and cost 15 dB.
+        mean_height = (height + site.height) / 2
+        scene.remarks.note(
+            say("Over soft ground, a source with no spectrum takes the A-weighted method (7.3.2).")
+        )
     found = iso9613.attenuation(
         keys.distance,
         height,
         site.height,
-        float(_is_soft(scene, keys)),
+        float(soft),
         elevation=site.elevation,
         screen=screen,
+        mean_height=mean_height,
         **air.model_dump(),
     )
     scene.remarks.note(
@@ -161,7 +176,7 @@ def _attenuation(scene: Scene, keys: SourceKeys) -> iso9613.Attenuation:
 
 def _is_soft(scene: Scene, keys: SourceKeys) -> bool:
     site = scene.position
-    if (site.barrier or site.woods or site.houses) and not keys.barrier:
+    if (site.barrier or site.woods or site.houses or keys.obstacle) and not keys.barrier:
         scene.remarks.note(say("A stationary source is shielded only by a barrier of its own."))
     return (keys.ground or site.ground) == "soft"
 
@@ -178,7 +193,7 @@ def _iso_terms(
         (say("Long-term weather"), loss.weather, "8"),
     )
     if keys.octaves is None:
-        scene.remarks.note(say("A source with no spectrum takes the losses of the 500 Hz octave."))
+        scene.remarks.note(say("With no spectrum, air and barrier losses are those at 500 Hz."))
         spectrum = np.full(len(iso9613.OCTAVES), -np.inf)
         band = iso9613.SINGLE_BAND
         spectrum[band] = _power(scene, keys) - iso9613.A_WEIGHTING[band]
@@ -269,14 +284,14 @@ def crossing_levels(scene: Scene, keys: StreetCrossingKeys) -> CrossingLevels:
             full_flow=keys.full_flow,
         )
         scene.remarks.note(
-            say("The added source's spreading and rating time are our reading, unconfirmed.")
+            say("The added source's spreading and exposure time are our reading, unconfirmed.")
         )
         scene.remarks.depends_on(keys, found.unconfirmed)
         terms = (
             term(say("The road at 25 m"), found.emission),
             term(say("Peak raise"), found.peak_raise, table("1")),
             term(say("Length and distance"), found.distance),
-            *optional(say("Shorter rating time"), found.density),
+            *optional(say("Shorter exposure time"), found.density),
         )
         added, working = float(found.level), [Calculation(say("Added source"), "", "Leq", terms)]
     car, lorry = (

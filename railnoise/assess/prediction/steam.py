@@ -115,6 +115,8 @@ def _emissions(
     if train.electric and train.locomotives:
         engine = engine + decibels(keys.electric_share)
         scene.remarks.depends_on(keys, ["electric_share"])
+    if not train.electric and not train.locomotives:
+        scene.remarks.warn(say("STEAM gives no engine sound to a diesel train with no locomotive."))
     if "jointed" in piece.features:
         scene.remarks.depends_on(keys, ["jointed"])
     wheels = wheels + scene.corrections(piece, {"jointed": keys.jointed})
@@ -183,6 +185,7 @@ def _row(scene: Scene, piece: Segment, source: str, types: list[Term], metric: s
 
 def _propagation(scene: Scene, piece: Segment, height: float) -> steam.Propagation:
     keys, remarks = scene.settings.steam, scene.remarks
+    scene.check_screening(piece)
     path = steam.propagation(
         piece.distance,
         height,
@@ -257,6 +260,9 @@ def lowest_barrier(scene: Scene, day: Flows, night: Flows) -> LowestBarrier | No
     if wall is None or wall.target is None:
         return None
     flows, hours = (night, 8) if wall.target_for == "window_night" else (day, 16)
+    if not any(count for _, count in flows):
+        scene.remarks.note(say("No train passes in the hours that the barrier's target is for."))
+        return None
     best = math.inf
     for decimetres in range(_TALLEST + 1):
         trial = _with_height(in_free_field(scene), decimetres / 10)

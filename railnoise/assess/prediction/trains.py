@@ -105,13 +105,19 @@ def logged_consist(survey: Survey, train: Train, whistle: bool, remarks: Remarks
         cars = known(train.cars, "cars")
     if locomotives + cars <= 0:
         raise Unavailable(say("The log gives it neither a locomotive nor a car."))
+    length = train.length or math.nan
+    if not train.length and typical and typical.length:
+        engine, car = survey.prediction.locomotive_length, _car_length(survey.prediction, passenger)
+        usual = typical.locomotives * engine + typical.cars * car
+        length = typical.length * ((locomotives * engine + cars * car) / usual)
+        remarks.note(say("A train's length is that of its type, in proportion to its vehicles."))
     tracks = {each.track for each in alike}
     return Consist(
         train.type,
         locomotives,
         cars,
         known(train.speed, "speed"),
-        train.length or math.nan,
+        length,
         passenger,
         whistle,
         train.track or (tracks.pop() if len(tracks) == 1 else ""),

@@ -102,6 +102,16 @@ class PathKeys(Keys):
     features: tuple[Feature, ...] = Field((), description="Joints, switches, curves and bridges.")
 
     @model_validator(mode="after")
+    def _features_agree(self) -> Self:
+        for kind in ("curve", "bridge"):
+            if len(named := sorted({each for each in self.features if kind in each})) > 1:
+                raise ValueError(
+                    f"features names more than one {kind} ({', '.join(named)}): keep the one that "
+                    "fits best, or give each its own segment"
+                )
+        return self
+
+    @model_validator(mode="after")
     def _fits_the_distance(self) -> Self:
         if self.distance is not None:
             _check_between(self.barrier, self.distance)
@@ -174,7 +184,14 @@ class SourceKeys(Keys):
             raise ValueError('A source of kind "other" needs its power or octaves')
         if self.minutes is None and self.kind in {"idling", "squeal", "signal", "other"}:
             raise ValueError("Add minutes: how long each one sounds in the hour")
+        if not self.steady and self.count * (self.minutes or 0) > 60:
+            raise ValueError("count times minutes is over an hour: give the minutes of one event")
         return self
+
+    @property
+    def steady(self) -> bool:
+        """Whether it runs on, rather than coming as one event after another."""
+        return self.kind in {"idling", "other"}
 
 
 class StreetCrossingKeys(Keys):
@@ -191,7 +208,7 @@ class StreetCrossingKeys(Keys):
     vehicles: float | None = Field(None, ge=1, le=20_000, description="Vehicles an hour.")
     length: float = Field(1.435, gt=0, le=100, description="Metres from first rail to last.")
     full_flow: float = Field(
-        1400.0, ge=1, description="Vehicles an hour below which the rating time is shortened."
+        1400.0, ge=1, description="Vehicles an hour below which the exposure time is shorter."
     )
 
     @model_validator(mode="after")
@@ -229,4 +246,7 @@ class SiteKeys(PathKeys):
             raise ValueError("Give the position the distance of the track that its barrier is by")
         if len({bool(each.track) for each in self.segment}) > 1:
             raise ValueError("Name the track of every segment, or of none")
+        walls = [each.barrier for each in (self, *self.segment) if each.barrier]
+        if len({(each.target, each.target_for) for each in walls if each.target}) > 1:
+            raise ValueError("A position has one target: give its barriers the same one")
         return self

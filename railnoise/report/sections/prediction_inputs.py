@@ -59,8 +59,11 @@ def _traffic(prediction: PositionPrediction) -> list[Table]:
             short.append((*inputs, *predicted[:2]))
             whole.append((*inputs, *place, *predicted))
     caption = say("Model inputs: the traffic")
+    notes = [_UNADJUSTED]
+    if any(each.crossing is not None for each in prediction.segments):
+        notes.append(say("Levels by STEAM and FTA include the whistles; the others do not."))
     return [
-        Table("model-traffic", caption, trains + results[:2], short, notes=[_UNADJUSTED]),
+        Table("model-traffic", caption, trains + results[:2], short, notes=notes),
         Table("model-inputs", say("Model inputs"), trains + site + results, whole, place="files"),
     ]
 
@@ -108,8 +111,10 @@ def _particulars(segment: Segment, facade: bool) -> str | None:
         )
         if wall.base:
             parts.append(say("its foot {metres:g} m above the track", metres=wall.base))
-    if segment.elevation:
+    if segment.elevation > 0:
         parts.append(say("ground {metres:g} m above the track", metres=segment.elevation))
+    if segment.elevation < 0:
+        parts.append(say("ground {metres:g} m below the track", metres=-segment.elevation))
     if segment.woods:
         parts.append(say("woods {metres:g} m deep", metres=segment.woods))
     if segment.houses:
