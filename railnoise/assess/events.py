@@ -4,6 +4,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date
+from itertools import pairwise
 from typing import Literal
 
 import numpy as np
@@ -14,7 +15,16 @@ from railnoise.assess.gating import METER_MARKER
 from railnoise.assess.recordings import is_undated
 from railnoise.core.binning import exposure
 from railnoise.core.decibel import Floats, decibels, energy, mean_level
-from railnoise.core.history import History, durations, extent, flagged, step, without, zone_of
+from railnoise.core.history import (
+    History,
+    durations,
+    extent,
+    flagged,
+    starts,
+    step,
+    without,
+    zone_of,
+)
 from railnoise.core.periods import METHODOLOGY_DAYS, DayRule, day_periods
 from railnoise.core.plain import HIDDEN
 from railnoise.core.records import Marker, Train
@@ -130,7 +140,7 @@ def find_events(
     valid, edges = without(fine, excluded), cell_edges(over, zone, rule)
     found = Passbys(unmatched=tuple(trains or ()))
     if method == "events":
-        idling = (find_idling(fine) or ()) if idling is None else idling
+        idling = _idling(fine) if idling is None else idling
         found = find_passbys(
             fine,
             trains=trains,
@@ -232,6 +242,13 @@ def _method(history: History) -> tuple[Method, str | None, tuple[Stretch, ...]]:
         length=length_words(step(history.isel(time=is_coarse))),
     )
     return "subtraction", reason, ()
+
+
+def _idling(history: History) -> list[Stretch]:
+    """Look for idling in each visit by itself, since visits may be years apart."""
+    cuts = np.flatnonzero(seconds(np.diff(starts(history))) > 3600) + 1
+    visits = (history.isel(time=slice(*rows)) for rows in pairwise([0, *cuts.tolist(), None]))
+    return [stretch for visit in visits for stretch in find_idling(visit) or ()]
 
 
 def _against_ambient(event: Event, edges: Instants, mean_squares: Floats) -> Event:

@@ -59,13 +59,13 @@ def survey_field_notes(
     table = survey.trains
     logs, marker_files = (find_files(each, folder).all for each in (table.log, survey.markers))
     notes = read_field_notes(history, logs, marker_files, table.clock, table.date_order)
-    known = {"", *(each.name.casefold() for each in survey.position)}
+    known = {"", *(each.name.strip().casefold() for each in survey.position)}
     strays = [
         say("Markers for {name}, which is not a position, have no effect.", name=name)
         for name in _positions(notes.markers)
         if name.casefold() not in known
     ]
-    own = _markers_for(notes.markers, position.name)
+    own = _markers_for(notes.markers, position.name.strip())
     return replace(notes, markers=own, warnings=(*notes.warnings, *strays))
 
 

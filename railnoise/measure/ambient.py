@@ -16,7 +16,7 @@ from railnoise.core.periods import METHODOLOGY_DAYS
 from railnoise.core.records import Community, Train
 from railnoise.core.time import Instants, Stretch, span, wall_clock
 from railnoise.measure.background import BASELINES
-from railnoise.measure.ledger import Cells, Ledger
+from railnoise.measure.ledger import Ledger
 from railnoise.measure.matching import Candidate, assign, watch_offsets
 
 LONGEST_ROW = 1200.0  # s; in longer rows there is no quiet between trains to be found
@@ -39,9 +39,13 @@ def with_source_off(valid: History, edges: Instants, silent: Sequence[Stretch]) 
     """
     energies, seconds = exposure(within(valid, silent), edges)
     hours, is_day = _clock_hours(edges, zone_of(valid)), _is_day(edges, zone_of(valid))
-    by_hour = _mean(*(np.bincount(hours, each, 24) for each in (energies, seconds)), _LEAST_HOUR)
-    by_period = _mean(*(np.bincount(is_day, each, 2) for each in (energies, seconds)), _LEAST_QUIET)
-    return np.where(np.isnan(by_hour[hours]), by_period[is_day.astype(int)], by_hour[hours])
+
+    def pooled(groups: NDArray[np.int64], least: float) -> Floats:
+        sums = [np.bincount(groups, each).astype(float) for each in (energies, seconds)]
+        return _mean(sums[0], sums[1], least)[groups]
+
+    by_hour, by_period = pooled(hours, _LEAST_HOUR), pooled(is_day.astype(np.int64), _LEAST_QUIET)
+    return np.where(np.isnan(by_hour), by_period, by_hour)
 
 
 def from_meter(other: History, ledger: Ledger) -> Floats:
@@ -93,6 +97,6 @@ def _clock_hours(edges: Instants, zone: str) -> NDArray[np.int64]:
     return wall_clock(edges[:-1], zone).astype("datetime64[h]").astype(np.int64) % 24
 
 
-def _is_day(edges: Instants, zone: str) -> Cells:
+def _is_day(edges: Instants, zone: str) -> NDArray[np.bool_]:
     hours, rule = _clock_hours(edges, zone), METHODOLOGY_DAYS
     return np.asarray((hours >= rule.day_from.hour) & (hours < rule.night_from.hour))

@@ -29,7 +29,7 @@ _AROUND = 300  # s either side
 # 70 dBA at 7.5 m, gives 75.
 _CAR = 77.0
 # The dB by which a short train may be quieter than the long ones, by its prominence.
-_PROMINENCES, _QUIETER, _BY_ROAD = (25, 30, 35, 40), (15, 15, 18, 25), (8, 9.5, 15, 25)
+_PROMINENCES, _QUIETER = (30, 35, 40), (15, 18, 25)
 
 
 @dataclass(frozen=True)
@@ -48,7 +48,7 @@ class Site:
     body: float
     flank: float
     trainless: Mask  # the cells outside every unmistakable sound
-    has_road: bool = False  # quieter swells outnumber the long trains
+    traffic: float = -np.inf  # dB that passing cars and aircraft reach, if there are many
 
 
 def margin_of(sound: Sound, detection: Detection) -> float:
@@ -72,8 +72,21 @@ def site_of(sounds: Sequence[Sound], trainless: Mask, detection: Detection) -> S
         return Site(np.nan, np.nan, trainless)
     body = np.quantile([sound.body for sound in long], 0.2, method="lower")
     flank = np.quantile([sound.flank for sound in long], 0.8, method="higher")
-    lesser = sum(each.top < body - 9 and margin_of(each, detection) >= 0 for each in sounds)
-    return Site(float(body), float(flank), trainless, bool(lesser > len(long)))
+    tops = sorted(e.top for e in sounds if margin_of(e, detection) >= 0 and not _is_long(e))
+    return Site(float(body), float(flank), trainless, _traffic(tops, float(body), len(long)))
+
+
+def _traffic(tops: Sequence[float], body: float, long_trains: int) -> float:
+    """Return the top of a crowd of swells, quieter than the long trains and more numerous.
+
+    The crowd reaches up to the first gap in the sorted levels, but never to the trains' own.
+    """
+    count = sum(top < body - 9 for top in tops)
+    if count <= long_trains:
+        return -np.inf
+    while count < len(tops) and tops[count] < min(tops[count - 1] + 1.5, body - 3):
+        count += 1
+    return tops[count - 1]
 
 
 def judge(sound: Sound, detection: Detection, site: Site) -> Verdict:
@@ -159,11 +172,13 @@ def _unlike_the_site(sound: Sound, site: Site, sensitivity: float) -> str | None
     # A train that passes this quickly is close, and so it is loud.
     if top + 20 * np.log10(sound.width) < _CAR and not (quieter < 6 and sound.width >= 5):
         return say("Brief, and too quiet for a train that close: probably a road vehicle.")
-    if quieter > np.interp(prominence, _PROMINENCES, _BY_ROAD if site.has_road else _QUIETER):
+    if quieter > np.interp(prominence, _PROMINENCES, _QUIETER):
         return say(
             "Short, and {less:.0f} dB quieter than the long trains here.",
             less=site.body - sound.top,
         )
+    if top <= site.traffic and prominence < _PROMINENCES[-1]:
+        return say("One of many sounds quieter than the trains here: probably road or air traffic.")
     if prominence < FULL_PROMINENCE and top < _peaks_around(sound, site) + 3:
         return say("No louder than the gusts or the traffic around it.")
     return None

@@ -4,7 +4,6 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 
 from railnoise.core.binning import exposure
 from railnoise.core.decibel import Floats, energy
@@ -12,8 +11,6 @@ from railnoise.core.history import History
 from railnoise.core.periods import DayRule, day_periods, interval_edges
 from railnoise.core.time import Instants, Stretch
 from railnoise.measure.event import Event
-
-Cells = NDArray[np.bool_]
 
 
 @dataclass(frozen=True)

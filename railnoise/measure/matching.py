@@ -82,7 +82,7 @@ def assign(
         as_long = _length_fit(lengths[lines, None], (closes - opens)[near])
         # A doubtful sound has nothing but its time and its length to speak for it.
         alone = fit * likeness[near] * as_long ** np.where(likeness[near] >= 1, 1, 4)
-        follows = np.array([candidates[index].follows for index in near], dtype=bool)
+        follows = np.array([candidates[index].follows for index in near.tolist()], dtype=bool)
         alone *= np.where(follows, _FOLLOWING * (times[lines, None] > opens[near] - _SLACK), 1)
         worth = np.hstack([alone, *(fit * (likeness[near] >= 1) * share for share in _SHARED)])
         worth[worth < _LEAST_WORTH] = 0.0

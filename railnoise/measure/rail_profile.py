@@ -1,19 +1,22 @@
 """Rail-only, total and ambient levels by hour and by day, from the ledger."""
 
 import math
+from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date
+from itertools import pairwise
 
 import numpy as np
+from numpy.typing import NDArray
 
 from railnoise.core.decibel import Floats, decibels, energy, energy_mean, mean_level
 from railnoise.core.periods import METHODOLOGY_DAYS, DayRule, day_periods, interval_edges
 from railnoise.core.plain import PRECISE
 from railnoise.core.text import join, say
-from railnoise.core.time import Instant, Stretch, seconds
+from railnoise.core.time import Instant, Instants, Stretch, seconds
 from railnoise.measure.background import correct_for_background
-from railnoise.measure.ledger import Cells, Ledger
+from railnoise.measure.ledger import Ledger
 from railnoise.measure.profile import Average, Day, is_covered, shortfall
 from railnoise.measure.train_count import Counted, TrainType, type_key
 from railnoise.measure.uncertainty import (
@@ -23,6 +26,8 @@ from railnoise.measure.uncertainty import (
     summed_uncertainty,
     trains_uncertainty,
 )
+
+Cells = NDArray[np.intp]  # indices into a ledger
 
 
 @dataclass(frozen=True)
@@ -112,9 +117,8 @@ class _Period:
 def rail_hours(accounts: Accounts, rule: DayRule) -> tuple[RailHour, ...]:
     """Return each hour's levels."""
     edges = interval_edges(accounts.over.start, accounts.over.end, accounts.zone)
-    hour_of = np.searchsorted(edges, accounts.ledger.edges[:-1], side="right") - 1
     tally = _Tally(accounts, rule)
-    periods = [tally.period(hour_of == hour) for hour in range(edges.size - 1)]
+    periods = [tally.period(cells) for cells in _cells_between(accounts.ledger, edges)]
     return tuple(
         RailHour(start, each.total, each.rail, each.ambient, each.bounded, each.used, each.coverage)
         for start, each in zip(edges, periods, strict=False)
@@ -173,7 +177,7 @@ class _Tally:
             bounded = bool(time and ledger.bounded[cells].any())
             share = float(ledger.beneath[cells].sum() / (ledger.during[cells].sum() or 1.0))
         unlogged = ledger.unlogged[cells].sum()
-        own = cells[self.train_cells]
+        own = (self.train_cells[:, None] == cells).any(axis=1)
         lost = int(self.is_lost[own].sum())
         return _Period(
             coverage,
@@ -196,7 +200,7 @@ class _Tally:
             return math.nan
         return float(mean_level(ambient[known] @ weights[known], weights[known].sum()))
 
-    def _full_count(self, cells: Cells, own: Cells) -> float:
+    def _full_count(self, cells: Cells, own: NDArray[np.bool_]) -> float:
         if self.accounts.watched is None or self.accounts.subtracted:
             return math.nan
         time = self.accounts.watched[cells].sum()
@@ -208,10 +212,17 @@ class _Tally:
 
 def _dates(accounts: Accounts, rule: DayRule) -> Iterator[tuple[date, Cells, Cells]]:
     periods = day_periods(accounts.over.start, accounts.over.end, accounts.zone, rule)
-    piece_of = np.searchsorted(periods.edges, accounts.ledger.edges[:-1], side="right") - 1
-    for today in dict.fromkeys(periods.dates):
-        day, night = (periods.of(today, daytime=daytime) for daytime in (True, False))
-        yield today, np.isin(piece_of, day), np.isin(piece_of, night)
+    pieces: dict[date, tuple[list[Cells], list[Cells]]] = defaultdict(lambda: ([], []))
+    cells = _cells_between(accounts.ledger, periods.edges)
+    for today, is_day, own in zip(periods.dates, periods.is_day, cells, strict=True):
+        pieces[today][not is_day].append(own)
+    for today, (day, night) in pieces.items():
+        yield today, np.concatenate(day), np.concatenate(night)
+
+
+def _cells_between(ledger: Ledger, edges: Instants) -> list[Cells]:
+    cuts = np.searchsorted(ledger.edges[:-1], edges)
+    return [np.arange(first, last) for first, last in pairwise(cuts.tolist())]
 
 
 def _fields(

@@ -68,3 +68,12 @@ def test_sample_survey_against_its_truth(run):
     hours = result["hours"]
     assert [hour["total"] for hour in hours] == approx(truth["hourly_total"], abs=0.05)
     assert rms(np.array([hour["ambient"] for hour in hours]) - truth["hourly_ambient"]) < 0.6
+
+
+def test_sample_control_point_without_its_log(run):
+    truth = json.loads((SAMPLE / "truth.json").read_text(encoding="utf-8"))
+    events = run("events", SAMPLE / "control", "--json").json["events"]
+    found = sorted(event["LAE"] for event in events if event["rail"])
+    true = sorted(train["Control point"]["LAE"] for train in truth["trains"])
+    assert found[-len(true) :] == approx(true, abs=0.3)
+    assert len(found) - len(true) <= 3

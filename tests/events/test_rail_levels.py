@@ -189,3 +189,11 @@ def test_uncertainty_of_ldn_weights_day_and_night():
     (day,) = find_events(one_day().history(2)).days
     by_day, by_night, whole = (day.uncertainty[name].trains for name in ("Lday", "Lnight", "Ldn"))
     assert whole == approx(np.hypot(3.2 / 23.2 * by_day, 20 / 23.2 * by_night), abs=0.005)
+
+
+def test_visits_a_year_apart():
+    levels = np.tile(one_day().levels(10), 2)
+    time = at(np.r_[0:DAY:10, 365 * DAY : 366 * DAY : 10])
+    results = find_events(make_history(time, 10, {"LAeq": levels, "LCeq": levels + 5}))
+    assert (results.average.days, len(results.days)) == (2, 366)
+    assert results.average.Lday == approx(LDAY, abs=0.01)

@@ -141,7 +141,11 @@ def draw_days(figure: Figure, words: Words, results: EventResults) -> None:
     days, marks = results.days, ("upper_bound_day", "upper_bound_night", "upper_bound")
     panels, x = figure.subplots(1, 3, sharey=True), np.arange(len(results.days))
     rail: dict[str, Any] = {"color": style.BLUE, "marker": "o", "linestyle": "none"}
-    ambient = _AMBIENT | {"marker": "s", "markerfacecolor": "white", "linestyle": "none"}
+    ambient: dict[str, Any] = _AMBIENT | {
+        "marker": "s",
+        "markerfacecolor": "white",
+        "linestyle": "none",
+    }
     for axes, name, mark in zip(panels, ("Lday", "Lnight", "Ldn"), marks, strict=True):
         levels = _finite([getattr(day, name) for day in days])
         is_bound = np.array([getattr(day, mark) for day in days])
@@ -163,14 +167,16 @@ def draw_days(figure: Figure, words: Words, results: EventResults) -> None:
     style.legend(panels[0], entries)
 
 
-def _hourly(axes: Axes, results: EventResults, name: str, **look: Any) -> bool:
+def _hourly(
+    axes: Axes, results: EventResults, name: str, baseline: float | None = None, **look: Any
+) -> bool:
     """Draw one of the hourly levels as steps, and tell whether there was any."""
     hours = results.hours
     values = _finite([getattr(hour, name) for hour in hours])
     if np.isnan(values).all():
         return False
     edges = np.array([*(hour.start for hour in hours), hours[-1].start + span(3600)])
-    axes.stairs(values, mdates.date2num(edges), **{"baseline": None} | look)
+    axes.stairs(values, mdates.date2num(edges), baseline=baseline, **look)
     return True
 
 

@@ -106,14 +106,14 @@ def _rail(events: Sequence[Event], zone: str) -> Table:
     rows = [
         (
             event.start,
-            _source(event),
+            event_source(event),
             event.duration,
             bounded(event.LAE, event.upper_bound),
             bounded(event.passage.LAeq, event.passage.upper_bound),
             event.Lmax,
             event.Lmin,
             event.background,
-            join(_remarks(event), "; "),
+            join(event_remarks(event), "; "),
         )
         for event in events
     ]
@@ -140,7 +140,8 @@ def _metric_notes(events: Sequence[Event]) -> Iterator[str]:
             yield say("Lmax is {metric}.", metric=metric)
 
 
-def _source(event: Event) -> str:
+def event_source(event: Event) -> str:
+    """Return what made an event, in a word or two."""
     if event.kind == "idling":
         return say("idling")
     if event.kind == "other":
@@ -150,7 +151,8 @@ def _source(event: Event) -> str:
     return join([train.type or say("train") for train in event.trains] or [say("train")], " + ")
 
 
-def _remarks(event: Event) -> list[str]:
+def event_remarks(event: Event) -> list[str]:
+    """Return what a reader of its levels should know."""
     remarks = [
         (event.correction, say("corrected by {amount:.1f} dB", amount=event.correction)),
         (event.whistle, say("whistle")),
@@ -249,14 +251,14 @@ def _details(events: Sequence[Event], zone: str) -> Table:
     )
     rows = [
         (
-            *(each.start, each.end, each.rail, _source(each), each.duration),
+            *(each.start, each.end, each.rail, event_source(each), each.duration),
             *(bounded(level, each.upper_bound) for level in (each.LAE, each.LAeq)),
             *(each.passage.start, each.passage.end),
             bounded(each.passage.LAeq, each.passage.upper_bound),
             *(each.Lmax, each.Lmax_metric, each.Lmax_time, each.Lmin, each.Lmin_metric),
             *(each.background, each.correction, _STATUS[each.status]),
             " ".join(str(train.line) for train in each.trains),
-            *(join(_remarks(each), "; "), each.reason),
+            *(join(event_remarks(each), "; "), each.reason),
         )
         for each in events
     ]
