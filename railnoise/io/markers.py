@@ -8,7 +8,7 @@ from railnoise.core.errors import InputError
 from railnoise.core.options import DateOrder
 from railnoise.core.records import Label, Marker
 from railnoise.core.time import Stretch
-from railnoise.io.notebook import find_pages
+from railnoise.io.notebook import DITTO, find_pages
 from railnoise.io.table import cell
 from railnoise.io.timeline import Clock, Timed, timeline
 from railnoise.io.units import key
@@ -39,6 +39,10 @@ _LABELS: dict[Label, str] = {
     "whistle": "whistle|horn|sifflet|sifflement|klaxon",
     "exclude": "exclu(ded?|sion|re|e)?|ignorer?",
 }
+# Where review.html puts an apostrophe in the user's text, and reading takes it out: before what
+# would be a ditto mark, or a formula in a spreadsheet (which may split a line at semicolons).
+# The page uses this pattern too, so it must stay valid JavaScript.
+GUARDED = rf"'*(?:\s*[-=+@]|(?:{'|'.join(sorted(map(re.escape, DITTO)))})$)"
 
 
 @dataclass(frozen=True)
@@ -104,7 +108,11 @@ def _marker(timed: Timed) -> Marker:
             f"The end {cells['end']!r} is not after the start {cells['time']!r}",
             "Correct it; past midnight, give the end its date",
         )
-    return Marker(timed.start, timed.end, label, cells.get("note", ""), cells.get("position", ""))
+    note, position = (
+        re.sub(f"(?i)(^|;)'(?={GUARDED})", r"\1", cells.get(field, ""))
+        for field in ("note", "position")
+    )
+    return Marker(timed.start, timed.end, label, note, position)
 
 
 def _label(text: str) -> Label | None:

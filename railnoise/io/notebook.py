@@ -10,7 +10,7 @@ from railnoise.io.units import words
 
 Names = Mapping[str, Sequence[str]]  # each field's headers as patterns, the best first
 
-_DITTO = {'"', '""', "''", "〃", "”", "„", "»", "idem", "id.", "ditto", "same"}
+DITTO = {'"', '""', "''", "〃", "”", "„", "»", "idem", "id.", "ditto", "same"}
 _FILLER = {"of", "the", "de", "du", "des", "d", "la", "le", "l", "no", "nb", "nbr", "nbre", "n"}
 _FILLER |= {"num", "number", "nombre", "count", "qty", "est", "estimated", "estimee", "approx"}
 
@@ -53,7 +53,7 @@ class Page:
             if self.columns.get("note") == width - 1:  # a comma in a note that has no quotes
                 row = [*row[: width - 1], ", ".join(filter(None, row[width - 1 :]))]
             cells = {field: cell(row, column) for field, column in self.columns.items()}
-            cells |= {key: above.get(key, "") for key in cells if cells[key].lower() in _DITTO}
+            cells |= {key: above.get(key, "") for key in cells if cells[key].lower() in DITTO}
             filled = list(filter(None, row))
             above = cells if len(filled) > 1 else above
             has_slipped = any(re.fullmatch(r"[\d.]+", each) for each in row[width:])

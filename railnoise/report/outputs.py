@@ -15,6 +15,7 @@ from railnoise.report.render.layout import lay_out
 from railnoise.report.render.pdf import write_pdf
 from railnoise.report.render.word import write_word
 from railnoise.report.render.workbook import write_workbook
+from railnoise.report.review import write_review
 
 
 def write_outputs(assessment: Assessment, folder: Path, progress: Progress | None = None) -> None:
@@ -35,6 +36,7 @@ def write_outputs(assessment: Assessment, folder: Path, progress: Progress | Non
         write_word(layout, draft / "report.docx")
         report(4, 5)
         write_workbook(blocks, words, draft / "results.xlsx")
+        write_review(assessment, draft / "review.html")
 
 
 def _write_text(path: Path, text: str) -> None:
