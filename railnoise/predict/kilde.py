@@ -19,6 +19,7 @@ from railnoise.predict.geometry import ENDLESS, Angles, view_term
 REFERENCE_SPEED = 80.0
 FACADE = 2.5  # section 2.4
 CATEGORY_LIMITS = (70.0, 75.0, 80.0, 85.0)  # section 4.4
+YARD_POWER, YARD_HEIGHT = 130.0, 2.0  # a coupling's bang: dBA and m (sections 2.1 and 2.3)
 
 
 @dataclass(frozen=True)

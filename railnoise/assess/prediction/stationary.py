@@ -13,7 +13,7 @@ from railnoise.assess.survey.site import SourceKeys, StreetCrossingKeys
 from railnoise.core.decibel import decibels, energy_sum
 from railnoise.core.plain import HIDDEN
 from railnoise.core.text import say
-from railnoise.predict import crossing, fta, iso9613, method_a
+from railnoise.predict import crossing, fta, iso9613, kilde, method_a
 from railnoise.predict.geometry import Barrier
 
 KINDS = {
@@ -28,7 +28,7 @@ KINDS = {
 # power of a coupling's bang.
 _HEIGHTS = {"idling": 4.0, "squeal": 0.5, "crossover": 0.5}
 _OTHER_HEIGHT = 2.0
-_POWER = method_a.POWER | {"shunting": 130.0}
+_POWER = method_a.POWER | {"shunting": kilde.YARD_POWER}
 _FAR_END = 1e6  # m; a wall with no ends
 
 

@@ -1,0 +1,1 @@
+"""Vector files, terrain and finished maps. These modules need the extra `map`."""
