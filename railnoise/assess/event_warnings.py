@@ -16,6 +16,8 @@ if TYPE_CHECKING:
     from railnoise.assess.events import EventResults
 
 _FINE_STEP = 2.0  # s; in longer rows, short trains begin to look like other sounds
+_CLEAR = 20.0  # dB
+_LOUD_EVENT = 85.0  # dB SEL
 _ODD_WATCH = 300.0  # s
 
 
@@ -74,6 +76,21 @@ def _events(results: "EventResults") -> Iterator[str]:
             "In rows of {length}, short trains are hard to tell from other sounds. Check the "
             "verdicts, or give a train log.",
             length=length_words(row),
+        )
+    rises = [event.Lmax - event.background for event in rail if event.kind == "pass-by"]
+    if results.trains is None and sum(rise < _CLEAR for rise in rises) > max(2, len(rises) / 4):
+        yield say(
+            "Many trains rise less than {rise:.0f} dB above the background, so short ones may have "
+            "been missed. A train log would find them.",
+            rise=_CLEAR,
+        )
+    usual = np.median([event.LAE for event in rail]) if rail else np.inf
+    others = [each for each in results.events if each.kind == "other" and not each.excluded]
+    if count := sum(not event.rail and max(usual, _LOUD_EVENT) <= event.LAE for event in others):
+        yield say(
+            "Events that are not counted as rail but are as loud as the trains: {count}. Check "
+            "their verdicts.",
+            count=count,
         )
     if count := sum(event.overload for event in rail):
         yield say("Rail events that overloaded the meter and read too low: {count}.", count=count)

@@ -13,7 +13,7 @@ from railnoise.core.decibel import decibels, energy
 from railnoise.core.text import say
 from railnoise.measure.overrides import Detection
 from railnoise.measure.sound import Sound
-from railnoise.measure.trace import Mask
+from railnoise.measure.trace import Mask, runs
 
 # The prominence that a train needs, in dB. A passing source swells and fades evenly, while voices,
 # dogs and tools come in bursts: so an even sound needs the least and an uneven one the most.
@@ -22,6 +22,7 @@ _EVEN, _UNEVEN = 0.47, 1.77  # dB
 
 _SHORTEST = 4  # s
 _ROUGH = 2.5  # dB
+_HORN = 78.0  # dBA
 _LONG = 45  # s of passage: hardly anything but a train
 _LONG_TRAINS = 3  # needed to tell what trains are like at a site
 _AROUND = 300  # s either side
@@ -150,8 +151,15 @@ def _spread(sound: Sound) -> float:
     return float(high - low)
 
 
+def _may_be_a_horn(sound: Sound) -> bool:
+    """Tell whether a sound is as loud as a horn, in no more bursts than a signal and a train."""
+    leaps = np.diff(sound.trace.levels[sound.first : sound.last]) >= 8
+    return sound.top >= _HORN and len(runs(leaps)) <= 6
+
+
 def _unlike_a_train(sound: Sound) -> str | None:
-    if sound.roughness > _ROUGH and (sound.lasts >= 10 or 5 < sound.unevenness < np.inf):
+    is_rough = sound.roughness > _ROUGH and (sound.lasts >= 10 or 5 < sound.unevenness < np.inf)
+    if is_rough and not _may_be_a_horn(sound):
         return say("Too uneven for a train, as barking, voices or hammering are.")
     if sound.length > 480 and sound.flank <= 5 and _spread(sound) < 1.5:
         return say("Switches on, stays even for many minutes and switches off, as a machine does.")

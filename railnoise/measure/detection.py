@@ -47,13 +47,15 @@ def part_trains(sound: Sound, *, surely: bool) -> Iterator[Sound]:
     With `surely`, a lull must be too long and deep for a quiet stretch of one train. Without, any
     will do that could lie between two trains, and it takes a train log to confirm it.
     """
-    for cut, depth, width in _lulls(sound, 10 if surely else 6):
+    for cut, depth, width in _lulls(sound, 10 if surely else 8):
         before, after = Sound(sound.trace, sound.first, cut), Sound(sound.trace, cut, sound.last)
-        pause = after.passage[0] - before.passage[1]
+        lower = min(before.top, after.top)
+        (opens, stops), (resumes, closes) = before.reach(lower - 6), after.reach(lower - 6)
+        pause = resumes - stops
         if surely:
-            is_deep = depth >= min(0.6 * (min(before.top, after.top) - sound.background), 18)
+            is_deep = depth >= min(0.6 * (lower - sound.background), 18)
             # Between short trains a shorter pause will do.
-            longest = min(max(1.5 * max(before.length, after.length), WARNING), QUIET_STRETCH)
+            longest = min(max(1.5 * max(stops - opens, closes - resumes), WARNING), QUIET_STRETCH)
             is_between = is_deep and pause > longest + 10 and width > 0.6 * pause
         else:
             is_between = width >= 12 and not (pause <= WARNING and _is_horn(before, after))
@@ -129,7 +131,7 @@ def _belongs(part: Sound, train: Sound, gap: int, part_is_train: bool) -> bool:
         return part.background + part.rise >= train.body - 6 and part.last - part.first > 1
     # A lull is short beside the train that it lies in; two short trains in a minute stay two.
     is_lull = gap <= min(1.5 * train.length, train.length / 2 + part.length + 10 * part_is_train)
-    is_alike = part.body >= train.body - (12 if part_is_train else 5)
+    is_alike = part.body >= train.body - (12 if part_is_train or part.length >= 40 else 5)
     return is_lull and is_alike and train.length >= 20 and part.last - part.first >= 10
 
 

@@ -222,3 +222,22 @@ def test_events_never_overlap_and_never_exceed_the_total(length, step, sounds, m
     assert heard <= np.nansum(scene.energy) * 1.0001
     if check := results.train_log:
         assert sum(len(event.trains) for event in results.events) == check.matched
+
+
+@pytest.mark.parametrize(("level", "is_warned"), [(55, True), (70, False)])
+def test_faint_trains_without_a_log_are_warned_of(level, is_warned):
+    scene = Scene().block(500, 100, level).block(1500, 100, level).block(2500, 100, level)
+    assert any("missed" in text for text in find_events(scene.history()).warnings) == is_warned
+
+
+def test_railcar_under_its_own_horn_is_not_barking():
+    scene = Scene()
+    scene.energy += 10**8 / (1 + ((scene.time - 1000) / 1) ** 2) ** 2
+    for first, blast, level in ((984, 3, 70), (989, 2, 76), (993, 1, 80), (996, 4, 100)):
+        scene.block(first, blast, level)
+    assert len(rail(find_passbys(scene.history()))) == 1
+
+
+def test_loud_event_that_is_not_rail_is_warned_of():
+    results = find_events(Scene().block(500, 100, 70).block(2000, 1, 100).history())
+    assert any("as loud as the trains: 1" in text for text in results.warnings)
