@@ -23,6 +23,7 @@ from railnoise.report.language import Words
 from railnoise.report.render.pictures import Image, chart_image, photo_image
 
 MOST_ROWS = 750  # a month of hours; the CSV file and the workbook hold the rest
+_SHORT = 12  # characters; a column that lacks no more than this is not left to wrap
 # Word's XML cannot hold these.
 _UNPRINTABLE = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 
@@ -198,10 +199,12 @@ def _fit(headings: Sequence[str], rows: Sequence[Sequence[str]]) -> tuple[list[f
         for_cells.append(min(70, max(map(len, cells))) + 2.0)
         for_heading.append(1.12 * min(len(heading), 16) + 2)
     page = 6.5 * 72 / 0.6  # characters across the page, times the size of the type
-    size = max(5.5, min(8.0, page / sum(least)))
+    pairs = zip(least, for_cells, strict=True)
+    unwrapped = sum(max(low, want) if want - low <= _SHORT else low for low, want in pairs)
+    size = max(5.5, min(8.0, page / sum(least), max(7.0, page / unwrapped)))
     # A cell that wraps costs a line in every row; a heading, only once.
     widths = _widen(_widen(least, for_cells, page / size), for_heading, page / size)
-    return [width / sum(widths) for width in widths], round(size * 2) / 2
+    return [width / sum(widths) for width in widths], int(size * 2) / 2
 
 
 def _widen(widths: Sequence[float], wanted: Sequence[float], room: float) -> list[float]:
@@ -210,7 +213,7 @@ def _widen(widths: Sequence[float], wanted: Sequence[float], room: float) -> lis
     wider, spare, total = list(widths), max(0.0, room - sum(widths)), sum(needs)
     for index in sorted(range(len(needs)), key=needs.__getitem__):
         need = needs[index]
-        given = min(need, spare if need <= 12 else spare * need / total)
+        given = min(need, spare if need <= _SHORT else spare * need / total)
         wider[index] += given
         spare, total = spare - given, total - need
     return wider

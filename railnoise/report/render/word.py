@@ -28,27 +28,31 @@ from railnoise.report.render.layout import (
 )
 
 _NAVY = RGBColor(0x14, 0x38, 0x5C)
+_KEPT_WHOLE = 12  # rows; a table this short stays on one page
+_CELL_MARGINS = (
+    f'<w:tblCellMar {nsdecls("w")}><w:left w:w="60" w:type="dxa"/>'
+    '<w:right w:w="60" w:type="dxa"/></w:tblCellMar>'
+)
 _RIGHT = '<w:jc w:val="right"/>'
 _HEADER = (
     '<w:shd w:val="clear" w:fill="E9EEF4"/>',
-    "<w:keepNext/>",
     "<w:rPr><w:b/></w:rPr>",
     "<w:tblHeader/>",
 )
 # Name: size in points, and the space before and after.
 _STYLES = {
-    "Normal": (10.5, 0, 6),
-    "Title": (20, 0, 8),
-    "Heading 1": (15, 16, 6),
-    "Heading 2": (12.5, 12, 4),
-    "Heading 3": (11, 10, 4),
-    "Heading 4": (10.5, 8, 4),
-    "Caption": (9.5, 8, 4),
+    "Normal": (9.5, 0, 6),
+    "Title": (16, 0, 8),
+    "Heading 1": (13, 16, 6),
+    "Heading 2": (11.5, 12, 4),
+    "Heading 3": (10.5, 10, 4),
+    "Heading 4": (9.5, 8, 4),
+    "Caption": (9, 8, 4),
     "Footer": (8, 0, 0),
-    "Details": (10, 0, 0),
-    "Table Text": (8.5, 1, 1),
-    "Table Small": (7, 1, 1),
-    "Table Note": (8, 3, 3),
+    "Details": (9.5, 0, 0),
+    "Table Text": (8, 1, 1),
+    "Table Small": (6.5, 1, 1),
+    "Table Note": (7.5, 3, 6),
     "toc 1": (10.5, 4, 0),
     "toc 2": (10.5, 0, 0),
 }
@@ -81,7 +85,10 @@ def _blank(layout: Layout) -> WordFile:
             added = word.styles.add_style(name, WD_STYLE_TYPE.PARAGRAPH, builtin="toc" in name)
             added.base_style = word.styles["Normal"]
         style = word.styles[name]
-        style.font.name, style.font.size = "Calibri", Pt(size)
+        style.font.name, style.font.size = "Arial", Pt(size)
+        # The template's headings name a theme font, which would outrank ours.
+        for script in ("ascii", "hAnsi"):
+            style.element.rPr.rFonts.attrib.pop(qn(f"w:{script}Theme"), None)
         spacing = style.paragraph_format
         spacing.space_before, spacing.space_after, spacing.line_spacing = Pt(before), Pt(after), 1.0
         if name.startswith(("Title", "Heading", "Caption")):
@@ -100,7 +107,7 @@ def _add_contents(word: WordFile, layout: Layout) -> None:
     title = word.add_paragraph()
     title.paragraph_format.page_break_before = True
     run = title.add_run(layout.contents)
-    run.bold, run.font.size, run.font.color.rgb = True, Pt(15), _NAVY
+    run.bold, run.font.size, run.font.color.rgb = True, Pt(13), _NAVY
     headings = [item for item in layout.body if isinstance(item, Heading) and item.level < 3]
     lines = [word.add_paragraph(style=f"toc {heading.level}") for heading in headings]
     _open_field(lines[0], r'TOC \o "1-2" \h')
@@ -156,22 +163,23 @@ def _add_table(word: WordFile, grid: Grid) -> None:
     _add_caption(word, grid.caption).paragraph_format.keep_with_next = True
     table = word.add_table(0, len(grid.headings), "Table Grid")
     table.autofit = False
+    table._tbl.tblPr.find(qn("w:tblLayout")).addnext(parse_xml(_CELL_MARGINS))
     for column, share in zip(table.columns, grid.shares, strict=True):
         column.width = Inches(WIDTH * share)
     style = word.styles["Table Text" if grid.size >= 7.5 else "Table Small"].style_id
     # Setting each cell through python-docx takes ten times as long as parsing the rows' XML.
     rows = (
-        _row(texts, grid, style, is_header=not index)
-        for index, texts in enumerate([grid.headings, *grid.rows])
+        _row(texts, grid, style, index) for index, texts in enumerate([grid.headings, *grid.rows])
     )
     table._tbl.extend(list(parse_xml(f"<w:tbl {nsdecls('w')}>{''.join(rows)}</w:tbl>")))
     for note in grid.notes or [""]:
         word.add_paragraph(note, "Table Note")
 
 
-def _row(texts: Iterable[str], grid: Grid, style: str, *, is_header: bool) -> str:
+def _row(texts: Iterable[str], grid: Grid, style: str, index: int) -> str:
     """Return a table row as WordprocessingML. A header row is repeated on each page."""
-    shade, keep, bold, repeat = _HEADER if is_header else ("", "", "", "")
+    shade, bold, repeat = ("", "", "") if index else _HEADER
+    keep = "<w:keepNext/>" * (not index or index < len(grid.rows) <= _KEPT_WHOLE)
     cells = (
         f'<w:tc><w:tcPr><w:tcW w:type="dxa" w:w="{round(1440 * WIDTH * share)}"/>{shade}</w:tcPr>'
         f'<w:p><w:pPr><w:pStyle w:val="{style}"/>{keep}{_RIGHT * is_number}</w:pPr>'
