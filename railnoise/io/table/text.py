@@ -26,6 +26,7 @@ _MARKS = (
 _DELIMITERS = "\t;,|"
 _FIGURES = re.compile(r"[-+(]?\d[\d .,:/+\-TZ)]*")
 _WRAPPED = re.compile(rb'^"((?:[^"\n]|"")*)"[,;]*$', re.MULTILINE)
+_QUOTED_CELL = re.compile(r'(?<=,)"(?:[^"]|"")*"(?=,|$)')
 _CONTROL = re.compile(rb"[\x01-\x08\x0e-\x19]")
 
 
@@ -143,7 +144,8 @@ class TextSheet(Sheet):
         if self._is_wrapped:
             data = _WRAPPED.sub(lambda line: line[1].replace(b'""', b'"'), data)
         if b'"' in data and (padded := f'{self._delimiter} "'.encode()) in data:
-            data = data.replace(padded, padded.replace(b" ", b""))
+            # A doubled quote is inside a cell, whose spaces are its own.
+            data = re.sub(re.escape(padded) + rb'(?!")', padded.replace(b" ", b""), data)
         if self._is_spaced:
             data = re.sub(rb" +", b"\t", re.sub(rb"(?m)^ +", b"", data))
         return data
@@ -207,7 +209,11 @@ def _delimiter(lines: list[str]) -> str:
     if lines and (stated := re.fullmatch(r'"?sep=([\t;,|])"?[\t;,]*', lines[0], re.IGNORECASE)):
         return stated[1]
     filled = [line[:2000] for line in lines if line.strip()]
-    sample = filled[:: 1 + len(filled) // 60]
+    # What stands inside a quoted cell, such as a note, sets nothing apart.
+    sample = [
+        _QUOTED_CELL.sub(lambda cell: re.sub(r"[\t;|]", "_", cell[0]), line)
+        for line in filled[:: 1 + len(filled) // 60]
+    ]
 
     def score(delimiter: str) -> tuple[int, int]:
         rows = [row for row in split(sample, delimiter) if len(row) > 1]
