@@ -54,4 +54,4 @@ def _own(name: str) -> str:
 def _bokeh(bundle: str) -> str:
     """Return a BokehJS bundle from the installed package, without the second its import takes."""
     path = distribution("bokeh").locate_file(f"bokeh/server/static/js/{bundle}.min.js")
-    return path.read_text(encoding="utf-8")
+    return Path(str(path)).read_text(encoding="utf-8")

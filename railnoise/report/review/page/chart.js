@@ -4,9 +4,18 @@ const NARROWEST = 2 * SECOND;
 const NEAR = 7; // pixels within which a click finds a symbol
 
 function plainFigure(options) {
-  const plot = Bokeh.Plotting.figure({ sizing_mode: "stretch_both", toolbar_location: null, tools: [], ...options });
+  const plot = Bokeh.Plotting.figure({
+    sizing_mode: "stretch_both",
+    toolbar_location: null,
+    tools: [],
+    ...options,
+  });
   for (const axis of [...plot.xaxes, ...plot.yaxes]) {
-    axis.setv({ axis_label_text_font_style: "normal", major_label_text_font_size: "12px", minor_tick_line_color: null });
+    axis.setv({
+      axis_label_text_font_style: "normal",
+      major_label_text_font_size: "12px",
+      minor_tick_line_color: null,
+    });
   }
   return plot;
 }
@@ -27,30 +36,56 @@ class Chart {
     this.marks = marks;
     this.x = new Bokeh.Range1d({ start: 0, end: 1, min_interval: NARROWEST });
     this.y = new Bokeh.Range1d({ start: 0, end: 1 });
-    this.plot = plainFigure({ x_range: this.x, y_range: this.y, y_axis_label: say("level"), min_border_bottom: 42, min_border_right: 36, lod_threshold: null });
+    this.plot = plainFigure({
+      x_range: this.x,
+      y_range: this.y,
+      y_axis_label: say("level"),
+      min_border_bottom: 42,
+      min_border_right: 36,
+      lod_threshold: null,
+    });
     fixTicks(this.plot);
     this.curves = [source("x", "y", "low"), source("x", "y", "low")];
     const line = { x: field("x"), y: field("y") };
     this.plot.line({ ...line, source: this.curves[1], line_color: colour("maximum") });
     this.spread = source("left", "right", "bottom", "top");
     this.plot.quad({
-      left: field("left"), right: field("right"), bottom: field("bottom"), top: field("top"),
-      source: this.spread, fill_color: "#55585e", line_color: null,
+      left: field("left"),
+      right: field("right"),
+      bottom: field("bottom"),
+      top: field("top"),
+      source: this.spread,
+      fill_color: "#55585e",
+      line_color: null,
     });
-    this.plot.line({ ...line, source: this.curves[0], line_color: colour("ink"), line_width: 1.2, line_join: "bevel" });
+    this.plot.line({
+      ...line,
+      source: this.curves[0],
+      line_color: colour("ink"),
+      line_width: 1.2,
+      line_join: "bevel",
+    });
     this.overlays = new Overlays(this.plot);
     this.addTools();
     const on = (name, action) => this.plot.on_event(name, { execute: action });
     on("tap", ({ x, y }) => onPick(this.itemAt(x, y)));
     on("mousemove", ({ x }) => this.read(x));
     on("mouseleave", () => this.read(NaN));
-    on("selectiongeometry", ({ geometry, final }) => final && onSelect(this.wholeSeconds(geometry)));
+    on(
+      "selectiongeometry",
+      ({ geometry, final }) => final && onSelect(this.wholeSeconds(geometry)),
+    );
     for (const end of ["start", "end"]) this.x.properties[end].change.connect(() => this.refresh());
     this.plot.properties.inner_width.change.connect(() => this.refresh());
   }
 
   addTools() {
-    const zoom = new Bokeh.WheelZoomTool({ dimensions: "width", maintain_focus: false, zoom_on_axis: false, speed: 1 / 300 });
+    const zoom = new Bokeh.WheelZoomTool({
+      dimensions: "width",
+      maintain_focus: false,
+      zoom_on_axis: false,
+      speed: 1 / 300,
+    });
     const move = new Bokeh.PanTool({ dimensions: "width" });
     const select = new Bokeh.BoxSelectTool({ dimensions: "width", renderers: [] });
     this.plot.add_tools(zoom, move, select);
@@ -65,7 +100,8 @@ class Chart {
 
   /** Show a position, at the same time as the last one if it was measured then. */
   open(position, levels) {
-    const before = this.position && !this.isWhole && overlap(position, this.view) > 0 ? this.view : null;
+    const before =
+      this.position && !this.isWhole && overlap(position, this.view) > 0 ? this.view : null;
     Object.assign(this, { position, levels });
     const margin = Math.max((position.end - position.start) / 100, NARROWEST);
     this.limits = { start: position.start - margin, end: position.end + margin };
@@ -120,7 +156,10 @@ class Chart {
     const moment = this.selected?.moment ?? (this.selected?.start + this.selected?.end) / 2;
     const centre = start < moment && moment < end ? moment : (start + end) / 2;
     const scale = Math.max(factor, NARROWEST / (end - start));
-    this.setView({ start: centre - (centre - start) * scale, end: centre + (end - centre) * scale });
+    this.setView({
+      start: centre - (centre - start) * scale,
+      end: centre + (end - centre) * scale,
+    });
   }
 
   move(share) {
@@ -149,7 +188,9 @@ class Chart {
 
   draw() {
     const { view, pixels, position } = this;
-    this.curves.forEach((curve, index) => (curve.data = this.levels.outline(index, view.start, view.end, pixels)));
+    this.curves.forEach(
+      (curve, index) => (curve.data = this.levels.outline(index, view.start, view.end, pixels)),
+    );
     const { x, y, low } = this.curves[0].data;
     const spread = { left: [], right: [], bottom: [], top: [] };
     for (let at = 0; at < x.length; at += Number.isNaN(x[at]) ? 1 : 2) {
@@ -163,7 +204,10 @@ class Chart {
     this.overlays.show(position, this.marks.all, view, this.pixel);
     setTicks(this.plot.xaxes[0], position.clock.ticks(view.start, view.end, pixels / 90));
     const [start, end] = [Math.max(view.start, position.start), Math.min(view.end, position.end)];
-    byId("view").textContent = say("range", { start: position.clock.text(start), end: position.clock.text(end) });
+    byId("view").textContent = say("range", {
+      start: position.clock.text(start),
+      end: position.clock.text(end),
+    });
   }
 
   wholeSeconds({ x0, x1 }) {
@@ -176,13 +220,17 @@ class Chart {
     const share = (level - this.y.start) / (this.y.end - this.y.start);
     const around = { start: instant - NEAR * this.pixel, end: instant + NEAR * this.pixel };
     const isNear = (each) => overlap(each, around) > 0;
-    const marker = this.marks.all.findLast((mark) => appliesTo(mark, this.position) && isNear(mark));
+    const marker = this.marks.all.findLast(
+      (mark) => appliesTo(mark, this.position) && isNear(mark),
+    );
     if (marker && share < LANES.markerTop) return marker;
     const isImpulseLane = Math.abs(share - LANES.impulses) < (LANES.events - LANES.impulses) / 2;
     const distance = (item) =>
       (item.kind === "excluded" ? 2 * DAY : (item.kind === "impulse") === isImpulseLane ? 0 : DAY) +
       Math.abs(item.moment - instant) / 1000;
-    return this.position.items.filter(isNear).sort((one, other) => distance(one) - distance(other))[0];
+    return this.position.items
+      .filter(isNear)
+      .sort((one, other) => distance(one) - distance(other))[0];
   }
 
   /** Say what is under the pointer. */
@@ -196,7 +244,9 @@ class Chart {
       parts.push(
         excluded && `${excluded.title} (${excluded.reason})`,
         this.position.clock.text(instant),
-        ...highest.map((level, at) => !Number.isNaN(level) && `${this.levels.names[at]} ${decibels(level)}`),
+        ...highest.map(
+          (level, at) => !Number.isNaN(level) && `${this.levels.names[at]} ${decibels(level)}`,
+        ),
       );
     }
     byId("readout").textContent = parts.filter(Boolean).join(" · ");

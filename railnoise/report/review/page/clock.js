@@ -65,7 +65,8 @@ class Clock {
 
   /** The instant of a typed time, or NaN if the clock never showed it. */
   parse(text) {
-    const [, date, hour, minute, second = "00", fraction = "", offset] = TYPED.exec(text.trim()) ?? [];
+    const [, date, hour, minute, second = "00", fraction = "", offset] =
+      TYPED.exec(text.trim()) ?? [];
     const stamp = `${date}T${hour?.padStart(2, "0")}:${minute}:${second}${fraction.replace(",", ".")}`;
     // Browsers take 31 June for 1 July.
     if (!new Date(`${date}T00:00Z`).toJSON()?.startsWith(date)) return NaN;

@@ -6,7 +6,7 @@ class Details {
     this.marks = marks;
     byId("from").onchange = byId("to").onchange = () => {
       const stretch = byId("from").value && byId("to").value && this.typed();
-      if (stretch) onType(stretch);
+      if (stretch) onType({ ...stretch, isTyped: true });
     };
     for (const button of document.querySelectorAll("[data-label]")) {
       button.onclick = () => this.mark(button.dataset.label);
@@ -16,31 +16,41 @@ class Details {
   /** `selected` is an item, a marker, a bare stretch or null. */
   show(position, selected) {
     Object.assign(this, { position, selected });
-    const title = selected?.label ? `${say("marker")} (${survey.labels[selected.label]})` : selected?.title;
+    const title = selected?.label
+      ? `${say("marker")} (${survey.labels[selected.label]})`
+      : selected?.title;
     const prompt = say(position.items.length ? "choose" : "empty");
     byId("title").textContent = selected ? (title ?? say("stretch")) : "";
     byId("title").hidden = !selected;
     byId("reason").textContent = selected ? (selected.reason ?? "") : prompt;
     const fact = ([name, value]) => element("div", element("dt", name), element("dd", value));
     byId("facts").replaceChildren(...(selected?.facts ?? []).map(fact));
-    byId("from").value = selected ? position.clock.exact(selected.start) : "";
-    byId("to").value = selected ? position.clock.exact(selected.end) : "";
+    if (!selected?.isTyped) this.fillForm(position, selected);
     byId("from").placeholder = byId("to").placeholder = position.clock.text(position.start);
     byId("problem").textContent = "";
     this.showPending();
   }
 
-  /** Start with the note of the marker that a new verdict would replace. */
-  resetNote() {
-    const place = this.selected && placeOf({ ...this.selected, position: this.position.name });
-    const mark = this.selected?.label ? this.selected : this.marks.all.findLast((each) => placeOf(each) === place);
+  fillForm({ clock, name }, selected) {
+    byId("from").value = selected ? clock.exact(selected.start) : "";
+    byId("to").value = selected ? clock.exact(selected.end) : "";
+    // The note is that of the marker which a new verdict would replace.
+    const place = selected && placeOf({ ...selected, position: name });
+    const mark = selected?.label
+      ? selected
+      : this.marks.all.findLast((each) => placeOf(each) === place);
     byId("note").value = mark?.note ?? "";
   }
 
   showPending() {
     const mark = this.selected && this.marks.pending(this.position, this.selected);
     byId("pending").hidden = !mark;
-    byId("pending").textContent = mark ? say("pending", { label: survey.labels[mark.label] }) : "";
+    const staysTrain = mark?.label === "idling" && this.selected.kind === "rail";
+    const notes = [
+      say("pending", { label: survey.labels[mark?.label] }),
+      staysTrain ? say("stillTrain") : "",
+    ];
+    byId("pending").textContent = mark ? notes.join(" ") : "";
   }
 
   /** The stretch in the form, or null after saying what is wrong with it. */
@@ -49,7 +59,8 @@ class Details {
     const [start, end] = ["from", "to"].map((id) => clock.parse(byId(id).value));
     let problem = "";
     if (!byId("from").value && !byId("to").value) problem = say("choose");
-    else if (Number.isNaN(start + end)) problem = say("badTime", { example: clock.text(this.position.start) });
+    else if (Number.isNaN(start + end))
+      problem = say("badTime", { example: clock.text(this.position.start) });
     else if (end <= start) problem = say("badOrder");
     else if (overlap({ start, end }, this.position) <= 0) problem = say("outside");
     byId("problem").textContent = problem;
@@ -60,7 +71,11 @@ class Details {
     const stretch = this.typed();
     if (!stretch) return;
     // A whole train taken for its whistle would spoil both levels.
-    if (label === "whistle" && this.selected?.kind === "rail" && stretch.end - stretch.start > 30 * SECOND) {
+    if (
+      label === "whistle" &&
+      this.selected?.kind === "rail" &&
+      stretch.end - stretch.start > 30 * SECOND
+    ) {
       byId("problem").textContent = say("wholeWhistle");
       return;
     }

@@ -10,7 +10,9 @@ function bindKeys({ list, chart, player, details, marks, save }) {
     "-": () => chart.zoom(2),
     0: () => chart.showWhole(),
   };
-  Object.keys(survey.labels).forEach((label, index) => (plain[index + 1] = () => details.mark(label)));
+  Object.keys(survey.labels).forEach(
+    (label, index) => (plain[index + 1] = () => details.mark(label)),
+  );
   const shifted = { ArrowRight: () => chart.move(0.25), ArrowLeft: () => chart.move(-0.25) };
 
   let isTabbing = false;

@@ -23,7 +23,7 @@ class Curve {
   /** The lowest and the highest level of the rows [first, last); NaN if they have none. */
   extremes(first, last) {
     let [low, high] = [Infinity, -Infinity];
-    for (let row = first; row < last; ) {
+    for (let row = first; row < last;) {
       const isWhole = row % BLOCK === 0 && row + BLOCK <= last;
       const least = isWhole ? this.lows[row / BLOCK] : this.levels[row];
       const most = isWhole ? this.highs[row / BLOCK] : least;
@@ -59,7 +59,9 @@ class Levels {
       this.starts[row] += row ? this.ends[row - 1] : 0;
       this.ends[row] += this.starts[row];
     }
-    this.curves = names.map((_, at) => new Curve(new Int16Array(buffer, (16 + 2 * at) * rows, rows)));
+    this.curves = names.map(
+      (_, at) => new Curve(new Int16Array(buffer, (16 + 2 * at) * rows, rows)),
+    );
   }
 
   extremes() {
@@ -79,7 +81,7 @@ class Levels {
     const [curve, width] = [this.curves[index], (to - from) / pixels];
     const last = curve ? countUpTo(this.starts, to) : 0;
     let before = Infinity;
-    for (let row = countUpTo(this.ends, from); row < last; ) {
+    for (let row = countUpTo(this.ends, from); row < last;) {
       // Pixels are counted from 1970, so that the outline does not shimmer as it moves.
       const edge = (Math.floor(this.starts[row] / width) + 1) * width;
       const next = Math.max(row + 1, countUpTo(this.starts, edge));

@@ -25,7 +25,8 @@ class List {
     this.filter.replaceChildren();
     for (const [filter, name] of Object.entries(survey.filters)) {
       const count = position.items.filter((item) => passes(item, filter)).length;
-      if (count || filter === "events") this.filter.add(new Option(`${name} (${count})`, filter, false, filter === chosen));
+      if (count || filter === "events")
+        this.filter.add(new Option(`${name} (${count})`, filter, false, filter === chosen));
     }
     this.fill();
   }
@@ -59,7 +60,8 @@ class List {
     const index = this.items.indexOf(stretch);
     this.selected = stretch;
     this.box.selectedIndex = index;
-    byId("place").textContent = index < 0 ? "" : say("place", { number: index + 1, count: this.items.length });
+    byId("place").textContent =
+      index < 0 ? "" : say("place", { number: index + 1, count: this.items.length });
   }
 
   /** Go to the neighbour in the list or, from something that is not in it, in time. */
@@ -68,7 +70,8 @@ class List {
     const index = items.indexOf(selected);
     let next = direction > 0 ? items[0] : items.at(-1);
     if (index >= 0) next = items[index + direction];
-    else if (selected && direction > 0) next = items.find((item) => item.start >= selected.start) ?? next;
+    else if (selected && direction > 0)
+      next = items.find((item) => item.start >= selected.start) ?? next;
     else if (selected) next = items.findLast((item) => item.start < selected.start) ?? next;
     if (next) this.onChoose(next);
   }

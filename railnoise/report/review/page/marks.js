@@ -3,7 +3,8 @@
 const placeOf = (mark) => JSON.stringify([mark.start, mark.end, mark.position.toLowerCase()]);
 const keyOf = (mark) => JSON.stringify([placeOf(mark), mark.label, mark.note]);
 const listKey = (marks) => marks.map(keyOf).join();
-const appliesTo = (mark, position) => ["", position.name.toLowerCase()].includes(mark.position.toLowerCase());
+const appliesTo = (mark, position) =>
+  ["", position.name.toLowerCase()].includes(mark.position.toLowerCase());
 
 function except(marks, others, key = keyOf) {
   const known = new Set(others.map(key));
@@ -72,7 +73,9 @@ class Marks {
   /** The newest of the user's marks that covers most of a stretch. */
   pending(position, stretch) {
     const covers = (mark) => 2 * overlap(mark, stretch) > stretch.end - stretch.start;
-    return this.all.findLast((mark) => covers(mark) && appliesTo(mark, position) && this.isNew(mark));
+    return this.all.findLast(
+      (mark) => covers(mark) && appliesTo(mark, position) && this.isNew(mark),
+    );
   }
 
   /** A new verdict on the very same stretch replaces the old one. */

@@ -20,7 +20,8 @@ class Player {
     const clip = (this.clip = stretch?.clip);
     URL.revokeObjectURL(audio.src);
     audio.removeAttribute("src");
-    if (clip?.block) audio.src = URL.createObjectURL(new Blob([block(clip.block)], { type: "audio/mpeg" }));
+    if (clip?.block)
+      audio.src = URL.createObjectURL(new Blob([block(clip.block)], { type: "audio/mpeg" }));
     audio.load();
     audio.hidden = !clip?.block;
     byId("clip-note").textContent = stretch ? this.notes(position, stretch).join(" ") : "–";
@@ -31,7 +32,10 @@ class Player {
     const heard = clip?.block ? clip : stretch;
     const file = recordings.find((each) => overlap(each, heard) > 0);
     if (!file) return [say("noAudio")];
-    const original = say("inFile", { file: file.name, offset: elapsed(Math.max(heard.start - file.start, 0)) });
+    const original = say("inFile", {
+      file: file.name,
+      offset: elapsed(Math.max(heard.start - file.start, 0)),
+    });
     if (!clip?.block) return [clip?.note ?? say("noClip"), original];
     const times = say("clip", { start: clock.time(clip.start), end: clock.time(clip.end) });
     return [times, clip.note, say("loudness"), original];

@@ -13,17 +13,12 @@ const chart = new Chart(marks, { onPick: pick, onSelect: select });
 const spectrum = new Spectrum();
 const player = new Player((instant) => chart.showPlayhead(instant));
 const list = new List(marks, visit);
-const details = new Details(marks, (stretch) => {
-  const note = byId("note").value;
-  visit(stretch);
-  byId("note").value = note;
-});
+const details = new Details(marks, visit);
 
 function select(stretch) {
   chart.select(stretch);
   list.select(stretch);
   details.show(position, stretch);
-  details.resetNote();
   player.show(position, stretch);
   spectrum.show(stretch, position.spectrum);
 }
@@ -48,7 +43,11 @@ async function openPosition(wanted) {
   if (byId("position").selectedIndex !== index) return;
   position = wanted;
   const clock = position.zone ? say("siteClock", position) : say("meterClock");
-  byId("notes").textContent = [clock, ...position.notes, levels.names.length ? "" : say("noLevels")].join(" ");
+  byId("notes").textContent = [
+    clock,
+    ...position.notes,
+    levels.names.length ? "" : say("noLevels"),
+  ].join(" ");
   chart.open(position, levels);
   list.open(position);
   select(null);
