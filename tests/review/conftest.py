@@ -67,7 +67,7 @@ def browser():
 
 @pytest.fixture
 def review(browser):
-    """Assess a survey and open its page, far from the site's zone. No fault or request may occur."""
+    """Assess a survey and open its page, in a far zone. No fault or request may occur."""
     context = browser.new_context(timezone_id="Asia/Tokyo", viewport={"width": 1366, "height": 900})
     faults = []
     context.on("weberror", lambda error: faults.append(error.error))
