@@ -21,11 +21,15 @@ class Words:
     def __call__(self, text: str) -> str:
         if not isinstance(text, Text) or self.language == "en":
             return str.__str__(text)
-        template = catalogue(self.language).get(text.template, text.template)
-        return "".join(
-            literal + ("" if name is None else self._value(text.values[name], spec or "", how))
-            for literal, name, spec, how in Formatter().parse(template)
-        )
+        pieces = [
+            (literal, "" if name is None else self._value(text.values[name], spec or "", how))
+            for literal, name, spec, how in Formatter().parse(_french(text.template))
+        ]
+        # A list of "31,5" and "63" must not read as three numbers.
+        is_list = all(literal in ("", ", ") for literal, _ in pieces)
+        if is_list and any(_DECIMAL.search(value) for _, value in pieces):
+            return "; ".join(value for _, value in pieces)
+        return "".join(literal + value for literal, value in pieces)
 
     def number(self, value: float, spec: str = "g") -> str:
         """Format a number with the language's decimal mark and digit groups."""
@@ -43,6 +47,15 @@ class Words:
 
 
 _FRENCH_SIGNS = {",": "\N{NO-BREAK SPACE}", ".": ",", "%": "\N{NO-BREAK SPACE}%"}
+_DECIMAL = re.compile(r"\d,\d")
+_UNIT = r"(?:dB\w*|k?Hz|km|ms|min|[msh%]|°C)(?![\w’])"
+_UNBREAKABLE = re.compile(rf"(?<=«) | (?=»)|(?<=[\d}}]) (?={_UNIT})|(?<! ) ?(?=:(?: |$))")
+
+
+@cache
+def _french(template: str) -> str:
+    """Translate a template, with no-break spaces before colons and units and inside « »."""
+    return _UNBREAKABLE.sub("\N{NO-BREAK SPACE}", catalogue("fr").get(template, template))
 
 
 @cache
@@ -51,5 +64,6 @@ def catalogue(language: str) -> Mapping[str, str]:
     folder = files("railnoise.report") / "locale" / language
     templates: dict[str, str] = {}
     for part in sorted(folder.iterdir(), key=lambda each: each.name):
-        templates |= tomllib.loads(part.read_text(encoding="utf-8"))
+        if part.name.endswith(".toml"):
+            templates |= tomllib.loads(part.read_text(encoding="utf-8"))
     return templates
