@@ -8,6 +8,8 @@ DAY.csv has a header, then a stamp and an LAeq for each second from midnight.
 import sys
 from dataclasses import dataclass, field
 from datetime import time
+from functools import reduce
+from operator import add
 
 import numpy as np
 
@@ -89,7 +91,7 @@ def rms(values):
 
 def row(logged, distance, score):
     return (
-        f"| {'yes' if logged else 'no'} | {distance} m | {np.mean(score.found):.1%}"
+        f"| {'yes' if logged else 'no'} | {distance} | {np.mean(score.found):.1%}"
         f" | {np.mean(score.found_clear):.1%} | {score.false / score.days:.1f}"
         f" | {rms(score.lone_errors):.2f} | {rms(score.sel_errors):.2f}"
         f" | {rms(score.ldn_errors):.2f} | {np.abs(score.ldn_errors).max():.2f} |"
@@ -111,8 +113,12 @@ def main(path, first_seed=3000, seeds=8, step=1):
     headings = ["Log", "Distance", "Found", "Found, clear", "False a day", "SEL rms, not crowded"]
     print("|", " | ".join([*headings, "SEL rms, all", "Ldn rms", "Ldn worst"]), "|")
     print("|---" * 9 + "|")
-    for (logged, distance), score in scores.items():
-        print(row(logged, distance, score))
+    for logged in (False, True):
+        own = [scores[logged, distance] for distance in DISTANCES]
+        for distance, score in zip(DISTANCES, own, strict=True):
+            print(row(logged, f"{distance} m", score))
+        tallies = zip(*(vars(score).values() for score in own), strict=True)
+        print(row(logged, "all", Score(*(reduce(add, tally) for tally in tallies))))
 
 
 if __name__ == "__main__":
