@@ -85,6 +85,7 @@ def _heard(meter: Measured, events: Sequence[Event], origin: Instant) -> Heard:
         centres=np.array([seconds(_middle(each) - origin) for each in events]),
         lengths=np.array([seconds(each.passage.end - each.passage.start) for each in events]),
         levels=np.array([each.passage.LAeq for each in events]),
+        exposures=np.array([each.LAE for each in events]),
         rail=np.array([each.kind == "pass-by" for each in events], dtype=bool),
         start=seconds(min([whole.start, *(each.start for each in events)]) - origin),
         end=seconds(max([whole.end, *(each.end for each in events)]) - origin),

@@ -37,6 +37,7 @@ class Heard:
     centres: Floats
     lengths: Floats
     levels: Floats
+    exposures: Floats  # unlike the levels, these do not depend on the length that a meter finds
     rail: NDArray[np.bool_]
     start: float  # of the log
     end: float
@@ -156,8 +157,8 @@ def _assign(
     odds *= np.where(source.rail[i] & control.rail[j], 1.0, 0.5)
     chosen = _surest_first(i, j, odds)
     if chosen.size >= 2:
-        # The level decides doubtful pairs only: a long train stays, whatever its difference.
-        difference = source.levels[i] - control.levels[j]
+        # The exposure decides doubtful pairs only: a long train stays, whatever its difference.
+        difference = source.exposures[i] - control.exposures[j]
         sure = chosen[np.argsort(-source.lengths[i[chosen]], kind="stable")][: chosen.size // 2]
         away = difference - np.median(difference[sure])
         usual = max(2.0, 1.4826 * float(np.median(np.abs(away[sure]))))

@@ -98,13 +98,23 @@ def _half_power(times: Floats, energies: Floats) -> tuple[Window, float]:
     With its end opposite the microphone, a long train gives half the energy of its middle. The
     median is the level of the cars: the maximum is that of a locomotive or a horn.
     """
-    first, last = 0, times.size - 1
-    while True:
-        body = float(np.median(energies[first : last + 1]))
-        loud = first + np.flatnonzero(energies[first : last + 1] > body / 2)
-        if not loud.size or (loud[0], loud[-1]) == (first, last):
-            return (times[first] - _GRID / 2, times[last] + _GRID / 2), max(body, 1e-9)
-        first, last = int(loud[0]), int(loud[-1])
+    core = energies
+    while (smaller := _mostly_above(core, np.median(core) / 2)).size < core.size:
+        core = smaller
+    body = max(float(np.median(core)), 1e-9)
+    loud = times[energies > body / 2] if (energies > body / 2).any() else times
+    return (loud[0] - _GRID / 2, loud[-1] + _GRID / 2), body
+
+
+def _mostly_above(energies: Floats, limit: float) -> Floats:
+    """Return the stretch whose time above a limit most exceeds its time below.
+
+    A short train's event is mostly tails. Were it trimmed only to the outermost values above the
+    limit, one car or gust at either end would hold the window open for minutes.
+    """
+    lead = np.r_[0, np.cumsum(np.where(energies > limit, 1, -1))]
+    end = int((lead - np.minimum.accumulate(lead)).argmax())
+    return energies[int(lead[:end].argmin()) : end] if end else energies
 
 
 def align(coarse: Passage, fine: Passage) -> tuple[float, float]:

@@ -16,6 +16,7 @@ from railnoise.assess.measured import Measured
 from railnoise.core.history import without
 from railnoise.core.time import Stretch
 from railnoise.measure.clock_offset import clock_offset
+from railnoise.measure.passby_window import passage
 from railnoise.measure.passbys import find_passbys
 
 SAMPLE = Path(__file__).parents[2] / "sample_data"
@@ -61,6 +62,17 @@ def test_levels_and_the_typical_hour_in_closed_form():
     (hour,) = found.hourly
     assert hour.source == approx(80 + 10 * math.log10(200 / 3600), abs=0.02)
     assert hour.control_total == approx(10 * math.log10(10**7.4 * 200 / 3600 + 1e4), abs=0.02)
+
+
+def test_cars_in_a_short_trains_tails_do_not_hold_its_window_open():
+    # 300 m of train at 30 m/s, 30 m from the track: opposite the microphone from 100 to 110 s.
+    times = np.arange(300 * RATE) / RATE
+    envelope = 1e4 + 1e9 * (np.arctan(times - 100) - np.arctan(times - 110)) / np.pi
+    for second in (40, 165):
+        envelope[second * RATE : (second + 4) * RATE] += 10**6.6
+    history = log(envelope, 1)
+    found = passage(history, history["time"].values[0], (38, 172), 40)
+    assert found.window == approx((100, 110), abs=0.5)
 
 
 def test_the_typical_hour_defaults_to_the_traffic_seen():

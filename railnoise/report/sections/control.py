@@ -33,7 +33,7 @@ def control_blocks(comparison: Comparison, most_in_body: float = _MOST_IN_BODY) 
     if not comparison.passbys:
         return blocks
     if comparison.n:
-        blocks.append(Paragraph(control_finding(comparison)))
+        blocks.append(Paragraph(_finding(comparison)))
     blocks.append(Bullets(list(_conditions(comparison))))
     if comparison.n:
         blocks += [_means(comparison), *_charts(comparison)]
@@ -45,9 +45,9 @@ def control_blocks(comparison: Comparison, most_in_body: float = _MOST_IN_BODY) 
     return blocks
 
 
-def control_finding(comparison: Comparison) -> str:
+def _finding(comparison: Comparison) -> str:
     """Say in one sentence what the comparison found."""
-    return comparison.reason or say(
+    return say(
         "{source} less {control}, as a mean of the pass-bys ({count}): {leq:+z.1f} dB in pass-by "
         "Leq and {most:+z.1f} dB in Lmax.",
         source=comparison.source,
