@@ -8,7 +8,7 @@ import numpy as np
 
 from railnoise.core.decibel import Floats
 from railnoise.core.plain import HIDDEN, INLINE
-from railnoise.core.text import say
+from railnoise.core.text import join, say
 from railnoise.core.time import Instant, to_local
 from railnoise.measure.agreement import Agreement, Calibration, agreement, calibrate, outliers
 from railnoise.measure.trends import Trends, find_trends
@@ -16,6 +16,7 @@ from railnoise.measure.trends import Trends, find_trends
 NO_TIME = np.datetime64("NaT", "ns")
 _FEW = 5  # trains; ISO 1996-2 asks for at least five of each type
 _FEWEST_OF_A_TYPE = 3
+_NOTABLE = 0.5  # dB by which outliers move a bias
 _CALM = 5.0  # km/h; a lighter wind has no direction worth testing
 
 
@@ -96,6 +97,8 @@ def fit_model(
     predicted = np.array([rows[index].predicted for index in indices], dtype=float)
     types = [each.type for each in facts]
     groups = {name: np.array(types) == name for name in sorted(set(types) - {""})}
+    if len(groups) > _FEWEST_OF_A_TYPE and not any(own.sum() > 1 for own in groups.values()):
+        groups = {}  # a column headed "Train" that numbers the trains holds no types
     apart = outliers(_less_type(measured - predicted, groups))
     for index in np.array(indices, dtype=int)[apart]:
         rows[index] = replace(rows[index], outlier=True)
@@ -128,6 +131,16 @@ def fit_warnings(fit: Fit) -> Iterator[str]:
             "{model}: the comparison rests on fewer than five trains ({count}).",
             model=fit.model,
             count=fit.agreement.n,
+        )
+    rest = fit.without_outliers
+    if rest and abs(rest.bias - fit.agreement.bias) >= _NOTABLE:
+        yield say(
+            "{model}: the bias is {bias:+z.1f} dB with the outliers and {rest:+z.1f} dB without "
+            "them. Check these trains: {names}.",
+            model=fit.model,
+            bias=fit.agreement.bias,
+            rest=rest.bias,
+            names=join(fit.outliers),
         )
     if faint := sum(each.upper_bound for each in fit.trains):
         yield say(

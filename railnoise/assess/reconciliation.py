@@ -2,17 +2,23 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from railnoise.assess.measured import Measured
 from railnoise.assess.model_fit import Fit, fit_model, fit_warnings
 from railnoise.assess.prediction import Level, Model, train_models
 from railnoise.assess.reconciliation_periods import SeenDay, Typical, seen_days, typical_periods
-from railnoise.assess.reconciliation_trains import measured_trains, passbys_of, remarks_of
+from railnoise.assess.reconciliation_trains import (
+    measured_trains,
+    passbys_of,
+    remarks_of,
+    whistle_warnings,
+)
 from railnoise.assess.survey.model import Position, Survey
 from railnoise.core.history import zone_of
 from railnoise.core.plain import INLINE
 from railnoise.core.text import say
+from railnoise.measure.passbys import is_too_coarse
 
 
 @dataclass(frozen=True)
@@ -64,6 +70,8 @@ def _reconcile(
         fits[metric] = fit_model(model.title, metric, measured_as, rows, zone_of(measured.history))
         made += levels
     own, *other = fits.values()
+    if not own.trains and measured.history.sizes["time"] and is_too_coarse(measured.history):
+        own = replace(own, reason=say("The log's rows are too long to show single trains."))
     days: tuple[SeenDay, ...] = ()
     typical: tuple[Typical, ...] = ()
     if (exposures := fits.get("SEL")) and exposures.trains and measured.history.sizes["time"]:
@@ -72,7 +80,7 @@ def _reconcile(
         if survey.traffic:
             typical = typical_periods(survey, position, measured, model.name, exposures.trains)
     notes, out_of_range = remarks_of(made)
-    warnings = [*fit_warnings(own), *out_of_range]
+    warnings = [*fit_warnings(own), *whistle_warnings(position, measured), *out_of_range]
     if own.reason and measured.trains is not None:
         warnings.append(say("{model}: no comparison. {reason}", model=own.model, reason=own.reason))
     return ModelReconciliation(

@@ -10,7 +10,12 @@ import numpy as np
 from railnoise.assess.model_fit import Circumstances, Fit, TrainLevels, fit_model, fit_warnings
 from railnoise.assess.prediction import Level, Model, moved, train_length, train_level, train_models
 from railnoise.assess.reconciliation import ModelReconciliation, Reconciliation
-from railnoise.assess.reconciliation_trains import circumstances, remarks_of
+from railnoise.assess.reconciliation_trains import (
+    circumstances,
+    has_crossing,
+    remarks_of,
+    whistle_warning,
+)
 from railnoise.assess.survey.model import Position, Survey
 from railnoise.core.errors import InputError
 from railnoise.core.text import say
@@ -40,8 +45,12 @@ def reconcile_table(
 ) -> TableReconciliation:
     """Compare the table's own predictions, and the survey's models if it has none or `predict`."""
     results = dict(_given(table, path, survey))
+    warnings = list(table.warnings)
     if predict or not results:
         _check_predictable(table, path, position)
+        doubtful = sum(row.train.whistle is None for row in table.rows)
+        if doubtful and has_crossing(position):
+            warnings.append(whistle_warning(doubtful, presumed=True))
         for model in train_models(survey):
             if made := _predicted(table, survey, position, model):
                 if model.name in results:
@@ -55,8 +64,8 @@ def reconcile_table(
         )
     if not any(each.n for each in results.values()):
         raise InputError(str(next(iter(results.values())).fit.reason), "Check the table", path)
-    own = (text for each in results.values() for text in each.warnings)
-    return TableReconciliation(results, (*table.warnings, *own))
+    warnings += [text for each in results.values() for text in each.warnings]
+    return TableReconciliation(results, tuple(dict.fromkeys(warnings)))
 
 
 def _given(
@@ -121,7 +130,7 @@ def _predicted(
         rows = []
         for row in table.rows:
             at = moved(position, row.distance) if math.isfinite(row.distance) else position
-            whistle = bool(row.train.whistle)
+            whistle = has_crossing(position) if row.train.whistle is None else row.train.whistle
             level = train_level(survey, at, model.name, row.train, whistle=whistle, metric=metric)
             made.append(level)
             levels = _row(row, heard, level.level, survey)

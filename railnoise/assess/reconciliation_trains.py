@@ -1,7 +1,7 @@
 """Each measured train beside a model's level for the same consist and speed, like with like."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 
 from railnoise.assess.measured import Measured, flaw
@@ -17,6 +17,7 @@ from railnoise.core.weather import Reading
 from railnoise.measure.event import Event
 
 _WHISTLE_STEP = 1.0  # s; in longer rows a whistle does not show
+_WHISTLED_SHARE = 0.1  # of the trains; fewer whistles than this are not a custom
 
 
 def remarks_of(levels: Sequence[Level]) -> tuple[tuple[str, ...], tuple[str, ...]]:
@@ -32,13 +33,58 @@ def passbys_of(measured: Measured) -> list[Event]:
     return [each for each in rail if each.trains or measured.trains is None]
 
 
+def has_crossing(position: Position) -> bool:
+    """Tell whether the survey says that trains whistle near a position."""
+    return any(each.crossing is not None for each in (position, *position.segment))
+
+
+def _whistles_presumed(position: Position, measured: Measured) -> bool:
+    """Tell whether a train whistled when neither the levels nor the log say.
+
+    A horn that runs into its train often does not show. So the survey's crossing is believed,
+    unless rows short enough to show whistles show hardly any.
+    """
+    events = [each for each in passbys_of(measured) if not each.excluded]
+    if not (events and has_crossing(position)):
+        return False
+    heard = sum(each.whistle is not None for each in events)
+    return step(measured.history) > _WHISTLE_STEP * 1.01 or heard >= _WHISTLED_SHARE * len(events)
+
+
+def whistle_warnings(position: Position, measured: Measured) -> Iterator[str]:
+    """Yield what was assumed of the trains at a crossing whose whistle is in doubt."""
+    doubtful = sum(
+        all(train.whistle is None for train in each.trains)
+        for each in passbys_of(measured)
+        if each.trains and not (each.excluded or each.whistle)
+    )
+    if doubtful and has_crossing(position):
+        yield whistle_warning(doubtful, _whistles_presumed(position, measured))
+
+
+def whistle_warning(count: int, presumed: bool) -> str:
+    """Say how many trains were taken to whistle, or not to."""
+    if presumed:
+        return say(
+            "Trains taken to whistle because of the crossing, though nothing shows that they did: "
+            "{count}. Any that did not were compared with too high a prediction; a whistle column "
+            "(yes or no) beside each train settles it.",
+            count=count,
+        )
+    return say(
+        "The levels show few whistles or none, despite the crossing. Trains compared without one: "
+        "{count}. Any that did whistle raise the bias; a whistle column (yes or no) beside each "
+        "train settles it.",
+        count=count,
+    )
+
+
 def measured_trains(
     survey: Survey, position: Position, measured: Measured, model: str, metric: str
 ) -> tuple[list[TrainLevels], list[Level]]:
     """Return a row for each of `passbys_of`, and the predictions that were made."""
     zone, made = zone_of(measured.history), list[Level]()
-    is_crossing = any(each.crossing is not None for each in (position, *position.segment))
-    presumed = is_crossing and step(measured.history) > _WHISTLE_STEP * 1.01
+    presumed = _whistles_presumed(position, measured)
 
     def predict(trains: Sequence[Train], whistle: bool) -> tuple[float, str | None]:
         levels = [

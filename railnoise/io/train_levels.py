@@ -29,12 +29,15 @@ _MORE = {
 _ANY_LEVEL = (".*(sel|la?e|lax|max|meas|mesur|observ|level|niveau).*",)
 _METRICS = {"SEL": r"\b(a?sela?|l ?a?e|lax|exposure)\b", "Lmax": r"\b(l? ?a? ?[fs]? ?max(imum)?)\b"}
 _MODELS = {"steam": "steam|stamson", "kilde": "kilde", "fta": "fta", "ael": "ael"}
-_PREDICTED = r"\b(pred\w*|calc\w*|model\w*|prev\w*|computed|estimated|expected)\b"
+_PREDICTED = (
+    r"\b(pred\w*|calc\w*|model\w*|prev\w*|computed|estimated|expected|cadna\w*|soundplan)\b"
+)
 _MEASURED = r"\b(meas\w*|mesur\w*|obs\w*|level|niveau)\b"
 _NOT_A_LEVEL = (
     r"\b(resid\w*|diff\w*|delta|error|ecart|bias|less|minus|background|ambient|fond|speed|wind"
     r"|vitesse|time|heure|date|by|leq|laeq|l ?[cz] ?[fs]? ?(max|e|eq))\b"
 )
+_RUN_ON = re.compile(r"(sel|lae|max)(?=meas|mesur|obs|pred|calc|model)")  # "SELcalc"
 _SUMMARY = r"(mean|average|avg|moyenne|median|mediane|total|sum|std|stdev|sd|min|max|count)\b.*"
 _BOUND = re.compile(r"\s*(<=|=<|<|≤)")
 _POSSIBLE = (10.0, 160.0)  # dB
@@ -104,7 +107,7 @@ def _level_columns(page: Page) -> dict[LevelColumn, int]:
     taken = {at for key, at in page.columns.items() if key != "level"}
     columns: dict[LevelColumn, int] = {}
     for at, header in enumerate(page.headers):
-        text = " ".join(units.words(header))
+        text = _RUN_ON.sub(r"\1 ", " ".join(units.words(header)))
         metric = next((name for name, form in _METRICS.items() if re.search(form, text)), "")
         model = next(
             (name for name, form in _MODELS.items() if re.search(rf"\b({form})\b", text)), ""

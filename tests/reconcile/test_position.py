@@ -9,8 +9,10 @@ from pydantic import ValidationError
 from pytest import approx
 
 from railnoise.assess.appraisal import appraise
+from railnoise.assess.measured import Measured
 from railnoise.assess.prediction import train_level
 from railnoise.assess.reconciliation import calibration_offset, reconcile_position
+from railnoise.core.history import make_history
 from railnoise.core.plain import plain
 from railnoise.core.records import Train
 from railnoise.core.time import Stretch
@@ -122,6 +124,31 @@ def test_whistles_are_on_both_sides_or_on_neither(day):
     assert apart.measured == 83
     assert "whistle" in mixed.left_out
     assert reconciled(SURVEY, measured)["steam"].fit.trains[0].measured == 96
+
+
+@pytest.mark.parametrize(("shown", "whistled"), [(0, 0), (1, 1), (2, 11)])
+def test_a_crossing_is_believed_unless_the_levels_show_hardly_a_whistle(day, shown, whistled):
+    *events, last = day[0].events
+    horn = Whistle(last.start, last.end, 5, 104, 97, 101, LAE_without=96, Lmax_without=83)
+    events[:shown] = [replace(each, whistle=horn) for each in events[:shown]]
+    events.append(replace(last, trains=(replace(last.trains[0], whistle=False),)))
+    survey = survey_with(position=[YARD | {"crossing": 20}])
+    steam = reconciled(survey, replace(day[0], events=events))["steam"]
+    assert sum(each.whistle for each in steam.fit.trains) == whistled
+    (warning,) = [each for each in steam.warnings if "whistle column" in each]
+    assert f": {11 - shown}." in warning
+
+
+def test_outliers_that_move_the_bias_are_a_warning():
+    measured, _ = simulate(SURVEY, typical_trains(), [-9] + [3] * 11)
+    (warning,) = reconciled(SURVEY, measured)["steam"].warnings
+    assert "+2.0 dB with the outliers and +3.0 dB without" in warning
+
+
+def test_a_coarse_log_is_named_as_the_reason():
+    times = at(0) + np.arange(1440).astype("timedelta64[m]")
+    history = make_history(times, 60.0, {"LAeq": np.full(1440, 55.0)})
+    assert "too long" in reconciled(SURVEY, Measured(history, ()))["steam"].fit.reason
 
 
 def test_extrapolation_follows_a_line_source_from_the_measured_level(day):

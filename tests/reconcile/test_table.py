@@ -30,6 +30,8 @@ def reconcile(run, tmp_path):
         ("LAE,STAMSON", "steam", "SEL"),
         ("LAFmax,Kilde", "kilde", "Lmax"),
         ("Lmax mesuré,Lmax prédit", "predicted", "Lmax"),
+        ("SELmeas,SELcalc", "predicted", "SEL"),
+        ("Measured LAmax,CadnaA LAmax", "predicted", "Lmax"),
         ("L_Amax,model", "predicted", "Lmax"),
     ],
 )
@@ -37,6 +39,24 @@ def test_headers(reconcile, header, model, metric):
     found = reconcile(f"{header}\n91,90\n94,92\n98,95\n", "--json").json["reconciliation"][model]
     assert (found["n"], found["bias"], found["metric"]) == (3, 2, metric)
     assert found["rmse"] == approx(math.sqrt(14 / 3), abs=0.01)
+
+
+def test_numbered_trains_are_not_types(reconcile):
+    text = "Train,measured,predicted\n" + "".join(f"CN {i},{91 + i},{90 + i}\n" for i in range(6))
+    found = reconcile(text, "--json").json["reconciliation"]["predicted"]
+    assert (found["n"], found["by_type"]) == (6, {})
+
+
+def test_trains_at_a_surveys_crossing_whistle_unless_the_table_says_no(reconcile, tmp_path):
+    survey = tmp_path / "survey.toml"
+    survey.write_text('[[position]]\nname = "A"\ndistance = 15\nground = "hard"\ncrossing = 0\n')
+    text = "locomotives,cars,speed,whistle,SEL\n2,60,80,,105\n2,60,80,no,105\n"
+    found = reconcile(text, "--survey", survey, "--model", "steam", "--json").json
+    blank, quiet = (10 ** (e["predicted"] / 10) for e in found["reconciliation"]["steam"]["trains"])
+    # STEAM's equation 5.6, for the angle that 400 m on either side takes up.
+    whistle = 76.9 + 10 * math.log10(86400 / 80 * 2 * math.atan(400 / 15) / math.pi)
+    assert 10 * math.log10(blank - quiet) == approx(whistle, abs=0.05)
+    assert any("taken to whistle" in each for each in found["warnings"])
 
 
 def test_both_metrics_and_several_models(reconcile):
