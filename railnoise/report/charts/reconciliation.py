@@ -43,12 +43,12 @@ def draw_scatter(figure: Figure, words: Words, fits: Sequence[Fit]) -> None:
         if stats.n > 1:
             band = axes.fill_between(ends, ends + stats.bias_low, ends + stats.bias_high, **_BAND)
             entries[words(say("95 % interval of the bias"))] = band
-        axes.set(xlim=ends, ylim=ends, aspect="equal", title=words(fit.title))
+        axes.set(xlim=ends, ylim=ends, aspect="equal")
         for axis in (axes.xaxis, axes.yaxis):
             axis.set_major_locator(MaxNLocator(7, steps=[1, 2, 5, 10], integer=True))
         axes.set_xlabel(words(say("Predicted {metric} (dBA)", metric=fit.metric_name)))
         axes.set_ylabel(words(say("Measured {metric} (dBA)", metric=_measured_name(fit))))
-        _figures(axes, words, fit)
+        _heading(axes, words, fit)
     for axes in grid.flat[len(fits) :]:
         axes.set_visible(False)
     _legend(grid[0, 0], entries)
@@ -59,20 +59,17 @@ def _measured_name(fit: Fit) -> str:
     return say("highest {level}", level=fit.measured_as) if is_stand_in else fit.metric_name
 
 
-def _figures(axes: Axes, words: Words, fit: Fit) -> None:
-    """Write the statistics in the corner on the side of the 1:1 line that the trains leave free."""
+def _heading(axes: Axes, words: Words, fit: Fit) -> None:
+    """Write the model and its statistics above the plot: a train may fall anywhere inside it."""
     stats = fit.agreement
     text = say(
-        "n = {count}\nbias {bias:+z.1f} dB\nRMSE {rmse:.1f} dB",
+        "n = {count}, bias {bias:+z.1f} dB, RMSE {rmse:.1f} dB",
         count=stats.n,
         bias=stats.bias,
         rmse=stats.rmse,
     )
-    x, y, across, up = (
-        (0.97, 0.03, "right", "bottom") if stats.bias > 0 else (0.03, 0.97, "left", "top")
-    )
-    box = {"facecolor": "white", "edgecolor": "none", "alpha": 0.8, "pad": 2}
-    axes.text(x, y, words(text), transform=axes.transAxes, ha=across, va=up, bbox=box, zorder=1.9)
+    axes.set_title(words(fit.title), pad=16)
+    axes.annotate(words(text), (0, 1), (0, 4), "axes fraction", "offset points", fontsize="small")
 
 
 def _shown(fit: Fit) -> list[TrainLevels]:

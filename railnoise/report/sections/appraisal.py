@@ -1,9 +1,10 @@
 """Levels at every position, indoors and in each scenario, and the user's criteria."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from itertools import groupby
 from typing import TYPE_CHECKING
 
-from railnoise.assess.appraisal import Appraisal
+from railnoise.assess.appraisal import Appraisal, Margin
 from railnoise.assess.extrapolation import Carrier, RailLevels
 from railnoise.core.text import join, say
 from railnoise.measure.adjustments import WINDOWS_CLOSED, WINDOWS_OPEN
@@ -13,6 +14,7 @@ from railnoise.report.document import (
     Bullets,
     Chart,
     Column,
+    Paragraph,
     Section,
     Table,
     bounded,
@@ -50,7 +52,7 @@ def appraisal_blocks(appraisal: Appraisal) -> list[Block]:
     return [
         Section(say("Rail levels at every position"), positions),
         Section(say("Scenarios"), list(_scenarios(appraisal))),
-        Section(say("Criteria"), [_criteria(appraisal)] if appraisal.criteria else []),
+        Section(say("Criteria"), list(_criteria(appraisal))),
     ]
 
 
@@ -105,7 +107,7 @@ def _methods(rows: Sequence[RailLevels]) -> list[str]:
                 "switch or rough rail, and cannot correct the model's propagation."
             )
         )
-    return texts + list(dict.fromkeys(note for row in carried for note in row.notes))
+    return [*texts, say("What each model assumes stands with the position's predictions.")]
 
 
 def _how(carrier: Carrier) -> str:
@@ -163,9 +165,10 @@ def _indoors(rows: Sequence[RailLevels]) -> Table:
         opened=WINDOWS_OPEN,
         closed=WINDOWS_CLOSED,
     )
+    notes = [note, say("The outdoor level is the measured one, where there is one.")]
     columns = _columns(say("Position"), say("Indoors"))
     return Table(
-        "levels-indoors", say("Estimated rail levels indoors (dBA)"), columns, cells, notes=[note]
+        "levels-indoors", say("Estimated rail levels indoors (dBA)"), columns, cells, notes=notes
     )
 
 
@@ -200,35 +203,40 @@ def _scenarios(appraisal: Appraisal) -> Iterator[Block]:
         yield Bullets(list(dict.fromkeys(notes)))
 
 
-def _criteria(appraisal: Appraisal) -> Table:
+def _criteria(appraisal: Appraisal) -> Iterator[Block]:
     columns = [
-        Column(say("Criterion")),
-        Column(say("Descriptor")),
         Column(say("Position")),
         Column(say("Scenario")),
         Column(say("Basis")),
         Column(say("Level (dBA)")),
-        Column(say("Limit (dBA)")),
         Column(say("Level less limit (dB)")),
     ]
-    rows = [
-        (
-            each.criterion,
-            say("{level} indoors, {windows}", level=name, windows=_WINDOWS[each.indoors])
-            if each.indoors
-            else name,
-            *(each.position, each.scenario or say("As it is"), _BASES[each.basis]),
-            bounded(each.level, each.upper_bound),
-            float(each.limit),
-            bounded(each.level_less_limit, each.upper_bound),
+    if appraisal.criteria:
+        yield Paragraph(
+            say(
+                "The limits are the author's choice; the Methodology sets none. The levels are of "
+                "the railway alone, with no adjustment for the sound's character."
+            )
         )
-        for each in appraisal.criteria
-        if (name := _DESCRIPTORS[each.descriptor])
-    ]
-    note = say(
-        "The limits are the author's choice; the Methodology sets none. The levels are of the "
-        "railway alone, with no adjustment for the sound's character."
-    )
-    return Table(
-        "criteria", say("Rail levels beside the chosen criteria"), columns, rows, notes=[note]
+    for number, (caption, margins) in enumerate(groupby(appraisal.criteria, _caption), start=1):
+        rows = [
+            (
+                *(each.position, each.scenario or say("As it is"), _BASES[each.basis]),
+                bounded(each.level, each.upper_bound),
+                bounded(each.level_less_limit, each.upper_bound),
+            )
+            for each in margins
+        ]
+        yield Table(f"criterion-{number}", caption, columns, rows)
+
+
+def _caption(margin: Margin) -> str:
+    level = _DESCRIPTORS[margin.descriptor]
+    if margin.indoors:
+        level = say("{level} indoors, {windows}", level=level, windows=_WINDOWS[margin.indoors])
+    return say(
+        "{name}: {level}, limit {limit:g} dBA",
+        name=margin.criterion,
+        level=level,
+        limit=margin.limit,
     )

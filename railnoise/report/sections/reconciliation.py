@@ -3,14 +3,15 @@
 import math
 from collections import Counter
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 from railnoise.assess.model_fit import Fit
 from railnoise.assess.reconciliation import ModelReconciliation, Reconciliation
 from railnoise.core.text import join, say
-from railnoise.measure.agreement import Agreement
+from railnoise.measure.agreement import Agreement, Calibration
 from railnoise.measure.trends import FEWEST_FOR_TRENDS, Trend
-from railnoise.report.document import Block, Bullets, Chart, Column, Paragraph, Table, bounded
+from railnoise.report.document import Block, Bullets, Chart, Column, Table, bounded
 from railnoise.report.sections.reconciliation_periods import period_tables
 
 if TYPE_CHECKING:
@@ -34,31 +35,26 @@ _FACTORS = {
 def reconciliation_blocks(result: Reconciliation, zone: str) -> list[Block]:
     """Return the findings, the figures and the tables of one position or one table."""
     models = list(result.values())
-    fits = [fit for each in models for fit in each.fits if fit.agreement.n]
-    findings = list(dict.fromkeys(reconciliation_finding(each) for each in models))
+    own = [each.fit for each in models if each.n]
+    findings = list(dict.fromkeys(_finding(each.fit) for each in models))
     blocks: list[Block] = [Bullets(findings)] if findings else []
     if scatter := scatter_chart(result):
-        blocks += [scatter, _agreement(fits)]
-    own = [each.fit for each in models if each.n]
+        blocks += [scatter, *_agreements(result)]
     remarks = [text for fit in own for text in (*_outliers(fit), *_trends(fit))]
     if remarks := [*_left_out(own), *remarks]:
         blocks.append(Bullets(remarks))
-    blocks += _charts(models, own, zone)
-    if any(fit.calibration for fit in fits):
-        blocks.append(_calibration(fits))
-    blocks += period_tables(models)
-    compared = [each for each in models if each.n]
-    if notes := dict.fromkeys(text for e in compared for text in (*e.out_of_range, *e.notes)):
-        blocks += [Paragraph(say("The predictions rest on the following.")), Bullets(list(notes))]
+    blocks += [*_charts(models, own, zone), *period_tables(result)]
+    if calibrated := [fit for each in models for fit in each.fits if fit.calibration]:
+        blocks.append(_calibration(calibrated))
     for name, each in result.items():
         if any(fit.agreement.n for fit in each.fits) or each is models[0]:
-            blocks += [_trains(name, fit, zone, fit is each.fit) for fit in each.fits if fit.trains]
+            blocks += [_trains(name, each, fit, zone) for fit in each.fits if fit.trains]
     return blocks
 
 
-def reconciliation_finding(result: ModelReconciliation) -> str:
+def _finding(fit: Fit) -> str:
     """Say in one sentence how a model agrees with the measured trains."""
-    fit, stats = result.fit, result.fit.agreement
+    stats = fit.agreement
     if not stats.n:
         return say("{model}: no comparison. {reason}", model=fit.model, reason=fit.reason)
     if stats.n == 1:
@@ -92,7 +88,7 @@ def scatter_chart(result: Reconciliation) -> Chart | None:
         "Measured against predicted level of each train. A train above the 1:1 line was louder "
         "than predicted."
     )
-    height = 4.6 if len(fits) == 1 else 0.6 + 3.2 * math.ceil(len(fits) / 2)
+    height = 4.6 if len(fits) == 1 else 0.6 + 3.3 * math.ceil(len(fits) / 2)
     return Chart("measured-against-predicted", caption, draw, height) if fits else None
 
 
@@ -138,34 +134,22 @@ def _interval(low: float, high: float) -> str | float:
     return low if math.isnan(low) else say("{low:+z.1f} to {high:+z.1f}", low=low, high=high)
 
 
-def _agreement(fits: Sequence[Fit]) -> Table:
-    def row(fit: Fit, trains: str, stats: Agreement) -> tuple[str | float, ...]:
-        interval = _interval(stats.bias_low, stats.bias_high)
-        line = (stats.slope, stats.correlation, stats.standard_error)
-        return (fit.title, trains, stats.n, stats.bias, interval, stats.rmse, *line)
-
-    rows = []
-    for fit in fits:
-        rows.append(row(fit, say("All"), fit.agreement))
-        if fit.without_outliers:
-            rows.append(row(fit, say("Without outliers"), fit.without_outliers))
-        if len(fit.by_type) > 1:
-            rows += [row(fit, name, stats) for name, stats in fit.by_type.items()]
-    columns = [
-        Column(say("Model")),
-        Column(say("Trains")),
-        Column("n"),
-        Column(say("Bias (dB)")),
-        Column(say("95 % interval (dB)")),
-        Column(say("RMSE (dB)")),
-        Column(say("Slope"), 2),
-        Column(say("Correlation"), 2),
-        Column(say("Standard error (dB)")),
-    ]
+def _agreements(result: Reconciliation) -> list[Table]:
+    """Return a table for each model's own metric, with the notes once, and the other's after."""
+    own, other = (
+        [
+            _agreement(name, fit)
+            for name, each in result.items()
+            for fit in each.fits
+            if fit.agreement.n and (fit is each.fit) == is_own
+        ]
+        for is_own in (True, False)
+    )
     notes = [
         say(
             "Bias is the mean of measured less predicted. Its interval takes the trains as "
-            "independent, and leaves out the meter's own uncertainty."
+            "independent, and leaves out the meter's own uncertainty. The RMSE when calibrated "
+            "is that of a train that played no part in the calibration (leave-one-out)."
         ),
         say(
             "Slope, correlation and standard error are those of predicted regressed on measured, "
@@ -173,7 +157,37 @@ def _agreement(fits: Sequence[Fit]) -> Table:
             "800 m. One position spans few decibels, which lowers the slope and the correlation."
         ),
     ]
-    return Table("agreement", say("Agreement of each model"), columns, rows, notes=notes)
+    own[-1] = replace(own[-1], notes=notes)
+    return own + [replace(each, place="appendix") for each in other]
+
+
+def _agreement(name: str, fit: Fit) -> Table:
+    def row(trains: str, stats: Agreement, found: Calibration | None) -> tuple[Any, ...]:
+        interval = _interval(stats.bias_low, stats.bias_high)
+        errors = (stats.rmse, found.leave_one_out_rmse if found else None)
+        line = (stats.slope, stats.correlation, stats.standard_error)
+        return (trains, stats.n, stats.bias, interval, *errors, *line)
+
+    rows = [row(say("All"), fit.agreement, fit.calibration)]
+    if fit.without_outliers:
+        rows.append(row(say("Without outliers"), fit.without_outliers, None))
+    if len(fit.by_type) > 1:
+        rows += [
+            row(key, each, fit.calibration_by_type.get(key)) for key, each in fit.by_type.items()
+        ]
+    columns = [
+        Column(say("Trains")),
+        Column("n"),
+        Column(say("Bias (dB)")),
+        Column(say("95 % interval (dB)")),
+        Column(say("RMSE (dB)")),
+        Column(say("RMSE when calibrated (dB)")),
+        Column(say("Slope"), 2),
+        Column(say("Correlation"), 2),
+        Column(say("Standard error (dB)")),
+    ]
+    caption = say("{model}: agreement with the measured trains", model=fit.title)
+    return Table(f"agreement-{name}-{fit.metric}", caption, columns, rows)
 
 
 def _outliers(fit: Fit) -> Iterator[str]:
@@ -240,14 +254,12 @@ def _calibration(fits: Sequence[Fit]) -> Table:
         Column(say("Trains")),
         Column("n"),
         Column(say("Offset for one train (dB)")),
-        Column(say("RMSE before (dB)")),
-        Column(say("Leave-one-out RMSE (dB)")),
         Column(say("Offset for a period (dB)")),
         Column(say("95 % interval (dB)")),
     ]
     rows: list[tuple[Any, ...]] = [
         (
-            *(fit.title, trains, found.n, found.offset, stats.rmse, found.leave_one_out_rmse),
+            *(fit.title, trains, found.n, found.offset),
             *(
                 (found.energy_offset, _interval(found.energy_offset_low, found.energy_offset_high))
                 if fit.metric == "SEL"
@@ -255,21 +267,18 @@ def _calibration(fits: Sequence[Fit]) -> Table:
             ),
         )
         for fit in fits
-        for trains, stats, found in (
-            (say("All"), fit.agreement, fit.calibration),
-            *((name, fit.by_type[name], each) for name, each in fit.calibration_by_type.items()),
-        )
+        for trains, found in ((say("All"), fit.calibration), *fit.calibration_by_type.items())
         if found
     ]
     note = say(
-        "An offset is added to the model. The leave-one-out RMSE is the error for a train that "
-        "played no part in the calibration. A period's offset compares total sound energy, in "
+        "An offset is added to the model. A period's offset compares total sound energy, in "
         "which loud trains count for more."
     )
-    return Table("calibration", say("Calibration to this site"), columns, rows, notes=[note])
+    caption = say("Calibration to this site")
+    return Table("calibration", caption, columns, rows, notes=[note], place="appendix")
 
 
-def _trains(name: str, fit: Fit, zone: str, is_own: bool) -> Table:
+def _trains(name: str, model: ModelReconciliation, fit: Fit, zone: str) -> Table:
     columns = [
         Column(say("Train")),
         Column(say("Type")),
@@ -298,5 +307,6 @@ def _trains(name: str, fit: Fit, zone: str, is_own: bool) -> Table:
         columns,
         rows,
         zone,
-        place="appendix" if is_own else "files",
+        notes=(*model.out_of_range, *model.notes),
+        place="appendix" if fit is model.fit else "files",
     )

@@ -1,12 +1,11 @@
 """Measured against predicted levels of days and nights."""
 
-from collections.abc import Sequence
+from dataclasses import replace
 
-from railnoise.assess.reconciliation import ModelReconciliation
+from railnoise.assess.reconciliation import ModelReconciliation, Reconciliation
 from railnoise.core.text import say
 from railnoise.report.document import Column, Table, bounded
 
-_MOST_IN_BODY = 30  # rows
 _PERIODS = {
     "day": say("07:00 to 23:00"),
     "night": say("23:00 to 07:00"),
@@ -14,9 +13,21 @@ _PERIODS = {
 }
 
 
-def period_tables(models: Sequence[ModelReconciliation]) -> list[Table]:
-    """Return the tables for the traffic seen and for the typical traffic, where there are any."""
-    return [table for table in (_seen(models), _typical(models)) if table.rows]
+def period_tables(result: Reconciliation) -> list[Table]:
+    """Return each model's tables for the typical traffic and for the traffic seen."""
+    typical = [_typical(name, each) for name, each in result.items() if each.typical]
+    if typical:
+        note = say(
+            "Measured is the Leq of the pass-bys over all valid time in those hours; trains seen "
+            "is their number for one whole period. The residual holds the difference in traffic "
+            "as well as the model's error."
+        )
+        typical[-1] = replace(typical[-1], notes=[*typical[-1].notes, note])
+    return typical + [
+        _seen(name, each)
+        for name, each in result.items()
+        if any(today.day.trains + today.night.trains for today in each.days)
+    ]
 
 
 def _level_columns() -> list[Column]:
@@ -27,9 +38,8 @@ def _level_columns() -> list[Column]:
     ]
 
 
-def _seen(models: Sequence[ModelReconciliation]) -> Table:
+def _seen(name: str, model: ModelReconciliation) -> Table:
     columns = [
-        Column(say("Model")),
         Column(say("Date")),
         Column(say("Period")),
         *_level_columns(),
@@ -39,13 +49,11 @@ def _seen(models: Sequence[ModelReconciliation]) -> Table:
     ]
     rows = [
         (
-            *(model.fit.model, today.date, period),
+            *(today.date, period),
             *(bounded(seen.measured, seen.upper_bound), seen.predicted),
             *(bounded(seen.residual, seen.upper_bound), seen.trains, seen.omitted),
             100 * seen.coverage,
         )
-        for model in models
-        if any(today.day.trains + today.night.trains for today in model.days)
         for today in model.days
         for period, seen in ((say("Day"), today.day), (say("Night"), today.night))
         if seen.coverage
@@ -55,19 +63,12 @@ def _seen(models: Sequence[ModelReconciliation]) -> Table:
         "07:00. Omitted trains, idling and yard work are on neither side. A period with no train "
         "or too little valid time has no level."
     )
-    return Table(
-        "periods-seen",
-        say("Measured and predicted levels for the traffic seen"),
-        columns,
-        rows,
-        notes=[note],
-        place="body" if len(rows) <= _MOST_IN_BODY else "appendix",
-    )
+    caption = say("{model}: levels for the traffic seen", model=model.fit.model)
+    return Table(f"periods-seen-{name}", caption, columns, rows, notes=[note], place="appendix")
 
 
-def _typical(models: Sequence[ModelReconciliation]) -> Table:
+def _typical(name: str, model: ModelReconciliation) -> Table:
     columns = [
-        Column(say("Model")),
         Column(say("Period")),
         *_level_columns(),
         Column(say("Trains seen")),
@@ -75,29 +76,16 @@ def _typical(models: Sequence[ModelReconciliation]) -> Table:
     ]
     rows = [
         (
-            *(model.fit.model, _PERIODS[each.period]),
-            *(bounded(each.measured, each.upper_bound), each.predicted),
-            *(
-                bounded(each.residual, each.upper_bound),
-                each.trains_seen,
-                float(each.trains_typical),
-            ),
+            *(_PERIODS[each.period], bounded(each.measured, each.upper_bound), each.predicted),
+            *(bounded(each.residual, each.upper_bound), each.trains_seen),
+            float(each.trains_typical),
         )
-        for model in models
         for each in model.typical
     ]
     notes = [
-        say(
-            "Measured is the Leq of the pass-bys over all valid time in those hours; trains seen "
-            "is their number for one whole period. The residual holds the difference in traffic "
-            "as well as the model's error."
-        ),
-        *dict.fromkeys(
-            say("{period}: {reason}", period=_PERIODS[each.period], reason=each.reason)
-            for model in models
-            for each in model.typical[:2]
-            if each.reason
-        ),
+        say("{period}: {reason}", period=_PERIODS[each.period], reason=each.reason)
+        for each in model.typical[:2]
+        if each.reason
     ]
-    caption = say("Measured levels against the prediction for the typical traffic")
-    return Table("periods-typical", caption, columns, rows, notes=notes)
+    caption = say("{model}: measured levels against the typical traffic", model=model.fit.model)
+    return Table(f"periods-typical-{name}", caption, columns, rows, notes=notes)
