@@ -57,3 +57,14 @@ def run(capsys):
         return Run(stop.value.code or 0, *capsys.readouterr())
 
     return run
+
+
+@pytest.fixture
+def cluster(tmp_path):
+    """A scheduler with no workers yet: `cluster.add_workers(2)`, `cluster.address`."""
+    from tests.cluster import Cluster
+
+    pytest.importorskip("distributed")
+    cluster = Cluster(tmp_path)
+    yield cluster
+    cluster.close()

@@ -12,6 +12,7 @@ from railnoise.assess.control import compare_position
 from railnoise.assess.events import marker_exclusions
 from railnoise.assess.gating import Gating, gate, survey_weather
 from railnoise.assess.levels import measure_levels
+from railnoise.assess.mapping import map_receptors
 from railnoise.assess.measured import Measured
 from railnoise.assess.prediction import predict_position
 from railnoise.assess.provenance import fingerprints
@@ -59,6 +60,7 @@ def assess_survey(
         inputs=fingerprints(files, folder),
         positions=positions,
         appraisal=appraisal,
+        noise_map=map_receptors(survey, {each.name: each.reconciliation for each in positions}),
         checklist=checklist(survey, positions),
         warnings=(*_named_warnings(positions), *appraisal.warnings),
     )

@@ -10,6 +10,7 @@ from railnoise.assess.character import Character
 from railnoise.assess.control import Comparison
 from railnoise.assess.events import EventResults
 from railnoise.assess.levels import Levels
+from railnoise.assess.mapping.results import ReceptorMap
 from railnoise.assess.prediction import PositionPrediction
 from railnoise.assess.provenance import InputFile
 from railnoise.assess.reading import Inputs
@@ -75,6 +76,7 @@ class Assessment:
     inputs: tuple[InputFile, ...] = field(repr=False)
     positions: tuple[PositionResult, ...] = field(repr=False)
     appraisal: Appraisal = field(repr=False)
+    noise_map: ReceptorMap | None = field(repr=False)  # drawn only: it needs the extra `map`
     checklist: tuple[Check, ...] = field(repr=False)
     warnings: tuple[str, ...] = field(repr=False)
 

@@ -15,6 +15,7 @@ from railnoise.report.sections.character import character_blocks
 from railnoise.report.sections.control import control_blocks
 from railnoise.report.sections.events import event_blocks
 from railnoise.report.sections.levels import levels_blocks, reading_blocks
+from railnoise.report.sections.map import receptor_map_blocks
 from railnoise.report.sections.prediction import prediction_blocks
 from railnoise.report.sections.reconciliation import reconciliation_blocks
 from railnoise.report.sections.weather import gating_blocks, weather_blocks
@@ -180,6 +181,7 @@ def _impacts(assessment: Assessment) -> list[Block]:
         Paragraph(no_verdict),
         *author.written(assessment.survey.report.impacts, wanted, "report.impacts"),
         *appraisal_blocks(assessment.appraisal),
+        *receptor_map_blocks(assessment.noise_map),
     ]
 
 

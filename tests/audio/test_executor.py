@@ -1,10 +1,6 @@
 """The executor, locally and on a real Dask scheduler with two worker processes on loopback."""
 
-import json
-import os
-import subprocess
 import sys
-import time
 from pathlib import Path
 
 import pytest
@@ -16,57 +12,6 @@ from railnoise.assess.recordings import meter_recordings, metering, open_recordi
 from railnoise.core.errors import InputError
 from railnoise.core.options import ReadOptions
 from tests.audio.waves import hiss, warned, write
-
-LOOPBACK = ("--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0")
-
-
-def wait_for(condition):
-    deadline = time.monotonic() + 120
-    while not (found := condition()):
-        assert time.monotonic() < deadline
-        time.sleep(0.05)
-    return found
-
-
-class Cluster:
-    def __init__(self, folder):
-        self.folder, self.workers = folder, []
-        self._file = folder / "scheduler.json"
-        self.scheduler = self._start("dask_scheduler", "--port", "0")
-
-    def _start(self, program, *options):
-        command = [sys.executable, "-m", f"distributed.cli.{program}", *LOOPBACK, *options]
-        environment = os.environ | {"PYTHONPATH": str(Path(__file__).parents[2])}
-        command += ["--scheduler-file", str(self._file)]
-        return subprocess.Popen(
-            command, cwd=self.folder, env=environment, stderr=subprocess.DEVNULL
-        )
-
-    @property
-    def address(self):
-        wait_for(lambda: self._file.exists() and self._file.read_bytes().rstrip().endswith(b"}"))
-        return json.loads(self._file.read_bytes())["address"]
-
-    def add_workers(self, count):
-        from distributed import Client
-
-        options = ("--no-nanny", "--nthreads", "1", "--local-directory", str(self.folder))
-        self.workers += [self._start("dask_worker", *options) for _ in range(count)]
-        with Client(self.address, set_as_default=False) as client:
-            client.wait_for_workers(count, timeout=120)
-
-    def close(self):
-        for process in (*self.workers, self.scheduler):
-            process.kill()
-            process.wait()
-
-
-@pytest.fixture
-def cluster(tmp_path):
-    pytest.importorskip("distributed")
-    cluster = Cluster(tmp_path)
-    yield cluster
-    cluster.close()
 
 
 def test_results_come_in_order_and_a_failure_stops_nothing(tmp_path):

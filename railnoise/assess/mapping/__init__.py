@@ -1,6 +1,13 @@
 """Noise maps. Apart from this module and `results`, the package needs the extra `map`."""
 
+from collections.abc import Mapping
 from importlib import import_module
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from railnoise.assess.mapping.results import ReceptorMap
+    from railnoise.assess.reconciliation import Reconciliation
+    from railnoise.assess.survey.model import Survey
 
 
 def missing_library() -> str | None:
@@ -11,3 +18,14 @@ def missing_library() -> str | None:
         except ImportError:
             return name
     return None
+
+
+def map_receptors(
+    survey: "Survey", reconciliations: Mapping[str, "Reconciliation"]
+) -> "ReceptorMap | None":
+    """Return the map for a survey's report, or None without the extra or anything to map."""
+    if not survey.traffic or "steam" not in survey.prediction.models or missing_library():
+        return None
+    from railnoise.assess.mapping.receptors import receptor_map
+
+    return receptor_map(survey, reconciliations)

@@ -41,7 +41,7 @@ class Site:
     carrier: Carrier
 
     def powers(self, position: Position, name: str) -> Iterator[tuple[worksheet.Row, Floats]]:
-        """Yield the worksheet's rows for one type of traffic, with the power that each stands for."""
+        """Yield the worksheet's rows for one type of traffic, each with its power."""
         trains = [each for each in typical_trains(self.survey) if each.name == name]
         with open_scene(self.survey, position) as scene:
             for layer, (period, hours) in enumerate(PERIODS.items()):

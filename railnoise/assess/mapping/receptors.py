@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
 
 import numpy as np
 
@@ -16,7 +17,7 @@ from railnoise.assess.survey.model import Position, Survey
 from railnoise.core.decibel import Floats, decibels
 from railnoise.core.text import say
 from railnoise.predict.corridor.land import FLAT, index_walls
-from railnoise.predict.corridor.lines import line_energy
+from railnoise.predict.corridor.lines import Track, line_energy
 from railnoise.predict.corridor.routes import Route
 from railnoise.predict.steam import REFERENCE_DISTANCE
 
@@ -26,30 +27,31 @@ _ROWS, _COLUMNS = 48, 160
 def receptor_map(
     survey: Survey, reconciliations: Mapping[str, Reconciliation]
 ) -> ReceptorMap | None:
-    """Return STEAM around the first receptor, or None if the survey gives no plan to draw."""
+    """Return STEAM around the first receptor whose site a level plan can show, or None."""
     receptors = [
         (each, distance)
         for each in survey.position
         if not survey.is_control(each) and (distance := _distance(each)) <= CORRIDOR
     ]
-    if not receptors or not survey.traffic or "steam" not in survey.prediction.models:
-        return None
-    position, distance = receptors[0]
-    site = survey_site(survey, position, reconciliations)
-    try:
-        with open_scene(survey, position) as scene:
+    for position, distance in receptors:
+        site = survey_site(survey, position, reconciliations)
+        with suppress(Unavailable), open_scene(survey, position) as scene:
             segments = scene.segments()
-        laid = list(_routes(site, distance))
-    except Unavailable:
-        return None
-    if not laid or not _is_plain(segments, position):
-        return None
-    track, model = lay_track(laid), site.model()
+            if _is_plain(segments, position) and (laid := list(_routes(site, distance))):
+                marks = tuple((each.name, far) for each, far in receptors)
+                return _around(site, segments, lay_track(laid), marks)
+    return None
+
+
+def _around(
+    site: Site, segments: Sequence[Segment], track: Track, marks: tuple[tuple[str, float], ...]
+) -> ReceptorMap:
+    position, distance, model = site.position, _distance(site.position), site.model()
     walls = np.array(
         [_wall(piece, distance) for each in segments for piece in each.pieces() if piece.barrier]
     ).reshape(-1, 5)
     south = min(distance - each.distance for each in segments) - 5
-    spacing = (max(1.5 * max(far for _, far in receptors), 75) - south) / _ROWS
+    spacing = (max(1.5 * max(far for _, far in marks), 110) - south) / _ROWS
     xs = (np.arange(_COLUMNS) + 0.5 - _COLUMNS / 2) * spacing
     ys = south + (np.arange(_ROWS)[::-1] + 0.5) * spacing
     x, y = (each.ravel() for each in np.meshgrid(xs, ys))
@@ -70,7 +72,6 @@ def receptor_map(
         "level at its own height.",
         position=position.name,
     )
-    marks = tuple((each.name, far) for each, far in receptors)
     return ReceptorMap(picture, marks, (*model.notes, note))
 
 

@@ -64,7 +64,7 @@ def map_crs(points: Floats, source: Any, file: Path) -> tuple[Any, float]:
 
 
 def _scale_error(places: Floats, crs: Any, file: Path) -> float:
-    """Return the largest share by which a system misstates a step east or north on the ellipsoid."""
+    """Return the largest share by which a system misstates a step east or north."""
     step, squashing = 1e-4, 0.00669438  # degrees; WGS 84's eccentricity squared
     latitude = np.radians(places[:, 1])
     bulge = 1 - squashing * np.sin(latitude) ** 2

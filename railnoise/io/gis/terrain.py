@@ -18,11 +18,11 @@ from rasterio.transform import Affine
 from railnoise.core.errors import InputError
 from railnoise.core.text import say
 
-# Heights are resampled in fixed blocks of this many cells, so that they are the same whichever
+# Heights are resampled in fixed blocks of this many metres, so that they are the same whichever
 # tile asks for them.
-_BLOCK = 100
+_BLOCK = 1000.0
 _LOWEST, _HIGHEST = -500.0, 9000.0  # m; anything else is a code for "no data"
-_OPENING = threading.Lock()  # warning filters belong to the whole process
+_READING = threading.Lock()  # rasterio changes the warning filters, which all threads share
 
 
 @dataclass(frozen=True)
@@ -63,7 +63,7 @@ def read_heights(
     file: TerrainFile, bounds: tuple[float, float, float, float]
 ) -> tuple[NDArray[np.float32], float, float]:
     """Return heights at cell centres from south to north, and x and y of the first centre."""
-    side = _BLOCK * file.spacing
+    side = round(_BLOCK / file.spacing) * file.spacing
     west, south = (math.floor((each - file.spacing) / side) for each in bounds[:2])
     east, north = (math.floor((each + file.spacing) / side) + 1 for each in bounds[2:])
     with _opened(file.path) as raster:
@@ -77,7 +77,7 @@ def read_heights(
 
 
 def _block(raster: Any, file: TerrainFile, west: float, north: float) -> NDArray[np.float32]:
-    block = np.full((_BLOCK, _BLOCK), np.nan, np.float32)
+    block = np.full((round(_BLOCK / file.spacing),) * 2, np.nan, np.float32)
     # Files often use the customary code for "no data" without declaring it.
     customary = {"int16": -32768, "int32": -9999, "float32": -9999, "float64": -9999}
     rasterio.warp.reproject(
@@ -98,11 +98,9 @@ def _opened(path: Path) -> Iterator[Any]:
     if not path.exists():
         raise InputError("There is no such file", "Check its name, on every machine used", path)
     try:
-        with rasterio.Env(GDAL_CACHEMAX=64 << 20):
-            with _OPENING, warnings.catch_warnings():
-                warnings.simplefilter("ignore", rasterio.errors.NotGeoreferencedWarning)
-                raster = rasterio.open(path)
-            with raster:
+        with _READING, warnings.catch_warnings(), rasterio.Env(GDAL_CACHEMAX=64 << 20):
+            warnings.simplefilter("ignore", rasterio.errors.NotGeoreferencedWarning)
+            with rasterio.open(path) as raster:
                 yield raster
     except (rasterio.errors.RasterioError, rasterio.errors.CRSError) as error:
         raise InputError(

@@ -30,6 +30,7 @@ SECTOR = 0.04  # a sector's length over its distance: 2.3° when it is seen squa
 # How a segment follows the one before it.
 NEW_ROUTE, CHANGE, SAME = 0, 1, 2
 _LENGTH, _WEIGHT, _TURN, _X, _Y, _DECK, _DISTANCE, _SEGMENT = range(8)  # what a sector has
+_OPEN = 0.9  # a ray that one of STEAM's barriers meets keeps a third at most
 _DISAGREEMENT = 1.26  # rays that differ by 1 dB have all the sectors between them screened too
 
 
@@ -72,8 +73,8 @@ def line_energy(
     """Return 10^(L/10) by layer, receiver height and cell.
 
     `cells` has rows of x, y and the distance within which track is heard. Under STEAM's rule all
-    of that track adds up; otherwise the loudest place of the loudest train counts. Track beyond
-    `sight` is screened like the last of it within.
+    of that track adds up; otherwise the loudest place of the loudest train counts. Under STEAM's
+    rule, what screens the last track within `sight` is taken to run on beside the rest.
     """
     terrain, walls, rule = site
     distinct, which = np.unique(emitters.heights, return_inverse=True)
@@ -82,7 +83,7 @@ def line_energy(
     room = 8 * len(spans) + 10_000
     scratch = (
         np.empty((room, 8)),
-        np.ones((room, len(distinct) * len(heights))),
+        np.ones((room, len(distinct) * len(heights) * (1 + rule.is_steam))),
         np.zeros((2, room + 1)),
         workspace(terrain, walls),
     )
@@ -205,9 +206,8 @@ def _screen(
                     cast_ray(terrain, walls, rule, source, receiver, heights, work, shares[each])
         last, turned = index, 0.0
     if last < 0:
-        shares[:count].fill(1.0)
-    else:
-        _blend(shares, last + 1, count, last, last)
+        shares[0].fill(1.0)
+    _blend(shares, last + 1, count, max(last, 0), max(last, 0))
 
 
 @inner
@@ -232,18 +232,44 @@ def _loudest(sums: Floats, count: int, length: float) -> float:
 
 
 @inner
-def _accumulate(
-    sectors: Floats, power: Floats, shares: Floats, alpha: float, sums: Floats
-) -> float:
+def _accumulate(sectors: Floats, power: Floats, shares: Floats, sums: Floats) -> float:
     """Sum length and energy along the sectors, and return all the energy."""
     length = heard = 0.0
     for index in range(len(sectors)):
-        part = power[int(sectors[index, _SEGMENT])] * sectors[index, _WEIGHT] * shares[index]
-        if alpha and part:
-            part *= (REFERENCE_DISTANCE / sectors[index, _DISTANCE]) ** alpha
-        length, heard = length + sectors[index, _LENGTH], heard + part
+        length += sectors[index, _LENGTH]
+        heard += power[int(sectors[index, _SEGMENT])] * sectors[index, _WEIGHT] * shares[index]
         sums[0, index + 1], sums[1, index + 1] = length, heard
     return heard
+
+
+@inner
+def _fade(sectors: Floats, shares: Floats, sight: float, grazing: float) -> None:
+    """Weaken the screening beyond sight, where a path difference shrinks with the distance."""
+    for index in range(len(sectors)):
+        nearness = sight / sectors[index, _DISTANCE]
+        for pair in range(shares.shape[1] // 2 if nearness < 1 else 0):
+            if shares[index, pair] < grazing:
+                depth = 1 / shares[index, pair] - 1 / grazing
+                shares[index, pair] = 1 / (1 / grazing + depth * nearness)
+
+
+@inner
+def _steam_sum(
+    sectors: Floats, power: Floats, shares: Floats, grounds: Floats, alpha: float
+) -> float:
+    """Return all the energy. As in STEAM, a screened stretch takes the mean of its shares."""
+    total = heard = in_view = passing = 0.0
+    for index in range(len(sectors)):
+        part = power[int(sectors[index, _SEGMENT])] * sectors[index, _WEIGHT]
+        if part:
+            softness = (REFERENCE_DISTANCE / sectors[index, _DISTANCE]) ** alpha
+            heard += part * softness * grounds[index]
+            in_view, passing = in_view + part, passing + part * shares[index]
+        is_last = index == len(sectors) - 1
+        if in_view and (is_last or (shares[index] < _OPEN) != (shares[index + 1] < _OPEN)):
+            total += heard * passing / in_view
+            heard = in_view = passing = 0.0
+    return total
 
 
 @kernel
@@ -273,19 +299,22 @@ def _sweep(
             run = sectors[:count]
             if terrain.heights.size or walls.up:
                 _screen(terrain, walls, rule, run, receiver, heights, sight, work, shares)
+                if rule.is_steam:
+                    _fade(run, shares, sight, rule.passing[0])
             for emitter in range(len(which)):
                 layer = emitters.layers[emitter]
                 length = min(emitters.lengths[emitter], track.loops[segment - 1])
                 for floor in range(len(receivers)):
-                    path = (emitters.heights[emitter] + receivers[floor]) / HIGHEST_PATH
-                    share = shares[:, which[emitter] * len(receivers) + floor]
-                    alpha = look_up(rule.exponents, path)
-                    heard = _accumulate(run, track.power[:, emitter], share, alpha, sums)
-                    so_far = total[layer, floor, index]
+                    pair = which[emitter] * len(receivers) + floor
+                    power, so_far = track.power[:, emitter], total[layer, floor, index]
                     if rule.is_steam:
-                        total[layer, floor, index] = so_far + heard
-                    elif heard > so_far:
-                        total[layer, floor, index] = max(so_far, _loudest(sums, count, length))
+                        path = (emitters.heights[emitter] + receivers[floor]) / HIGHEST_PATH
+                        alpha = look_up(rule.exponents, path)
+                        grounds = shares[:, shares.shape[1] // 2 + pair]
+                        so_far += _steam_sum(run, power, shares[:, pair], grounds, alpha)
+                    elif _accumulate(run, power, shares[:, pair], sums) > so_far:
+                        so_far = max(so_far, _loudest(sums, count, length))
+                    total[layer, floor, index] = so_far
 
 
 @kernel

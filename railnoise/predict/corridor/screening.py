@@ -23,7 +23,8 @@ Point = tuple[float, float, float]  # x, y and the height of the ground or the r
 
 NEAREST = 1.0  # m; a receiver nearer to a source counts as this far
 _GRAZING = 1e-3  # m; rounding in the terrain must not break a line of sight
-_OPTIONS = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
+# Compiled code here makes no arrays, so it can do without counting references to them (_nrt).
+_OPTIONS = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True, "_nrt": False}
 
 
 def kernel(function: Function) -> Function:
@@ -126,18 +127,18 @@ def _outline(
         heights, spacing = terrain.heights, terrain.spacing
         u, v = (source[0] - terrain.west) / spacing, (source[1] - terrain.south) / spacing
         du, dv = (receiver[0] - source[0]) / spacing, (receiver[1] - source[1]) / spacing
-        flat, along, across = heights.reshape(-1), 1, heights.shape[1]
+        lines = heights.T
         if abs(dv) > abs(du):
-            u, v, du, dv, along, across = v, u, dv, du, across, along
+            u, v, du, dv, lines = v, u, dv, du, heights
         step, inverse = 1 if du > 0 else -1, 1 / du
         first = math.floor(u) + 1 if du > 0 else math.ceil(u) - 1
         last = math.ceil(u + du) if du > 0 else math.floor(u + du)
         for line in range(first, last, step):
             share = (line - u) * inverse
             side = v + dv * share
-            node = int(side)
-            at = line * along + node * across
-            height = flat[at] + (flat[at + across] - flat[at]) * (side - node)
+            at, node = np.uintp(line), np.uintp(int(side))  # unsigned indices need no wrapping
+            near, far = lines[at, node], lines[at, node + np.uintp(1)]
+            height = near + (far - near) * (side - int(side))
             if height > source[2] + rise * share:
                 while wall < tops and work[0, wall] < share:
                     count = _push(work, count, work[0, wall], work[1, wall])
@@ -216,8 +217,9 @@ def cast_ray(
     """Fill `shares` with the energy that arrives, as a share of that over open, level ground.
 
     `heights` are those of the sources and of the receivers, each rising; `shares` takes every
-    receiver height for the first source height, then for the next. If the ground is unknown at
-    either end, it is taken as level.
+    receiver height for the first source height, then for the next. Under STEAM's rule the same
+    again follows, for the change in the ground's effect. If the ground is unknown at either end,
+    it is taken as level.
     """
     dx, dy = receiver[0] - source[0], receiver[1] - source[1]
     plan, (sources, receivers) = max(_slant(dx, dy), NEAREST), heights
@@ -231,7 +233,8 @@ def cast_ray(
     lowest = (source[0], source[1], rail + sources[0])
     below = (receiver[0], receiver[1], foot + receivers[0])
     count = _outline(terrain, uneven and plan > NEAREST, lowest, below, tops, work)
-    for pair in range(len(shares)):
+    pairs = len(sources) * len(receivers)
+    for pair in range(pairs):
         above_rail, above_foot = sources[pair // len(receivers)], receivers[pair % len(receivers)]
         start, end = rail + above_rail, foot + above_foot
         near, between, far, top = _over(work, count, plan, start, end)
@@ -244,7 +247,7 @@ def cast_ray(
             level = above_rail + above_foot
             alpha = look_up(rule.exponents, (level + added) / HIGHEST_PATH)
             alpha -= look_up(rule.exponents, level / HIGHEST_PATH)
-            share *= (REFERENCE_DISTANCE / plan) ** alpha
+            shares[pairs + pair] = (REFERENCE_DISTANCE / plan) ** alpha
         elif near:
             share = _iso_share(rule.wavelength, near, between, far, direct)
         elif tops:

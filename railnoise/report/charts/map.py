@@ -17,7 +17,7 @@ from railnoise.core.text import say
 from railnoise.report.charts import style
 from railnoise.report.language import Words
 
-_HALO = [withStroke(linewidth=2.4, foreground="white")]
+_HALO = [withStroke(linewidth=2.2, foreground="white")]
 _LINES: dict[str, tuple[str, dict[str, Any]]] = {
     "tunnel": (say("Tunnel"), {"color": style.INK, "linewidth": 0.9, "linestyle": ":"}),
     "track": (say("Track"), {"color": style.INK, "linewidth": 0.9}),
@@ -67,6 +67,14 @@ def draw_receptors(figure: Figure, words: Words, result: ReceptorMap) -> None:
     """Draw the land beside the track with the receptors on it."""
     labels = say("Along the track (m)"), say("From the track (m)")
     panels, entries = _draw(figure, words, result.picture, 1.0, labels)
+    west, south, east, north = result.picture.bounds
+    for axes, sheet in zip(panels, result.picture.sheets, strict=True):
+        levels = np.ma.masked_invalid(sheet.levels)
+        crossed = [each for each in result.picture.limits if levels.min() < each < levels.max()]
+        if crossed:
+            place = {"extent": (west, east, south, north), "origin": "upper"}
+            lines = axes.contour(levels, crossed, **place, colors=style.INK, linewidths=0.4)
+            axes.clabel(lines, fmt="%g", fontsize=7)
     for index, (name, distance) in enumerate(result.receptors):
         look = style.series(index) | {"linestyle": "none", "color": "white", "markersize": 6}
         for axes in panels:
@@ -80,7 +88,7 @@ def _draw(
 ) -> tuple[list[Axes], list[tuple[Artist, str]]]:
     rows, columns, shape = _arrangement(picture)
     panels = list(figure.subplots(rows, columns, sharex=True, sharey=True, squeeze=False).flat)
-    colours = matplotlib.colormaps["YlOrRd"](np.linspace(0.06, 0.95, len(picture.limits) + 1))
+    colours = matplotlib.colormaps["YlOrRd"](np.linspace(0.06, 0.88, len(picture.limits) + 1))
     norm = BoundaryNorm([-1e3, *picture.limits, 1e3], len(colours))
     west, south, east, north = np.divide(picture.bounds, unit)
     width = max(east - west, (north - south) / shape)
@@ -90,7 +98,7 @@ def _draw(
         axes.imshow(sheet.levels, extent=(west, east, south, north), **look)  # type: ignore[arg-type]
         for kind, ends in picture.lines.items():
             if len(ends) and width * unit < _CLOSE_UP:
-                halo = _HALO if kind != "track" or unit == 1 else []
+                halo = _HALO if width * unit < _CLOSE_UP / 3 else []
                 line = _joined(ends).T / unit
                 (drawn[kind],) = axes.plot(*line, **_LINES[kind][1], path_effects=halo)
         axes.set_title(words(sheet_title(sheet.quantity, sheet.height)))
@@ -98,6 +106,7 @@ def _draw(
         axes.set_ylim((south + north - width * shape) / 2, (south + north + width * shape) / 2)
         axes.set(xlabel=words(labels[0]), ylabel=words(labels[1]))
         axes.locator_params(nbins=8 // columns)
+        axes.grid(False)
         axes.label_outer()
     edges = (np.nan, *picture.limits, np.nan)
     present = {
