@@ -149,7 +149,7 @@ def gate(
         warnings += _record_warnings(weather, whole, zone_of(history), flags, total)
         warnings += _station_warnings(stations, whole)
     warnings += _choice_warnings(limits, by_hand, asked, zone_of(history))
-    if total and lost.sum() > total - 1e-3:
+    if lost.any() and lost.sum() > total - 1e-3:
         warnings.append(say("All of the measured time is excluded."))
     return Gating(
         excluded=tuple(piece for piece, time in zip(pieces, lost, strict=True) if time),

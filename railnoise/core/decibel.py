@@ -1,5 +1,6 @@
 """Decibel arithmetic. A missing level is NaN; no sound at all is minus infinity."""
 
+from bisect import bisect_left
 from typing import Any
 
 import numpy as np
@@ -66,8 +67,21 @@ def exceeded(levels: ArrayLike, weights: ArrayLike, percents: ArrayLike) -> Floa
         ranks = np.ceil(shares * values.size * (1 - 1e-12)).astype(int).clip(1, values.size) - 1
         values.partition(np.unique(ranks))
         return np.asarray(values[ranks], dtype=np.float64)
-    values, weight = values[known], weight[known]
-    order = np.argsort(values)
-    below = np.cumsum(weight[order])
-    ranks = np.searchsorted(below, shares * below[-1] * (1 - 1e-12)).clip(0, values.size - 1)
-    return np.asarray(values[order[ranks]], dtype=np.float64)
+    # Nearly all rows are of one length. Sorting those without their weights saves most of the room.
+    usual = float(np.median(weights))
+    is_odd = known & (weight != usual)
+    common, odd = values[known & ~is_odd], values[is_odd]
+    common.sort()
+    order = np.argsort(odd)
+    odd, below = odd[order], np.r_[0.0, np.cumsum(weight[is_odd][order])]
+
+    def time_up_to(level: float) -> float:
+        count = np.searchsorted(common, level, "right")
+        return float(usual * count + below[np.searchsorted(odd, level, "right")])
+
+    def lowest(time: float) -> float:
+        found = (each[bisect_left(each, time, key=time_up_to) :][:1] for each in (common, odd))
+        return float(np.concatenate(list(found)).min())
+
+    times = shares * (usual * common.size + below[-1]) * (1 - 1e-12)
+    return np.reshape([lowest(time) for time in times.flat], shares.shape)

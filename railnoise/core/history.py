@@ -197,17 +197,17 @@ def _keep(history: History, opens: Instants, closes: Instants) -> History:
     kept = kept.assign_coords(time=time).assign(duration=("time", duration))
     if not np.array_equal(duration, lengths):
         kept = kept.assign_attrs(stated={})
-    return _forget_extremes(kept, np.r_[head[late > 0], tail[early > 0]])
+    return _forget_extremes(kept, np.r_[head[late > 0], tail[early > 0]], copy=count.size == 1)
 
 
-def _forget_extremes(history: History, rows: NDArray[np.intp]) -> History:
+def _forget_extremes(history: History, rows: NDArray[np.intp], *, copy: bool) -> History:
     """Blank what cannot be shared by time: a maximum may have fallen in the part that is gone."""
     if not rows.size:
         return history
     blanked = {}
     for name in level_names(history):
         if not name.endswith(("eq", "F", "S", "I")):
-            values = history[name].values.copy()
+            values = history[name].values.copy() if copy else history[name].values
             values[rows] = np.nan
             blanked[name] = ("time", values)
     return history.assign(blanked)

@@ -30,6 +30,17 @@ def test_percentiles_count_time_not_rows():
     assert exceeded([40, 70, 71, 72], [97, 1, 1, 1], [1, 10]).tolist() == [71, 40]
 
 
+@pytest.mark.parametrize("seed", range(20))
+def test_a_row_twice_as_long_counts_as_two_rows(seed):
+    random = np.random.default_rng(seed)
+    levels = random.integers(40, 70, (30, 4)).astype(np.float32)
+    levels[random.random(levels.shape) < 0.2] = np.nan
+    lengths, percents = random.integers(1, 2 + seed % 4, 30), [0, 1, 10, 50, 90, 99, 100]
+    repeated = levels.repeat(lengths, axis=0)
+    expected = np.nanpercentile(repeated, 100 - np.array(percents), method="inverted_cdf")
+    assert exceeded(levels, 0.1 * lengths[:, None], percents).tolist() == expected.tolist()
+
+
 @pytest.mark.parametrize(
     ("band", "a", "c"),  # IEC 61672-1, Table 3
     [(16, -56.7, -8.5), (31.5, -39.4, -3.0), (100, -19.1, -0.3), (4000, 1.0, -0.8)],
