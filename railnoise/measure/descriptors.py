@@ -144,9 +144,15 @@ class _Spread:
     def of(history: History, percents: tuple[int, ...]) -> "_Spread":
         # Short LAeq rows use all of the sound; one LAF reading a second would skip most of it.
         sampled = ["LAF"] if history.sizes["time"] and step(history) <= 0.125 else []
-        name = _best(history, (SAMPLES, *sampled, "LAeq"), 0.99) or "LAeq"
+        # Digital silence has no level, so it is no part of the spread.
+        silent = np.isneginf(history["LAeq"].values)
+        heard = 1 - durations(history).sum(where=silent) / (_valid_seconds(history) or 1.0)
+        name = _best(history, (SAMPLES, *sampled, "LAeq"), 0.99 * heard) or "LAeq"
+        levels = history[name].values
+        if name != SAMPLES and silent.any():
+            levels = np.where(silent, np.nan, levels)
         own = [history[f"L{n}"].values if f"L{n}" in history else None for n in percents]
-        return _Spread(name, history[name].values, durations(history), own, percents)
+        return _Spread(name, levels, durations(history), own, percents)
 
     def within(self, rows: slice, valid_seconds: float) -> Floats:
         levels, lengths = self.levels[rows], self.lengths[rows]
