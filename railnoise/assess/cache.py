@@ -17,6 +17,7 @@ Result = TypeVar("Result")
 
 MOST_BYTES = 4 << 30  # about half a year of audio at one row a second
 _SUFFIX = ".cached"
+_SPOT = 4096  # bytes
 _SETTLED = 3.0  # s: a file changed more recently could change again under the same time stamp
 
 
@@ -54,22 +55,28 @@ def remembered(
 
 
 def content_digest(path: Path, first: int = 0, end: int | None = None) -> str:
-    """Return the SHA-256 of a file's bytes [first, end). An unchanged file is read only once."""
+    """Return the SHA-256 of a file's bytes [first, end). An unchanged file is hashed only once."""
     state = path.stat()
+    end = state.st_size if end is None else end
+    is_settled = abs(time.time() - max(state.st_mtime, state.st_ctime)) > _SETTLED
+    identity = (str(path), state.st_ino, state.st_size, state.st_mtime_ns, state.st_ctime_ns)
+    # Windows keeps no time of change, and a recorder whose clock is not set repeats its names,
+    # sizes and times on every card. So a few of the bytes are always looked at.
+    spots = (first, (first + end) // 2, max(first, end - _SPOT))
+    glimpse = _digest(path, [(spot, min(spot + _SPOT, end)) for spot in spots])
+    key = (identity, first, end, glimpse)
+    return remembered(key, lambda: _digest(path, [(first, end)]), lambda _: is_settled)
 
-    def digest() -> str:
-        total, buffer = hashlib.sha256(), memoryview(bytearray(1 << 18))
-        left = (state.st_size if end is None else end) - first
-        with path.open("rb", buffering=0) as stream:
-            stream.seek(first)
+
+def _digest(path: Path, ranges: list[tuple[int, int]]) -> str:
+    total, buffer = hashlib.sha256(), memoryview(bytearray(1 << 18))
+    with path.open("rb", buffering=0) as stream:
+        for first, end in ranges:
+            left = end - stream.seek(first)
             while left > 0 and (count := stream.readinto(buffer[:left])):
                 total.update(buffer[:count])
                 left -= count
-        return total.hexdigest()
-
-    is_settled = abs(time.time() - max(state.st_mtime, state.st_ctime)) > _SETTLED
-    identity = (str(path), state.st_ino, state.st_size, state.st_mtime_ns, state.st_ctime_ns)
-    return remembered((identity, first, end), digest, lambda _: is_settled)
+    return total.hexdigest()
 
 
 def prune() -> None:

@@ -190,3 +190,25 @@ def test_floating_point_passes_full_scale_unharmed_unless_its_top_is_flat(tmp_pa
     history = metered(encoded(tmp_path, samples, "WAV", "FLOAT"))
     assert history.LAeq.values[0] == approx(130, abs=0.01)
     assert history.overload.values.tolist() == [False, True]
+
+
+def test_two_equal_samples_about_a_crest_are_no_flat_top(tmp_path):
+    samples = np.tile([0, 1.5, 1.5, 0, -1.5, -1.5], RATE // 6)  # a clean 8 kHz tone
+    assert not metered(encoded(tmp_path, samples, "WAV", "FLOAT")).overload.any()
+
+
+@pytest.mark.parametrize("closing", [bytes(300), b"TAG" + b"x" * 125], ids=["padding", "tag"])
+def test_a_makers_own_chunk_is_not_taken_for_audio_when_more_follows_it(tmp_path, closing):
+    path = write(tmp_path / "a.wav", tone(1), after=chunk(b"vndr", b"\x7f" * 2000))
+    path.write_bytes(path.read_bytes() + closing)
+    assert describe(path).frames == RATE
+
+
+@pytest.mark.parametrize("encoding", ["G721_32", "GSM610"])
+def test_an_encoding_that_cannot_seek_is_read_from_any_frame(tmp_path, encoding):
+    path, first = tmp_path / "a.wav", 70_001
+    soundfile.write(path, hiss(10, 100, 8000), 8000, encoding)
+    samples = np.empty(999, np.float32)
+    with open_channel(describe(path), 0, first) as fill:
+        fill(samples)
+    assert np.array_equal(samples, soundfile.read(path, first + 999, dtype="float32")[0][first:])

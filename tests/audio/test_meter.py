@@ -135,3 +135,16 @@ def test_a_recording_that_fades_in_starts_without_a_click(fade):
     pressure *= np.minimum(1, np.arange(RATE) / (fade * RATE))
     after_silence = sound_levels(np.r_[np.zeros(RATE), pressure], RATE)
     assert sound_levels(pressure, RATE).LApeak.item() < after_silence.LApeak.values[1] + 2
+
+
+@pytest.mark.parametrize("step", [0.1, 1])
+def test_digital_silence_is_left_out_of_percentiles(step):
+    pressure = np.r_[sine(1000, 6, level=60), np.zeros(8 * RATE), sine(1000, 6, level=70)]
+    overall = overall_levels(sound_levels(pressure, RATE, step=step))
+    assert (overall.levels["L10"], overall.levels["L90"]) == approx((70, 60), abs=0.02)
+
+
+def test_a_steady_tone_of_a_few_cycles_reads_alike_on_every_detector():
+    history = sound_levels(sine(1000, 0.02), RATE)
+    for name in ("LAFmax", "LASmax", "LAImax"):
+        assert history[name].item() == approx(94, abs=0.1), name

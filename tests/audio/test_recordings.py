@@ -98,6 +98,17 @@ def test_the_cache_follows_content_and_settings(tmp_path, metered_rows):
     assert metered(path, cache=True).LAeq.values == approx(80, abs=0.01)
 
 
+def test_another_recording_with_the_same_name_size_and_times_is_metered(tmp_path, monkeypatch):
+    path = write(tmp_path / "REC0001.wav", tone(1))
+    state, stat = path.stat(), type(path).stat
+    # As on a memory card, or on Windows, the system tells nothing of the change.
+    monkeypatch.setattr(type(path), "stat", lambda at, **k: state if at == path else stat(at, **k))
+    monkeypatch.setattr(cache, "_SETTLED", -1.0)
+    assert metered(path, cache=True).LAeq.item() == approx(94, abs=0.01)
+    write(path, tone(1, 80))
+    assert metered(path, cache=True).LAeq.item() == approx(80, abs=0.01)
+
+
 def test_an_interrupted_run_goes_on_where_it_stopped(tmp_path, monkeypatch, metered_rows):
     monkeypatch.setattr(metering, "STRETCH", 1.0)
     recordings = open_recordings([write(tmp_path / "a.wav", tone(8, rate=8000), 8000)], OPTIONS)

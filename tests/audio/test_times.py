@@ -121,6 +121,12 @@ def test_numbered_pieces_with_one_stamp_follow_one_another(tmp_path):
     header = bext(XL2, "2026-06-0214:30:05")
     pieces = [clip(tmp_path, f"a_FS120.0dB(PK)_0{n}.wav", 3, before=header) for n in range(3)]
     assert [each.seconds for each in opened(*pieces)] == [9]
+    assert warned(metered(*pieces), "_00.wav and", "follow one another")
+
+
+def test_a_split_just_short_of_a_whole_second_loses_no_audio(tmp_path):
+    parts = clip(tmp_path, "20260602_143000.wav", 3.99), clip(tmp_path, "20260602_143003.wav", 2.01)
+    assert [each.seconds for each in opened(*parts)] == [6]
 
 
 def test_no_time_is_counted_twice(tmp_path):
@@ -135,7 +141,9 @@ def test_no_time_is_counted_twice(tmp_path):
 
 def test_a_pause_between_files_stays_a_gap(tmp_path):
     files = [write(tmp_path / f"20260602_14300{n}.wav", tone(2), RATE) for n in (0, 3)]
-    times = metered(*files).time.values
+    history = metered(*files)
+    assert warned(history, "Gaps", "1.0 s", "14:30:02 to 2026-06-02 14:30:03")
+    times = history.time.values
     assert ((times - times[0]) / np.timedelta64(1, "s")).tolist() == [0, 1, 3, 4]
 
 

@@ -8,6 +8,7 @@ import math
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import closing
 from dataclasses import dataclass, replace
+from itertools import pairwise
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -20,7 +21,7 @@ from railnoise.core.errors import InputError
 from railnoise.core.history import BANDS, History
 from railnoise.core.options import ReadOptions
 from railnoise.core.text import join, say
-from railnoise.core.time import span
+from railnoise.core.time import clock_text, seconds, span
 from railnoise.io.audio import byte_range
 from railnoise.measure.meter.faults import Clipping
 from railnoise.measure.meter.filters import bands_at
@@ -82,7 +83,8 @@ def meter_recordings(
     step = span(options.step)
     times = [each.start + np.arange(n) * step for each, n in zip(recordings, counts, strict=True)]
     table["duration"][np.isnan(table["duration"])] = 0.0
-    attributes = _attributes(recordings, _fault_warnings(table, errors))
+    warnings = [*_fault_warnings(table, errors), *_gap_warnings(recordings)]
+    attributes = _attributes(recordings, warnings)
     return to_history(table, np.concatenate(times), bands, **attributes)
 
 
@@ -201,6 +203,20 @@ def _fault_warnings(table: Rows, errors: Sequence[InputError]) -> list[str]:
             )
         )
     return warnings
+
+
+def _gap_warnings(recordings: Sequence[Recording]) -> Iterator[str]:
+    pauses = [(float(seconds(b.start - a.end)), a.end, b.start) for a, b in pairwise(recordings)]
+    if pauses := [pause for pause in pauses if pause[0] >= 0.05]:
+        _, start, end = max(pauses)
+        yield say(
+            "Gaps between the recordings: {count}, {total:.1f} s in all; the longest is from "
+            "{start} to {end}.",
+            count=len(pauses),
+            total=sum(pause[0] for pause in pauses),
+            start=clock_text(start, recordings[0].zone),
+            end=clock_text(end, recordings[0].zone),
+        )
 
 
 def _attributes(recordings: Sequence[Recording], warnings: Iterable[str]) -> dict[str, Any]:

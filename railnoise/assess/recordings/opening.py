@@ -20,8 +20,8 @@ from railnoise.core.time import seconds
 from railnoise.io.audio import AudioFile, describe
 from railnoise.measure.meter.levels import check_rate
 
-_ROUNDING = 0.95  # s by which whole-second stamps can miss the end of the file before
-_FINE_ROUNDING = 0.02  # s: the same for stamps with fractions
+_ROUNDING = 0.95  # s by which a whole-second stamp can be late; a second is a recorder's pause
+_FINE_ROUNDING = 0.02  # s by which a stamp with a fraction can miss the end of the file before
 _CALIBRATION_ONLY = 300.0  # s; a longer recording of the calibrator holds a measurement too
 _FULL_RANGE = 40_000  # Hz: the rate that holds all that the A weighting is specified for
 
@@ -138,11 +138,13 @@ def _follows(last: Recording, new: Recording) -> bool:
     forms = [(file.rate, file.channels, file.encoding) for file in (before, after)]
     if forms[0] != forms[1] or last.scale.full_scale != new.scale.full_scale:
         return False
-    gap = abs(float(seconds(new.start - last.end)))
+    gap = float(seconds(new.start - last.end))
     if not (before.metadata.start and after.metadata.start):
-        return gap < _FINE_ROUNDING and are_one_series(before, after)
-    is_fine = after.metadata.start.microsecond != 0
-    return gap < min(_FINE_ROUNDING if is_fine else _ROUNDING, last.seconds)
+        return abs(gap) < _FINE_ROUNDING and are_one_series(before, after)
+    if after.metadata.start.microsecond:
+        return abs(gap) < min(_FINE_ROUNDING, last.seconds)
+    # A stamp that is cut to the second can be early by all but a whole one.
+    return -min(1.0, last.seconds) < gap < min(_ROUNDING, last.seconds)
 
 
 def _overlap_warning(last: Recording, new: Recording, overlap: float) -> str:

@@ -129,13 +129,23 @@ def _by_stamps(stamps: dict[AudioFile, datetime], options: ReadOptions, timeline
     stamps = _mark_repeated_hour(stamps, zone) if zone else stamps
     if options.tz and not options.clock:
         stamps = _hold_offset(stamps, timeline)
-    previous = None
+    previous, pairs = None, []
     for file, stamp in stamps.items():
         if previous and stamps[previous] == stamp and _is_next_piece(previous, file):
             timeline.starts[file] = timeline.starts[previous] + span(previous.seconds)
+            pairs.append((previous.path.name, file.path.name))
         else:
             timeline.starts[file] = from_local(stamp, zone)
         previous = file
+    if pairs:
+        timeline.warnings.append(
+            say(
+                "Numbered files with one start time, such as {earlier} and {later}, are taken to "
+                "follow one another. Recordings of different microphones must be given separately.",
+                earlier=pairs[0][0],
+                later=pairs[0][1],
+            )
+        )
 
 
 def _is_next_piece(earlier: AudioFile, later: AudioFile) -> bool:

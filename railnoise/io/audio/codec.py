@@ -19,6 +19,15 @@ class _Stream(soundfile.SoundFile):  # type: ignore[misc]
         """soundfile would seek after each read, which restarts the MP3 decoder with a click."""
         return False
 
+    def skip(self, frames: int) -> None:
+        """Go from the start to a frame, by decoding where the encoding cannot seek (G.721, GSM)."""
+        if super().seekable():
+            self.seek(frames)
+            return
+        room = np.empty((1 << 16, self.channels), np.float32)
+        for done in range(0, frames, len(room)):
+            self.buffer_read_into(room[: frames - done], "float32")
+
 
 class _Mended(io.FileIO):
     """A WAV file as it would read had its length been written."""

@@ -94,14 +94,17 @@ def _real_size(stream: BinaryIO, offset: int, declared: int, end: int) -> tuple[
         stream.seek(after)
         following = stream.read(5).lstrip(b"\0")
         is_tagged = _KNOWN.match(following) or following[:4] in {b"ID3\3", b"ID3\4"}
-        if is_tagged or _fills(stream, after, end) or (declared and end - after <= _PADDING):
+        stream.seek(4)  # a tag or padding may follow the end that the RIFF header states
+        closes = min(end, 8 + int.from_bytes(stream.read(4), "little"))
+        is_chunks = _fills(stream, after, end) or _fills(stream, after, closes)
+        if is_tagged or is_chunks or (declared and end - after <= _PADDING):
             return declared, ""
     size = _end_of_audio(stream, after if after <= end else offset, end) - offset
     return size, "" if size == declared else "unfinished"
 
 
 def _fills(stream: BinaryIO, start: int, end: int) -> bool:
-    """Tell whether chunks, and nothing else, run from `start` to the end of the file."""
+    """Tell whether chunks, and nothing else, run from `start` to `end`."""
     return any(0 <= end - offset - size <= 1 for _, offset, size in _walk(stream, start, end))
 
 

@@ -35,7 +35,7 @@ def open_channel(file: AudioFile, channel: int, first: int = 0) -> Iterator[Fill
 
                 sound = stack.enter_context(open_codec(file.path, file.layout))
                 if first:
-                    sound.seek(first)
+                    sound.skip(first)
                 fill = partial(_fill_coded, sound, channel)
         yield explained(file.path)(fill)
 

@@ -57,6 +57,7 @@ class Chain:
             self._offset, self._states[:] = float(opening[0]), 0.0
             loop, heard = opening[:1], from_rest
         level, steady = resting_level(heard["eq"] / (edges[1] - position))
+        steady &= edges.size > 2  # a single block gives no loop
         heard = try_opening(level)
         # A steady sound goes round once more, which gives the detectors their ripple, though
         # never beyond what the opening itself reaches.

@@ -37,7 +37,8 @@ def find_faults(samples: Samples, edges: NDArray[np.int64], rate: int, clipping:
     np.equal(samples[1:], samples[:-1], out=repeats[1:])
     repeats[heads] = False
     if clipping.flat_only and clipped.any():
-        flat = repeats & (np.abs(samples) >= clipping.limit)
+        # Three samples, since the two either side of a crest are equal in any clean tone.
+        flat = repeats & np.roll(repeats, 1) & (np.abs(samples) >= clipping.limit)
         clipped = np.logical_or.reduceat(flat, heads)
     dropout = silent | broken
     run = round(_SILENCE * rate)
