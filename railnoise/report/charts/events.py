@@ -1,6 +1,7 @@
 """Events through the survey, single pass-bys, and rail against ambient by hour and by day."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import matplotlib.dates as mdates
@@ -118,19 +119,25 @@ def draw_hours(figure: Figure, words: Words, results: EventResults) -> None:
     levels = _finite([[hour.total, hour.rail, hour.ambient] for hour in hours])
     foot = 5 * (max(np.nanmin(levels), np.nanmin(levels[:, 0]) - 15) // 5) - 5
     total: dict[str, Any] = {"color": style.INK, "linewidth": 0.9}
-    _hourly(axes, results, "rail", baseline=foot, fill=True, color=style.SKY, linewidth=0)
+    # A bar would claim for the railway what is only a bound, so those hours get a mark alone.
+    known = replace(
+        results,
+        hours=tuple(replace(hour, rail=np.nan) if hour.upper_bound else hour for hour in hours),
+    )
+    has_bars = _hourly(axes, known, "rail", foot, fill=True, color=style.SKY, linewidth=0)
     _hourly(axes, results, "total", zorder=3, **total)
     entries: Entries = [
         (Line2D([], [], **total), words(say("Total"))),
-        (Patch(color=style.SKY), words(say("Rail"))),
     ]
+    if has_bars:
+        entries.append((Patch(color=style.SKY), words(say("Rail"))))
     if _hourly(axes, results, "ambient", zorder=4, **_AMBIENT):
         entries.append((Line2D([], [], **_AMBIENT), words(say("Ambient"))))
     if bounds := [hour for hour in hours if hour.upper_bound]:
         x = mdates.date2num(np.array([hour.start + span(1800) for hour in bounds]))
         size = 3.5 if len(hours) < 100 else 1.5
         (marks,) = axes.plot(x, [hour.rail for hour in bounds], markersize=size, zorder=5, **_BOUND)
-        entries.append((marks, words(say("Upper bound"))))
+        entries.append((marks, words(say("Rail, upper bound"))))
     axes.set_ylim(foot, np.nanmax(levels) + 4)
     axes.set_ylabel("LAeq (dBA)")
     _finish(axes, results, words, entries)
