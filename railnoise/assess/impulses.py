@@ -23,7 +23,6 @@ from railnoise.measure.prominence import impulse_adjustment
 
 ENOUGH = 20  # impulses for a representative LLM
 _LEAST_FOR_RATE = 1800.0  # s; a count is not scaled up to an hour from less
-_NOT_A_TIME = np.datetime64("NaT", "ns")
 
 
 @dataclass(frozen=True)
@@ -62,6 +61,7 @@ class Impulses:
     reason: str | None
     warnings: tuple[str, ...]
     zone: str = field(metadata=HIDDEN)
+    is_dated: bool = field(metadata=HIDDEN)
 
 
 def find_impulses(
@@ -92,7 +92,7 @@ def find_impulses(
     time, from_log = float(durations(searched).sum()), durations(log_only).sum() > 0.1
     hours = _hours(found, searched, extent(history)) if time and is_dated else ()
     result = Impulses(
-        impulses=tuple(found if is_dated else map(_undated, found)),
+        impulses=tuple(found),
         group=_group(found, bool(time)),
         count_is_minimum=bool(from_log),
         per_hour=len(found) * 3600 / time if time >= _LEAST_FOR_RATE else nan,
@@ -103,6 +103,7 @@ def find_impulses(
         reason=None if found else _why_none(history, valid, time, threshold),
         warnings=(),
         zone=zone_of(history),
+        is_dated=is_dated,
     )
     return replace(result, warnings=tuple(_warnings(result, valid, log_only)))
 
@@ -126,10 +127,6 @@ def _searchable(history: History) -> History:
     marks = np.where(searchable_rows(history), np.float32(0), np.float32(nan))
     names = ["duration", *(name for name in ("LAeq",) if name in history)]
     return history[names].assign(searchable=("time", marks))
-
-
-def _undated(impulse: Impulse) -> Impulse:
-    return replace(impulse, time=_NOT_A_TIME)
 
 
 def _group(impulses: Sequence[Impulse], searched: bool) -> Group:
@@ -179,9 +176,11 @@ def _warnings(result: Impulses, valid: History, log_only: History) -> Iterator[s
             "neither LAImax nor audio.",
             share=share,
         )
+    if result.impulses and not result.is_dated:
+        yield say("Without a start time, the impulses' times count from 1970-01-01 00:00.")
     if 0 < len(result.impulses) < ENOUGH:
         yield say(
-            "LLM rests on {count} impulse(s), fewer than the {enough} that make it representative.",
+            "Impulses in the LLM: {count}, fewer than the {enough} that make it representative.",
             count=len(result.impulses),
             enough=ENOUGH,
         )
@@ -195,6 +194,6 @@ def _warnings(result: Impulses, valid: History, log_only: History) -> Iterator[s
             yield say("Without LAeq beside LAImax, a short horn blast can pass for an impulse.")
     if overloads := sum(each.overload for each in result.impulses):
         yield say(
-            "{count} impulse(s) overloaded the meter. They are kept, and may be too low.",
+            "Impulses that overloaded the meter: {count}. They are kept, and may be too low.",
             count=overloads,
         )

@@ -22,6 +22,7 @@ DETECTOR, _FAST = 0.035, 0.125  # s: time constants
 STEP = 0.01  # s per row; the lengths below are in rows
 
 _JUMP = 6.0  # dB from the 50 ms before an onset to the 30 ms after it
+_JUMP_ON_DECAY = 4.0  # the same, while the impulse before is still ringing
 _BEFORE, _RISE, _AFTER = 5, 3, 3
 _APART = 18  # onsets closer than this are one impulse
 _LONGEST = 100  # an impulse has died away by then
@@ -171,9 +172,16 @@ def _onsets(short: Floats, opening: float) -> list[int]:
     # Just before it, on the decay of another; or a little earlier, since a rise takes time.
     before = np.minimum(means[_RISE : _RISE + short.size], means[: short.size])
     after = np.convolve(power[lead:], np.ones(_AFTER) / _AFTER, "valid")[: short.size]
-    jumped = decibels(after / before) >= _JUMP
+    jumps = decibels(after / before)
+    clear = _run_starts(jumps >= _JUMP).tolist()
     onsets: list[int] = []
-    for first in _run_starts(jumped).tolist():
+    floor = np.inf  # the sound before the present run
+    for first in sorted({*clear, *_run_starts(jumps >= _JUMP_ON_DECAY).tolist()}):
+        since = first - onsets[-1] if onsets else np.inf
+        if jumps[first] >= _JUMP:
+            floor = min(floor, before[first]) if since <= _LONGEST else before[first]
+        elif not (_APART <= since <= _LONGEST and 10 * floor < before[first]):
+            continue
         # `after` looks ahead, so the sound itself begins at one of the rows that it spans.
         ahead = power[lead + first : lead + first + _AFTER]
         onset = first + int(np.argmax(ahead >= after[first] * (1 - 1e-9)))

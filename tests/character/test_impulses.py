@@ -41,6 +41,15 @@ def test_bangs_are_resolved_on_a_slow_decay():
     check(noise(45, 6), [(3, 100), (3.25, 92), (3.5, 90)], decay=0.12)
 
 
+def test_a_falling_run_of_bangs_that_ring_into_each_other():
+    check(noise(45, 6), [(3 + 0.25 * n, 100 - 4 * n) for n in range(5)], decay=0.2)
+
+
+@pytest.mark.parametrize("corner", [300, 4000])
+def test_the_ripple_on_a_long_decay_is_no_further_bang(corner):
+    check(noise(45, 31), [(1 + 3 * n, 90) for n in range(10)], decay=0.2, corner=corner)
+
+
 @pytest.mark.parametrize("rate", [8000, 11025, 44100])
 def test_any_sampling_rate(rate):
     check(noise(45, 9, rate=rate, corner=1500), SLACK, rate, corner=1500)
@@ -141,7 +150,9 @@ def test_command_on_an_undated_recording(run, tmp_path):
     assert found["LLM"] == approx(10 * np.log10(np.mean(10 ** (levels / 10))), abs=0.1)
     assert (found["lowest"], found["highest"]) == approx((levels.min(), levels.max()), abs=0.15)
     assert [each["offset"] for each in found["impulses"]] == approx(times, abs=0.02)
-    assert {(each["time"], each["file"]) for each in found["impulses"]} == {(None, "yard.wav")}
+    since = [datetime.fromisoformat(e["time"]) - datetime(1970, 1, 1) for e in found["impulses"]]
+    assert [each.total_seconds() for each in since] == approx(times, abs=0.02)
+    assert any("count from 1970" in each for each in found["warnings"])
     assert (found["count_is_minimum"], found["hours"], found["per_hour"]) == (False, [], None)
     assert any("fewer than the 20" in each for each in found["warnings"])
     assert found["suggested_adjustments"][0]["most"] == 12

@@ -15,7 +15,7 @@ from railnoise.assess.spectrum import Period, Spectrum
 from railnoise.assess.yard import Yard
 from railnoise.core.bands import band_number, is_octaves
 from railnoise.core.text import say
-from railnoise.core.time import Instant, clock_text, span
+from railnoise.core.time import Instant, clock_text, seconds, span
 from railnoise.measure.low_frequency import C_MINUS_A_LIMIT, RATTLE_LIMIT, RATTLE_OCTAVES
 from railnoise.report.charts import style
 from railnoise.report.language import Words
@@ -30,9 +30,8 @@ _HOUR = span(3600)
 def draw_impulses(figure: Figure, words: Words, result: Impulses) -> None:
     """Draw each impulse as a stem from the sound before it."""
     axes, found = figure.subplots(), result.impulses
-    is_dated = not np.isnat(found[0].time)
-    times = np.array([each.time if is_dated else each.offset for each in found])
-    x = mdates.date2num(times) if is_dated else times
+    is_dated, times = result.is_dated, np.array([each.time for each in found])
+    x = mdates.date2num(times) if is_dated else seconds(times - np.datetime64(0, "s"))
     levels = np.array([each.LAImax for each in found])
     size = 4 if len(found) < 300 else 2
     stems = axes.vlines(x, [each.background for each in found], levels, style.GREY, linewidth=0.5)

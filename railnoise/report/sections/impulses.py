@@ -28,7 +28,8 @@ def impulse_blocks(result: Impulses, most_in_body: float = MOST_IN_BODY) -> list
 
 
 def _summary(result: Impulses) -> Paragraph:
-    parts = [_sentence(result.group, result.count_is_minimum)]
+    every = _counted(result.group, result.count_is_minimum)
+    parts = [say("Impulses from any source: {summary}", summary=every)]
     if not math.isnan(result.per_hour):
         parts.append(
             say(
@@ -37,29 +38,28 @@ def _summary(result: Impulses) -> Paragraph:
                 hours=result.seconds / 3600,
             )
         )
+    if result.rail and result.rail.count:
+        within = _counted(result.rail, result.count_is_minimum)
+        parts.append(say("During rail activity alone: {summary}", summary=within))
+    elif result.rail:
+        parts.append(say("None came during rail activity."))
+    parts.append(say("dBAi is the level on a meter's Impulse response, and LLM its energy mean."))
     if not math.isnan(result.group.prominence):
         parts.append(
             say(
-                "The largest prominence (NT ACOU 112) is {prominence:.1f}, for a KI of "
-                "{KI:.1f} dB.",
+                "The most abrupt has a prominence of {prominence:.1f}, for which NT ACOU 112 "
+                "would add {KI:.1f} dB (KI).",
                 prominence=result.group.prominence,
                 KI=result.group.KI,
             )
         )
-    if result.rail is None:
-        parts.append(say("Impulses from every source are counted, not only the railway's."))
-    elif result.rail.count:
-        within = _sentence(result.rail, result.count_is_minimum)
-        parts.append(say("Within rail events and markers alone: {summary}", summary=within))
-    else:
-        parts.append(say("None falls within a rail event or marker."))
     return Paragraph(join(parts, " "))
 
 
-def _sentence(group: Group, is_minimum: bool) -> str:
-    count = say("{count} or more", count=group.count) if is_minimum else str(group.count)
+def _counted(group: Group, is_minimum: bool) -> str:
+    count = say("at least {count}", count=group.count) if is_minimum else str(group.count)
     return say(
-        "{count} impulse(s), from {lowest:.1f} to {highest:.1f} dBAi; LLM {mean:.1f} dBAi.",
+        "{count}, from {lowest:.1f} to {highest:.1f} dBAi, with an LLM of {mean:.1f} dBAi.",
         count=count,
         lowest=group.lowest,
         highest=group.highest,
@@ -76,7 +76,7 @@ def _hours(result: Impulses) -> Table:
         for hour in result.hours
         if (group := hour.group).count
     ]
-    notes = [say("LLM is the energy mean of the impulses' dBAi. Hours with none are left out.")]
+    notes = [say("Hours with no impulse are left out.")]
     return Table(
         "impulses-by-hour", say("Impulses by hour (dBAi)"), columns, rows, result.zone, notes
     )
@@ -87,6 +87,7 @@ def _listing(result: Impulses) -> Table:
     peak = next((name for name in _PEAKS if _has(found, name)), _PEAKS[0])
     headings = {
         "time": say("Time"),
+        "file": say("Recording"),
         "offset": say("In recording (s)"),
         "LAImax": "dBAi",
         "LZFmax": "dBZf",
@@ -95,6 +96,8 @@ def _listing(result: Impulses) -> Table:
         "prominence": say("Prominence"),
         "rail": say("Rail"),
     }
+    if result.is_dated or len({each.file for each in found}) == 1:
+        del headings["file"]
     if any(each.overload for each in found):
         headings["overload"] = say("Overload")
     shown = {name: heading for name, heading in headings.items() if _has(found, name)}
@@ -129,6 +132,7 @@ def _details(result: Impulses) -> Table:
 
 
 def _table(name: str, caption: str, headings: dict[str, str], result: Impulses) -> Table:
+    headings = {key: text for key, text in headings.items() if result.is_dated or key != "time"}
     columns = [Column(heading, 2 if key == "offset" else 1) for key, heading in headings.items()]
     rows = [[getattr(each, key) for key in headings] for each in result.impulses]
     return Table(name, caption, columns, rows, result.zone)
