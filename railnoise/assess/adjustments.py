@@ -10,7 +10,7 @@ from railnoise.assess.impulses import Group
 from railnoise.assess.source_levels import SourceLevels
 from railnoise.assess.spectrum import Period, Spectrum
 from railnoise.assess.survey.character import AdjustmentKeys
-from railnoise.core.decibel import TOLERANCE, decibels, energy, energy_mean
+from railnoise.core.decibel import TOLERANCE, energy, energy_mean
 from railnoise.core.plain import INLINE
 from railnoise.core.text import join, say
 from railnoise.measure.adjustments import (
@@ -23,6 +23,7 @@ from railnoise.measure.adjustments import (
 _Result = TypeVar("_Result")
 _MOST_UNKNOWN = 0.1  # of the source's time may lack C less A
 _NEGLIGIBLE = 0.05  # dB
+_NIGHT_WEIGHT = 10  # the 10 dB that Ldn adds
 
 
 @dataclass(frozen=True)
@@ -71,7 +72,9 @@ def suggest_impulsive(group: Group) -> tuple[Suggestion, ...]:
     regular, highly = IMPULSIVE["regular"], IMPULSIVE["highly"]
     if not group.count or group.KI == 0:
         return ()
-    found = say("{count} impulse(s), LLM {level:.1f} dBAi.", count=group.count, level=group.LLM)
+    found = say(
+        "Impulses found: {count}, LLM {level:.1f} dBAi.", count=group.count, level=group.LLM
+    )
     if isnan(group.KI):
         return (Suggestion("impulsive", regular, highly, found),)
     evidence = say(
@@ -93,19 +96,26 @@ def suggest_spectral(spectrum: Spectrum, source: Sequence[Period]) -> tuple[Sugg
         evidence.append(say("Tones at {names} Hz.", names=join(names, " / ")))
     if tonal and len(source) > 1:
         evidence.append(
-            say("Tonal bands in {count} of {total} periods.", count=len(tonal), total=len(source))
+            say(
+                "Events or hours with a tonal band: {count} of {total}.",
+                count=len(tonal),
+                total=len(source),
+            )
         )
     if evidence or tonal:
         words = join(evidence or [say("A tonal one-third-octave band.")], " ")
         suggestions.append(Suggestion("tonal", *TONAL_RANGE, words))
     if (added := low_frequency_added(source)) >= _NEGLIGIBLE:
-        reason = say("ANSI S12.9 Part 4, for the time in which C less A is 10 dB or more.")
+        reason = say(
+            "ANSI S12.9 Part 4, for the time in which C less A is 10 dB or more. Confirm the "
+            "formula (2 LLF − 75) against the standard before relying on it."
+        )
         suggestions.append(Suggestion("low frequency", added, added, reason))
     return tuple(suggestions)
 
 
 def low_frequency_added(periods: Sequence[Period]) -> float:
-    """Return the dB that the ANSI procedure adds to the periods together; NaN if not known.
+    """Return the dB that the ANSI procedure adds to the periods' Ldn; NaN if not known.
 
     It is worked period by period, since it grows twice as fast as the level does.
     """
@@ -121,7 +131,10 @@ def low_frequency_added(periods: Sequence[Period]) -> float:
     is_needed = any(not isnan(each.low_frequency.C_minus_A) for each in unknown)
     if is_needed or lost >= _MOST_UNKNOWN * total:
         return nan
-    exposures = [float(energy(each.LAeq + decibels(each.seconds))) for each in periods]
+    exposures = [
+        float(energy(each.LAeq)) * each.seconds * (1 + (_NIGHT_WEIGHT - 1) * each.night_share)
+        for each in periods
+    ]
     return float(energy_mean(added, exposures))
 
 

@@ -29,9 +29,7 @@ class Character:
 
     impulses: Impulses
     spectrum: Spectrum
-    low_frequency_found: (
-        bool | None
-    )  # overall, in a sample, a rail event or idling; None if not known
+    low_frequency_found: bool | None  # overall, in a sample, a rail event or idling
     suggested_adjustments: tuple[Suggestion, ...]
     applied_adjustments: Applied | None
     yard: Yard | None
@@ -71,7 +69,7 @@ def assess_character(
     suggested = suggest_impulsive(impulses.rail or impulses.group)
     suggested += suggest_spectral(spectrum, source)
 
-    levels, keys = source_levels(events, yard), position.adjustments or survey.adjustments
+    levels, keys = source_levels(events), position.adjustments or survey.adjustments
     applied = apply_adjustments(keys, levels, source)
     idling = [each.period for each in spectrum.events if each.kind == "idling"]
     verdicts = [

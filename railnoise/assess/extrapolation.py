@@ -16,9 +16,11 @@ from railnoise.assess.reconciliation import Reconciliation
 from railnoise.assess.reconciliation_trains import remarks_of
 from railnoise.assess.survey.model import Position, Survey
 from railnoise.core.decibel import energy_sum
+from railnoise.core.history import without
 from railnoise.core.plain import HIDDEN, INLINE
 from railnoise.measure.adjustments import WINDOWS_CLOSED, WINDOWS_OPEN
 from railnoise.measure.agreement import Agreement, Calibration
+from railnoise.measure.descriptors import overall_levels
 
 Basis = Literal["measured", "calibrated", "predicted"]
 
@@ -91,10 +93,6 @@ class Curve:
 def measured_levels(name: str, rail: EventResults) -> RailLevels:
     """Return the survey's rail-only average, in the Methodology's hours and in the models'."""
     own, late = rail.average, rail_days(rail, replace(rail.rule, night_from=time(23)))[1]
-    trains = [each for each in rail.events if each.rail and each.kind == "pass-by"]
-    loudest = max(
-        (each for each in trains if not each.excluded), key=lambda each: each.Lmax, default=None
-    )
     found = {
         "Lday": (own.Lday, own.upper_bound_day),
         "Lnight": (own.Lnight, own.upper_bound_night),
@@ -102,11 +100,19 @@ def measured_levels(name: str, rail: EventResults) -> RailLevels:
         "Ldn": (own.Ldn, own.upper_bound),
         "Leq16": (late.Lday, late.upper_bound_day),
         "Leq8": (late.Lnight, late.upper_bound_night),
-        "Lmax": (loudest.Lmax, loudest.upper_bound) if loudest else (math.nan, False),
+        "Lmax": _loudest(rail),
     }
     levels = {key: level for key, (level, _) in found.items()}
     bounds = tuple(key for key, (_, is_bound) in found.items() if is_bound)
     return RailLevels(name, "measured", levels, *_indoors(levels), bounds, reason=own.reason)
+
+
+def _loudest(rail: EventResults) -> tuple[float, bool]:
+    """Return the railway's Lmax, and whether it is only an upper bound."""
+    if rail.accounts.subtracted and rail.method == "events":  # a yard's bangs are in no rail event
+        return overall_levels(without(rail.history, rail.excluded)).levels["Lmax"], True
+    own = [(each.Lmax, each.upper_bound) for each in rail.events if each.rail and not each.excluded]
+    return max(own, default=(math.nan, False))
 
 
 def _indoors(levels: Mapping[str, float]) -> tuple[dict[str, float], dict[str, float]]:

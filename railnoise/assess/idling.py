@@ -84,7 +84,9 @@ def assess_idling(events: EventResults, markers: Sequence[Marker] = ()) -> Idlin
         time = exposure(within(valid, [stretch]), edges)[1]
         hours = np.flatnonzero(time)
         background = _chosen_ambient(events, hours.tolist())
-        background = level_without_idling(quiet, stretch) if isnan(background) else background
+        # A yard's other sound is in no ambient level, but it is no idling either.
+        if isnan(background) or events.accounts.subtracted:
+            background = float(np.fmax(background, level_without_idling(quiet, stretch)))
         for hour, part in zip(hours, _by_hour(stretch, edges, hours.tolist()), strict=True):
             measured = idling_level(own, part, steady_only=not is_marked)
             level = correct_for_background(whole if isnan(measured) else measured, background)

@@ -2,16 +2,11 @@
 
 from dataclasses import dataclass, replace
 from datetime import date
-from math import isnan
-
-import numpy as np
 
 from railnoise.assess.events import EventResults
-from railnoise.assess.yard import Yard
-from railnoise.core.history import extent, make_history, zone_of
 from railnoise.core.text import say
 from railnoise.measure.adjustments import WINDOWS_CLOSED, WINDOWS_OPEN
-from railnoise.measure.profile import Average, Day, daily_profile, survey_average
+from railnoise.measure.rail_profile import RailAverage, RailDay
 
 
 @dataclass(frozen=True)
@@ -45,31 +40,9 @@ class Indoors:
     caution: str | None
 
 
-def source_levels(events: EventResults, yard: Yard | None) -> SourceLevels:
-    """Return the rail-only levels, or those that a yard's hours add up to."""
-    if yard is None or yard.method == "markers":
-        *days, average = (
-            _day(each, each.upper_bound_day, each.upper_bound_night)
-            for each in (*events.days, events.average)
-        )
-        return SourceLevels(tuple(days), average)
-    hours = make_history(
-        [each.start for each in yard.hours],
-        [each.coverage * 3600 for each in yard.hours],
-        {"LAeq": [each.source for each in yard.hours]},
-        timezone=zone_of(events.history),
-    )
-    is_bound = np.array([each.upper_bound for each in yard.hours])
-    profile, bounds = (
-        daily_profile(part, events.rule, extent(events.history))
-        for part in (hours, hours.isel(time=is_bound))
-    )
-    days = [
-        _day(day, bound.coverage_day > 0, bound.coverage_night > 0)
-        for day, bound in zip(profile, bounds, strict=True)
-    ]
-    marks = any(each.upper_bound_day for each in days), any(each.upper_bound_night for each in days)
-    return SourceLevels(tuple(days), _day(survey_average(profile), *marks))
+def source_levels(events: EventResults) -> SourceLevels:
+    """Return the rail-only levels."""
+    return SourceLevels(tuple(map(_day, events.days)), _day(events.average))
 
 
 def indoor_estimates(outdoors: SourceLevels, low_frequency: bool | None) -> Indoors:
@@ -90,12 +63,10 @@ def indoor_estimates(outdoors: SourceLevels, low_frequency: bool | None) -> Indo
     )
 
 
-def _day(levels: Day | Average, by_day: bool, by_night: bool) -> SourceDay:
-    by_day, by_night = by_day and not isnan(levels.Lday), by_night and not isnan(levels.Lnight)
-    when = levels.date if isinstance(levels, Day) else None
-    return SourceDay(
-        when, levels.Lday, levels.Lnight, levels.Ldn, by_day, by_night, by_day or by_night
-    )
+def _day(levels: RailDay | RailAverage) -> SourceDay:
+    when = levels.date if isinstance(levels, RailDay) else None
+    marks = levels.upper_bound_day, levels.upper_bound_night, levels.upper_bound
+    return SourceDay(when, levels.Lday, levels.Lnight, levels.Ldn, *marks)
 
 
 def _less(levels: SourceLevels, loss: float) -> SourceLevels:

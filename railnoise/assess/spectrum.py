@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from functools import partial
 from itertools import pairwise
 from math import nan
 
@@ -24,11 +25,11 @@ from railnoise.core.history import (
     zone_of,
 )
 from railnoise.core.options import ReadOptions
-from railnoise.core.periods import interval_edges
+from railnoise.core.periods import DayRule, day_periods, interval_edges
 from railnoise.core.plain import HIDDEN, INLINE
 from railnoise.core.records import Marker
 from railnoise.core.text import say
-from railnoise.core.time import Instant, Stretch
+from railnoise.core.time import Instant, Stretch, seconds
 from railnoise.measure.adjustments import low_frequency_adjustment
 from railnoise.measure.event import Kind
 from railnoise.measure.low_frequency import LowFrequency, low_frequency, typical_spectrum
@@ -65,6 +66,7 @@ class Period:
     low_frequency_adjustment: float  # ANSI S12.9 Part 4; NaN where it does not apply
     tonal_bands: tuple[float, ...] | None
     bands: Mapping[float, float] = field(metadata=HIDDEN)
+    night_share: float = field(metadata=HIDDEN)  # of its time
 
 
 @dataclass(frozen=True)
@@ -108,24 +110,25 @@ def assess_spectrum(
     history, is_dated = inputs.history, all(each.is_dated for each in inputs.recordings)
     names = [name for name in ("duration", "LAeq", "LCeq", "LZeq", BANDS) if name in history]
     valid, over = without(history[names], events.excluded), extent(history)
-    whole = _period(valid, over)
+    period = partial(_period, valid, events.rule)
+    whole = period(over)
     heard = narrow_band(inputs.recordings, options, events.excluded, progress)
     tones, centres = _tones(whole.bands, heard), list(whole.bands)
-    octaves = to_octaves(centres, list(whole.bands.values())) if centres else ([], [])
+    octaves = zip(*to_octaves(centres, list(whole.bands.values())), strict=True) if centres else ()
     hours: list[Period] = []
     by_event: list[EventPeriod] = []
     if is_dated:
         edges = interval_edges(over.start, over.end, zone_of(history))
-        hours = [_period(valid, Stretch(*pair)) for pair in pairwise(edges)]
+        hours = [period(Stretch(*pair)) for pair in pairwise(edges)]
         by_event = [
-            EventPeriod(_period(valid, Stretch(each.start, each.end)), each.kind, each.rail)
+            EventPeriod(period(Stretch(each.start, each.end)), each.kind, each.rail)
             for each in events.events
             if each.rail or each.kind != "other"
         ]
     result = Spectrum(
         seconds=whole.seconds,
         LAeq=whole.LAeq,
-        octaves={float(band): float(level) for band, level in zip(*octaves, strict=True)},
+        octaves={float(band): float(level) for band, level in octaves},
         thirds={} if is_octaves(centres) else whole.bands,
         low_frequency=whole.low_frequency,
         tones=tones,
@@ -133,7 +136,7 @@ def assess_spectrum(
         narrow_band=heard,
         hours=tuple(each for each in hours if each.seconds),
         events=tuple(each for each in by_event if each.period.seconds),
-        samples=() if whole.bands else _samples(valid),
+        samples=() if whole.bands else tuple(map(period, _sampled(valid))),
         idling=assess_idling(events, markers) if is_dated else Idling((), (), _UNDATED),
         warnings=(),
         whole=whole,
@@ -142,7 +145,7 @@ def assess_spectrum(
     return replace(result, warnings=tuple(_warnings(result)))
 
 
-def _period(valid: History, stretch: Stretch) -> Period:
+def _period(valid: History, rule: DayRule, stretch: Stretch) -> Period:
     part = between(valid, stretch.start, stretch.end)
     bands, level = typical_spectrum(part), leq(part)
     tests, tones = low_frequency(part, bands), band_tones(bands)
@@ -155,14 +158,18 @@ def _period(valid: History, stretch: Stretch) -> Period:
         low_frequency_adjustment(level, tests.C_minus_A, tests.LLF),
         None if tones is None else tuple(each.band for each in tones),
         bands,
+        _night_share(stretch, zone_of(valid), rule),
     )
 
 
-def _samples(valid: History) -> tuple[Period, ...]:
-    if BANDS not in valid:
-        return ()
-    has_bands = ~np.isnan(valid[BANDS].values).all(axis=1)
-    return tuple(_period(valid, stretch) for stretch in flagged(valid, has_bands))
+def _night_share(stretch: Stretch, zone: str, rule: DayRule) -> float:
+    periods = day_periods(stretch.start, stretch.end, zone, rule)
+    lengths = seconds(np.diff(periods.edges.clip(stretch.start, stretch.end)))
+    return float(lengths[~np.array(periods.is_day)].sum() / (lengths.sum() or 1.0))
+
+
+def _sampled(valid: History) -> Sequence[Stretch]:
+    return flagged(valid, ~np.isnan(valid[BANDS].values).all(axis=1)) if BANDS in valid else ()
 
 
 def _tones(bands: Mapping[float, float], heard: NarrowBand | None) -> tuple[Tone, ...] | None:
@@ -173,9 +180,8 @@ def _tones(bands: Mapping[float, float], heard: NarrowBand | None) -> tuple[Tone
     left, tones = list(by_band or ()), []
     length = heard.seconds / heard.spectra if heard else nan
     for each in heard.tones[:_MOST_TONES] if heard else ():
-        seconds = each.spectra * length
-        tone = Tone(each.frequency, nominal(each.frequency))
-        tone = replace(tone, level=each.level, audibility=each.audibility, seconds=seconds)
+        tone = Tone(each.frequency, nominal(each.frequency), seconds=each.spectra * length)
+        tone = replace(tone, level=each.level, audibility=each.audibility)
         if same := next((b for b in left if 1 / _NEAR < each.frequency / b.band < _NEAR), None):
             left.remove(same)
             facts = {"excess": same.excess, "criterion": same.criterion}

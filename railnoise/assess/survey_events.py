@@ -8,6 +8,7 @@ from railnoise.assess.ambient import AmbientChoice
 from railnoise.assess.events import EventResults, EventSettings, find_events
 from railnoise.assess.gating import Gating
 from railnoise.assess.survey.model import Position, Survey
+from railnoise.assess.yard import with_steady_sound
 from railnoise.core.errors import InputError
 from railnoise.core.exclusion import Exclusion
 from railnoise.core.history import History, extent, zone_of
@@ -117,6 +118,8 @@ def position_events(
     settings = event_settings(survey, position, zone_of(history), valid)
     excluded = gatings[position.name].excluded
     found = find_events(history, excluded, notes.trains, notes.markers, survey.day_rule(), settings)
+    if position.activity != "line":
+        found = with_steady_sound(found, notes.markers)
     return replace(found, warnings=(*notes.warnings, *found.warnings))
 
 

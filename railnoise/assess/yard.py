@@ -1,10 +1,13 @@
 """Yards and construction: the source's hourly level against the ambient (Methodology 2.3.2)."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from math import isnan, nan
 from typing import Literal
 
+import numpy as np
+
+from railnoise.assess.event_warnings import event_warnings
 from railnoise.assess.events import EventResults
 from railnoise.assess.survey.character import CharacterPositionKeys
 from railnoise.core.history import extent, without, zone_of
@@ -14,11 +17,12 @@ from railnoise.core.records import Marker
 from railnoise.core.text import say
 from railnoise.core.time import Instant
 from railnoise.measure.adjustments import referred_level
-from railnoise.measure.background import correct_for_background
 from railnoise.measure.descriptors import interval_levels, overall_levels
-from railnoise.measure.rail_profile import RailHour
+from railnoise.measure.rail_profile import rail_hours, rail_profile
 
 Method = Literal["subtraction", "markers", "total"]
+
+_NO_AMBIENT = say("No ambient level is known, so the total is an upper bound on the source.")
 
 
 @dataclass(frozen=True)
@@ -51,29 +55,50 @@ class Yard:
     warnings: tuple[str, ...]
 
 
+def with_steady_sound(events: EventResults, markers: Sequence[Marker] = ()) -> EventResults:
+    """Return a yard's or a building site's results, with its steady sound in the rail levels.
+
+    Events alone would miss it. Every later stage reads these levels, so all of them agree.
+    """
+    method = _method(events, markers)
+    if method == "markers" or events.method == "none":
+        return events
+    ledger = replace(events.accounts.ledger, unlogged=np.zeros_like(events.accounts.ambient))
+    accounts = replace(events.accounts, ledger=ledger, subtracted=True, watched=None)
+    ambient = events.ambient
+    if method == "total":
+        accounts = replace(accounts, ambient=np.full_like(accounts.ambient, nan))
+        ambient = replace(ambient, description=_NO_AMBIENT)
+    days, average = rail_profile(accounts, events.rule)
+    # What was said of sound left out of the sum of events no longer holds.
+    stale = set(event_warnings(events, markers, ()))
+    stale -= set(event_warnings(replace(events, method="subtraction"), markers, ()))
+    return replace(
+        events,
+        days=days,
+        average=average,
+        hours=rail_hours(accounts, events.rule),
+        train_log=events.train_log and replace(events.train_log, unlogged=()),
+        ambient=ambient,
+        warnings=tuple(each for each in events.warnings if each not in stale),
+        accounts=accounts,
+    )
+
+
 def assess_yard(
     position: CharacterPositionKeys, events: EventResults, markers: Sequence[Marker] = ()
 ) -> Yard:
-    """Return the hours of a position that measures a yard or construction.
-
-    Such a source may never stop, so the quiet between events says nothing of the ambient unless
-    markers show when it was at work. With neither, the source is only known to be under the total.
-    """
-    method: Method = "subtraction"
-    if events.ambient.source == "between events":
-        is_marked = any(each.label in {"rail", "idling"} for each in markers)
-        method = "markers" if is_marked else "total"
+    """Return the hours of a yard or a building site, from the results of `with_steady_sound`."""
+    method = _method(events, markers)
     valid, over = without(events.history, events.excluded), extent(events.history)
     edges = interval_edges(over.start, over.end, zone_of(valid))
     distance, reference = position.source_distance, position.reference_distance
     hours = []
     for levels, hour in zip(interval_levels(valid, edges, events.rule), events.hours, strict=True):
-        source, is_bound = _source(hour, method)
-        ambient = nan if method == "total" else hour.ambient
         referred = referred_level(levels.Lmax, distance, reference) if distance else nan
         all_sound = (levels.LAeq, levels.L10, levels.Lmax, referred)
-        own = (source, is_bound, source - ambient)
-        hours.append(YardHour(hour.start, *all_sound, ambient, *own, levels.coverage))
+        own = (hour.rail, hour.upper_bound, hour.rail - hour.ambient)
+        hours.append(YardHour(hour.start, *all_sound, hour.ambient, *own, levels.coverage))
     return Yard(
         position.activity,
         method,
@@ -86,11 +111,11 @@ def assess_yard(
     )
 
 
-def _source(hour: RailHour, method: Method) -> tuple[float, bool]:
-    if method == "markers":
-        return hour.rail, hour.upper_bound
-    level = correct_for_background(hour.total, hour.ambient if method == "subtraction" else nan)
-    return level.level, level.upper_bound and not isnan(level.level)
+def _method(events: EventResults, markers: Sequence[Marker]) -> Method:
+    """Such a source may never stop, so only markers make the quiet between events its ambient."""
+    if events.ambient.source != "between events":
+        return "subtraction"
+    return "markers" if any(each.label in {"rail", "idling"} for each in markers) else "total"
 
 
 def _description(method: Method, events: EventResults) -> str:
@@ -104,7 +129,7 @@ def _description(method: Method, events: EventResults) -> str:
             "The source's level is that of the marked activity and the trains. {ambient}",
             ambient=events.ambient.description,
         )
-    return say("No ambient level is known, so each hour's total is an upper bound on the source.")
+    return _NO_AMBIENT
 
 
 def _warnings(

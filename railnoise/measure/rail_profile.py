@@ -112,6 +112,7 @@ class _Period:
     full_count_bounded: bool
     used: int
     lost: int
+    in_events: float  # the level of the rail events alone
 
 
 def rail_hours(accounts: Accounts, rule: DayRule) -> tuple[RailHour, ...]:
@@ -191,6 +192,7 @@ class _Tally:
             bounded or bool(lost and self.is_bounded[own].any()),
             int(own.sum()) - lost,
             lost,
+            float(mean_level(ledger.rail[cells].sum(), time)),
         )
 
     def _ambient(self, cells: Cells) -> float:
@@ -280,6 +282,9 @@ def _uncertainty(
             shares = [each.background_share for each in heard]
             share = float(np.average(shares, weights=energy([each.rail for each in heard])))
             trains = trains_uncertainty(sum(each.used for each in heard), accounts.exposure_levels)
+            if accounts.subtracted and accounts.exposure_levels:  # a yard: trains are only a part
+                part, whole_energy = energy([(e.in_events, e.rail) for e in heard]).sum(axis=0)
+                trains *= min(1.0, float(part / whole_energy))
             budgets[name] = level_uncertainty(accounts.setup, trains, share)
     parts = {"Lday": rail.Lday, "Lnight": rail.Lnight}
     if budgets and all(name in budgets or level == -math.inf for name, level in parts.items()):

@@ -40,7 +40,8 @@ def findings_blocks(assessment: Assessment) -> list[Block]:
     # With more positions the page is full; the plot is in each one's section too.
     is_roomy = len(measured) == 1 and len(assessment.positions) <= 3
     if is_roomy and (plot := scatter_chart(measured[0].reconciliation)):
-        blocks.append(replace(plot, height=min(plot.height, 2.9)))
+        room = 2.5 if survey.language == "fr" else 2.9  # inches; French takes more lines
+        blocks.append(replace(plot, height=min(plot.height, room)))
     return blocks
 
 
@@ -151,6 +152,7 @@ def _railway(rail: EventResults) -> Iterator[str]:
         else:
             level = say("{level:.1f} dBA", level=average.Ldn)
         yield say("The railway alone gives a day-night level (Ldn) of {level}.", level=level)
+        yield from _by_subtraction(rail)
     elif math.isnan(average.Ldn):
         why = rail.reason if rail.method == "none" else average.reason
         yield say("The railway's day-night level (Ldn) cannot be given. {why}", why=why or "")
@@ -162,7 +164,8 @@ def _railway(rail: EventResults) -> Iterator[str]:
         return
     trains = [e for e in rail.events if e.rail and e.kind == "pass-by" and not e.excluded]
     if not trains:
-        yield say("No train pass-by was found in valid time.")
+        if not rail.accounts.subtracted:
+            yield say("No train pass-by was found in valid time.")
         return
     yield say(
         "Pass-bys in valid time: {count}, with maximum levels from {lowest:.0f} to "
@@ -173,6 +176,19 @@ def _railway(rail: EventResults) -> Iterator[str]:
     )
     if rail.trains is None:
         yield say("No train log confirms them.")
+
+
+def _by_subtraction(rail: EventResults) -> Iterator[str]:
+    """Explain the level of a yard, or of a log too coarse for events."""
+    if not rail.accounts.subtracted:
+        return
+    sure = [day.Ldn for day in rail.days if math.isfinite(day.Ldn) and not day.upper_bound]
+    if not rail.average.upper_bound:
+        yield say("That is all sound less the ambient, steady sound and trains alike.")
+    elif math.isnan(rail.average.ambient.Ldn):
+        yield say("The ambient is not known, so other sound may be part of that.")
+    elif sure:  # days on which the source rested pull the average down
+        yield say("Its loudest day gives {level:.1f} dBA.", level=max(sure))
 
 
 def _predicted(row: RailLevels) -> Iterator[str]:

@@ -34,6 +34,11 @@ def test_twenty_decibels_meet_the_test(analyse, c_level, met):
     assert (tests["rattle_bands"], found["tones"], tests["found"]) == (None, None, met or None)
 
 
+def test_rounding_does_not_contradict_the_verdict(run, tmp_path):
+    path = write_log(tmp_path / "log.csv", {"LAeq": [50.04] * 60, "LCeq": [70] * 60})
+    assert "C less A is just under 20 dB" in run("spectrum", path).out
+
+
 def test_a_weighted_levels_alone_give_nothing(analyse):
     found = analyse({"LAeq": 50})
     keys = ("C_minus_A", "C_minus_A_exceeded", "rattle_bands", "found")

@@ -1,5 +1,7 @@
 """Adjustments, yards, construction and indoor estimates for a survey's position."""
 
+import json
+
 import numpy as np
 import pytest
 from pydantic import ValidationError
@@ -10,6 +12,7 @@ from railnoise.assess.character import assess_character
 from railnoise.assess.events import EventSettings, find_events
 from railnoise.assess.reading import Inputs
 from railnoise.assess.survey.model import Survey
+from railnoise.assess.yard import with_steady_sound
 from railnoise.core.bands import OCTAVES
 from railnoise.core.history import make_history
 from railnoise.core.plain import plain, to_json
@@ -18,6 +21,7 @@ from railnoise.core.time import Stretch
 from railnoise.report.exports import write_exports
 from railnoise.report.language import Words
 from railnoise.report.sections.character import character_blocks
+from tests.character.sounds import write_log
 
 START = np.datetime64("2026-06-01T07:00", "ns")
 STEP = 10
@@ -42,6 +46,8 @@ def assess(levels, markers=(), ambient=None, adjustments=None, bands=None, **pos
     history = make_history(times, STEP, levels, **spectra)
     settings = EventSettings(ambient=ambient or AmbientChoice())
     events = find_events(history, markers=markers, settings=settings)
+    if "activity" in position:
+        events = with_steady_sound(events, markers)
     return assess_character(survey, survey.position[0], Inputs(history, (), ()), events, markers)
 
 
@@ -70,8 +76,67 @@ def test_a_yard_is_its_total_less_the_ambient():
     assert silent.upper_bound
     assert [(h.source, h.ambient, h.above_ambient) for h in working] == [approx((55, 50, 5))] * 22
     (day,) = found.indoors.outdoors.days
-    expected = added(*[55] * 8, 50) - 10 * np.log10(9)
-    assert (day.Lnight, day.upper_bound_night) == (approx(expected), True)
+    assert (day.Lnight, day.upper_bound_night) == (approx(55 + 10 * np.log10(8 / 9)), False)
+
+
+@pytest.mark.parametrize(
+    ("ambient", "level", "is_bound"),
+    [('ambient = { meter = "Street" }', 55, False), ("", added(50, 55), True)],
+    ids=["second meter", "no ambient"],
+)
+def test_findings_criteria_and_indoor_estimates_agree(run, tmp_path, ambient, level, is_bound):
+    for name, steady in (("yard", added(50, 55)), ("street", 50)):
+        write_log(tmp_path / f"{name}.csv", {"LAeq": np.full(HOURS.size, steady)}, STEP, str(START))
+    (tmp_path / "survey.toml").write_text(
+        f"""
+        [[position]]
+        name = "House"
+        files = ["yard.csv"]
+        activity = "yard"
+        {ambient}
+        [[position]]
+        name = "Street"
+        files = ["street.csv"]
+        [[criterion]]
+        name = "Limit"
+        descriptor = "Lnight"
+        limit = 50
+        positions = ["House"]
+        """,
+        encoding="utf-8",
+    )
+    assert run("assess", tmp_path / "survey.toml", "-o", tmp_path / "out").status == 0
+    results = json.loads((tmp_path / "out/results.json").read_text(encoding="utf-8"))
+    house, (margin,) = results["positions"][0], results["criteria"]
+    assert (margin["level"], margin["upper_bound"]) == (approx(level, abs=0.02), is_bound)
+    assert house["indoors"]["windows_open"]["average"]["Lnight"] == approx(level - 15, abs=0.02)
+    assert not any("No rail event" in each for each in house["warnings"])
+    report = (tmp_path / "out/report.html").read_text(encoding="utf-8")
+    assert f"(Ldn) of {'at most ' * is_bound}{level + 10 * np.log10(105 / 24):.1f}" in report
+
+
+def test_idling_at_a_yard_leaves_out_the_rest_of_the_yard():
+    level = added(50, np.where(HOURS >= 1, 55, -np.inf), np.where(HOURS // 1 == 5, 60, -np.inf))
+    off = AmbientChoice(source_off=(Stretch(at(0), at(1)),))
+    found = assess({"LAeq": level}, [Marker(at(5), at(6), "idling")], off, activity="yard")
+    assert found.spectrum.idling.spells[0].LAeq == approx(60, abs=0.01)
+
+
+def test_a_train_makes_a_yard_uncertain_only_by_its_share():
+    level = added(
+        40, np.where(HOURS >= 1, 60, -np.inf), np.where(abs(HOURS - 5.011) < 0.012, 78, 0)
+    )
+    times = START + np.arange(HOURS.size) * np.timedelta64(STEP, "s")
+    settings = EventSettings(ambient=AmbientChoice(source_off=(Stretch(at(0), at(1)),)))
+    history, markers = (
+        make_history(times, STEP, {"LAeq": level}),
+        [Marker(at(5), at(5.025), "rail")],
+    )
+    found = with_steady_sound(find_events(history, markers=markers, settings=settings), markers)
+    train, steady = 90 * 10**7.8, 14 * 3600 * 10**6
+    assert found.average.uncertainty["Lday"].trains == approx(
+        10 * train / (train + steady), rel=0.02
+    )
 
 
 def test_a_silent_day_gives_no_ambient_for_the_night():
@@ -127,14 +192,14 @@ def test_appendix_d_is_added_to_the_day_night_level_alone(keys, total):
     assert any("applied as asked, but" in each for each in found.warnings)
 
 
-def test_the_ansi_adjustment_is_worked_event_by_event():
+def test_the_ansi_adjustment_is_worked_event_by_event_and_weighs_the_night():
     level = np.where(np.isin(HOURS.astype(int), [2, 18]), 70.0, 40.0)
     rumbles = HOURS.astype(int) == 18
     bands = np.full((HOURS.size, len(OCTAVES)), 20.0)
     bands[rumbles, 2] = 80
     levels = {"LCeq": level + np.where(rumbles, 11, 3)}
     found = shunting(levels=levels, bands=bands, adjustments={"low_frequency": True} | WHY)
-    expected = added(70, 70, 2 * 80 - 75) - added(70, 70)
+    expected = added(70, 70 + 10, 2 * 80 - 75 + 10) - added(70, 70 + 10)
     assert found.applied_adjustments.total == approx(expected, abs=0.01)
     unasked = shunting(levels=levels, bands=bands)
     assert unasked.applied_adjustments is None
@@ -186,6 +251,7 @@ def test_every_table_and_figure_is_written(tmp_path):
         bands=np.full((HOURS.size, len(OCTAVES)), 71.0),
         adjustments={"impulsive": "highly", "low_frequency": True} | WHY,
         source_distance=40,
+        ambient=None,
     )
     assert "Heard at the house" in to_json(plain(found))
     written = write_exports(tmp_path, character_blocks(found, ""), Words()).values()

@@ -51,6 +51,13 @@ def applied_blocks(applied: Applied | None) -> list[Block]:
     ]
     headings = (say("Date"), say("Source Ldn"), say("Adjustment"), say("Adjusted Ldn"))
     notes = [say("The adjustment is added to all of the source's sound, and in this table only.")]
+    if applied.low_frequency > 0:
+        notes.append(
+            say(
+                "The low-frequency adjustment is that of the whole survey's Ldn, by ANSI S12.9 "
+                "Part 4. Its formula (2 LLF − 75) has not been checked against the standard."
+            )
+        )
     if len(parts) > 1:
         notes.append(
             say(

@@ -83,7 +83,7 @@ def _days(results: EventResults) -> Table:
     ]
     how = (
         say("Each level is the background-corrected exposure of the rail events over valid time.")
-        if results.method == "events"
+        if not results.accounts.subtracted
         else say("Each level is the total less the ambient, by the rule for background.")
     )
     marks = say(

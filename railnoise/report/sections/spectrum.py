@@ -7,7 +7,7 @@ from railnoise.assess.idling import Idling
 from railnoise.assess.spectrum import Period, Spectrum
 from railnoise.core.bands import label
 from railnoise.core.text import join, say
-from railnoise.measure.low_frequency import RATTLE_OCTAVES, LowFrequency
+from railnoise.measure.low_frequency import C_MINUS_A_LIMIT, RATTLE_OCTAVES, LowFrequency
 from railnoise.report.cells import is_missing
 from railnoise.report.document import Block, Bullets, Column, Paragraph, Section, Table, bounded
 from railnoise.report.sections.character_parts import MOST_IN_BODY, chart, placed
@@ -25,9 +25,17 @@ def spectrum_blocks(spectrum: Spectrum, most_in_body: float = MOST_IN_BODY) -> l
 
 
 def _low_frequency(spectrum: Spectrum, most_in_body: float) -> list[Block]:
-    blocks: list[Block] = [Bullets(_verdicts(spectrum))]
-    if spectrum.low_frequency.reason:
-        blocks.append(Paragraph(spectrum.low_frequency.reason, "caution"))
+    tests = say(
+        "The Methodology (2.2.2) has two signs of low-frequency noise: a C-weighted level 20 dB or "
+        "more above the A-weighted one (C less A), and a 16, 31.5 or 63 Hz octave over 70 dB, "
+        "which can make a building rattle."
+    )
+    verdicts = _verdicts(spectrum)
+    blocks: list[Block] = [Paragraph(tests), Bullets(verdicts)] if verdicts else []
+    if reason := spectrum.low_frequency.reason:
+        if spectrum.samples:
+            reason = say("Outside the short samples: {reason}", reason=reason)
+        blocks.append(Paragraph(reason, "caution"))
     if spectrum.octaves:
         columns = [Column(say("Octave (Hz)")), Column(say("Level (dBZ)"))]
         rows = [(_hertz([band]), level) for band, level in spectrum.octaves.items()]
@@ -54,34 +62,46 @@ def _is_tested(period: Period) -> bool:
 
 
 def _verdicts(spectrum: Spectrum) -> list[str]:
-    tests, lines = spectrum.low_frequency, []
+    tests = spectrum.low_frequency
+    lines: list[str] = []
     if tests.basis:
         name = say("Z less A") if tests.basis == "LZeq" else say("C less A")
-        verdict = say("met") if tests.C_minus_A_exceeded else say("not met")
-        lines.append(
-            say(
-                "{name} is {difference:.1f} dB overall: the test of 20 dB or more is {verdict}.",
-                name=name,
-                difference=_difference(tests),
-                verdict=verdict,
-            )
-        )
+        difference = _difference(tests)
+        if tests.C_minus_A_exceeded:
+            amount = say("{amount:.1f} dB, which reaches 20 dB", amount=difference)
+        elif round(difference, 1) >= C_MINUS_A_LIMIT:
+            amount = say("just under 20 dB")
+        else:
+            amount = say("{amount:.1f} dB, which is under 20 dB", amount=difference)
+        lines.append(say("Overall, {name} is {amount}.", name=name, amount=amount))
     if tests.rattle_bands:
         bands = _hertz([float(band) for band in tests.rattle_bands])
-        lines.append(say("Over 70 dB overall, which may cause rattles: {bands} Hz.", bands=bands))
+        lines.append(say("Overall, the level is over 70 dB at {bands} Hz.", bands=bands))
     elif tests.rattle_bands is not None:
         bands = _hertz([band for band in RATTLE_OCTAVES if label(band) not in tests.untested_bands])
-        lines.append(say("No octave is over 70 dB overall at {bands} Hz.", bands=bands))
+        lines.append(say("Overall, the level is not over 70 dB at {bands} Hz.", bands=bands))
     for periods, what in (
-        (spectrum.hours * (len(spectrum.hours) > 1), say("hours")),
-        ([each.period for each in spectrum.events], say("events")),
-        (spectrum.samples, say("samples")),
+        (spectrum.hours * (len(spectrum.hours) > 1), say("Hours")),
+        ([each.period for each in spectrum.events], say("Pass-bys, idling and marked events")),
+        (spectrum.samples, say("Short samples of the spectrum")),
     ):
-        if tested := [each for each in periods if _is_tested(each)]:
-            met = sum(bool(each.low_frequency.found) for each in tested)
-            words = {"count": met, "total": len(tested), "what": what}
-            lines.append(say("A test is met in {count} of {total} {what}.", **words))
+        if counts := _counts([each.low_frequency for each in periods]):
+            lines.append(say("{what}: {counts}.", what=what, counts=join(counts, "; ")))
     return lines
+
+
+def _counts(tests: Sequence[LowFrequency]) -> list[str]:
+    """Count each test apart, among the periods in which it could be made."""
+    counts: list[str] = []
+    if wide := [bool(each.C_minus_A_exceeded) for each in tests if each.basis]:
+        name = say("Z less A") if any(each.basis == "LZeq" for each in tests) else say("C less A")
+        words = {"name": name, "count": sum(wide), "total": len(wide)}
+        counts.append(say("{name} reaches 20 dB in {count} of {total}", **words))
+    if low := [bool(each.rattle_bands) for each in tests if each.rattle_bands is not None]:
+        counts.append(
+            say("a low octave is over 70 dB in {count} of {total}", count=sum(low), total=len(low))
+        )
+    return counts
 
 
 def _difference(tests: LowFrequency) -> float:
@@ -94,7 +114,7 @@ def _hertz(bands: Sequence[float]) -> str:
 
 def _periods(name: str, caption: str, periods: Sequence[Period], zone: str) -> Table:
     tests = [each.low_frequency for each in periods]
-    cells = {
+    cells: dict[Column, Sequence[object]] = {
         Column(say("Start")): [each.start for each in periods],
         Column(say("Valid (s)"), 0): [each.seconds for each in periods],
         Column("LAeq"): [each.LAeq for each in periods],
@@ -108,18 +128,13 @@ def _periods(name: str, caption: str, periods: Sequence[Period], zone: str) -> T
         Column(say("Tonal bands (Hz)")): [_tonal(each) for each in periods],
     }
     shown = {key: values for key, values in cells.items() if not all(map(is_missing, values))}
-    notes = [
-        say(
-            "The tests are C less A of 20 dB or more, and an unweighted octave over 70 dB "
-            "(rattle). Each is made only where its levels are shown."
-        )
-    ]
+    notes = [say("Each test is made only where its levels are shown.")]
     return Table(name, caption, list(shown), list(zip(*shown.values(), strict=True)), zone, notes)
 
 
 def _met(tests: LowFrequency) -> str:
     if tests.C_minus_A_exceeded:
-        return say("both") if tests.rattle_bands else say("20 dB")
+        return say("both") if tests.rattle_bands else say("C less A")
     return say("rattle") if tests.rattle_bands else say("none")
 
 
@@ -132,27 +147,7 @@ def _tonal(period: Period) -> str | None:
 def _tones(spectrum: Spectrum, most_in_body: float) -> list[Block]:
     if spectrum.tones is None:
         return [Paragraph(spectrum.tones_reason or "", "caution")]
-    lines = []
-    if (bands := spectrum.whole.tonal_bands) is not None:
-        lines.append(
-            say("Tonal one-third-octave bands overall: {bands} Hz.", bands=_hertz(bands))
-            if bands
-            else say("No one-third-octave band is tonal overall.")
-        )
-    if count := sum(bool(each.period.tonal_bands) for each in spectrum.events):
-        lines.append(say("{count} event(s) have a tonal band.", count=count))
-    if heard := spectrum.narrow_band:
-        lines.append(
-            say(
-                "In {seconds:.0f} s of audio the mean audibility of tones (ISO/PAS 20065) is "
-                "{audibility:.1f} dB, for a Kt of {Kt:.0f} dB. Tones above 0 dB are audible.",
-                seconds=heard.seconds,
-                audibility=heard.audibility,
-                Kt=heard.Kt,
-            )
-        )
-        if heard.sampled:
-            lines.append(say("That audio is an even sample of the recordings."))
+    lines = _tone_verdicts(spectrum)
     headings = (say("Band level (dBZ)"), say("Above neighbours (dB)"), say("Criterion (dB)"))
     columns = [Column(say("Frequency (Hz)")), Column(say("Band (Hz)")), *map(Column, headings)]
     columns += [Column(say("Tone level (dBA)")), Column(say("Audibility (dB)"))]
@@ -166,8 +161,48 @@ def _tones(spectrum: Spectrum, most_in_body: float) -> list[Block]:
         for tone in spectrum.tones
     ]
     table = Table("tones", say("Tones"), [*columns, Column(say("Audible (s)"), 0)], rows)
-    note = say("Band figures are given where the band is tonal (ISO 1996-2); the rest need audio.")
+    note = say(
+        "A band is tonal if it stands above both neighbours by the criterion. Audibility, from "
+        "audio, is how far a tone is above the level at which it can just be heard."
+    )
     return [Bullets(lines), *placed(replace(table, notes=[note]), most_in_body)]
+
+
+def _tone_verdicts(spectrum: Spectrum) -> list[str]:
+    lines: list[str] = []
+    if (bands := spectrum.whole.tonal_bands) is not None:
+        found = say("a tone at {bands} Hz", bands=_hertz(bands)) if bands else say("no tone")
+        lines.append(
+            say("The one-third-octave test (ISO 1996-2) finds {what} overall.", what=found)
+        )
+    if count := sum(bool(each.period.tonal_bands) for each in spectrum.events):
+        lines.append(say("Events with a tonal one-third-octave band: {count}.", count=count))
+    if heard := spectrum.narrow_band:
+        found = say("no audible tone")
+        if heard.tones:
+            found = say(
+                "audible tones, with a mean audibility of {audibility:.1f} dB, for which "
+                "ISO 1996-2 would add {Kt:.0f} dB (Kt)",
+                audibility=heard.audibility,
+                Kt=heard.Kt,
+            )
+        lines.append(
+            say(
+                "In {seconds:.0f} s of audio, the narrow-band test (ISO/PAS 20065, from 50 Hz up) "
+                "finds {what}.",
+                seconds=heard.seconds,
+                what=found,
+            )
+        )
+        if heard.sampled:
+            lines.append(say("That audio is an even sample of the recordings."))
+    if not spectrum.tones and bands is not None:
+        lines.append(
+            say("A tone under 50 Hz can be missed where it lies between two bands.")
+            if heard
+            else say("A tone can be missed where it lies between two bands; audio would show it.")
+        )
+    return lines
 
 
 def _idling(idling: Idling, zone: str, most_in_body: float) -> list[Block]:
@@ -182,7 +217,12 @@ def _idling(idling: Idling, zone: str, most_in_body: float) -> list[Block]:
         )
         for each in idling.spells
     ]
-    notes = [say("Passing trains are left out, and the level is corrected for the background.")]
+    notes = [
+        say(
+            "Passing trains are left out and the background is subtracted. ≤ marks an upper "
+            "bound: the background is within 3 dB, or not known."
+        )
+    ]
     if not all(each.marked for each in idling.spells):
         notes.append(
             say(
