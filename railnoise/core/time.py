@@ -1,11 +1,14 @@
 """Instants, zones and stretches of time.
 
 An instant is a `numpy.datetime64`. Where a zone is known it is UTC; where none is (the zone is
-the empty string) it is the stamp as it stands.
+the empty string) it is the stamp as it stands. Stamps of no known zone that repeat the autumn hour
+get a zone of their own, `set_back_zone`, so that both hours have room; it is never shown as an
+offset.
 """
 
 import re
 from collections.abc import Iterable
+from contextlib import suppress
 from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta, timezone, tzinfo
 from difflib import get_close_matches
@@ -23,6 +26,8 @@ Instants = NDArray[np.datetime64]
 
 SECOND = np.timedelta64(1_000_000_000, "ns")
 _OFFSET = re.compile(r"(?:UTC|GMT)?\s*([+\-−])(\d{1,2})(?::?([0-5]\d))?", re.IGNORECASE)
+_SET_BACK = re.compile(r"as stamped, set back at (\d{4}-\d\d-\d\d \d\d:\d\d)")
+_HOUR = timedelta(hours=1)
 
 
 @dataclass(frozen=True)
@@ -34,20 +39,53 @@ class Stretch:
     reasons: tuple[str, ...] = ()
 
 
+@dataclass(frozen=True)
+class _SetBack(tzinfo):
+    """A clock that shows the instant itself until `change`, and an hour less from then on."""
+
+    change: datetime
+
+    def utcoffset(self, stamp: datetime | None) -> timedelta | None:
+        if stamp is None:
+            return None
+        return -_HOUR * (stamp.replace(tzinfo=None) >= self.change - _HOUR * stamp.fold)
+
+    def fromutc(self, stamp: datetime) -> datetime:
+        since = stamp.replace(tzinfo=None) - self.change
+        return stamp if since < timedelta() else (stamp - _HOUR).replace(fold=int(since < _HOUR))
+
+    def dst(self, stamp: datetime | None) -> None:
+        return None
+
+    def tzname(self, stamp: datetime | None) -> None:
+        return None
+
+
+def set_back_zone(change: Instant) -> str:
+    """Return the zone of a clock that was set back an hour when it showed `change`."""
+    return f"as stamped, set back at {clock_text(change, '')}"[:-3]
+
+
+def is_known(zone: str) -> bool:
+    """Tell whether a zone ties its stamps to UTC."""
+    return bool(zone) and not _SET_BACK.fullmatch(zone)
+
+
 @cache
 def get_zone(name: str) -> tzinfo:
     """Return the zone called `UTC`, `-05:00` or `America/Toronto`; no name counts as UTC."""
     name = name.strip()
     if name.upper() in {"", "UTC", "GMT", "Z"}:
         return UTC
+    if match := _SET_BACK.fullmatch(name):
+        with suppress(ValueError):
+            return _SetBack(datetime.fromisoformat(match[1]))
     if (match := _OFFSET.fullmatch(name)) and int(match[2]) <= 14:
         offset = timedelta(hours=int(match[2]), minutes=int(match[3] or 0))
         return timezone(offset if match[1] == "+" else -offset)
     if "/" in name and re.fullmatch(r"[A-Z][\w+\-/]+", name):
-        try:
+        with suppress(KeyError, ValueError, OSError):
             return ZoneInfo(name)
-        except (KeyError, ValueError, OSError):
-            pass
     known = {zone.lower(): zone for zone in available_timezones()}
     if name.lower() in known:
         return ZoneInfo(known[name.lower()])
@@ -69,15 +107,16 @@ def span(length: ArrayLike) -> Any:
 
 
 def to_local(instant: Instant, zone: str) -> datetime:
-    """Return an instant on the site's clock: aware with a zone, naive without."""
+    """Return an instant on the site's clock: aware in a known zone, else naive."""
     stamp: datetime = instant.astype("datetime64[us]").item()
-    return stamp.replace(tzinfo=UTC).astimezone(get_zone(zone)) if zone else stamp
+    local = stamp.replace(tzinfo=UTC).astimezone(get_zone(zone))
+    return local if is_known(zone) else local.replace(tzinfo=None)
 
 
 def from_local(stamp: datetime, zone: str) -> Instant:
     """Return the instant of a stamp on the site's clock, or at its own offset if it has one."""
     if zone:
-        aware = stamp if stamp.tzinfo else stamp.replace(tzinfo=get_zone(zone))
+        aware = stamp if stamp.tzinfo and is_known(zone) else stamp.replace(tzinfo=get_zone(zone))
         stamp = aware.astimezone(UTC)
     return np.datetime64(stamp.replace(tzinfo=None), "ns")
 
@@ -86,10 +125,17 @@ def wall_clock(instants: Instants, zone: str) -> Instants:
     """Return what the site's clock showed at each instant."""
     if not zone:
         return instants
+    if isinstance(rules := get_zone(zone), _SetBack):
+        return instants - span(3600 * (instants >= np.datetime64(rules.change)))
     import pandas as pd
 
-    local = pd.DatetimeIndex(instants).tz_localize(UTC).tz_convert(get_zone(zone))
+    local = pd.DatetimeIndex(instants).tz_localize(UTC).tz_convert(rules)
     return np.asarray(local.tz_localize(None), dtype="datetime64[ns]")
+
+
+def as_stamped(stamps: Instants, zone: str) -> Instants:
+    """Return the instants of stamps, as they stand, at a site whose zone is not known."""
+    return stamps + (stamps - wall_clock(stamps, zone)) if zone else stamps
 
 
 def iso(instant: Instant, zone: str) -> str:

@@ -4,7 +4,7 @@ A zone stated in the file comes first, then the user's `clock`, then the site's 
 zone changes its clocks, the stamps themselves show whether the instrument followed.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta
 from typing import Literal
@@ -13,11 +13,19 @@ import numpy as np
 from numpy.typing import NDArray
 
 from railnoise.core.text import say
-from railnoise.core.time import Instant, Instants, get_zone
+from railnoise.core.time import Instant, Instants, get_zone, is_known, span
 
+STANDARD = "standard"  # as the clock that a file states: the site's standard time, all year
 _HOUR = np.timedelta64(3600, "s")
 _DAY = np.timedelta64(1, "D")
 _NONE = np.timedelta64(0, "s")
+
+# One zone for each set of rules that stamps with a changing offset are likely to follow.
+_CHANGING = (
+    *(f"America/{city}" for city in ("Toronto", "Winnipeg", "Edmonton", "Vancouver", "Halifax")),
+    *("America/St_Johns", "America/Denver", "America/Los_Angeles"),
+    *("Europe/London", "Europe/Paris", "Europe/Helsinki"),
+)
 
 Finding = Literal["followed", "straight", "unknown"]
 
@@ -74,10 +82,11 @@ def place(
         return Placed(stamps, tz or stated or clock)
     own = offset_name(int(offsets[np.argmin(stamps)])) if offsets is not None else stated
     meaning = own or clock or tz
-    if not meaning:
-        note = say("No time zone is known, so stamps were taken as they stand.")
-        return Placed(stamps, "", (note,), _unzoned_change(stamps, file))
     warnings: tuple[str, ...]
+    if not is_known(meaning):
+        note = say("No time zone is known, so stamps were taken as they stand.")
+        time, warnings, setting = _in_zone(stamps, meaning, file) if meaning else (stamps, (), None)
+        return Placed(time, meaning, (note,), warnings, setting)
     if offsets is not None:
         time, warnings, setting = stamps - offsets.astype("timedelta64[s]"), (), None
     else:
@@ -88,8 +97,48 @@ def place(
         note = say("Stamps were read as {zone}, as asked.", zone=clock)
     else:
         note = say("Stamps were read as the site's time, {zone}.", zone=tz)
-    cautions = [*warnings, *_site_warnings(time[0], tz, clock, own, offsets, file)]
-    return Placed(time, tz or meaning, (note,), tuple(cautions), setting)
+    site = tz or meaning
+    if not tz and offsets is not None and (changes := np.flatnonzero(np.diff(offsets))).size:
+        rows = np.r_[0, changes[:20], changes[:20] + 1, -1]
+        site, said = zone_with(zip(time[rows], span(offsets[rows]), strict=True))
+        warnings += (said,)
+    cautions = [*warnings, *_site_warnings(time[0], tz, clock, own, file)]
+    return Placed(time, site, (note,), tuple(cautions), setting)
+
+
+def zone_with(offsets: Iterable[tuple[Instant, np.timedelta64]]) -> tuple[str, str]:
+    """Return a zone whose clock shows stamps with several offsets as written, and a warning."""
+    pairs = sorted(offsets)
+    first = offset_name(int(pairs[0][1] / np.timedelta64(1, "s")))
+    fitting = (z for z in _CHANGING if all(offset_at(at, z) == east for at, east in pairs))
+    zone = next(fitting, first)
+    return zone, say(
+        "The stamps change their offset from UTC. Day and night were placed in {zone}; if the "
+        "site keeps another time, give its zone with --tz.",
+        zone=zone,
+    )
+
+
+def set_back(stamps: Instants) -> Instant | None:
+    """Return when stamps of no known zone, in the file's order, go back for the autumn hour."""
+    if (stamps[1:] > stamps[:-1]).all():
+        return None
+    wall = stamps[::-1] if _is_reversed(stamps) else stamps
+    for closes in autumn_changes(wall.min(), wall.max() + _HOUR):
+        change = _Change(closes - _HOUR, closes, _NONE, -_HOUR)
+        if _judge_autumn(wall, change)[0] == "followed":
+            return closes
+    return None
+
+
+def autumn_changes(start: Instant, end: Instant) -> Iterator[Instant]:
+    """Yield what clocks show as they go back, in North America or in Europe, over a time."""
+    first, last = (each.astype("datetime64[Y]") for each in (start, end))
+    for year in np.arange(first, last + 1):
+        sunday = np.busday_offset(f"{year}-11-01", 0, "forward", weekmask="Sun")
+        for days, hours in ((0, 2), (-7, 3), (-7, 2)):
+            if start <= (closes := sunday + days * _DAY + hours * _HOUR) <= end:
+                yield closes
 
 
 def offset_name(seconds: int) -> str:
@@ -105,9 +154,7 @@ def offset_at(instant: Instant, zone: str) -> np.timedelta64:
     return np.timedelta64(offset or timedelta(), "s")
 
 
-def _site_warnings(
-    first: Instant, tz: str, clock: str, own: str, offsets: NDArray[np.int32] | None, file: str
-) -> Iterator[str]:
+def _site_warnings(first: Instant, tz: str, clock: str, own: str, file: str) -> Iterator[str]:
     if own and clock and offset_at(first, own) != offset_at(first, clock):
         yield say(
             "{file}: the file states that its stamps are in {zone}, so {clock} was not used.",
@@ -115,8 +162,7 @@ def _site_warnings(
             zone=own,
             clock=clock,
         )
-    changes = offsets is not None and offsets.min() != offsets.max()
-    if not tz and (changes or get_zone(own or clock) == UTC):
+    if not tz and get_zone(own or clock) == UTC:
         yield say(
             "Day and night were placed in {zone}, as the stamps are. Give the site's zone "
             "with --tz.",
@@ -124,25 +170,8 @@ def _site_warnings(
         )
 
 
-def _unzoned_change(stamps: Instants, file: str) -> tuple[str, ...]:
-    """Without a zone an hour cannot come twice, so say what would keep it."""
-    for row in np.flatnonzero(stamps[1:] < stamps[:-1])[:20]:
-        before, after = stamps[row].astype("datetime64[s]").item(), stamps[row + 1]
-        is_due = before.weekday() == 6 and before.month in {10, 11} and 1 <= before.hour <= 3
-        if is_due and _HOUR / 2 <= stamps[row] - after <= _HOUR:
-            return (
-                say(
-                    "{file}: the stamps repeat an hour on {date}, as when the clocks go back. "
-                    "Give the site's zone with --tz to keep both hours.",
-                    file=file,
-                    date=f"{before:%Y-%m-%d}",
-                ),
-            )
-    return ()
-
-
 def _in_zone(stamps: Instants, zone: str, file: str) -> tuple[Instants, tuple[str, ...], Setting]:
-    is_reversed = stamps[0] - stamps[-1] > _HOUR or _mostly_falls(stamps[:99])
+    is_reversed = _is_reversed(stamps)
     wall = stamps[::-1] if is_reversed else stamps
     earliest, latest = wall.min(), wall.max()
     first = offset = offset_at(earliest - 2 * _DAY, zone)
@@ -170,8 +199,9 @@ def _in_zone(stamps: Instants, zone: str, file: str) -> tuple[Instants, tuple[st
     return time[::-1] if is_reversed else time, tuple(warnings), setting
 
 
-def _mostly_falls(stamps: Instants) -> bool:
-    return bool((stamps[1:] < stamps[:-1]).sum() > (stamps[1:] > stamps[:-1]).sum())
+def _is_reversed(stamps: Instants) -> bool:
+    steps = np.diff(stamps[:99])
+    return bool(stamps[0] - stamps[-1] > _HOUR or (steps < _NONE).sum() > (steps > _NONE).sum())
 
 
 def _changes(start: Instant, end: Instant, zone: str) -> Iterator[_Change]:

@@ -2,14 +2,14 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import pairwise
+from itertools import pairwise, product
 
 import numpy as np
 
-from railnoise.core.history import History, extent, starts, step
+from railnoise.core.history import History, extent, starts, step, zone_of
 from railnoise.core.text import say
-from railnoise.core.time import Instant, span
-from railnoise.io.clock import Setting, offset_at, offset_name
+from railnoise.core.time import Instant, is_known, set_back_zone, span
+from railnoise.io.clock import Setting, autumn_changes, offset_at, offset_name
 
 _HOUR = np.timedelta64(3600, "s")
 _BREAK = np.timedelta64(20, "m")  # files closer than this run on from one another
@@ -35,6 +35,26 @@ class _File:
     def offset(self) -> np.timedelta64:
         """East of UTC at the last row."""
         return self.setting.last + self.shift
+
+
+def shared_set_back(histories: Sequence[History]) -> str:
+    """Return the zone that keeps both autumn hours, if files of no known zone repeat one."""
+    zones = {zone_of(history) for history in histories}
+    if len(histories) < 2 or any(map(is_known, zones)):
+        return ""
+    if any(zones):
+        return max(zones)
+    wholes = [extent(history) for history in histories]
+    for change in autumn_changes(min(w.start for w in wholes), max(w.end for w in wholes)):
+        closing = [at for at, each in enumerate(wholes) if abs(each.end - change) < _BREAK]
+        opening = [
+            at for at, each in enumerate(wholes) if abs(each.start + _HOUR - change) < _BREAK
+        ]
+        for one, other in product(closing, opening):
+            first, second = histories[one], histories[other]
+            if first.data_vars.keys() == second.data_vars.keys() and not first.equals(second):
+                return set_back_zone(change)
+    return ""
 
 
 def continue_clocks(histories: Sequence[History]) -> list[History]:

@@ -12,7 +12,7 @@ from railnoise.core.history import BANDS, History, gaps, starts, step, zone_of
 from railnoise.core.options import ReadOptions
 from railnoise.core.text import Text, say
 from railnoise.core.time import clock_text, seconds
-from railnoise.io.continuity import continue_clocks
+from railnoise.io.continuity import continue_clocks, shared_set_back
 from railnoise.io.merge import merge
 from railnoise.io.meters import generic, screening
 from railnoise.io.meters.base import Format, NoLevels
@@ -44,7 +44,7 @@ def read_logs(
     `optional` files, such as those found in a folder, are skipped with a warning if they hold no
     levels. If no file holds any, `NoLevels` is raised.
     """
-    options = options or ReadOptions()
+    options, paths, optional = options or ReadOptions(), [*paths], [*optional]
     haul = _Haul()
     for path in paths:
         haul.add(Path(path), options, is_named=True)
@@ -57,6 +57,9 @@ def read_logs(
         errors = [error for _, error in haul.skipped] + haul.companions
         raise haul.lone[0] if haul.lone else _nothing(errors)
     haul.histories += [_like_nearest(error.log, haul.histories, options) for error in haul.lone]
+    if not options.tz and (zone := shared_set_back(haul.histories)):
+        haul.histories.clear()
+        return read_logs(paths, replace(options, tz=zone), optional)
     haul.histories = continue_clocks(haul.histories)
     history = _completed(merge(haul.histories, consume=True))
     passed = [say("{file} was skipped: {why}.", file=name, why=e.cause) for name, e in haul.skipped]

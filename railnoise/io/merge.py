@@ -29,9 +29,9 @@ from railnoise.core.history import (
     without,
     zone_of,
 )
-from railnoise.core.text import say
-from railnoise.core.time import Stretch, clock_text, seconds, span
-from railnoise.io.clock import offset_at
+from railnoise.core.text import join, say
+from railnoise.core.time import Stretch, clock_text, from_local, is_known, seconds, span, to_local
+from railnoise.io.clock import offset_at, zone_with
 from railnoise.io.table import limits
 
 AGREEMENT = 0.5  # dB between two files' Leq over the time that they share
@@ -95,23 +95,41 @@ def _name(history: History) -> str:
 
 def _in_one_zone(parts: Sequence[History]) -> list[History]:
     """Without `--tz`, files that state no zone are taken to share the clock of one that does."""
-    zoned = next((part for part in parts if zone_of(part)), None)
-    if zoned is None:
-        return list(parts)
-    zone, placed = zone_of(zoned), []
+    zoned = [part for part in parts if is_known(zone_of(part))]
+    zone, shared = _common_zone(zoned) if zoned else (max(map(zone_of, parts)), ())
+    placed = []
     for part in parts:
-        if not zone_of(part):
-            warning = say(
-                "{file} states no time zone and was taken to be in {zone}, like {other}. Give the "
-                "site's zone with --tz.",
-                file=_name(part),
-                zone=zone,
-                other=_name(zoned),
+        warnings = shared
+        if zone_of(part) != zone and not is_known(zone_of(part)):
+            wall = to_local(starts(part)[0], zone_of(part))
+            part = part.assign_coords(
+                time=starts(part) + (from_local(wall, zone) - from_local(wall, zone_of(part)))
             )
-            part = part.assign_coords(time=starts(part) - offset_at(starts(part)[0], zone))
-            part = part.assign_attrs(warnings=(*part.attrs["warnings"], warning))
-        placed.append(part if zone_of(part) == zone else part.assign_attrs(timezone=zone))
+            if zoned:
+                warning = say(
+                    "{file} states no time zone and was taken to be in {zone}, like {other}. Give "
+                    "the site's zone with --tz.",
+                    file=_name(part),
+                    zone=zone,
+                    other=_name(zoned[0]),
+                )
+                warnings += (warning,)
+        if warnings or zone_of(part) != zone:
+            part = part.assign_attrs(timezone=zone, warnings=(*part.attrs["warnings"], *warnings))
+        placed.append(part)
     return placed
+
+
+def _common_zone(parts: Sequence[History]) -> tuple[str, tuple[str, ...]]:
+    """Return the zone that shows every file's stamps as they are written, and any warning."""
+    zone = zone_of(parts[0])
+    if all(zone_of(part) == zone for part in parts):
+        return zone, ()
+    ends = [(at, zone_of(part)) for part in parts for at in starts(part)[[0, -1]]]
+    if all(offset_at(at, own) == offset_at(at, zone) for at, own in ends):
+        return zone, ()
+    zone, warning = zone_with([(at, offset_at(at, own)) for at, own in ends])
+    return zone, (warning,)
 
 
 def _check_span(parts: Sequence[History]) -> None:
@@ -326,9 +344,13 @@ def _attributes(parts: Sequence[History], warnings: list[str]) -> dict[str, Any]
         return tuple(dict.fromkeys(filter(None, values)))
 
     attributes: dict[str, Any] = {"timezone": zone_of(parts[0]), "stated": {}}
-    for key in ("format", "instrument", "serial", "calibration"):
+    for key in ("format", "instrument", "serial"):
         texts = (text for part in parts for text in part.attrs[key].split("; "))
         attributes[key] = "; ".join(distinct(texts))
+    # Kept whole, since a recording's scale is a message that splitting would leave in English.
+    scales = distinct(part.attrs["calibration"] for part in parts)
+    unrepeated = [each for each in scales if sum(each in other for other in scales) == 1]
+    attributes["calibration"] = join(unrepeated, "; ")
     for key in ("sources", "notes", "warnings"):
         attributes[key] = distinct(text for part in parts for text in part.attrs[key])
     attributes["warnings"] = distinct([*attributes["warnings"], *warnings])

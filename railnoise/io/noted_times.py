@@ -12,7 +12,7 @@ import numpy as np
 
 from railnoise.core.errors import InputError
 from railnoise.core.options import DateOrder
-from railnoise.core.time import Instant, Stretch, from_local, to_local
+from railnoise.core.time import Instant, Stretch, from_local, is_known, to_local
 from railnoise.io.table import Sheet, fold, is_stamp, parse_stamps
 
 DAY = timedelta(days=1)
@@ -135,6 +135,6 @@ def settle_days(
 
 def instant(stamp: datetime, zone: str, clock: str, after: Instant | None = None) -> Instant:
     """Return a stamp's instant. In the hour that autumn repeats, the line before tells which."""
-    meant = (clock or zone) if zone else ""
+    meant = (clock or zone) if is_known(zone) else zone
     early, late = (from_local(stamp.replace(fold=fold), meant) for fold in (0, 1))
     return late if after is not None and early < after <= late else early

@@ -32,7 +32,8 @@ from railnoise.core.history import (
     zone_of,
 )
 from railnoise.core.options import ReadOptions
-from railnoise.core.time import get_zone, seconds, wall_clock
+from railnoise.core.text import say
+from railnoise.core.time import get_zone, is_known, seconds, wall_clock
 from railnoise.io.atomic import whole_file
 from railnoise.io.clock import offset_name, place
 from railnoise.io.meters import generic
@@ -204,7 +205,7 @@ def _from_table(table: pa.Table, about: Any, source: Source, options: ReadOption
 def _attributes(about: Any, source: Source) -> dict[str, Any]:
     if not about:
         remedy = "Save the table as CSV, or make this file again with railnoise convert"
-        raise NoLevels("This file holds no levels that railnoise wrote", remedy, source.label)
+        raise NoLevels(say("This file holds no levels that railnoise wrote"), remedy, source.label)
     stored = json.loads(about)
     require_version(stored, source)
     return {key: type(absent)(stored[key]) for key, absent in ATTRIBUTES.items()}
@@ -224,11 +225,12 @@ def _history(
     if not time.size or np.isnat(time).any():
         raise ValueError("a row has no time")
     limits.check(np.ptp(time) / np.timedelta64(1, "D"), limits.SPAN_DAYS, "days", source.label)
-    if attributes["timezone"]:
-        attributes["timezone"] = options.tz or attributes["timezone"]
-        get_zone(attributes["timezone"])
+    get_zone(zone := attributes["timezone"])
+    if is_known(zone):
+        attributes["timezone"] = options.tz or zone
+        get_zone(options.tz)
     elif options.tz or options.clock:
-        placed = place(time, options.tz, options.clock, file=source.name)
+        placed = place(wall_clock(time, zone), options.tz, options.clock, file=source.name)
         time, attributes["timezone"] = placed.time, placed.zone
         attributes["notes"] += placed.notes
         attributes["warnings"] += placed.warnings

@@ -15,7 +15,7 @@ import pandas as pd
 import xarray as xr
 
 from railnoise.core.errors import InputError
-from railnoise.core.time import iso, wall_clock
+from railnoise.core.time import as_stamped, is_known, iso, wall_clock
 from railnoise.core.weather import UNITS, Station
 from railnoise.io.atomic import whole_file
 from railnoise.io.store import VERSION, Kind, content, explained, opening, require_version
@@ -86,7 +86,7 @@ def _table(source: Source) -> Any:
 def _station(rows: Any, zone: str, source: Source) -> Station:
     about = json.loads(rows[_ABOUT].iloc[0])
     require_version(about, source)
-    if zone and not about["timezone"]:
+    if is_known(zone) and not about["timezone"]:
         cause = "This weather was converted without a time zone"
         raise InputError(cause, "Convert it again with --tz, or use the original", source.label)
     stamps = pd.to_datetime(rows["time"], utc=True, format="ISO8601").dt.tz_localize(None)
@@ -97,7 +97,7 @@ def _station(rows: Any, zone: str, source: Source) -> Station:
     facts |= {name: tuple(about[name]) for name in ("notes", "warnings")}
     return Station(
         **facts,
-        time=time if zone else wall_clock(time, about["timezone"]),
+        time=time if is_known(zone) else as_stamped(wall_clock(time, about["timezone"]), zone),
         values={
             name: np.array([np.nan if each == "" else float(each) for each in rows[name]])
             for name in about["quantities"]

@@ -3,10 +3,11 @@
 from datetime import UTC, datetime, timedelta, timezone
 from zoneinfo import ZoneInfo
 
+import numpy as np
 import pytest
 
-from railnoise.core.history import durations, gaps, zone_of
-from tests.tables.logs import ISO, offsets, read, said, table
+from railnoise.core.history import gaps, zone_of
+from tests.tables.logs import ISO, mean, offsets, read, said, save, table
 
 TORONTO = "America/Toronto"
 SPRING, AUTUMN = datetime(2026, 3, 8, 4), datetime(2026, 11, 1, 3)  # UTC, three hours before
@@ -86,6 +87,11 @@ def test_a_pause_over_the_change_is_the_site_s_time_and_says_so(tmp_path):
         (table(header="time_utc,LAeq"), {"tz": TORONTO}, 0, TORONTO),
         (table(header="Time (UTC-5),LAeq"), {"tz": TORONTO}, 5, TORONTO),
         (table(header="Time (EST),LAeq"), {"tz": TORONTO}, 5, TORONTO),
+        (table(header="Time (LST),LAeq"), {"tz": TORONTO}, 5, TORONTO),
+        (table(ISO + ",UTC", "Time,Time zone,LAeq"), {"tz": TORONTO}, 0, TORONTO),
+        (table(ISO + ",PDT", "Time,Zone,LAeq"), {"tz": TORONTO}, 7, TORONTO),
+        (table(ISO + ",North", "Time,Zone,LAeq"), {"tz": TORONTO}, 4, TORONTO),
+        ("All times are UTC\n" + table(), {"tz": TORONTO}, 0, TORONTO),
         (table(header="Date/Time,LAeq"), {"tz": TORONTO}, 4, TORONTO),
         ("Time zone: America/Vancouver\n" + table(), {"tz": TORONTO}, 7, TORONTO),
     ],
@@ -99,7 +105,55 @@ def test_utc_stamps_without_a_site_zone_warn(tmp_path):
     assert "--tz" in said(read(tmp_path, table(ISO + "Z")))
 
 
-def test_a_repeated_hour_without_a_zone_asks_for_one(tmp_path):
-    history = read(tmp_path, log(AUTUMN, range(0, 8 * HOUR, 60), follows=True))
-    assert "--tz" in said(history)
-    assert durations(history).sum() == 7 * HOUR
+def night_of_the_change(stamp=ISO, step=900):
+    """Return the rows of 49 hours from 07:00: 60 dB by day, 50 by night, 70 in the second 01:00."""
+    start = datetime(2026, 10, 31, 11, tzinfo=UTC)
+    times = [start + timedelta(seconds=at) for at in range(0, 49 * HOUR, step)]
+    local = [each.astimezone(ZoneInfo(TORONTO)) for each in times]
+    return [f"{t:{stamp}},{70 if t.fold else 60 if 7 <= t.hour < 22 else 50}\n" for t in local]
+
+
+def assert_both_hours_are_night(result):
+    assert result["seconds"] == 49 * HOUR
+    assert result["overall"]["LAeq"] == pytest.approx(mean([60, 50, 70], [30, 18, 1]), abs=0.006)
+    assert [day["Lday"] for day in result["days"]] == [60, 60]
+    nights = [day["Lnight"] for day in result["days"]]
+    assert nights == pytest.approx([mean([50, 70], [9, 1]), 50], abs=0.006)
+    assert [hour["start"][11:16] for hour in result["hours"][18:21]] == ["01:00", "01:00", "02:00"]
+
+
+@pytest.mark.parametrize("stamp", [ISO, ISO + "%z"])
+@pytest.mark.parametrize("cuts", [(), (68,), (76,), (78,), (72, 76, 80), "newest first"])
+def test_without_a_site_zone_the_repeated_hour_is_kept_as_stamped(tmp_path, run, stamp, cuts):
+    rows = night_of_the_change(stamp)
+    parts = [rows[::-1]] if cuts == "newest first" else np.split(rows, cuts)
+    files = [save(tmp_path, "Time,LAeq\n" + "".join(p), f"{n}.csv") for n, p in enumerate(parts)]
+    result = run("levels", *files[::-1], "--json").json
+    assert_both_hours_are_night(result)
+    assert result["end"] == "2026-11-02T07:00:00" + ("" if stamp == ISO else "-05:00")
+
+
+@pytest.mark.parametrize("kind", ["csv", "parquet", "nc"])
+def test_a_repeated_hour_without_a_zone_is_converted_and_can_be_given_one(tmp_path, run, kind):
+    source = save(tmp_path, "Time,LAeq\n" + "".join(night_of_the_change()))
+    run("convert", source, "-o", tidy := tmp_path / f"tidy.{kind}")
+    assert_both_hours_are_night(run("levels", tidy, "--json").json)
+    placed = run("levels", tidy, "--tz", "America/Vancouver", "--json").json
+    assert_both_hours_are_night(placed)
+    assert placed["start"] == "2026-10-31T07:00:00-07:00"
+
+
+def test_weather_and_exclusions_keep_their_stamps_after_a_repeated_hour(tmp_path, run):
+    source = save(tmp_path, "Time,LAeq\n" + "".join(night_of_the_change()))
+    weather = "Time,Wind (km/h)\n2026-11-01 09:00,5\n2026-11-01 10:00,30\n2026-11-01 11:00,5\n"
+    options = [
+        "--weather",
+        save(tmp_path, weather, "w.csv"),
+        "--exclude",
+        "2026-11-01 14:00/15:00/x",
+    ]
+    excluded = run("levels", source, *options, "--json").json["excluded"]
+    assert [(each["start"][11:], each["end"][11:]) for each in excluded] == [
+        ("09:30:00", "10:30:00"),
+        ("14:00:00", "15:00:00"),
+    ]

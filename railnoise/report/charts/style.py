@@ -13,7 +13,7 @@ from matplotlib.ticker import FuncFormatter
 
 from railnoise.core.periods import DayRule, day_periods
 from railnoise.core.text import say
-from railnoise.core.time import Stretch, get_zone
+from railnoise.core.time import Stretch, get_zone, is_known
 from railnoise.report.language import Words
 
 WIDTH = 6.5  # inches: a Letter page less its margins
@@ -73,7 +73,12 @@ def legend(axes: Axes, entries: Sequence[tuple[Artist, str]], columns: int = 4) 
     if entries and figure is not None:
         handles = [handle for handle, _ in entries]
         labels = [f"\N{ZERO WIDTH SPACE}{label}" for _, label in entries]
-        figure.legend(handles, labels, loc="outside lower center", ncols=columns)
+        # Long names, and French, need fewer columns to stay within the page.
+        for count in range(columns, 0, -1):
+            drawn = figure.legend(handles, labels, loc="outside lower center", ncols=count)
+            if count == 1 or drawn.get_window_extent().width <= figure.bbox.width:
+                break
+            drawn.remove()
 
 
 def time_axis(axes: Axes, zone: str, words: Words) -> None:
@@ -94,7 +99,9 @@ def time_axis(axes: Axes, zone: str, words: Words) -> None:
         return f"{text}\n{stamp:%Y-%m-%d}" if not position or text == "00:00" else text
 
     axes.xaxis.set_major_formatter(FuncFormatter(tick))
-    axes.set_xlabel(words(say("Time ({zone})", zone=zone) if zone else say("Time, as stamped")))
+    axes.set_xlabel(
+        words(say("Time ({zone})", zone=zone) if is_known(zone) else say("Time, as stamped"))
+    )
 
 
 def date_ticks(axes: Axes, dates: Sequence[date]) -> None:
