@@ -125,6 +125,8 @@ def _warnings(
     history: History, overloads: tuple[Stretch, ...], interval: float | None
 ) -> Iterator[str]:
     usual = step(history)
+    if "LAeq" not in history:
+        yield say("No LAeq is logged, so there are no hourly or daily levels.")
     if usual > LONGEST_INTERVAL + 1:
         yield say(
             "The log's interval is {length}, over the 20 minutes that the Methodology allows "

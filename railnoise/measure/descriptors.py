@@ -99,11 +99,21 @@ def overall_levels(history: History) -> Overall:
     highest, lowest = _extreme_name(history, "max"), _extreme_name(history, "min")
     for key, name, pick in (("Lmax", highest, np.fmax), ("Lmin", lowest, np.fmin)):
         levels[key] = float(pick.reduce(history[name].values)) if name else math.nan
+    words = {kind: _extreme_words(history, kind) for kind in ("max", "min")}
+    # The meter's summary of exactly this time gives what it did not log row by row.
+    stated = history.attrs.get("stated", {})
+    own = {name: stated[name] for name in stated if name.endswith(kinds) and name not in history}
+    levels |= own
+    for kind, logged_as in (("max", highest), ("min", lowest)):
+        summed = [name for name in (f"LAF{kind}", f"LAS{kind}") if name in own]
+        if summed and logged_as == "LAeq":
+            levels[f"L{kind}"] = own[summed[0]]
+            words[kind] = say("{name} of the meter's summary", name=summed[0])
     percentiles, source = _overall_percentiles(history)
     levels |= percentiles
     for name in (name for name, level in levels.items() if math.isnan(level)):
         missing.setdefault(name, _why_missing(name))
-    basis = Basis(_extreme_words(history, "max"), _extreme_words(history, "min"), source)
+    basis = Basis(words["max"], words["min"], source)
     return Overall(total, levels, bands, basis, dict(missing), tuple(warnings))
 
 

@@ -12,3 +12,11 @@ def test_a_real_day_of_one_second_levels(run, corpus):
 def test_eleven_real_days_of_one_minute_levels(run, corpus):
     result = run("levels", corpus / "convergence/noisemonitor_laeq1m.csv", "--json").json
     assert result["overall"]["LAeq"] == approx(50.76, abs=0.011)
+
+
+def test_the_meter_s_summary_gives_the_maxima_that_it_did_not_log(corpus, run):
+    files = sorted((corpus / "larson-davis").glob("821*"))
+    overall = run("levels", *files, "--json").json["overall"]
+    assert (overall["LAFmax"], overall["LASmax"], overall["Lmax"]) == (63.0, 57.4, 63.0)
+    cut = run("levels", *files, "--exclude", "2024-11-20 16:00/16:00:30/x", "--json").json
+    assert cut["overall"]["LAFmax"] is None

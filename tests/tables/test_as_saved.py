@@ -6,6 +6,7 @@ import zipfile
 from datetime import UTC, datetime
 
 import pytest
+import xlwt
 from openpyxl import Workbook
 
 from railnoise.core.binning import leq
@@ -50,6 +51,17 @@ def workbook(rows, corner=(1, 1)):
         for column, value in enumerate(row, corner[1]):
             sheet.cell(line, column, value)
     stream = io.BytesIO()
+    book.save(stream)
+    return stream.getvalue()
+
+
+def xls():
+    book, stream = xlwt.Workbook(), io.BytesIO()
+    sheet = book.add_sheet("Data")
+    dated = xlwt.easyxf(num_format_str="yyyy-mm-dd hh:mm:ss")
+    for line, (stamp, level) in enumerate([("Time", "LAeq"), *ROWS]):
+        sheet.write(line, 0, stamp, dated)
+        sheet.write(line, 1, level)
     book.save(stream)
     return stream.getvalue()
 
@@ -112,6 +124,7 @@ SAVED = {
     "xlsx, two columns": workbook(
         [("Date", "Time", "LAeq"), *((s.date(), s.time(), v) for s, v in ROWS)]
     ),
+    "xls": xls(),
     "ods": ods(),
 }
 
@@ -161,6 +174,7 @@ def test_a_stamp_is_read_in_any_form(tmp_path, stamp):
         ("Date,Time", "%Y-%m-%d,1899-12-30 %H:%M:%S"),
         ("Date,Time", f"{ISO},{ISO}"),
         ("Date,Time", "%Y%m%d,%H:%M:%S"),
+        ("Date,Time", "%Y%m%d,%H%M%S"),
         ("Date,Time", lambda when: serial(when).replace(".", ",0.")),
         ("Year,Month,Day,Hour,Minute,Second", "%Y,%m,%d,%H,%M,%S"),
         ("Date,Time,AM/PM", "%Y-%m-%d,%I:%M:%S,%p"),

@@ -25,7 +25,7 @@ class Format:
     title: str
     detect: Callable[[Source], bool]
     read: Callable[[Source, ReadOptions], Sequence[History]]
-    # Tells a file that the export writes beside its logs (settings, a stub), which is no log itself.
+    # Tells a file without levels that the export writes beside its logs, such as its settings.
     companion: Callable[[Source], bool] | None = None
     identify: Callable[[Source], tuple[str, str]] | None = None  # instrument and serial number
     verified: bool = True  # it has been checked against a real export

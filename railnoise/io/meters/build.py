@@ -11,7 +11,8 @@ from railnoise.core.decibel import Floats
 from railnoise.core.history import History, make_history
 from railnoise.core.options import ReadOptions
 from railnoise.core.text import say
-from railnoise.io.clock import place
+from railnoise.core.time import set_back_zone
+from railnoise.io.clock import place, set_back
 from railnoise.io.meters import screening
 from railnoise.io.meters.draft import Draft, Log, no_levels
 from railnoise.io.meters.intervals import intervals
@@ -36,6 +37,9 @@ def build(log: Log, options: ReadOptions) -> History:
     placed = place(
         draft.time, options.tz, options.clock, stated=log.zone, offsets=offsets, file=draft.file
     )
+    if not placed.zone and (change := set_back(draft.time)) is not None:
+        zone = set_back_zone(change)
+        placed = place(draft.time, zone, file=draft.file)
     draft.time = placed.time
     draft.notes += placed.notes
     draft.warnings += placed.warnings
@@ -46,7 +50,9 @@ def build(log: Log, options: ReadOptions) -> History:
         raise no_levels(log)
     lengths = lengths[~unused] if unused.any() else lengths
     levels = {name: draft.column(values) for name, values in levels.items()}
-    _check_main(draft, levels)
+    if "LAeq" in levels:
+        draft.count(np.isnan(levels["LAeq"]), say("rows that have other levels but no LAeq"))
+    draft.warnings += screening.doubts(levels, [*bands], draft.file)
     history = make_history(
         draft.time,
         lengths,
@@ -68,20 +74,6 @@ def build(log: Log, options: ReadOptions) -> History:
     history.attrs["warnings"] = (*draft.warnings, *disputes)
     history.encoding["clock"] = placed.setting
     return history
-
-
-def _check_main(draft: Draft, levels: Mapping[str, NDArray[Any]]) -> None:
-    if "LAeq" not in levels:
-        return
-    draft.count(np.isnan(levels["LAeq"]), say("rows that have other levels but no LAeq"))
-    if screening.is_running(levels["LAeq"]):
-        draft.warnings.append(
-            say(
-                "{file}: LAeq behaves like a running level since the start, not like each row's "
-                "own. If so, these results are wrong: export the level of each interval.",
-                file=draft.file,
-            )
-        )
 
 
 def _screen(draft: Draft) -> tuple[dict[str, NDArray[Any]], dict[float, NDArray[Any]]]:

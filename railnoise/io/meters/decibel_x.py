@@ -75,7 +75,7 @@ def _undated(table: Table, column: int, start: Instant | None, end: Instant | No
     sheet = table.sheet
     filled = [(line, row) for line, row in enumerate(sheet.rows(), 1) if line > table.first and row]
     if start is None or not filled:
-        raise vendor.no_levels(sheet, "This export has no readings with a date and time")
+        raise vendor.no_levels(sheet, say("This export has no readings with a date and time"))
     lines, levels = np.array([(line, number(cell(row, column))) for line, row in filled]).T
     times = table.columns("time.*")
     if times:
@@ -91,10 +91,12 @@ def _undated(table: Table, column: int, start: Instant | None, end: Instant | No
             file=sheet.title,
         )
     else:
-        raise vendor.no_levels(sheet, "The readings have no times, and the header gives no end")
+        raise vendor.no_levels(
+            sheet, say("The readings have no times, and the header gives no end")
+        )
     known = ~np.isnat(time)
     if not known.any():
-        raise vendor.no_levels(sheet, "No reading has a time that can be read", table.first)
+        raise vendor.no_levels(sheet, say("No reading has a time that can be read"), table.first)
     lost = counted(sheet, say("rows left out for want of a readable date and time"), lines[~known])
     rows = replace(make_rows(sheet, time, lines), numbers={column: levels}, warnings=(note, *lost))
     return rows.take(known)

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from railnoise.core.text import say
 from railnoise.core.time import Instant, Instants
 from railnoise.io.meters.base import NoLevels
 from railnoise.io.meters.timing import Stamping
@@ -68,5 +69,7 @@ class Draft:
 
 
 def no_levels(log: Log) -> NoLevels:
-    error = log.rows.sheet.error("No row holds a sound level", "Check that the meter logged data")
+    error = log.rows.sheet.error(
+        say("No row holds a sound level"), "Check that the meter logged data"
+    )
     return NoLevels(*error.args)

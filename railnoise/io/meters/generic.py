@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Mapping, Sequence
+from datetime import timedelta
 from itertools import pairwise
 
 import numpy as np
@@ -11,12 +12,13 @@ from numpy.typing import NDArray
 from railnoise.core.history import History
 from railnoise.core.options import ReadOptions
 from railnoise.core.text import say
-from railnoise.core.time import Instant, seconds
+from railnoise.core.time import Instant, is_known, seconds, to_local
+from railnoise.io.clock import STANDARD, offset_name
 from railnoise.io.meters.base import Format, NoLevels
 from railnoise.io.meters.build import Log, build
 from railnoise.io.meters.layout import Layout, find_layout, is_header
 from railnoise.io.meters.names import read_level
-from railnoise.io.meters.vendor import raised
+from railnoise.io.meters.vendor import holding, misspelling_warnings, raised
 from railnoise.io.table import (
     Rows,
     Source,
@@ -55,7 +57,9 @@ def _has_length(log: Log) -> bool:
 def _log(layout: Layout, options: ReadOptions) -> Log:
     if not options.columns and find_column(layout.headers, _TRAINS) is not None:
         remedy = "Give it as the train log, or name its level with --columns"
-        raise NoLevels(*layout.sheet.error("This lists trains rather than intervals", remedy).args)
+        raise NoLevels(
+            *layout.sheet.error(say("This lists trains rather than intervals"), remedy).args
+        )
     layout.require_one_choice()
     _require_one_series(layout)
     sheet, headers = layout.sheet, layout.headers
@@ -74,6 +78,9 @@ def _log(layout: Layout, options: ReadOptions) -> Log:
     _require_one_table(layout, rows)
     read_as = ", ".join(f"{name} = {headers[column]}" for name, column in levels.items())
     flags = {name: raised(rows.texts[column]) for name, column in layout.flags.items()}
+    if "marker" in flags:
+        marked = holding(rows.texts[layout.flags["marker"]], "exclu")
+        flags["excluded"] = marked | flags.get("excluded", False)
     return Log(
         rows,
         {name: rows.numbers[column] for name, column in levels.items()},
@@ -84,10 +91,23 @@ def _log(layout: Layout, options: ReadOptions) -> Log:
         band_weighting=layout.band_weighting,
         overload=flags.get("overload"),
         excluded=flags.get("excluded"),
-        zone=layout.zone,
+        zone=_standard_time(rows, options) if layout.zone == STANDARD else layout.zone,
         notes=[say("Columns were read as {columns}.", columns=read_as)] if levels else [],
-        warnings=_assumptions(layout, levels, options.columns),
+        warnings=[
+            *_assumptions(layout, levels, options.columns),
+            *misspelling_warnings(sheet, headers, levels),
+        ],
     )
+
+
+def _standard_time(rows: Rows, options: ReadOptions) -> str:
+    """Return the offset that the site has without summer time, or nothing if it has no zone."""
+    zone = options.clock or options.tz
+    if not is_known(zone):
+        return ""
+    local = to_local(rows.time[0], zone)
+    east = (local.utcoffset() or timedelta()) - (local.dst() or timedelta())
+    return offset_name(int(east.total_seconds()))
 
 
 def _first_date(layout: Layout, options: ReadOptions) -> Instant:
@@ -99,7 +119,7 @@ def _first_date(layout: Layout, options: ReadOptions) -> Instant:
     )
     if np.isnat(date.time[0]):
         remedy = "Add a column of dates, or give the first row's date: --start 2026-03-21"
-        raise NoLevels(*layout.sheet.error("The rows have times but no date", remedy).args)
+        raise NoLevels(*layout.sheet.error(say("The rows have times but no date"), remedy).args)
     return np.datetime64(date.time[0], "ns")
 
 
@@ -147,6 +167,10 @@ def _durations(layout: Layout, rows: Rows, options: ReadOptions) -> NDArray[np.f
         lengths = seconds(closes - rows.time)
     else:
         lengths = seconds(parse_stamps(dates.tolist(), times=texts[0]).time - rows.time) % 86_400
+    # 07:00:00 to 07:14:59, or 07:00 to 07:59, names the last second or minute that a row includes.
+    for tick, whole in ((1, 60), (60, 3600)):
+        if np.mean((lengths + tick) % whole == 0) > 0.8 and lengths.size > 2:
+            lengths = lengths + tick * ((lengths + tick) % whole == 0)
     return np.where(lengths > 0, lengths, np.nan)
 
 
@@ -165,7 +189,9 @@ def _in_seconds(layout: Layout, rows: Rows, column: int) -> NDArray[np.float64] 
     # A unit that is not stated is the one in which rows reach from stamp to stamp.
     scale = max(scales, key=lambda each: np.isclose(own * each, room, rtol=0.02).sum())
     overlaps = np.mean((own * scale > 1.5 * room) & (room > 0)) if own.size else 0.0
-    ticks = np.allclose(np.abs(np.diff(own * scale)), room[:-1], atol=0.011) and room.any()
+    gained, fits = np.abs(np.diff(own)), np.allclose(own * scale, room, rtol=0.02)
+    ticks = own.size > 2 and room.any() and not fits
+    ticks = ticks and any(np.allclose(gained * each, room[:-1], atol=0.011) for each in scales)
     return None if own.size > 1 and (overlaps > 0.5 or ticks) else np.asarray(lengths * scale)
 
 

@@ -60,6 +60,7 @@ def intervals(draft: Draft, stamps: Stamping, is_empty: NDArray[np.bool_]) -> Fl
 def _sort(draft: Draft, is_empty: NDArray[np.bool_], given: Floats | None) -> None:
     """Sort the rows, and settle those that share a stamp."""
     order = np.arange(draft.time.size)
+    _require_clock_times(draft)
     if (draft.time[1:] <= draft.time[:-1]).all() and draft.time[0] != draft.time[-1]:
         draft.take(order[::-1])
     draft.take(np.argsort(draft.time, kind="stable"))
@@ -86,6 +87,26 @@ def _sort(draft: Draft, is_empty: NDArray[np.bool_], given: Floats | None) -> No
         draft.drop(repeats, say("rows left out because they repeat a time"))
 
 
+def _require_clock_times(draft: Draft) -> None:
+    """Refuse stamps that have lost their time of day, or their AM and PM."""
+    rows = draft.log.rows
+    written, lines = draft.column(rows.time), draft.column(rows.lines)
+    clock = seconds(written - written.astype("datetime64[D]")) / 3600
+    if not clock.any() and np.unique(written).size < written.size / 2:
+        remedy = "Write each row's time as 14:30:00, or name its column with --columns"
+        raise rows.sheet.error("The rows have dates but no times", remedy, int(lines[0]) - 1)
+    # On a 12-hour clock, 01:00 follows 12:59 on the same date.
+    turns = np.flatnonzero((clock[:-1] >= 12) & (clock[1:] < 2) & (written[1:] < written[:-1]))
+    if (
+        turns.size
+        and clock.min() >= 1
+        and clock.max() < 13
+        and np.mean(written[1:] > written[:-1]) > 0.8
+    ):
+        cause = "The times are on a 12-hour clock, without AM or PM"
+        raise rows.sheet.error(cause, "Export them with 24 hours", int(lines[turns[0] + 1]) - 1)
+
+
 def _refuse_clashes(draft: Draft, repeats: NDArray[np.bool_]) -> None:
     """A few rows may repeat a time, but not the whole log with other levels."""
     for values in [*draft.log.levels.values()][:1]:
@@ -93,8 +114,7 @@ def _refuse_clashes(draft: Draft, repeats: NDArray[np.bool_]) -> None:
         if clashes.sum() > max(2, 0.4 * repeats.size):
             raise draft.log.rows.sheet.error(
                 "Most times come twice, with different levels",
-                "Save each position in its own file, and check that AM and PM are there. If the "
-                "clocks went back, give --tz",
+                "Save each position in its own file, and check that AM and PM are there",
                 int(draft.column(draft.log.rows.lines)[1:][clashes].min()) - 1,
             )
 

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from railnoise.core.decibel import Floats
-from railnoise.core.history import History
+from railnoise.core.history import History, durations
 from railnoise.core.options import ReadOptions
 from railnoise.core.text import say
 from railnoise.core.time import Instants, seconds
@@ -73,7 +73,7 @@ def read(source: Source, options: ReadOptions) -> list[History]:
     if not logs and summary.sheet in source.sheets:
         logs = [_overall(source, summary, options)]
     if not logs:
-        raise vendor.no_levels(source.sheets[0], "This history holds events but no levels")
+        raise vendor.no_levels(source.sheets[0], say("This history holds events but no levels"))
     is_whole = len(logs) == 1 and not _is_numbered(source)
     return [_finish(log, summary, options, is_whole=is_whole) for log in logs]
 
@@ -191,7 +191,9 @@ def _overall(source: Source, summary: Summary, options: ReadOptions) -> Log:
     """Return the Summary as one row, with the spectrum of the OBA sheet."""
     sheet = summary.sheet or source.sheets[0]
     if not any(name.endswith("eq") for name in summary.levels):
-        raise vendor.no_levels(sheet, "The meter stored no measurement here: it holds no levels")
+        raise vendor.no_levels(
+            sheet, say("The meter stored no measurement here: it holds no levels")
+        )
     sheets = [*source.sheets, *filter(None, [_beside(source, "oba")])]
     bands, weighting = next((each for each in map(overall_spectrum, sheets) if each[0]), ({}, ""))
     start = instant(summary.start, options.date_order, sheet)
@@ -220,7 +222,10 @@ def _finish(log: Log, summary: Summary, options: ReadOptions, *, is_whole: bool)
         more = {name: np.array([level]) for name, level in stated.items() if is_all}
         log = replace(log, levels={**more, **log.levels})
     log = replace(log, stated=stated, calibration=summary.calibration)
-    return vendor.finish(log, options, (summary.instrument, summary.serial))
+    history = vendor.finish(log, options, (summary.instrument, summary.serial))
+    # A Time History that was cut may agree in Leq, yet lack the Summary's loudest moment.
+    is_part = durations(history).sum() < 0.99 * summary.run_time - 1
+    return history.assign_attrs(stated={}) if is_part else history
 
 
 FORMAT = Format(

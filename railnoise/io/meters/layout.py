@@ -37,6 +37,7 @@ _DURATION = (
 _FLAGS = {
     "overload": r"(overload(ed)?|ovl?d|ovl|over ?range|surcharge|saturation)( flag)?",
     "excluded": r"exclud(e|ed)|exclusion|exclu(e|re|s)?",
+    "marker": r"mar(ker|queur)s?",
 }
 _UNIT_CELL = re.compile(r"[\d.,]* ?db ?\(?([acz])?\)?")
 _WEIGHTING_LINE = re.compile(
@@ -155,11 +156,12 @@ def _layout(
     free = ["" if at in used or not rows else header for at, header in enumerate(headers)]
     preamble, (has_unit, weighting) = sheet.head[:data], _unit(sample[0])
     weighting = weighting or _weighting(preamble)
-    levels = level_choices([f"{h} dB" if has_unit and h else h for h in free], weighting or "A")
+    bands, band_weighting = band_columns(free)
+    broad = ["" if at in bands.values() else header for at, header in enumerate(free)]
+    levels = level_choices([f"{h} dB" if has_unit and h else h for h in broad], weighting or "A")
     if any(len(columns) > 1 for columns in levels.values()) and any(map(is_level, given)):
         levels = {}  # several positions side by side: the user's choice of one must not be mixed
     levels |= {role: [column] for role, column in given.items() if is_level(role)}
-    bands, band_weighting = band_columns(free)
     is_end = not starts or (has_dates(sample, ends) and not has_dates(sample, starts))
     stamp = ends if is_end else starts
     is_dated = has_dates(sample, stamp)

@@ -2,11 +2,11 @@
 
 import math
 import re
-from collections.abc import Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, replace
 
 from railnoise.core.bands import is_octaves, nominal
-from railnoise.io.table.cells import SECONDS_IN, fold
+from railnoise.io.table.cells import SECONDS_IN, fold, number
 
 _UNIT = re.compile(r"(?<![a-z])d ?b(?: ?[-(\[]? ?([acz]|lin)(?![a-z])[)\]]?)?(?![a-z])|decibels?")
 _WEIGHTED = re.compile(
@@ -21,12 +21,16 @@ _NAME = re.compile(r"l.*(eq|max|min|peak|\d\d)")
 _PERCENTILE = re.compile(r"l(?P<curve>[acz])?[fs]?n?(?P<percent>\d\d?(?:\.\d+)?)%?(?P<late>a)?")
 _FREQUENCY = re.compile(r"(?<![\d.])(\d+(?:\.\d+)?) ?(k?hz|k)?(?![a-z\d\"'%])")
 _BAND_SIZE = re.compile(r"(?<!\d)1/[13](?!\d)|\b(?:tiers d'|third )?oct(?:aves?)?\b|\bbande?s?\b")
+_EXPONENT = re.compile(r"\d(?:[.,]\d+)?e[-+]\d\d?(?!\d)")
+_UNDERSCORED = re.compile(r"(?<![\d.,])(6_3|12_5|31_5)(?!\d)")
+_THOUSANDS = re.compile(r"(?<![\d.,/])([1-9]\d?)[ ,.'](000|150|250|300|500|600)(?!\d| ?k)")
 # Words that make a column a sound level, and words that add nothing to one.
 _SOUND = re.compile(r"(sound|noise)(level)?|spl|son(ore)?|bruit|acousti(c|que)")
 _FILLER = re.compile(
     rf"{_SOUND.pattern}|levels?|niveaux?|pressure|pression|de|du|d|en|in|value|valeur|recorded|"
     r"reading|measured|mesure|continu(ous)?|th|sr|dt|interval(le)?|main"
 )
+_MAIN = ("LAeq", "LCeq", "LZeq", "LAFmax", "LASmax", "LAImax", "LZFmax", "LAFmin", "LCpeak")
 _SAME = {
     word: meaning
     for meaning, words in {
@@ -73,11 +77,10 @@ def read_level(header: str, weighting: str = "A") -> Level | None:
     is_sound = has_unit or any(map(_SOUND.fullmatch, words))
     core = [_SAME.get(word, word) for word in words if not _FILLER.fullmatch(word)]
     level = _quantity("".join(core), curve, weighting, is_sound)
-    if words in (["level"], ["niveau"]):
-        level = _quantity("", curve, weighting, True)
-    if level is None and not read_band(
-        header
-    ):  # a name among other words, such as "Back yard LAeq"
+    if {*words} - {*_SAME, "max", "min"} in ({"level"}, {"niveau"}):
+        level = _quantity("".join(core), curve, weighting, True)
+    # A name among other words, such as "Back yard LAeq".
+    if level is None and not read_band(header) and not _THOUSANDS.search(text):
         named = [_quantity(word, curve, weighting, False) for word in core if _NAME.match(word)]
         found = [each for each in named if each]
         level = replace(found[0], rank=found[0].rank + 10) if len(found) == 1 else None
@@ -107,6 +110,17 @@ def level_choices(headers: Sequence[str], weighting: str = "A") -> dict[str, lis
     return {name: ranked[min(ranked)] for name, ranked in claims.items()}
 
 
+def misspelt(headers: Sequence[str], found: Collection[str]) -> Iterator[tuple[str, str]]:
+    """Yield each header that is one letter away from a level that was not found, and that level."""
+    for header in headers:
+        name = re.sub(r"[ _]?([(\[]?db\W*|dt)$", "", fold(header[:60]))
+        for level in _MAIN:
+            is_near = len(name) == len(level) and sum(map(str.__ne__, name, level.lower())) == 1
+            if is_near and level not in found and not read_level(header):
+                yield header, level
+                break
+
+
 def read_band(header: str) -> tuple[float, str] | None:
     """Return the nominal centre and the weighting, if stated, of an equivalent band level."""
     curve, _, text = _without_unit(_BAND_SIZE.sub(" ", _plain(header)))
@@ -132,6 +146,7 @@ def read_band(header: str) -> tuple[float, str] | None:
 def band_columns(headers: Sequence[str]) -> tuple[dict[float, int], str]:
     """Return the column of each band and their weighting, if stated. Thirds beat octaves."""
     sets: dict[tuple[str, bool], dict[float, int]] = {}
+    headers = _in_hertz(headers)
     for column, header in enumerate(headers):
         if band := read_band(header):
             is_octave = bool(re.search(r"(?<!\d)1/1(?!\d)|eq[_ ]o\b", fold(header)))
@@ -146,6 +161,21 @@ def band_columns(headers: Sequence[str]) -> tuple[dict[float, int], str]:
         return {}, ""
     key = max(enough, key=lambda k: (not is_octaves([*enough[k]]), len(enough[k]), k[0] == "Z"))
     return dict(sorted(enough[key].items())), key[0]
+
+
+def _in_hertz(headers: Sequence[str]) -> list[str]:
+    """Respell the frequencies that only their neighbours explain: 1,000 is 1 Hz beside 500,000."""
+    names = [_EXPONENT.sub(lambda m: f"{number(m[0]):g}", fold(name[:200])) for name in headers]
+    names = [_UNDERSCORED.sub(lambda m: m[0].replace("_", "."), name) for name in names]
+    if not any(re.search(r"\d{3}[.,]\d{3}", name) for name in names):
+        names = [_THOUSANDS.sub(r"\1\2", name) for name in names]
+    # LA50 is a percentile, unless there is an LA500 beside it.
+    bare = [re.fullmatch(r"l?([acz])[ _]?([\d.]+k?)", name) for name in names]
+    spectra = {each[1] for each in bare if each and each[2] == "500"}
+    return [
+        f"l{each[1]}eq {each[2]}" if each and each[1] in spectra else name
+        for each, name in zip(bare, names, strict=True)
+    ]
 
 
 def _plain(header: str) -> str:

@@ -100,7 +100,7 @@ def _section(
 ) -> Log:
     at = sheet.find(lambda row: any(re.fullmatch(f"date|{_BAND}", fold(t)) for t in row), title)
     if at is None:
-        raise vendor.no_levels(sheet, "This NTi file has no table of broadband or band levels")
+        raise vendor.no_levels(sheet, say("This NTi file has no table of broadband or band levels"))
     names = sheet.head[at]
     if "date" not in map(fold, names):
         return _transposed(sheet, at, header, options)
@@ -114,14 +114,16 @@ def _band_name(name: str, metric: str) -> str:
     """Put the quantity before a band's frequency. Early logs name it in the section's title."""
     if math.isnan(number(name)):
         return name
-    return f"{metric.replace('*', '') or 'Leq_dt'} {number(name):g} Hz"
+    return f"{metric.replace('*', '') or 'Leq_dt'} {name} Hz"
 
 
 def _transposed(sheet: Sheet, at: int, header: Mapping[str, str], options: ReadOptions) -> Log:
     """Read a spectrum report that has one quantity on each row."""
     found = sheet.find(lambda row: re.match(r"l[acz]?eq ", fold(" ".join(row[:3]))), at)
     if found is None:
-        raise vendor.no_levels(sheet, "This spectrum report has no row of equivalent levels", at)
+        raise vendor.no_levels(
+            sheet, say("This spectrum report has no row of equivalent levels"), at
+        )
     row = sheet.head[found]
     metric = next(filter(None, row))
     bands, curve = band_columns([_band_name(name, metric) for name in sheet.head[at]])

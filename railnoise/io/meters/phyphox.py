@@ -4,6 +4,7 @@ import numpy as np
 
 from railnoise.core.history import History
 from railnoise.core.options import ReadOptions
+from railnoise.core.text import say
 from railnoise.io.meters import screening, vendor
 from railnoise.io.meters.base import Format, NoLevels
 from railnoise.io.meters.vendor import Table
@@ -25,9 +26,12 @@ def refuse(source: Source, _: ReadOptions) -> list[History]:
         return []
     column = table.columns(_LEVEL)[0]
     levels = np.array([number(cell(row, column)) for row in table.sheet.head[table.first :]])
-    cause = "This phyphox export has no frequency weighting and no clock times"
+    cause = say("This phyphox export has no frequency weighting and no clock times")
     if (median := screening.implausible(levels)) is not None:
-        cause = f"This phyphox export is uncalibrated: its levels lie around {median:.0f} dB"
+        cause = say(
+            "This phyphox export is uncalibrated: its levels lie around {median:.0f} dB",
+            median=median,
+        )
     remedy = "Measure with a sound level meter, or with a calibrated app that logs dBA and the time"
     raise NoLevels(*table.sheet.error(cause, remedy).args)
 

@@ -33,7 +33,7 @@ def record_log(
     time = parse_stamps([record.stamp for record in records], order, sheet=sheet).time
     undated = np.isnat(time)
     if undated.all():
-        raise no_levels(sheet, "This file holds no record with a date and time")
+        raise no_levels(sheet, say("This file holds no record with a date and time"))
     lines = np.array([record.line for record in records])
     names = dict.fromkeys(name for record in records for name in record.levels)
     centres = {centre for record in records for centre in record.bands}
@@ -63,7 +63,7 @@ def one_row(
     """Return a meter's overall results as a log of one row."""
     if start is None or not length > 0:
         raise no_levels(
-            sheet, "These results give no start and duration of a measurement", line - 1
+            sheet, say("These results give no start and duration of a measurement"), line - 1
         )
     return Log(
         make_rows(sheet, [start], [line]),

@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from difflib import get_close_matches
 
+from railnoise.core.text import say
 from railnoise.io.meters.base import NoLevels
 from railnoise.io.meters.names import level_name
 from railnoise.io.meters.time_columns import is_data
@@ -23,26 +24,32 @@ def explain(sheets: Sequence[Sheet], columns: Mapping[str, str]) -> NoLevels:
 
 def _reason(rows: list[Row], lost: list[str]) -> tuple[str, str]:
     if not rows:
-        return "This file is empty", "Export it again"
+        return say("This file is empty"), "Export it again"
     data = next((at for at, row in enumerate(rows) if is_data(row)), None)
     named = next((row for row in rows[:data] if any(map(level_name, row))), None)
     headers = named or (rows[data - 1] if data else [])
     listed = ", ".join(repr(text[:40]) for text in headers[:12]) + ", …" * (len(headers) > 12)
     if lost:
         near = get_close_matches(lost[0], headers, n=1)
-        cause = f"No column is called {lost[0]!r}" + f"; the headers are {listed}" * bool(headers)
+        cause = say("No column is called {name!r}", name=lost[0])
+        if headers:
+            cause = say("{cause}; the headers are {listed}", cause=cause, listed=listed)
         return cause, f"Did you mean {near[0]!r}?" if near else "Check --columns"
     if named and not any(map(str.isdigit, str(rows[rows.index(named) + 1 :]))):
-        return "There are no rows under the header", "Check that the meter logged data"
+        return say("There are no rows under the header"), "Check that the meter logged data"
     if named:
-        cause = f"No column of dates and times was found beside the levels ({listed})"
+        cause = say(
+            "No column of dates and times was found beside the levels ({listed})", listed=listed
+        )
         return cause, f"Each row needs a stamp such as 2026-03-21 14:30:00. {_NAME_THEM}"
     if data is None:
         return (
-            "No table of times and sound levels was found",
+            say("No table of times and sound levels was found"),
             "`railnoise formats` lists what is read",
         )
     return (
-        f"No header names a sound level ({listed})" if data else "This table has no header",
+        say("No header names a sound level ({listed})", listed=listed)
+        if data
+        else say("This table has no header"),
         _NAME_THEM,
     )

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from railnoise.core.bands import exact, weighting
+from railnoise.core.bands import exact, nominal, weighting
 from railnoise.core.binning import exposure
 from railnoise.core.decibel import Floats, decibels, energy, energy_mean, mean_level
 from railnoise.core.history import BANDS, History, durations, extent
@@ -27,9 +27,8 @@ def screened(values: Any, lowest: float = LOWEST) -> tuple[NDArray[np.float32], 
     if not levels.size or (levels.min() > lowest and levels.max() < HIGHEST):
         return levels, np.empty(0, np.intp)
     wrong = (levels <= lowest) | (levels >= HIGHEST)
-    return np.where(wrong, np.float32(np.nan), levels) if wrong.any() else levels, np.flatnonzero(
-        wrong
-    )
+    rows = np.flatnonzero(wrong)
+    return np.where(wrong, np.float32(np.nan), levels) if rows.size else levels, rows
 
 
 def implausible(values: Any) -> float | None:
@@ -69,8 +68,45 @@ def band_total(centres: Any, levels: NDArray[Any], curve: str) -> Floats:
 
 def is_whole_spectrum(centres: Any) -> bool:
     """Tell whether bands run unbroken over the range that sets an A-weighted level."""
-    steps = np.round(10 * np.diff(np.log10(centres)))
-    return bool(min(centres) <= 63 and max(centres) >= 8000 and np.ptp(steps) == 0)
+    return bool(min(centres) <= 63 and max(centres) >= 8000 and not skipped_bands(centres))
+
+
+def skipped_bands(centres: Any) -> list[float]:
+    """Return the bands that a rising run of octaves or thirds leaves out."""
+    numbers = np.round(10 * np.log10(centres)).astype(int)
+    every = range(numbers[0], numbers[-1], 1 if (np.diff(numbers) % 3).any() else 3)
+    return [nominal(10 ** (each / 10)) for each in every if each not in numbers]
+
+
+def doubts(levels: Mapping[str, NDArray[Any]], centres: list[float], file: str) -> Iterator[str]:
+    """Warn of columns that cannot be what their headers say, or that seem to be lost."""
+    if "LAeq" in levels and is_running(levels["LAeq"]):
+        yield say(
+            "{file}: LAeq behaves like a running level since the start, not like each row's "
+            "own. If so, these results are wrong: export the level of each interval.",
+            file=file,
+        )
+    for name, highest in levels.items():
+        other = name.replace("max", "min")
+        if (
+            other != name
+            and other in levels
+            and np.mean(highest[:1000] < levels[other][:1000]) > 0.5
+        ):
+            yield say(
+                "{file}: {highest} is below {lowest} in most rows, so their headers may be "
+                "swapped. They were read as they are labelled.",
+                file=file,
+                highest=name,
+                lowest=other,
+            )
+    if len(centres) > 3 and (skipped := skipped_bands(centres)):
+        yield say(
+            "{file}: the spectrum has no levels at {bands} Hz. If the file has those columns, "
+            "check their headers.",
+            file=file,
+            bands=", ".join(f"{band:g}" for band in skipped),
+        )
 
 
 def band_excess(centres: Any, levels: NDArray[Any], broadband: Any, lengths: Any) -> float:

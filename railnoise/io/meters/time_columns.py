@@ -9,10 +9,10 @@ import pyarrow as pa
 
 from railnoise.core.errors import InputError
 from railnoise.core.time import get_zone
-from railnoise.io.clock import offset_name
+from railnoise.io.clock import STANDARD, offset_name
 from railnoise.io.table import cell, find_column, fold, is_stamp, is_time_of_day, number
 from railnoise.io.table.sheet import Row
-from railnoise.io.table.stamp_forms import DAY, ZONES, parse_parts
+from railnoise.io.table.stamp_forms import COMPACT_TIME, DAY, ZONES, parse_parts
 
 _TIME = re.compile(
     r"time|date|stamp|hour|heure|temps|horodat|start|debut|\bend\b|\bfin\b|period|epoch|\butc\b|^ts?$"
@@ -23,7 +23,10 @@ _NOT_THE_ROW = re.compile(
 )
 _STAMP_PARTS = ("year|annee", "month|mois", "day|jour", "hour|heure", "min(ute)?", "sec(onde?)?")
 _UTC = re.compile(r"\b(?:utc|gmt) ?([-+−]\d\d?(?::?\d\d)?)?(?![a-z\d])")
-_ZONE_LINE = re.compile(r"\W*(?:time ?zone|fuseau horaire)\W+?([-+]?\w[^\t]*)", re.IGNORECASE)
+_ZONE_LINE = re.compile(
+    r"\W*(?:time ?zone|fuseau horaire|(?:all )?time(?:stamp)?s (?:are|in))\W+?([-+]?\w[^\t]*)",
+    re.IGNORECASE,
+)
 _ZONE_NAME = re.compile(
     r"(?:America|Canada|Europe|Asia|Africa|Australia|Pacific|Atlantic)/[\w/\-]+|^[-+]\d\d:\d\d$"
 )
@@ -73,6 +76,11 @@ def stamp_columns(
         starts = []
     if len(starts) == 2 and re.fullmatch(r"[ap]\.?m\.?", fold(cell(sample[0], starts[1] + 1))):
         starts.append(starts[1] + 1)
+    zone = find_column(names, r"(time ?)?zone|tz|fuseau( horaire)?|utc offset")
+    if len(starts) in {1, 2} and zone is not None and not ends:
+        is_offset = is_time_of_day(f"00:00 {cell(sample[0], zone)}") and cell(sample[0], zone)
+        if is_offset and is_stamp(cell(sample[0], starts[0])):
+            starts = [starts[0], starts[-1], zone]
     if len(starts) == len(ends) == 1 and starts[0] in dates and ends[0] in times:
         return ([], starts + ends) if _is_bare(sample, starts[0]) else (starts, ends)
     return starts, ends
@@ -87,7 +95,9 @@ def _dates_and_times(names: list[str], row: Row) -> tuple[list[int], list[int]]:
             continue
         # A bare number is an hour, or the part of a day that a spreadsheet counts.
         is_clock = re.fullmatch(r"((start|end) )?(time|hour)|heure( de (debut|fin))?", name)
-        if is_stamp(text):
+        if is_clock and dates and re.fullmatch(COMPACT_TIME, text):
+            times.append(column)
+        elif is_stamp(text):
             dates.append(column)
         elif is_time_of_day(text) or (is_clock and (0 <= value < 1 or value in range(25))):
             times.append(column)
@@ -110,6 +120,8 @@ def stated_zone(preamble: list[Row], header: str) -> str:
     """Return the zone that the stamps' header, or a line above it, states."""
     lines = [_ZONE_LINE.match("\t".join(row)) for row in preamble if len(row) <= 2]
     for text in (header, *(line[1] for line in lines if line)):
+        if re.search(r"\b(lst|hnl|local standard time)\b", fold(text).replace("_", " ")):
+            return STANDARD
         for name in _zone_names(text):
             with suppress(InputError):
                 get_zone(name)

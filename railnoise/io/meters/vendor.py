@@ -19,7 +19,7 @@ from railnoise.core.time import Instant
 from railnoise.io.meters import screening
 from railnoise.io.meters.base import NoLevels
 from railnoise.io.meters.build import Log, build
-from railnoise.io.meters.names import band_columns, level_choices, level_name
+from railnoise.io.meters.names import band_columns, level_choices, level_name, misspelt
 from railnoise.io.meters.preamble import length_of, opening, order_near
 from railnoise.io.table import (
     Sheet,
@@ -155,7 +155,7 @@ def read_table(
     """
     sheet, stamp = table.sheet, table.stamp
     if not stamp or not table.has_levels:
-        raise no_levels(sheet, "No row has a date, a time and a sound level", table.first - 1)
+        raise no_levels(sheet, say("No row has a date, a time and a sound level"), table.first - 1)
     choices = level_choices([_spelled(header) for header in table.headers])
     bands, weighting = table.bands
     rivals = choices.get("LAeq", [])
@@ -191,8 +191,24 @@ def read_table(
         band_weighting=weighting,
         overload=_any_raised(rows.texts, overload),
         excluded=_any_raised(rows.texts, excluded),
-        warnings=[_rivalry(sheet, rivals[0], others[0])] if others else [],
+        warnings=[
+            *(_rivalry(sheet, rivals[0], other) for other in others[:1]),
+            *misspelling_warnings(sheet, table.headers, choices),
+        ],
     )
+
+
+def misspelling_warnings(sheet: Sheet, headers: Sequence[str], found: Collection[str]) -> list[str]:
+    """Return a warning for each column whose label seems to be a level's, damaged."""
+    return [
+        say(
+            "{file}: the column {header} was not read. If it is {name}, correct its header.",
+            file=sheet.title,
+            header=header,
+            name=name,
+        )
+        for header, name in misspelt(headers, found)
+    ]
 
 
 def _spelled(header: str) -> str:

@@ -9,6 +9,7 @@ import numpy as np
 
 from railnoise.core.history import History
 from railnoise.core.options import ReadOptions
+from railnoise.core.text import say
 from railnoise.io.meters import vendor
 from railnoise.io.meters.base import Format
 from railnoise.io.meters.build import Log
@@ -112,7 +113,7 @@ def _title(sheet: Sheet) -> str:
 def _meter_log(sheet: Sheet, options: ReadOptions) -> Log:
     table = vendor.table_of(_Dated(sheet, _title(sheet)), "time")
     if table is None:
-        raise vendor.no_levels(sheet, "This 01dB file has no table of levels")
+        raise vendor.no_levels(sheet, say("This 01dB file has no table of levels"))
     # Each spectrum follows a column that names it: LFeq is the one of equivalent levels.
     names, label = [], ""
     for name in table.headers:

@@ -23,6 +23,7 @@ FIRST_YEAR, LAST_YEAR = 1900, 2199
 KNOWN, NO_DATE, UNREADABLE = 0, -1, -2
 NO_OFFSET = 10**6
 DOTTED = 10**8
+COMPACT_TIME = r"([0-2]\d)([0-5]\d)([0-5]\d)?"  # 0830 or 083000, in a column of times
 
 _MONTHS = (
     "january janvier janv",

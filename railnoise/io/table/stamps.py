@@ -14,6 +14,7 @@ from railnoise.core.text import say
 from railnoise.core.time import Instants
 from railnoise.io.table.sheet import Sheet
 from railnoise.io.table.stamp_forms import (
+    COMPACT_TIME,
     DAY,
     DOTTED,
     KNOWN,
@@ -71,8 +72,11 @@ def stamp_parts(columns: Sequence[pa.Array]) -> Parts:
 
 
 def _with_minutes(times: pa.Array) -> pa.Array:
-    """Turn a column of whole hours into times."""
+    """Turn a column of whole hours, or of times without colons, into times."""
     opening = {text.strip() for text in times[:200].to_pylist()} - {""}
+    if opening and all(re.fullmatch(COMPACT_TIME, text) for text in opening):
+        found = (re.fullmatch(COMPACT_TIME, text.strip()) for text in times.to_pylist())
+        return pa.array([":".join(each.groups("00")) if each else "" for each in found])
     if not opening or not all(re.fullmatch(r"\d\d?", text) for text in opening):
         return times
     return pa.array([f"{text.strip()}:00" for text in times.to_pylist()])

@@ -10,6 +10,7 @@ from dataclasses import replace
 from functools import partial
 from itertools import chain
 
+from railnoise.core.text import say
 from railnoise.io.table import limits
 from railnoise.io.table.sheet import HEAD_ROWS, Block, NotATableError, Row, Sheet, block_of
 from railnoise.io.table.splitting import QUOTED_LINES, decoded, even_block, split
@@ -52,7 +53,7 @@ class TextSheet(Sheet):
         start = next(self._utf8(4096), b"")
         if len(_CONTROL.findall(start)) > 2 + len(start) // 100 or start.startswith(b"%PDF"):
             raise NotATableError(
-                "This is neither text nor a workbook",
+                say("This is neither text nor a workbook"),
                 "Export the data from the instrument's software as text, CSV or xlsx",
                 label,
             )

@@ -11,6 +11,7 @@ from functools import cached_property
 from typing import Any
 
 from railnoise.core.errors import InputError
+from railnoise.core.text import say
 from railnoise.io.table import limits
 from railnoise.io.table.sheet import NotATableError, Row, Sheet, tidy
 
@@ -58,14 +59,14 @@ def open_workbook(content: bytes, label: str, file: str) -> tuple[Sheet, ...]:
         book = CalamineWorkbook.from_filelike(io.BytesIO(content))
     names = [each.name for each in book.sheets_metadata if each.typ == SheetTypeEnum.WorkSheet]
     if not names:
-        raise NotATableError("This workbook has no sheet of cells", file=label)
+        raise NotATableError(say("This workbook has no sheet of cells"), file=label)
     return tuple(WorkSheet(book, name, label, file) for name in names)
 
 
 def _check_size(archive: zipfile.ZipFile, label: str) -> None:
     if not is_workbook(archive):
         raise NotATableError(
-            "This is a document, or an archive inside an archive",
+            say("This is a document, or an archive inside an archive"),
             "Save the table in it as a file of its own",
             label,
         )

@@ -1,0 +1,105 @@
+"""Tables that could pass for something else."""
+
+from datetime import datetime
+
+import pytest
+
+from railnoise.core.errors import InputError
+from railnoise.core.history import durations
+from railnoise.io.meters.names import level_columns
+from tests.tables.logs import LEVELS, assert_clean_result, at, read, said, save, table
+
+OCTAVES = [31.5, 63, 125, 250, 500, 1000, 2000, 4000, 8000, 16000]
+
+
+def spectrum(headers):
+    cells = ",".join(str(40 + n) for n in range(len(headers)))
+    return table(header=",".join(["Time", *(f'"{each}"' for each in headers)]), levels=[cells] * 4)
+
+
+@pytest.mark.parametrize(
+    "write",
+    [
+        "LZeq {:,g} Hz".format,
+        "LZeq {:,.1f}".format,
+        "LZeq {:.3f} Hz".format,
+        "LZeq {:.2E}".format,
+        "LZ_{:g}".format,
+        "Z{:g}".format,
+        lambda band: f"LZeq {band:,g} Hz".replace(",", "\u202f").replace(".", ","),
+        lambda band: f"LZeq {band:_g} Hz".replace(".", ",").replace("_", "."),
+        lambda band: f"LZeq_{band:g}".replace(".", "_"),
+        lambda band: f"LZeq {band / 1000:.3f} kHz" if band > 500 else f"LZeq {band:g} Hz",
+    ],
+)
+def test_bands_keep_their_frequencies_however_they_are_spelt(tmp_path, write):
+    history = read(tmp_path, spectrum([write(band) for band in OCTAVES]))
+    assert history["band"].values.tolist() == OCTAVES
+    assert history["LZeq_band"].values[0].tolist() == list(range(40, 50))
+    assert "LZeq" not in history
+
+
+def test_a_band_that_is_lost_is_named(tmp_path):
+    headers = [f"LZeq {band:g} Hz".replace("250", "2S0") for band in OCTAVES]
+    assert "no levels at 250 Hz" in said(read(tmp_path, spectrum(headers)))
+
+
+@pytest.mark.parametrize("label", ["LAFnax", "LAF\ufffdax", "LAFm#x (dB)"])
+def test_a_damaged_label_is_named(tmp_path, label):
+    history = read(tmp_path, table(header=f"Time,LAeq,{label}", levels=["50,60"] * 4))
+    assert f"the column {label} was not read" in said(history)
+
+
+def test_a_maximum_below_its_minimum_is_warned_of(tmp_path):
+    log = table(header="Time,LAeq,LAFmin,LAFmax", levels=["50,55,45"] * 4)
+    assert "LAFmax is below LAFmin" in said(read(tmp_path, log))
+
+
+def test_french_names_for_the_mean_and_its_extremes():
+    columns = level_columns(["Niveau max", "Niveau moyen", "Niveau min", "Niveau batterie"])
+    assert columns == {"LAmax": 0, "LAeq": 1, "LAmin": 2}
+
+
+def test_a_log_without_laeq_says_why_it_has_no_days(tmp_path, run):
+    result = run("levels", save(tmp_path, table(header="Time,LCeq")), "--json").json
+    assert result["warnings"] == ["No LAeq is logged, so there are no hourly or daily levels."]
+
+
+def test_twelve_hours_without_am_or_pm_are_refused(tmp_path):
+    seconds, start = range(0, 8 * 3600, 900), datetime(2026, 3, 21, 9)
+    log = table("%Y-%m-%d %I:%M", levels=[50] * 32, seconds=seconds, start=start)
+    with pytest.raises(InputError, match="12-hour clock") as error:
+        read(tmp_path, log)
+    assert "line 18" in str(error.value)
+
+
+def test_dates_without_times_are_not_spread_over_their_days(tmp_path):
+    log = table("%Y-%m-%d", levels=[50] * 48, seconds=range(0, 48 * 3600, 3600))
+    with pytest.raises(InputError, match="dates but no times"):
+        read(tmp_path, log)
+
+
+@pytest.mark.parametrize(("step", "short"), [(900, 1), (3600, 60)])
+def test_an_end_that_names_the_last_second_leaves_no_gap(tmp_path, step, short):
+    rows = [f"{at(n * step)},{at((n + 1) * step - short)},50\n" for n in range(4)]
+    assert durations(read(tmp_path, "Start,End,LAeq\n" + "".join(rows))).tolist() == [step] * 4
+
+
+def test_elapsed_time_that_counts_up_is_no_duration(tmp_path):
+    rows = [f"{at(60 * n)},{60 * n},50\n" for n in range(1200)]
+    history = read(tmp_path, "Time,Elapsed time,LAeq\n" + "".join(rows))
+    assert durations(history).tolist() == [60] * 1200
+
+
+def test_durations_that_double_are_no_timer(tmp_path):
+    rows = [f"{at(600 * (2**n - 1))},{600 * 2**n},50\n" for n in range(4)]
+    history = read(tmp_path, "Time,Duration (s),LAeq\n" + "".join(rows))
+    assert durations(history).tolist() == [600, 1200, 2400, 4800]
+
+
+def test_only_a_marker_that_says_so_excludes(tmp_path):
+    marks = ["", "Train", "Exclude", "1"]
+    cells = [f"{level},{mark}" for level, mark in zip(LEVELS, marks, strict=True)]
+    history = read(tmp_path, table(header="Time,LAeq,Marker", levels=cells))
+    assert_clean_result(history)
+    assert history["excluded"].values.tolist() == [False, False, True, False]
