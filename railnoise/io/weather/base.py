@@ -11,8 +11,6 @@ from railnoise.io.table import Sheet
 from railnoise.io.units import Unit
 from railnoise.io.weather.phenomena import Seen, in_words
 
-STANDARD = "standard"  # as a clock: the site's standard time, all year
-
 
 @dataclass(frozen=True)
 class Column:

@@ -9,14 +9,16 @@ import numpy as np
 from railnoise.core.decibel import Floats
 from railnoise.core.options import DateOrder
 from railnoise.core.text import say
-from railnoise.core.time import Instants, seconds
+from railnoise.core.time import Instants, is_known, seconds
 from railnoise.core.weather import UNITS, Station, Texts
+from railnoise.io.clock import STANDARD
 from railnoise.io.table import Rows, counted, read_rows
 from railnoise.io.units import key
-from railnoise.io.weather.base import STANDARD, Layout
-from railnoise.io.weather.cells import AMOUNTS, TRACE, read_column
+from railnoise.io.weather.base import Layout
+from railnoise.io.weather.cells import read_column
 from railnoise.io.weather.clocks import place
 from railnoise.io.weather.phenomena import in_words
+from railnoise.io.weather.precipitation import amounts
 
 _HOUR = 3600.0
 _LONGEST_INTERVAL = 3 * _HOUR  # of synoptic reports; anything sparser is a spot check
@@ -31,7 +33,7 @@ def stations(
     units: Sequence[str],
 ) -> list[Station]:
     """Read a table, which may hold several stations."""
-    if not zone and layout.local_stamp is not None:
+    if not is_known(zone) and layout.local_stamp is not None:
         layout = replace(layout, stamp=[layout.local_stamp], clock=STANDARD)
     extra = [each for each in (layout.name_column, layout.trace_flags) if each is not None]
     rows = read_rows(
@@ -74,7 +76,8 @@ def _station(rows: Rows, layout: Layout, zone: str, clock: str, units: Sequence[
             what = say("values of {column} taken as missing", column=column.header)
             warnings += counted(sheet, what, rows.lines[odd])
             values |= {} if np.isnan(own).all() else {quantity: own}
-    values["precipitation"] = _precipitation(values, layout, rows, time, interval)
+    values["precipitation"], said = amounts(values, layout, rows, time, interval)
+    warnings += said
     if "humidity" not in values and {"temperature", "dew_point"} <= values.keys():
         values["humidity"] = relative_humidity(values["temperature"], values["dew_point"])
         notes.append(say("{file}: humidity was computed from the dew point.", file=sheet.title))
@@ -112,25 +115,6 @@ def relative_humidity(temperature: Floats, dew_point: Floats) -> Floats:
     """Return the humidity over water in %, by Magnus's formula (Alduchov and Eskridge, 1996)."""
     wet, dry = (17.625 * each / (243.04 + each) for each in (dew_point, temperature))
     return np.asarray(100 * np.exp(wet - dry)).clip(max=100).round(1)
-
-
-def _precipitation(
-    values: dict[str, Floats], layout: Layout, rows: Rows, time: Instants, interval: float
-) -> Floats:
-    """Return the amount in each interval: the total if given, else its parts, else from a rate."""
-    total, rain, showers, snow, rate = (values.get(name) for name in AMOUNTS)
-    # Ten millimetres of snow melt to about one of water.
-    parts = [
-        each for each in (rain, showers, None if snow is None else snow / 10) if each is not None
-    ]
-    if total is None and parts:
-        total = np.where(np.isnan(parts).all(axis=0), np.nan, np.nansum(parts, axis=0))
-    if total is None:
-        total = np.full(time.size, np.nan) if rate is None else rate * interval / _HOUR
-    if layout.trace_flags is not None:
-        is_trace = np.isin(rows.texts[layout.trace_flags], ["T", "t", "C", "c"])
-        total = np.where(is_trace, np.fmax(total, TRACE), total)
-    return layout.amounts(time, total) if layout.amounts else total
 
 
 def _phenomena(values: dict[str, Floats], layout: Layout, rows: Rows) -> Texts | None:

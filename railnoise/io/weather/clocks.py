@@ -6,10 +6,11 @@ from zoneinfo import ZoneInfo
 import numpy as np
 
 from railnoise.core.text import say
-from railnoise.core.time import Instants, get_zone, span
+from railnoise.core.time import Instants, as_stamped, get_zone, is_known, span
 from railnoise.io import clock as clocks
+from railnoise.io.clock import STANDARD
 from railnoise.io.table import Rows
-from railnoise.io.weather.base import STANDARD, Layout
+from railnoise.io.weather.base import Layout
 
 Placed = tuple[Instants, list[str], list[str]]  # with notes and warnings
 _SOLAR_HOURS = 2.5  # no Canadian zone is further than this from the sun
@@ -19,8 +20,8 @@ def place(rows: Rows, layout: Layout, zone: str, clock: str) -> Placed:
     """Place one station's stamps for a site in `zone`. `clock` is the user's word on them."""
     file = rows.sheet.title
     stated = layout.clock or clock or layout.usual_clock
-    if not zone:
-        return rows.time, [], _unplaced(rows, stated)
+    if not is_known(zone):
+        return as_stamped(rows.time, zone), [], _unplaced(rows, stated)
     if rows.offsets is not None:
         return rows.time - span(rows.offsets), [], []
     if stated == STANDARD:

@@ -7,9 +7,9 @@ from functools import lru_cache
 from railnoise.core.errors import InputError
 from railnoise.core.time import get_zone
 from railnoise.io import units
-from railnoise.io.clock import offset_name
+from railnoise.io.clock import STANDARD, offset_name
 from railnoise.io.table import Sheet, cell, is_stamp, is_time_of_day, join_headers, parse_stamps
-from railnoise.io.weather.base import STANDARD, Column
+from railnoise.io.weather.base import Column
 
 _RATE = {name + per: unit for name, unit in units.DEPTH.items() for per in ("", "h", "hr")}
 QUANTITIES: dict[str, units.Units] = {
@@ -22,10 +22,13 @@ QUANTITIES: dict[str, units.Units] = {
     "rain": units.DEPTH,
     "showers": units.DEPTH,
     "snowfall": units.DEPTH,
+    "total": units.DEPTH,
     "rate": _RATE,
     "visibility": units.DISTANCE,
     "phenomena": {},
 }
+_FALL = "(rain(fall)?|precip(itations?)?|pluie)"
+_SUMMED = "accum[a-z]*?|cum(ul[a-z]*?)?"
 # The names of each, without spaces or qualifiers, the best first.
 _NAMES = {
     "wind_speed": ("windspe?e?d|wspd|windvelocity|vit(esse)?vent|ventvit(esse)?", "wind|vent|ws"),
@@ -38,10 +41,14 @@ _NAMES = {
     "temperature": ("temp(erature)?|drybulb(temp(erature)?)?|tair", "t|ta"),
     "dew_point": ("dew(point|pt)?(temp(erature)?)?|pointr?ose?e",),
     "humidity": ("(rel(ative)?)?hum(idit[ye]?)?(rel(ative)?)?|rh|rhum|relh|hr",),
-    "precipitation": ("(hauteur)?precip(itations?)?|prcp",),
+    "precipitation": (
+        "(hauteur)?precip(itations?)?|prcp",
+        "totalprecip(itation)?|precipitations?totales?",
+    ),
     "rain": ("rain(fall)?|pluie",),
     "showers": ("showers",),
     "snowfall": ("snowfall",),
+    "total": (f"(daily|total|{_SUMMED}){_FALL}|{_FALL}(total|today|daily|day|jour|{_SUMMED})",),
     "rate": ("(rain(fall)?|precip(itation)?)(rate|intensity)|intensite(pluie|precipitations?)",),
     "visibility": ("vis(ibilit[ye]?)?",),
     "phenomena": (

@@ -5,8 +5,10 @@ import re
 from collections.abc import Sequence
 
 from railnoise.core.options import DateOrder
+from railnoise.core.text import say
+from railnoise.io.clock import STANDARD
 from railnoise.io.table import Sheet, cell, number
-from railnoise.io.weather.base import STANDARD, Layout, WeatherFormat
+from railnoise.io.weather.base import Layout, WeatherFormat
 from railnoise.io.weather.columns import find_key, find_quantities, labelled, stated_clock
 
 _STAMP = "date(time|heure)"
@@ -60,4 +62,4 @@ def day_order(rows: Sequence[Sequence[str]], stamp: int, day: int | None) -> Dat
     return None
 
 
-FORMAT = WeatherFormat("eccc", "Environment Canada hourly", _layout)
+FORMAT = WeatherFormat("eccc", say("Environment Canada hourly"), _layout)

@@ -3,10 +3,11 @@
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from itertools import pairwise
 
 from railnoise.core.text import say
 from railnoise.io.table import Sheet, cell, is_stamp
-from railnoise.io.units import words
+from railnoise.io.units import key, words
 from railnoise.io.weather.base import Layout, Rewritten, WeatherFormat
 from railnoise.io.weather.columns import (
     find_key,
@@ -19,7 +20,16 @@ from railnoise.io.weather.columns import (
 _PARTS = ("year|annee|yyyy", "month|mois|mo", "day|jour|dy")
 _HOUR = "(hour|heure|hr)(utc|lst|hnl)?"
 # One of these makes a table one of weather; a direction or a "condition" could be anything's.
-_TELLING = {"wind_speed", "temperature", "humidity", "precipitation", "rain", "rate", "snowfall"}
+_TELLING = {
+    "wind_speed",
+    "temperature",
+    "humidity",
+    "precipitation",
+    "rain",
+    "rate",
+    "snowfall",
+    "total",
+}
 
 
 def _layout(sheet: Sheet) -> Layout | None:
@@ -27,7 +37,7 @@ def _layout(sheet: Sheet) -> Layout | None:
         if len(row) < 2 or is_stamp(row[0]):
             continue
         headers, first = with_units(sheet, at)
-        columns = find_quantities(headers)
+        columns = find_quantities(_with_wind_named(headers))
         if not (_TELLING & columns.keys() or find_key(headers, "weather|meteo") is not None):
             continue
         table, stamp = _stamped(sheet, headers, first)
@@ -54,6 +64,14 @@ def _layout(sheet: Sheet) -> Layout | None:
         note = say("{file} was taken to be measured on the site.", file=sheet.title)
         return replace(layout, notes=[note])
     return None
+
+
+def _with_wind_named(headers: list[str]) -> list[str]:
+    """Some exports head the wind's direction "Wind", and put "Speed" beside it."""
+    for at, (first, second) in enumerate(pairwise(headers)):
+        if key(first) == "wind" and key(second).startswith("speed"):
+            return [*headers[:at], "Wind direction", f"Wind {second}", *headers[at + 2 :]]
+    return headers
 
 
 def _stamped(sheet: Sheet, headers: Sequence[str], first: int) -> tuple[Sheet, list[int]]:
@@ -93,4 +111,4 @@ def _stamped(sheet: Sheet, headers: Sequence[str], first: int) -> tuple[Sheet, l
     ]
 
 
-FORMAT = WeatherFormat("table", "Weather table", _layout)
+FORMAT = WeatherFormat("table", say("Weather table"), _layout)

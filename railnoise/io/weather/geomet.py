@@ -2,9 +2,11 @@
 
 from dataclasses import replace
 
+from railnoise.core.text import say
 from railnoise.io import units
+from railnoise.io.clock import STANDARD
 from railnoise.io.table import Sheet
-from railnoise.io.weather.base import STANDARD, Column, Layout, WeatherFormat
+from railnoise.io.weather.base import Column, Layout, WeatherFormat
 from railnoise.io.weather.columns import find_key, find_quantities
 from railnoise.io.weather.eccc import day_order
 
@@ -50,4 +52,4 @@ def _layout(sheet: Sheet) -> Layout | None:
     )
 
 
-FORMAT = WeatherFormat("geomet", "Environment Canada GeoMet climate-hourly", _layout)
+FORMAT = WeatherFormat("geomet", say("Environment Canada GeoMet climate-hourly"), _layout)

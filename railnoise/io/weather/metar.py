@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterable, Iterator
 
+from railnoise.core.text import say
 from railnoise.io.table import Sheet
 from railnoise.io.weather.base import Layout, Rewritten, WeatherFormat
 from railnoise.io.weather.columns import find_quantities
@@ -78,4 +79,4 @@ def _reports(rows: Iterable[list[str]]) -> Iterator[list[str]]:
         yield [*decoded(report[0]), report[1], stamp]
 
 
-FORMAT = WeatherFormat("metar", "METAR reports", _layout, verified=False)
+FORMAT = WeatherFormat("metar", say("METAR reports"), _layout, verified=False)
