@@ -1,6 +1,6 @@
 """Railway-noise field measurements under the Canadian Transportation Agency's Method C.
 
-Public are the names here and those in `__all__` of `railnoise.measure` and `railnoise.predict`.
+Public are the names here and those in `__all__` of `measure`, `predict` and `plugin`.
 """
 
 import importlib

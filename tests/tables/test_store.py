@@ -1,5 +1,6 @@
 import sys
 from datetime import datetime
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -129,6 +130,15 @@ def test_another_package_adds_a_format(install, run, tmp_path):
     names = [each["name"] for each in run("formats", "--json").json["formats"]]
     assert {"acme", "table"} <= set(names)
     assert "Acme binary log" in run("formats").out
+
+
+def test_the_format_that_the_docs_add_reads_its_file(install, tmp_path):
+    page = (Path(__file__).parents[2] / "docs" / "reading.md").read_text(encoding="utf-8")
+    install(page.split("```python")[1].split("```")[0])
+    text = "ACME log\nwhen,level\n2026-03-21 10:01,50\n2026-03-21 10:02,60\n"
+    history = read_logs([save(tmp_path, text)])
+    assert (history.attrs["format"], history["LAeq"].values.tolist()) == ("acme", [50, 60])
+    assert str(history["time"].values[0]).startswith("2026-03-21T10:00")
 
 
 def test_a_broken_added_format_is_named(install, tmp_path):
