@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from railnoise.core.decibel import Floats
+from railnoise.core.text import join
 from railnoise.core.time import Instants, seconds, span
 from railnoise.core.weather import UNITS, Conditions, Place, Reading, Station
 
@@ -85,7 +86,7 @@ def hourly(weather: Conditions, hours: Instants) -> tuple[Reading, ...]:
     return tuple(
         Reading(
             **{name: float(values[row]) for name, values in means.items()},
-            phenomena=", ".join(dict.fromkeys(filter(None, weather.phenomena[first:last]))),
+            phenomena=join([*dict.fromkeys(filter(None, weather.phenomena[first:last]))]),
         )
         for row, (first, last) in enumerate(zip(firsts, lasts, strict=True))
     )

@@ -49,7 +49,7 @@ class Words:
 _FRENCH_SIGNS = {",": "\N{NO-BREAK SPACE}", ".": ",", "%": "\N{NO-BREAK SPACE}%"}
 _DECIMAL = re.compile(r"\d,\d")
 _UNIT = r"(?:dB\w*|k?Hz|km|ms|min|[msh%]|°C)(?![\w’])"
-_UNBREAKABLE = re.compile(rf"(?<=«) | (?=»)|(?<=[\d}}]) (?={_UNIT})|(?<! ) ?(?=:(?: |$))")
+_UNBREAKABLE = re.compile(rf"(?<=[«±]) | (?=»)|(?<=[\d}}]) (?={_UNIT})|(?<! ) ?(?=:(?: |$))")
 
 
 @cache

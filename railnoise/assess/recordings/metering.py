@@ -79,7 +79,7 @@ def meter_recordings(
         prune()
     if not table or np.isnan(table["LAeq"]).all():
         path = recordings[0].files[0].path
-        raise errors[0] if errors else InputError("Its samples are not numbers", "", path)
+        raise errors[0] if errors else InputError(say("Its samples are not numbers"), "", path)
     step = span(options.step)
     times = [each.start + np.arange(n) * step for each, n in zip(recordings, counts, strict=True)]
     table["duration"][np.isnan(table["duration"])] = 0.0

@@ -5,7 +5,6 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from railnoise.assess.events import EventResults, LogCheck
-from railnoise.core.bands import label
 from railnoise.core.text import join, say
 from railnoise.measure.event import Event
 from railnoise.report.document import Block, Column, Paragraph, Section, Table, bounded
@@ -269,7 +268,7 @@ def _details(events: Sequence[Event], zone: str) -> Table:
 def _spectra(events: Sequence[Event], zone: str) -> Table:
     bands = sorted({band for event in events for band in event.spectrum})
     columns = [Column(say("Start")), Column(say("Rail"))]
-    columns += [Column(f"{label(band)} Hz") for band in bands]
+    columns += [Column(say("{band:g} Hz", band=band)) for band in bands]
     rows = [(e.start, e.rail, *map(e.spectrum.get, bands)) for e in events if e.spectrum]
     caption = say("Unweighted band levels of each event (dB)")
     return Table("event-spectra", caption, columns, rows, zone, place="files")

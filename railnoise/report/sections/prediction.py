@@ -11,7 +11,6 @@ from railnoise.assess.prediction.stationary import CrossingLevels, StationaryLev
 from railnoise.assess.prediction.steam import SHIELDS, SOURCES, LowestBarrier, Period
 from railnoise.assess.prediction.traffic import Impact, SteamLevels, TrafficLevels
 from railnoise.assess.prediction.working import Calculation
-from railnoise.core.bands import label
 from railnoise.core.text import join, say
 from railnoise.report.document import Block, Bullets, Column, Paragraph, Section, Table
 from railnoise.report.sections.estimate import estimate_table
@@ -243,7 +242,10 @@ def _stationary(name: str, levels: StationaryLevels) -> list[Block]:
             Table(
                 f"{name}-octaves",
                 say("Unweighted levels while each source sounds, in dB by octave in Hz"),
-                [Column(say("Source")), *(Column(label(band)) for band in spectra[0][1])],
+                [
+                    Column(say("Source")),
+                    *(Column(say("{band:g}", band=band)) for band in spectra[0][1]),
+                ],
                 [(source, *octaves.values()) for source, octaves in spectra],
             )
         )
