@@ -12,6 +12,7 @@ from railnoise.assess.control_passbys import (
     Levels,
     Passby,
     measure_passbys,
+    outlier_warnings,
     pair_events,
     shared_maximum,
 )
@@ -154,6 +155,7 @@ def compare(
     )
     none_used = None if used else say("Every paired pass-by is left out; see the reason for each.")
     cautions += _pairing_warnings(pairing, offset, passbys, maximum)
+    cautions += outlier_warnings(used, zone_of(source.history))
     if used and not flows:
         flows = _seen(source, control, offset.seconds, events)
     cautions += _flow_warnings(flows, used)

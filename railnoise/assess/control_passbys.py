@@ -1,7 +1,7 @@
 """The same trains at two meters: pairing their events, and each train's levels at both."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -11,8 +11,9 @@ from railnoise.core.decibel import decibels
 from railnoise.core.history import extent, step
 from railnoise.core.plain import HIDDEN, INLINE
 from railnoise.core.records import Train
-from railnoise.core.text import say
-from railnoise.core.time import Instant, seconds, span
+from railnoise.core.text import join, say
+from railnoise.core.time import Instant, clock_text, seconds, span
+from railnoise.measure.agreement import outliers
 from railnoise.measure.background import correct_for_background
 from railnoise.measure.control_point import Pair, Side, disturbed, measure_pair
 from railnoise.measure.event import Event
@@ -127,6 +128,18 @@ def measure_passbys(
             reason = say("one meter heard something that the other did not")
             passbys[index] = replace(passbys[index], left_out=reason, disturbed=True)
     return passbys
+
+
+def outlier_warnings(used: Sequence[Passby], zone: str) -> Iterator[str]:
+    """Name the differences that stand apart: an aircraft that both meters heard pairs too."""
+    differences = np.array([each.difference.LAeq for each in used])
+    if (apart := outliers(differences)).any():
+        yield say(
+            "The difference in pass-by Leq stands apart at {times}. Check that a train passed "
+            "then. These stay in the means; without them the difference is {rest:+z.1f} dB.",
+            times=join([clock_text(used[index].start, zone) for index in np.flatnonzero(apart)]),
+            rest=float(differences[~apart].mean()),
+        )
 
 
 def _passage(meter: Measured, event: Event, origin: Instant, maximum: str | None) -> Passage:

@@ -75,6 +75,14 @@ def test_cars_in_a_short_trains_tails_do_not_hold_its_window_open():
     assert found.window == approx((100, 110), abs=0.5)
 
 
+def test_a_sound_as_loud_at_both_meters_is_named_and_kept():
+    source, control = boxes(80, 1), boxes(74, 1)
+    control["LAeq"].values[1500:1600] = 80
+    found = compare(measured(source), measured(control), Layout())
+    assert (found.n, found.mean_difference.LAeq) == (6, approx(5, abs=0.02))
+    assert any("without them the difference is +6.0 dB" in each for each in found.warnings)
+
+
 def test_the_typical_hour_defaults_to_the_traffic_seen():
     found = compare(measured(boxes(80, 1)), measured(boxes(74, 1)), Layout())
     assert found.hourly[0].trains_per_hour == approx(3, abs=0.01)
