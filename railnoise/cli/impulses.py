@@ -5,10 +5,9 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Option
 
-from railnoise.cli.options import AsJson, Files, Output, with_reading
+from railnoise.cli.options import AsJson, Files, Output, check_range, with_reading
 from railnoise.cli.output import progress, show
 from railnoise.cli.weather_options import with_weather
-from railnoise.core.errors import InputError
 from railnoise.core.options import ReadOptions
 
 if TYPE_CHECKING:
@@ -36,10 +35,7 @@ def command(
     from railnoise.report.sections.impulses import impulse_blocks
     from railnoise.report.sections.weather import gating_blocks
 
-    if not 3 <= threshold <= 60:
-        raise InputError(
-            f"{threshold:g} is out of range", "Give a value from 3 to 60", place="--threshold"
-        )
+    check_range("threshold", threshold, 3, 60)
     with progress("Reading") as report:
         inputs = load(files, reading, report)
     gating = gate_with(inputs.history, weather, reading.date_order)

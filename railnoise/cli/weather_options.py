@@ -4,7 +4,7 @@ import functools
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
-from railnoise.cli.options import grouped, option_group
+from railnoise.cli.options import check_range, grouped, option_group
 from railnoise.core.errors import InputError
 
 if TYPE_CHECKING:
@@ -52,12 +52,7 @@ def _gate_options(
         rationale=rationale.strip(),
     )
     for name, (low, high) in RANGES.items():
-        if not low <= (value := getattr(limits, name)) <= high:
-            raise InputError(
-                f"{value:g} is out of range",
-                f"Give a value from {low:g} to {high:g}",
-                place=f"--{name.replace('_', '-')}",
-            )
+        check_range(name, getattr(limits, name), low, high)
     if min_temperature >= max_temperature:
         raise InputError(
             "It is not below --max-temperature", "Give a lower value", place="--min-temperature"

@@ -1,9 +1,21 @@
 """What every table of the survey file shares."""
 
-from typing import Annotated
+from datetime import datetime
+from typing import Annotated, Self
 
-from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    StringConstraints,
+    ValidationInfo,
+    field_validator,
+    model_validator,
+)
 
+from railnoise.core.exclusion import typed_time
 from railnoise.core.time import get_zone
 
 
@@ -25,3 +37,23 @@ def _known_zone(name: str) -> str:
 # Paths and globs relative to the survey file; a single one needs no brackets.
 Patterns = Annotated[tuple[str, ...], BeforeValidator(_as_list)]
 Zone = Annotated[str, AfterValidator(_known_zone)]
+Trimmed = Annotated[str, StringConstraints(strip_whitespace=True)]
+
+
+class StretchKeys(Keys):
+    """A stretch of time."""
+
+    start: datetime = Field(description="Its start on the site's clock: 2026-06-01 14:30:00.")
+    end: datetime = Field(description="Its end; a time alone is on the date of the start.")
+
+    @field_validator("start", "end", mode="before")
+    @classmethod
+    def _as_time(cls, value: object, info: ValidationInfo) -> datetime:
+        return typed_time(value, info.data.get("start"))
+
+    @model_validator(mode="after")
+    def _in_order(self) -> Self:
+        comparable = (self.start.tzinfo is None) == (self.end.tzinfo is None)
+        if comparable and self.end <= self.start:
+            raise ValueError("end must be after start; past midnight, give the end its date")
+        return self

@@ -5,13 +5,12 @@ from typing import Annotated, Any, Self
 
 from pydantic import Field, StringConstraints, ValidationInfo, field_validator, model_validator
 
-from railnoise.assess.survey.base import Keys, Patterns, Zone
+from railnoise.assess.survey.base import Keys, Patterns, StretchKeys, Trimmed, Zone
 from railnoise.core.exclusion import typed_time
 from railnoise.core.options import DateOrder
 from railnoise.core.records import Community
 from railnoise.measure.overrides import RANGES, Detection
 
-_Trimmed = Annotated[str, StringConstraints(strip_whitespace=True)]
 
 
 def _override(name: str, description: str) -> Any:
@@ -42,35 +41,14 @@ class DetectionTable(Keys):
         return self
 
 
-class SourceOffTable(Keys):
-    """A stretch in which the railway was silent."""
-
-    start: datetime = Field(description="Its start on the site's clock: 2026-06-01 14:30:00.")
-    end: datetime = Field(description="Its end; a time alone is on the date of the start.")
-
-    @field_validator("start", "end", mode="before")
-    @classmethod
-    def _as_time(cls, value: object, info: ValidationInfo) -> datetime:
-        return typed_time(value, info.data.get("start"))
-
-    @model_validator(mode="after")
-    def _in_order(self) -> Self:
-        comparable = (self.start.tzinfo is None) == (self.end.tzinfo is None)
-        if comparable and self.end <= self.start:
-            raise ValueError("end must be after start; past midnight, give the end its date")
-        return self
-
-
 class AmbientTable(Keys):
     """`ambient`: where the ambient level comes from, if not from the quiet between events."""
 
-    source_off: tuple[SourceOffTable, ...] = Field(
+    source_off: tuple[StretchKeys, ...] = Field(
         (), description="Stretches of this position's log in which the railway was silent."
     )
-    meter: _Trimmed = Field("", description="The name of a position out of the railway's reach.")
-    community: Community | None = Field(None, description="A row of the Methodology's Table 3.")
-    rationale: _Trimmed = Field("", description="Why it stands for this place; it is printed.")
-
+    meter:     community: Community | None = Field(None, description="A row of the Methodology's Table 3.")
+    rationale: 
     @model_validator(mode="after")
     def _one_source(self) -> Self:
         if sum(map(bool, (self.source_off, self.meter, self.community))) > 1:

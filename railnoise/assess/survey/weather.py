@@ -6,13 +6,12 @@ from typing import Annotated, Any, Self
 
 from pydantic import Field, StringConstraints, ValidationInfo, field_validator, model_validator
 
-from railnoise.assess.survey.base import Keys, Patterns, Zone
+from railnoise.assess.survey.base import Keys, Patterns, StretchKeys, Trimmed, Zone
 from railnoise.core.exclusion import Exclusion, typed_time
 from railnoise.core.options import DateOrder
 from railnoise.core.time import Stretch
 from railnoise.core.weather import METHODOLOGY_LIMITS, RANGES, Limits
 
-_Trimmed = Annotated[str, StringConstraints(strip_whitespace=True)]
 
 
 def _limit(name: str, description: str) -> Any:
@@ -44,8 +43,7 @@ class WeatherTable(Keys):
         default=False,
         description="The meters have environmental kits: only flag humidity and temperature.",
     )
-    rationale: _Trimmed = Field(
-        default="", description="Why a limit was changed; the report prints it."
+    rationale:         default="", description="Why a limit was changed; the report prints it."
     )
 
     def limits(self, protected: bool | None = None) -> Limits:
@@ -69,27 +67,12 @@ class WeatherTable(Keys):
         return self
 
 
-class ExcludeTable(Keys):
+class ExcludeTable(StretchKeys):
     """`[[exclude]]`: a stretch of time left out by hand."""
 
-    start: datetime = Field(description="Its start on the site's clock: 2026-06-01 14:30:00.")
-    end: datetime = Field(description="Its end; a time alone is on the date of the start.")
-    reason: _Trimmed = Field(min_length=1, description="Why; the report prints it.")
-    position: str = Field(
+    reason:     position: str = Field(
         default="", description="The position's name; every position if left out."
     )
-
-    @field_validator("start", "end", mode="before")
-    @classmethod
-    def _as_time(cls, value: object, info: ValidationInfo) -> datetime:
-        return typed_time(value, info.data.get("start"))
-
-    @model_validator(mode="after")
-    def _in_order(self) -> Self:
-        comparable = (self.start.tzinfo is None) == (self.end.tzinfo is None)
-        if comparable and self.end <= self.start:
-            raise ValueError("end must be after start; past midnight, give the end its date")
-        return self
 
 
 class WeatherPositionKeys(Keys):
