@@ -47,7 +47,7 @@ def barriers(metres, first_height=4.0):
     """Return 400 m of wall for each kilometre, 10 m from the track, with its height."""
     points = track(metres, 100.0)
     return [
-        (points[n + 3 : n + 8] + (0, 10 if n % 20 else -10), 4.0 if n else first_height)
+        (np.add(points[n + 3 : n + 8], (0, 10 if n % 20 else -10)), 4.0 if n else first_height)
         for n in range(0, len(points) - 8, 10)
     ]
 

@@ -43,19 +43,17 @@ def command(
             f"Maps need the extra `map`, and its library {missing} is not installed",
             'Install it with pip install "railnoise[map]"',
         )
-    from railnoise.assess.mapping.corridor import make_map
+    from railnoise.assess.mapping.corridor import making_map
     from railnoise.assess.mapping.network import Request
     from railnoise.cli.output import progress, show, tell
     from railnoise.core.plain import plain, to_json
-    from railnoise.io.atomic import whole_folder
     from railnoise.report.drawing import draw_png
     from railnoise.report.language import Words
     from railnoise.report.sections.map import corridor_blocks, corridor_chart
 
     types = tuple(train_type or ())
     request = Request(tracks, terrain, barriers, buildings, yards, survey, types, crs, scheduler)
-    with whole_folder(output, request.files) as draft, progress("Mapping") as report:
-        result = make_map(request, output, draft, report)
+    with progress("Mapping") as report, making_map(request, output, report) as (result, draft):
         (draft / "map.png").write_bytes(draw_png(corridor_chart(result), Words()))
         (draft / "map.json").write_text(to_json(plain(result)), encoding="utf-8")
     show(result, lambda: corridor_blocks(result), as_json=as_json, warnings=result.warnings)

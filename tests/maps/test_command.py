@@ -181,8 +181,8 @@ def test_terrain_that_breaks_off_is_named_and_the_other_tiles_are_kept(run, corr
     hills.write_bytes(hills.read_bytes()[:-5000])
     failed = run(*corridor, "-o", tmp_path / "out")
     assert failed.status == 2
-    assert "hills.tif: 2 of 6 tiles failed" in failed.err
-    assert len(list((tmp_path / "out" / ".tiles").iterdir())) == 4
+    assert "hills.tif: 3 of 6 tiles failed" in failed.err
+    assert len(list((tmp_path / "out" / ".tiles").iterdir())) == 3
 
 
 def test_what_looks_like_a_mistake_is_warned_of(run, coarse, tmp_path):

@@ -10,12 +10,12 @@ from railnoise.predict.checks import collect_warnings
 from railnoise.predict.corridor import land
 from railnoise.predict.corridor.lines import (
     Emitters,
-    Track,
     kilde_power,
     line_energy,
     steam_power,
 )
 from railnoise.predict.corridor.points import yard_energy
+from railnoise.predict.corridor.sectors import Track
 from railnoise.predict.geometry import Barrier
 
 HEIGHTS = np.array([1.8, 4.6])

@@ -22,8 +22,9 @@ from railnoise.io.gis.terrain import TerrainFile
 from railnoise.io.gis.vectors import Layer, flag, quantity
 from railnoise.predict import steam
 from railnoise.predict.corridor.land import steam_rule
-from railnoise.predict.corridor.lines import Emitters, Track, steam_power
+from railnoise.predict.corridor.lines import Emitters, steam_power
 from railnoise.predict.corridor.routes import Route, strokes
+from railnoise.predict.corridor.sectors import Track
 
 PERIODS = {"day": 16, "night": 8}  # hours
 _LIMITS = (45.0, 50.0, 55.0, 60.0, 65.0, 70.0, 75.0)
@@ -142,6 +143,8 @@ def steam_sources(tracks: Layer, site: Site, terrain: TerrainFile | None) -> tup
                 "The survey has a whistled crossing but the tracks mark none: no whistle is mapped."
             )
         )
+    if "jointed" in site.position.features and not is_jointed.any():
+        warnings.append(say("The survey's track is jointed, but none of the mapped tracks is."))
     if not is_chosen and _run_side_by_side(routes):
         warnings.append(
             say(

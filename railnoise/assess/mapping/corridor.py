@@ -1,8 +1,11 @@
 """A corridor map from start to finish: compute the tiles that are due, then assemble the files."""
 
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
+
+import numpy as np
 
 from railnoise.assess.executor import run_tasks
 from railnoise.assess.mapping.network import Request, load_network
@@ -13,6 +16,7 @@ from railnoise.assess.mapping.tiling import Network, TileStore
 from railnoise.core.errors import InputError
 from railnoise.core.text import say
 from railnoise.core.version import __version__
+from railnoise.io.atomic import whole_folder
 from railnoise.io.gis.products import Place, write_polygons, write_raster
 from railnoise.io.gis.projection import crs_name, parse_crs
 from railnoise.predict.kilde import CATEGORY_LIMITS
@@ -23,10 +27,11 @@ TILES = ".tiles"
 _COMPUTING = 0.9  # of the progress shown; writing the files is the rest
 
 
-def make_map(
-    request: Request, folder: Path, draft: Path, progress: Progress = lambda done, total: None
-) -> CorridorMap:
-    """Write a map's rasters and polygons to `draft`, keeping its tiles in `folder`."""
+@contextmanager
+def making_map(
+    request: Request, folder: Path, progress: Progress
+) -> Iterator[tuple[CorridorMap, Path]]:
+    """Yield a map and a draft folder with its files, which then move into `folder` together."""
     network, lines, metres = load_network(request)
     places, store, overview = network.places(), TileStore(folder / TILES), Overview(network)
     computed = 0
@@ -37,33 +42,37 @@ def make_map(
     store.keep_only(places)
     model = network.model
     if not overview.cells:
-        raise InputError("There is nothing to map: no train runs in the open", "", request.tracks)
+        remedy = "Check the attributes trains and tunnel"
+        raise InputError(
+            "There is nothing to map: no train runs in the open", remedy, request.tracks
+        )
     if overview.unknown_ground >= overview.cells:
         remedy = "Give terrain that covers the tracks, and check its coordinate system"
         raise InputError("It has no height anywhere along the tracks", remedy, request.terrain)
-    layers = []
-    for quantity, name in enumerate(model.quantities):
-        for floor, height in enumerate(HEIGHTS):
-            stem = f"{name}_{height:g}m"
-            polygons = "categories.gpkg" if name == "lmax" else "contours.gpkg"
-            bands = overview.bands(quantity, floor)
-            layers.append(MapLayer(stem, name, height, f"{stem}.tif", polygons, bands))
-            _write(draft, layers[-1], (quantity, floor), network, places, store)
-            written = len(layers) / len(model.quantities) / len(HEIGHTS)
-            progress(_COMPUTING + (1 - _COMPUTING) * written, 1)
-    return CorridorMap(
+    layers = {}
+    for quantity, floor in np.ndindex(len(model.quantities), len(HEIGHTS)):
+        name, height = model.quantities[quantity], HEIGHTS[floor]
+        stem, bands = f"{name}_{height:g}m", overview.bands(quantity, floor)
+        polygons = "categories.gpkg" if name == "lmax" else "contours.gpkg"
+        layers[quantity, floor] = MapLayer(stem, name, height, f"{stem}.tif", polygons, bands)
+    result = CorridorMap(
         model=model.name,
         crs=crs_name(parse_crs(network.grid.crs)),
         spacing=network.grid.spacing,
         track_km=metres / 1000,
         tiles=TileCount(len(places), computed, len(places) - computed),
-        layers=tuple(layers),
+        layers=tuple(layers.values()),
         calibrated_at=model.calibrated_at,
         offsets=model.offsets,
         notes=model.notes,
         warnings=(*model.warnings, *_warnings(network, overview)),
         picture=overview.picture(lines),
     )
+    with whole_folder(folder, request.files) as draft:
+        for done, (index, layer) in enumerate(layers.items(), 1):
+            _write(draft, layer, index, network, places, store)
+            progress(_COMPUTING + (1 - _COMPUTING) * done / len(layers), 1)
+        yield result, draft
 
 
 def _tiles(
@@ -101,7 +110,7 @@ def _stored(store: TileStore, place: Place) -> TileLevels:
 def _write(
     draft: Path,
     layer: MapLayer,
-    index: tuple[int, int],
+    index: tuple[int, ...],
     network: Network,
     places: Sequence[Place],
     store: TileStore,

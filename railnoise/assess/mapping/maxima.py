@@ -16,8 +16,9 @@ from railnoise.io.gis.terrain import TerrainFile
 from railnoise.io.gis.vectors import Layer
 from railnoise.predict import kilde
 from railnoise.predict.corridor.land import iso_rule
-from railnoise.predict.corridor.lines import Emitters, Track, kilde_power
+from railnoise.predict.corridor.lines import Emitters, kilde_power
 from railnoise.predict.corridor.routes import Route, routes
+from railnoise.predict.corridor.sectors import Track
 
 _LONG_SWITCH = 100.0  # m; the longest real ones, for high speeds, are about twice this
 _OWN_TYPE = "Write NAME=DB,LENGTH,HEIGHT, such as tram=-10,40,0.5; add ,engine for an engine"

@@ -21,7 +21,7 @@ from railnoise.io.gis.projection import TRUE_SCALE, map_crs, parse_crs
 from railnoise.io.gis.terrain import TerrainFile, open_terrain
 from railnoise.io.gis.vectors import Layer, read_layer
 from railnoise.predict import kilde
-from railnoise.predict.corridor.lines import Track
+from railnoise.predict.corridor.sectors import Track
 
 SPACING, TILE_CELLS = 5.0, 400
 _DIMENSIONS = {"barriers": (1, 2), "buildings": (2,), "yards": (0, 1, 2)}

@@ -17,8 +17,9 @@ from railnoise.assess.survey.model import Position, Survey
 from railnoise.core.decibel import Floats, decibels
 from railnoise.core.text import say
 from railnoise.predict.corridor.land import FLAT, index_walls
-from railnoise.predict.corridor.lines import Track, line_energy
+from railnoise.predict.corridor.lines import line_energy
 from railnoise.predict.corridor.routes import Route
+from railnoise.predict.corridor.sectors import Track
 from railnoise.predict.steam import REFERENCE_DISTANCE
 
 _ROWS, _COLUMNS = 48, 160

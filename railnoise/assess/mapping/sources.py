@@ -11,9 +11,10 @@ from railnoise.core.decibel import Floats
 from railnoise.io.gis.terrain import TerrainFile, read_heights
 from railnoise.io.gis.vectors import Shapes
 from railnoise.predict.corridor.land import Rule, Terrain
-from railnoise.predict.corridor.lines import CHANGE, NEW_ROUTE, SAME, Emitters, Track
+from railnoise.predict.corridor.lines import Emitters
 from railnoise.predict.corridor.routes import Route
 from railnoise.predict.corridor.screening import ground_at
+from railnoise.predict.corridor.sectors import CHANGE, NEW_ROUTE, SAME, Track
 
 LONGEST_SEGMENT = 100.0  # m; so that a tile takes little more track than it hears
 
@@ -59,6 +60,8 @@ def lay_track(
     """Put routes, each with the power of its segments, into one table. `is_bridge` is by line."""
     parts = []
     for route, power in routes:
+        if not len(route.ends):
+            continue
         decks = np.full((len(route.ends), 2), np.nan)
         if terrain and is_bridge is not None:
             _span_bridges(route, is_bridge[route.lines], terrain, decks)

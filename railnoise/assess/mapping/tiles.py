@@ -12,11 +12,11 @@ import shapely
 from railnoise.core.decibel import Floats, decibels
 from railnoise.io.gis.products import Grid, Levels, Place
 from railnoise.io.gis.terrain import TerrainFile, read_heights
-from railnoise.io.gis.vectors import Shapes
 from railnoise.predict.corridor import lines
 from railnoise.predict.corridor.land import FLAT, Rule, Terrain, index_walls
-from railnoise.predict.corridor.lines import Emitters, Track, line_energy, shorten_distances
+from railnoise.predict.corridor.lines import Emitters, line_energy, shorten_distances
 from railnoise.predict.corridor.points import YARD_REACH, yard_energy
+from railnoise.predict.corridor.sectors import Track
 
 HEIGHTS = (1.8, 4.6)
 CORRIDOR = 500.0  # m from the track that are mapped
@@ -38,7 +38,7 @@ class Tile:
     rule: Rule
     added: float
     walls: Floats
-    buildings: Shapes
+    buildings: tuple[bytes, ...]  # as WKB, since threads must not share a shape
     roofs: Floats
     yards: Floats
     terrain: TerrainFile | None
@@ -106,7 +106,7 @@ def _distances(ends: Floats, xs: Floats, ys: Floats) -> Floats:
 
 
 def _blank_buildings(tile: Tile, xs: Floats, ys: Floats, levels: Levels) -> None:
-    for building, roof in zip(tile.buildings, tile.roofs, strict=True):
+    for building, roof in zip(shapely.from_wkb(tile.buildings), tile.roofs, strict=True):
         west, south, east, north = building.bounds
         columns, rows = np.flatnonzero((xs >= west) & (xs <= east)), (ys >= south) & (ys <= north)
         for row in np.flatnonzero(rows):
@@ -123,8 +123,7 @@ def _unknown_ground(tile: Tile, terrain: Terrain, cells: Floats) -> int:
 
 def _key(tile: Tile, terrain: Terrain) -> str:
     total = hashlib.sha256(_code_digest())
-    shapes = b"".join(shapely.to_wkb(tile.buildings))
-    total.update(repr((tile.grid, tile.place, tile.added)).encode() + shapes)
+    total.update(repr((tile.grid, tile.place, tile.added, tile.buildings)).encode())
     arrays = (*tile.track, *tile.emitters, *tile.rule, *terrain, tile.walls, tile.roofs, tile.yards)
     for array in map(np.asarray, arrays):
         total.update(repr(array.shape).encode() + array.tobytes())

@@ -18,8 +18,8 @@ from railnoise.io.atomic import whole_file
 from railnoise.io.gis.products import Grid, Place
 from railnoise.io.gis.terrain import TerrainFile
 from railnoise.io.gis.vectors import Shapes
-from railnoise.predict.corridor.lines import NEW_ROUTE, SECTOR, Track
 from railnoise.predict.corridor.points import YARD_REACH
+from railnoise.predict.corridor.sectors import NEW_ROUTE, SECTOR, Track
 
 
 @dataclass(frozen=True)
@@ -81,7 +81,7 @@ class Network:
                 model.rule,
                 model.added,
                 self.walls[_near(wall_tree, view)],
-                self.buildings[built],
+                tuple(shapely.to_wkb(self.buildings[built])),
                 self.roofs[built],
                 self.yards[bangs],
                 self.terrain,

@@ -7,7 +7,6 @@ import numpy as np
 from railnoise.core.decibel import Floats, energy
 from railnoise.predict import iso9613, kilde
 from railnoise.predict.corridor.land import Rule, Terrain, Walls
-from railnoise.predict.corridor.lines import SECTOR
 from railnoise.predict.corridor.screening import (
     NEAREST,
     cast_ray,
@@ -16,6 +15,7 @@ from railnoise.predict.corridor.screening import (
     look_up,
     workspace,
 )
+from railnoise.predict.corridor.sectors import SECTOR
 
 YARD_REACH = 1000.0  # m; the standard states no accuracy beyond
 
