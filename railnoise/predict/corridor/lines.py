@@ -13,12 +13,11 @@ from numpy.typing import ArrayLike, NDArray
 
 from railnoise.core.decibel import Floats, energy
 from railnoise.predict import kilde
+from railnoise.predict.corridor.compiling import inner, kernel
 from railnoise.predict.corridor.land import HIGHEST_PATH, Rule, Terrain, Walls
 from railnoise.predict.corridor.screening import (
     Point,
     ground_at,
-    inner,
-    kernel,
     look_up,
     workspace,
 )

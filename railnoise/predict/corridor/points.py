@@ -6,12 +6,12 @@ import numpy as np
 
 from railnoise.core.decibel import Floats, energy
 from railnoise.predict import iso9613, kilde
+from railnoise.predict.corridor.compiling import kernel
 from railnoise.predict.corridor.land import Rule, Terrain, Walls
 from railnoise.predict.corridor.screening import (
     NEAREST,
     cast_ray,
     ground_at,
-    kernel,
     look_up,
     workspace,
 )

@@ -1,13 +1,11 @@
 """One ray: the path over terrain and walls in its vertical plane, and the energy that it keeps."""
 
 import math
-from collections.abc import Callable
-from typing import Any, TypeVar, cast
 
-import numba
 import numpy as np
 
 from railnoise.core.decibel import Floats
+from railnoise.predict.corridor.compiling import inner, kernel
 from railnoise.predict.corridor.land import (
     DEEPEST_SHADOW,
     HIGHEST_PATH,
@@ -18,23 +16,10 @@ from railnoise.predict.corridor.land import (
 )
 from railnoise.predict.steam import REFERENCE_DISTANCE
 
-Function = TypeVar("Function", bound=Callable[..., Any])
 Point = tuple[float, float, float]  # x, y and the height of the ground or the rail
 
 NEAREST = 1.0  # m; a receiver nearer to a source counts as this far
 _GRAZING = 1e-3  # m; rounding in the terrain must not break a line of sight
-# Compiled code here makes no arrays, so it can do without counting references to them (_nrt).
-_OPTIONS = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True, "_nrt": False}
-
-
-def kernel(function: Function) -> Function:
-    """Compile a function that Python calls."""
-    return cast(Function, numba.njit(cache=True, **_OPTIONS)(function))
-
-
-def inner(function: Function) -> Function:
-    """Compile a function that only kernels call."""
-    return cast(Function, numba.njit(no_cpython_wrapper=True, **_OPTIONS)(function))
 
 
 def workspace(terrain: Terrain, walls: Walls) -> Floats:

@@ -7,8 +7,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from railnoise.core.decibel import Floats
+from railnoise.predict.corridor.compiling import inner
 from railnoise.predict.corridor.land import Rule, Terrain, Walls
-from railnoise.predict.corridor.screening import NEAREST, Point, cast_ray, ground_at, inner
+from railnoise.predict.corridor.screening import NEAREST, Point, cast_ray, ground_at
 
 SECTOR = 0.04  # a sector's length over its distance: 2.3° when it is seen square on
 # How a segment follows the one before it.
