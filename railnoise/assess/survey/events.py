@@ -1,16 +1,13 @@
 """Survey keys for pass-bys, the train log, markers, the ambient sound and uncertainty."""
 
-from datetime import datetime
-from typing import Annotated, Any, Self
+from typing import Any, Self
 
-from pydantic import Field, StringConstraints, ValidationInfo, field_validator, model_validator
+from pydantic import Field, model_validator
 
 from railnoise.assess.survey.base import Keys, Patterns, StretchKeys, Trimmed, Zone
-from railnoise.core.exclusion import typed_time
 from railnoise.core.options import DateOrder
 from railnoise.core.records import Community
 from railnoise.measure.overrides import RANGES, Detection
-
 
 
 def _override(name: str, description: str) -> Any:
@@ -47,8 +44,10 @@ class AmbientTable(Keys):
     source_off: tuple[StretchKeys, ...] = Field(
         (), description="Stretches of this position's log in which the railway was silent."
     )
-    meter:     community: Community | None = Field(None, description="A row of the Methodology's Table 3.")
-    rationale: 
+    meter: Trimmed = Field("", description="The name of a position out of the railway's reach.")
+    community: Community | None = Field(None, description="A row of the Methodology's Table 3.")
+    rationale: Trimmed = Field("", description="Why it stands for this place; it is printed.")
+
     @model_validator(mode="after")
     def _one_source(self) -> Self:
         if sum(map(bool, (self.source_off, self.meter, self.community))) > 1:
