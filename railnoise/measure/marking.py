@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from railnoise.core.decibel import energy
 from railnoise.core.records import Marker, Train
 from railnoise.core.text import say
 from railnoise.core.time import Stretch
@@ -15,6 +16,7 @@ from railnoise.measure.trace import Span, Trace, runs
 
 _CLEAR = 5.0  # dB to spare; with less, a sound amid marked activity is part of it
 _SCRAP = 0.1  # of a sound's energy: less than this outside a marker is only its fringe
+_BANG = 2.5  # s; a sound with no more energy than its loudest second held this long is no train
 _LONGEST_TRAIN = 900  # s; a longer stretch marked as rail is work in a yard or on a siding
 
 
@@ -86,9 +88,10 @@ def _with_whistle(
 def _with_rail(
     trace: Trace, findings: list[Finding], span: Span, verdict: Verdict
 ) -> list[Finding]:
-    """Mark one train, or a long stretch of rail activity in which trains keep their own events."""
+    """Mark one train, a bang, or a long stretch of activity in which trains keep their events."""
     if span[1] - span[0] <= _LONGEST_TRAIN:
-        return _with_verdict(trace, findings, span, verdict)
+        *result, own = _with_verdict(trace, findings, span, verdict)
+        return [*result, replace(own, standing=_is_bang(trace, own.span))]
     passing = [
         replace(each, verdict=verdict, marked=True)
         for each in findings
@@ -103,6 +106,12 @@ def _with_rail(
         *result, own = _with_verdict(trace, result, (span[0] + first, span[0] + last), verdict)
         result.append(replace(own, standing=True))
     return [*result, *passing]
+
+
+def _is_bang(trace: Trace, span: Span) -> bool:
+    cells = slice(*span)
+    own = np.fmax(energy(trace.levels[cells]) - energy(trace.background[cells]), 0)
+    return own.size <= _BANG or bool(own.sum() < _BANG * own.max())
 
 
 def _with_verdict(

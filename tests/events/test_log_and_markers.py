@@ -109,6 +109,15 @@ def test_markers_override_the_verdicts_and_the_log():
     assert approx(70 + lg(2), abs=0.03) == bang.LAE
 
 
+def test_a_marked_bang_is_rail_but_no_train():
+    scene = Scene().block(600, 1, 85).block(1200, 2, 80).block(2000, 6, 70)
+    markers = [mark(600, 601, "rail"), mark(1190, 1215, "rail"), mark(1998, 2008, "rail")]
+    results = find_events(scene.history(), markers=markers, rule=_ANY)
+    assert [event.kind for event in rail(results)] == ["other", "other", "pass-by"]
+    assert results.days[0].trains_day == 1
+    assert results.days[0].Lday == approx(lg((10**8.5 + 2e8 + 6e7) / HOUR), abs=0.02)
+
+
 def test_mark_on_part_of_a_train_does_not_make_two():
     results = find_events(Scene().block(600, 200, 80).history(), markers=[mark(600, 660, "rail")])
     assert [event.LAE for event in rail(results)] == approx([80 + lg(200)], abs=0.01)
