@@ -1,5 +1,6 @@
 """From a survey file to an assessment: read, gate, measure, predict, reconcile."""
 
+import re
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import replace
@@ -26,8 +27,13 @@ from railnoise.assess.survey_events import FieldNotes, position_events, survey_f
 from railnoise.core.errors import InputError
 from railnoise.core.history import zone_of
 from railnoise.core.options import ReadOptions
-from railnoise.core.text import say
+from railnoise.core.text import join, say
 from railnoise.io.paths import find_files
+
+# The readers' messages name the options of `levels`, which `assess` takes from the survey file.
+_OPTION = re.compile(
+    r"(?<!\S)--(tz|clock|date-order|columns|stamps|full-scale|calibrator|start|channel)\b"
+)
 
 
 def assess_survey(
@@ -35,7 +41,7 @@ def assess_survey(
 ) -> Assessment:
     """Assess a survey. Nothing is written, apart from the cache of metered recordings."""
     survey, folder = load_survey(path), path.parent
-    files = _named_files(survey, path)  # so that a wrong name is found before any long work
+    files = named_files(survey, path)  # so that a wrong name is found before any long work
     options = {
         each.name: replace(
             each.read_options(folder, survey.timezone), scheduler=scheduler, cache=cache
@@ -43,7 +49,10 @@ def assess_survey(
         for each in survey.position
         if each.files
     }
-    measurements = dict(_measure(survey, folder, options, progress))
+    try:
+        measurements = dict(_measure(survey, folder, options, progress))
+    except InputError as error:
+        raise InputError(error.cause, _with_keys(error.remedy), error.file, error.place) from error
     measured = {name: _for_comparison(each) for name, each in measurements.items()}
     positions = tuple(
         _compare(survey, position, measurements.get(position.name), measured)
@@ -66,7 +75,7 @@ def assess_survey(
     )
 
 
-def _named_files(survey: Survey, path: Path) -> list[Path]:
+def named_files(survey: Survey, path: Path) -> list[Path]:
     """Return every file that the survey names, and itself."""
     groups = {
         "weather, files": survey.weather.files,
@@ -144,8 +153,17 @@ def _compare(
             warnings += part.warnings
     for later in filter(None, (control, prediction, *reconciliation.values())):
         warnings += later.warnings
-    unique = tuple(dict.fromkeys(warnings))
+    unique = tuple(map(_with_keys, dict.fromkeys(warnings)))
     return PositionResult(position, zone, measurement, control, prediction, reconciliation, unique)
+
+
+def _with_keys(message: str) -> str:
+    """Add the survey's keys to a message that names only options of the command line."""
+    options = dict.fromkeys(_OPTION.findall(message))
+    if not options or "in a survey" in message:
+        return message
+    keys = ["timezone" if name == "tz" else name.replace("-", "_") for name in options]
+    return say("{message} (In the survey file: {keys}.)", message=message, keys=join(keys))
 
 
 def _named_warnings(positions: tuple[PositionResult, ...]) -> Iterator[str]:

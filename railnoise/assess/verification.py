@@ -7,8 +7,10 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from railnoise.assess.provenance import fingerprint
+from railnoise.assess.pipeline import named_files
+from railnoise.assess.provenance import fingerprint, relative_path
 from railnoise.assess.results import FORMAT_VERSION, RESULTS, SURVEY_POINTER, Assessment
+from railnoise.assess.survey.load import load_survey
 from railnoise.core.errors import InputError
 from railnoise.core.version import __version__
 
@@ -27,12 +29,13 @@ class Difference:
 
 @dataclass(frozen=True)
 class Verification:
-    """The outcome. Nothing is recomputed from inputs that are changed or missing."""
+    """The outcome. Nothing is recomputed from inputs that are not the same."""
 
     verified: bool
     inputs: int
     changed: tuple[str, ...]
     missing: tuple[str, ...]
+    added: tuple[str, ...]  # files that the survey now takes in, but the results do not list
     values: int
     differences: tuple[Difference, ...]
     warnings: tuple[str, ...]
@@ -52,9 +55,18 @@ def verify(folder: Path, survey: Path | None, assess: Callable[[Path], Assessmen
             changed.append(each["path"])
     count = len(stored["inputs"])
     if changed or missing:
-        return Verification(False, count, tuple(changed), tuple(missing), 0, (), ())
+        return Verification(False, count, tuple(changed), tuple(missing), (), 0, (), ())
+    listed = {each["path"] for each in stored["inputs"]}
+    present = (path for path in named_files(load_survey(survey), survey) if path != survey)
+    if added := sorted({relative_path(path, survey.parent) for path in present} - listed):
+        return Verification(False, count, (), (), tuple(added), 0, (), ())
 
     fresh = assess(survey).as_dict()
+    for each in fresh["inputs"]:  # the survey file may have been renamed; its content is the same
+        if each["path"] == fresh["survey"]:
+            each["path"] = stored["survey"]
+    fresh["survey"] = stored["survey"]
+    fresh["inputs"].sort(key=lambda each: each["path"])
     is_same_version = (version := stored.pop("railnoise", None)) == fresh.pop("railnoise")
     warnings = []
     if not is_same_version:
@@ -64,7 +76,9 @@ def verify(folder: Path, survey: Path | None, assess: Callable[[Path], Assessmen
         )
     pairs = list(_pairs(stored, fresh, "", every_key=is_same_version))
     differences = tuple(pair for pair in pairs if not _agree(pair.stored, pair.recomputed))
-    return Verification(not differences, count, (), (), len(pairs), differences, tuple(warnings))
+    return Verification(
+        not differences, count, (), (), (), len(pairs), differences, tuple(warnings)
+    )
 
 
 def _load(path: Path) -> dict[str, Any]:

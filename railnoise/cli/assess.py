@@ -8,6 +8,7 @@ from typer import Option
 
 from railnoise.cli.options import AsJson, Scheduler, SurveyFile
 from railnoise.cli.output import print_blocks, progress, tell
+from railnoise.core.errors import InputError
 from railnoise.core.plain import to_json
 
 
@@ -26,15 +27,19 @@ def command(
     from railnoise.report.findings import findings_blocks
     from railnoise.report.outputs import write_outputs
 
+    output = output or survey.parent / "results"
+    if output.is_file():  # said before the long work
+        raise InputError("This is a file", "Name a folder for the results with -o", output)
     with progress("Reading") as report:
         assessment = assess_survey(survey, report, scheduler, cache)
-    output = output or survey.parent / "results"
     with progress("Writing") as report:
-        write_outputs(assessment, output, report)
+        kept = write_outputs(assessment, output, report)
     if as_json:
         sys.stdout.write(to_json(assessment.as_dict()))
     else:
         print_blocks(findings_blocks(assessment))
     for warning in assessment.warnings:
         tell(f"Warning: {warning}")
+    for copy in kept:
+        tell(f"The document that you had edited is kept as {copy}")
     tell(f"Read {output / 'report.html'}, and check the events in {output / 'review.html'}")

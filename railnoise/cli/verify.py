@@ -35,9 +35,10 @@ def command(
 
 
 def _blocks(outcome: "Verification") -> list[Block]:
-    if outcome.changed or outcome.missing:
+    if outcome.changed or outcome.missing or outcome.added:
         lines = [f"Changed: {path}" for path in outcome.changed]
         lines += [f"Missing: {path}" for path in outcome.missing]
+        lines += [f"Added: {path}" for path in outcome.added]
         verdict = "NOT verified: these are not the inputs that the results were made from."
         return [Paragraph(verdict), Bullets(lines)]
     unchanged = f"all {outcome.inputs} input files are unchanged"

@@ -66,7 +66,8 @@ def _matches(pattern: str, base: Path) -> list[Path]:
     if glob.has_magic(text):
         names = glob.glob(_either_case(text), root_dir=base, recursive=True)  # noqa: PTH207
         paths = [base / name for name in sorted(names, key=lambda name: Path(name).as_posix())]
-        if paths := [path for path in paths if not _is_litter(path.name)]:
+        paths = [path for path in paths if not _is_litter(path.name)]
+        if paths := _without_outputs(paths):
             return paths
         raise InputError("No file matches this", "Check the folder and the pattern", base / text)
     missing = base / text
@@ -75,6 +76,18 @@ def _matches(pattern: str, base: Path) -> list[Path]:
     raise InputError(
         "No such file", f"Did you mean {near[0]}?" if near else "Check the path", missing
     )
+
+
+def _without_outputs(paths: list[Path]) -> list[Path]:
+    """Leave out what an earlier run wrote, and the folders that hold nothing else."""
+    places = {place for path in paths for place in (path, *path.parents[:2])}
+    outputs = {file for place in filter(Path.is_dir, places) for file in written_files(place)}
+    folders = {folder for file in outputs for folder in file.parents[:2]}
+    return [
+        path
+        for path in paths
+        if path not in outputs and not (path in folders and outputs.issuperset(list_folder(path)))
+    ]
 
 
 def _either_case(pattern: str) -> str:

@@ -1,8 +1,9 @@
 """Everything that `assess` writes, whole or not at all."""
 
+import shutil
 from pathlib import Path
 
-from railnoise.assess.provenance import relative_path
+from railnoise.assess.provenance import fingerprint, relative_path
 from railnoise.assess.reading import Progress
 from railnoise.assess.results import RESULTS, SURVEY_POINTER, Assessment
 from railnoise.core.plain import to_json
@@ -17,9 +18,17 @@ from railnoise.report.render.word import write_word
 from railnoise.report.render.workbook import write_workbook
 from railnoise.report.review import write_review
 
+_DOCUMENTS = ("report.docx", "report.pdf", "report.html", "results.xlsx")
+_CHECKSUMS = ".railnoise-documents"  # as they were written, to tell when someone has edited one
 
-def write_outputs(assessment: Assessment, folder: Path, progress: Progress | None = None) -> None:
-    """Write results.json, the tables and figures, the report in each format and the review page."""
+
+def write_outputs(
+    assessment: Assessment, folder: Path, progress: Progress | None = None
+) -> list[Path]:
+    """Write results.json, the tables and figures, the report in each format and the review page.
+
+    Return the copies that were made of edited documents before they were replaced.
+    """
     report = progress or (lambda done, total: None)
     document = build_report(assessment)
     blocks = [document.summary, *document.sections, *document.appendices]
@@ -37,6 +46,21 @@ def write_outputs(assessment: Assessment, folder: Path, progress: Progress | Non
         report(4, 5)
         write_workbook(blocks, words, draft / "results.xlsx")
         write_review(assessment, draft / "review.html")
+        sums = [fingerprint(draft / name, name).sha256 for name in _DOCUMENTS]
+        _write_text(draft / _CHECKSUMS, "\n".join([*sums, ""]))
+        return _keep_edited(folder)
+
+
+def _keep_edited(folder: Path) -> list[Path]:
+    """Copy the documents that are not as the last run left them: they are somebody's work."""
+    record = folder / _CHECKSUMS
+    ours = record.read_text(encoding="utf-8", errors="replace") if record.is_file() else ""
+    copies = []
+    for path in filter(Path.is_file, (folder / name for name in _DOCUMENTS)):
+        if (checksum := fingerprint(path, path.name).sha256) not in ours:
+            copies.append(path.with_stem(f"{path.stem}-edited-{checksum[:6]}"))
+            shutil.copy2(path, copies[-1])
+    return copies
 
 
 def _write_text(path: Path, text: str) -> None:

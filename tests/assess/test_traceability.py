@@ -58,13 +58,31 @@ def test_changed_and_missing_inputs_are_named(run, results):
     assert "Missing: trains.csv" in done.out
 
 
+def test_a_file_that_a_glob_now_matches_is_named(run, make_survey):
+    survey = make_survey()
+    survey.write_text(survey.read_text().replace("'log.csv'", "'log*.csv'"))
+    (survey.parent / RESULTS).write_text(to_json(railnoise.assess(survey).as_dict()))
+    (survey.parent / "log notes.csv").write_text("not a log")
+    done = run("verify", survey.parent)
+    assert (done.status, "Added: log notes.csv" in done.out) == (1, True)
+
+
+def test_a_renamed_survey_verifies(run, results):
+    renamed = (results.parent / "survey.toml").rename(results.parent / "exhibit 4.toml")
+    assert run("verify", results, "--survey", renamed).status == 0
+
+
+def test_an_option_in_a_message_comes_with_its_key(run, make_survey):
+    done = run("assess", make_survey("columns = { LAeq = 'Nothing like it' }"))
+    assert (done.status, "In the survey file: columns." in done.err) == (2, True)
+
+
 @pytest.mark.parametrize(
     ("change", "key"),
     [
         (lambda r: r["positions"][0]["overall"].update(LAeq=50.0), "positions[0].overall.LAeq"),
         (lambda r: r["positions"][0]["events"].pop(), "positions[0].events"),
         (lambda r: r.pop("warnings"), "warnings"),
-        (lambda r: r["inputs"].pop(0), "inputs"),
     ],
 )
 def test_edited_results_are_caught(run, results, change, key):

@@ -29,6 +29,13 @@ class Position(
 
     name: str = Field(min_length=1, description="What the report calls it.")
 
+    @field_validator("name")
+    @classmethod
+    def _is_not_blank(cls, name: str) -> str:
+        if not name.strip():
+            raise ValueError("The name is blank. Say what the report is to call this position")
+        return name
+
 
 class Survey(
     ReportKeys, PredictionKeys, ComparisonKeys, CharacterKeys, EventKeys, WeatherKeys, DayKeys
