@@ -1,13 +1,14 @@
 """The report as a whole, in the seven sections of the Methodology's Table 6."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
 
 from railnoise.assess.gating import Gating
 from railnoise.assess.results import Assessment, PositionResult
-from railnoise.core.text import say
+from railnoise.core.text import join, say
 from railnoise.core.time import seconds, to_local
 from railnoise.core.version import __version__
-from railnoise.report.document import Block, Document, Paragraph, Section
+from railnoise.report.document import Block, Bullets, Chart, Document, Paragraph, Section, Table
 from railnoise.report.findings import character_findings, findings_blocks
 from railnoise.report.sections import author, records
 from railnoise.report.sections.appraisal import appraisal_blocks
@@ -21,6 +22,19 @@ from railnoise.report.sections.reconciliation import reconciliation_blocks
 from railnoise.report.sections.weather import gating_blocks, weather_blocks
 
 _SAME_TIME = 3600.0  # s; measurements that begin and end this close share one weather record
+# What the documents show of a control point. Its other tables are in the CSV files and workbook.
+_OF_A_CONTROL = (
+    *("gaps", "overloads", "days", "time-history", "rail-events", "rail-days"),
+    "measured-against-predicted",
+)
+_SOURCES = {
+    "steam": "STEAM, Sound from Trains Environmental Analysis Method (Ontario, 1990)",
+    "kilde": "Kilde 67/130 (Ringheim, 1984; Zhang et al., 2017)",
+    "fta": "FTA, Transit Noise and Vibration Impact Assessment (2006)",
+    "fta_stationary": "FTA, Transit Noise and Vibration Impact Assessment (2006)",
+    "ael": "AEL, The Calculation of Train Noise (Hood et al.)",
+    "iso9613": "ISO 9613-2:1996",
+}
 
 
 def build_report(assessment: Assessment) -> Document:
@@ -29,7 +43,7 @@ def build_report(assessment: Assessment) -> Document:
     controls = [each for each in assessment.positions if survey.is_control(each.keys)]
     receptors = [each for each in assessment.positions if not survey.is_control(each.keys)]
     levels = [
-        Section(say("Method"), _method(assessment)),
+        Section(say("Method"), [*_method(assessment), *_models(assessment.positions)]),
         Section(say("Equipment"), records.equipment_blocks(assessment.positions)),
         *_weather([*receptors, *controls]),
         *map(_position, receptors),
@@ -48,7 +62,7 @@ def build_report(assessment: Assessment) -> Document:
         Section(say("Method C checklist"), records.checklist_blocks(assessment.checklist)),
         Section(say("Warnings"), records.warning_blocks(assessment)),
         Section(say("Raw data and verification"), records.input_blocks(assessment)),
-        *map(_position, controls),
+        *map(_control_point, controls),
     ]
     title = survey.title or say("Railway noise assessment")
     summary = Section(say("Findings"), findings_blocks(assessment))
@@ -74,8 +88,11 @@ def _details(assessment: Assessment) -> Iterator[tuple[str, str]]:
         if instant is not None
     ]
     if dates:
-        yield say("Measured"), say("{first} to {last}", first=min(dates), last=max(dates))
-    yield say("Method"), say("Canadian Transportation Agency, Method C")
+        first, last = min(dates), max(dates)
+        period = say("{first} to {last}", first=first, last=last) if first < last else str(first)
+        yield say("Measured"), period
+    letter = "C" if any(each.measurement for each in assessment.positions) else "B"
+    yield say("Method"), say("Canadian Transportation Agency, Method {letter}", letter=letter)
     yield say("Software"), f"railnoise {__version__}"
 
 
@@ -120,9 +137,9 @@ def _method(assessment: Assessment) -> list[Block]:
     general = say(
         "The work follows Method C of the Canadian Transportation Agency's Railway Noise "
         "Measurement and Reporting Methodology, section 2.3. Levels are averaged as energy and "
-        "weighted by time. Time in unfit weather is left out, and a period with less than "
-        "{least:.0%} of valid time has no level. A dash stands for a value that the data cannot "
-        "give.",
+        "weighted by time. Time known to be in unfit weather is left out, and a period with less "
+        "than {least:.0%} of valid time has no level. A dash stands for a value that the data "
+        "cannot give.",
         least=assessment.survey.min_coverage,
     )
     terms = say(
@@ -132,6 +149,19 @@ def _method(assessment: Assessment) -> list[Block]:
         "level, and L10 the level exceeded 10 % of the time. All are A-weighted unless marked."
     )
     return [Paragraph(general), Paragraph(terms)]
+
+
+def _models(positions: Sequence[PositionResult]) -> list[Block]:
+    """Name each model's publication, as Table 6 asks."""
+    used = {name for each in positions for name, model in each.prediction.models.items() if model}
+    used |= {name for each in positions for name, fit in each.reconciliation.items() if fit.n}
+    sources = list(dict.fromkeys(source for name, source in _SOURCES.items() if name in used))
+    text = say(
+        "The prediction models, as railnoise {version} implements them: {models}.",
+        version=__version__,
+        models=join(sources, "; "),
+    )
+    return [Paragraph(text)] if sources else []
 
 
 def _weather(positions: Sequence[PositionResult]) -> list[Block]:
@@ -172,6 +202,26 @@ def _position(result: PositionResult) -> Section:
         Section(say("Measured against predicted"), reconciled),
     ]
     return Section(result.name, blocks, result.name)
+
+
+def _control_point(result: PositionResult) -> Section:
+    """Return a control point in brief: it is no receptor, and its comparison is with the source."""
+    blocks: list[Block] = list(_in_brief(_position(result).blocks))
+    if measured := result.measurement:
+        record = [each for each in reading_blocks(measured.levels) if isinstance(each, Bullets)]
+        blocks = [*record, *blocks]
+    rest = say("This position is a control point. results.xlsx has all of its tables.")
+    return Section(result.name, [Paragraph(rest), *blocks], result.name)
+
+
+def _in_brief(blocks: Iterable[Block]) -> Iterator[Table | Chart]:
+    for block in blocks:
+        if isinstance(block, Section):
+            yield from _in_brief(block.blocks)
+        elif isinstance(block, Table | Chart) and block.name in _OF_A_CONTROL:
+            yield block
+        elif isinstance(block, Table):
+            yield replace(block, place="files")
 
 
 def _impacts(assessment: Assessment) -> list[Block]:

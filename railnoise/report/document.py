@@ -86,7 +86,7 @@ class Section:
 
     heading: str
     blocks: "Sequence[Block]"
-    name: str = ""  # goes before the file names of the tables and charts inside
+    name: str = ""  # the position that it is about, which goes before the file names inside
 
 
 Block = Section | Paragraph | Bullets | Table | Chart | Photo

@@ -3,9 +3,11 @@
 import csv
 import re
 import unicodedata
+from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from numbers import Integral, Real
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
@@ -21,30 +23,49 @@ def slug(name: str) -> str:
     return re.sub("[^a-z0-9]+", "-", letters)[:40].strip("-")
 
 
-def named_blocks(blocks: Iterable[Block]) -> dict[tuple[type, str], Table | Chart]:
+class Named(NamedTuple):
+    """A table or chart, its file name without the suffix, and the position it belongs to."""
+
+    name: str
+    block: Table | Chart
+    owner: str
+
+
+def named_blocks(blocks: Iterable[Block]) -> list[Named]:
     """Return every table and chart under a file name that no other of its kind has."""
-    named: dict[tuple[type, str], Table | Chart] = {}
-    for wanted, block in _walk(blocks, ()):
-        name, copy = wanted, 1
-        while (type(block), name) in named:
-            copy += 1
-            name = f"{wanted}-{copy}"
-        named[type(block), name] = block
+    prefixes = {"": ""}
+    taken: dict[type, set[str]] = defaultdict(set)
+    named = []
+    for owner, block in _walk(blocks, ""):
+        # All of a position's files begin alike, even if another's name differs only in its signs.
+        if owner not in prefixes:
+            prefixes[owner] = _unused(slug(owner) or "position", taken[Section])
+        wanted = "-".join(filter(None, (prefixes[owner], slug(block.name))))
+        named.append(Named(_unused(wanted, taken[type(block)]), block, owner))
     return named
 
 
-def _walk(blocks: Iterable[Block], path: tuple[str, ...]) -> Iterator[tuple[str, Table | Chart]]:
+def _unused(wanted: str, taken: set[str]) -> str:
+    name, copy = wanted, 1
+    while name in taken:
+        copy += 1
+        name = f"{wanted}-{copy}"
+    taken.add(name)
+    return name
+
+
+def _walk(blocks: Iterable[Block], owner: str) -> Iterator[tuple[str, Table | Chart]]:
     for block in blocks:
         if isinstance(block, Section):
-            yield from _walk(block.blocks, (*path, slug(block.name)))
+            yield from _walk(block.blocks, block.name or owner)
         elif isinstance(block, Table | Chart):
-            yield "-".join(filter(None, (*path, slug(block.name)))), block
+            yield owner, block
 
 
 def write_exports(folder: Path, blocks: Iterable[Block], words: Words) -> dict[int, Path]:
     """Write `tables/*.csv` and `figures/*.png`; return each file by the `id` of its block."""
     written = {}
-    for (_, name), block in named_blocks(blocks).items():
+    for name, block, _ in named_blocks(blocks):
         path = folder / (
             f"tables/{name}.csv" if isinstance(block, Table) else f"figures/{name}.png"
         )

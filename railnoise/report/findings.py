@@ -6,9 +6,11 @@ from dataclasses import replace
 
 from railnoise.assess.events import EventResults
 from railnoise.assess.extrapolation import RailLevels
-from railnoise.assess.model_fit import Fit
+from railnoise.assess.prediction.stationary import StationaryLevels
+from railnoise.assess.reconciliation import ModelReconciliation
 from railnoise.assess.results import Assessment, Measurement, PositionResult
 from railnoise.core.text import join, say
+from railnoise.report.cells import is_missing
 from railnoise.report.document import Block, Bullets, Column, Paragraph, Table
 from railnoise.report.sections.levels import time_words
 from railnoise.report.sections.rail_levels import level_cell
@@ -16,7 +18,9 @@ from railnoise.report.sections.reconciliation import scatter_chart
 from railnoise.report.sections.records import checklist_count
 
 _NAMES = ("Lday", "Lnight", "Leq24", "Ldn")
-_MOST_IN_WORDS = 2  # measured positions; the table has all, and the page stays one page
+# So that the page stays one page: measured and predicted positions in words, rows of the table.
+_MOST_MEASURED, _MOST_PREDICTED, _MOST_ROWS = 2, 3, 12
+_TYPES_DIFFER = 3.0  # dB between their biases, beyond which one mean would mislead
 
 
 def findings_blocks(assessment: Assessment) -> list[Block]:
@@ -24,10 +28,12 @@ def findings_blocks(assessment: Assessment) -> list[Block]:
     survey = assessment.survey
     receptors = [each for each in assessment.positions if not survey.is_control(each.keys)]
     measured = [each for each in receptors if each.measurement]
-    lines = [line for each in measured[:_MOST_IN_WORDS] for line in _measured(each)]
-    unmeasured = {each.name for each in receptors if not each.measurement}
-    rows = [row for row in assessment.appraisal.extrapolations if row.position in unmeasured]
-    lines += [line for row in rows for line in _predicted(row)]
+    unmeasured = [each for each in receptors if not each.measurement]
+    rows = {row.position: row for row in assessment.appraisal.extrapolations}
+    lines = [line for each in measured[:_MOST_MEASURED] for line in _measured(each)]
+    lines += [_predicted(each, rows.get(each.name)) for each in unmeasured[:_MOST_PREDICTED]]
+    if rest := [each.name for each in (*measured[_MOST_MEASURED:], *unmeasured[_MOST_PREDICTED:])]:
+        lines.append(say("The findings for {names} are in their sections.", names=join(rest)))
     closing = [checklist_count(assessment.checklist)]
     if assessment.warnings:
         closing.append(
@@ -76,7 +82,10 @@ def character_findings(result: PositionResult) -> Iterator[str]:
         parts.append(
             say("The data cannot show impulses.")
             if group.count is None
-            else say("No rail impulse was found.")
+            else say(
+                "No rail impulse was found in the {time} searched.",
+                time=time_words(character.impulses.seconds),
+            )
         )
     low = {
         True: say("Low-frequency noise was found."),
@@ -95,11 +104,20 @@ def character_findings(result: PositionResult) -> Iterator[str]:
 def _measured(result: PositionResult) -> Iterator[str]:
     if result.measurement is None:
         return
-    found = [_time(result.measurement), *_railway(result.measurement.rail)]
+    found = list(_time(result.measurement))
+    gating = result.measurement.levels.gating
+    if gating.excluded and not result.measurement.levels.valid.seconds:
+        reasons = join([cost.reason for cost in gating.costs])
+        found.append(say("No valid time is left ({reasons}).", reasons=reasons))
+        yield say("{name}: {text}", name=result.name, text=join(found, " "))
+        return
+    found += [*_railway(result.measurement.rail), *_in_all(result.measurement)]
     yield say("{name}: {text}", name=result.name, text=join(found, " "))
     yield from character_findings(result)
-    if control := result.control:
-        yield control.reason or say(
+    if (control := result.control) and control.reason:
+        yield say("{name}: {text}", name=result.name, text=control.reason)
+    elif control:
+        yield say(
             "{name}: passing trains were {difference} than at {control} (pass-by Leq, the mean of "
             "{count}).",
             name=result.name,
@@ -107,7 +125,7 @@ def _measured(result: PositionResult) -> Iterator[str]:
             control=control.control,
             count=control.n,
         )
-    if fits := [_agreement(each.fit) for each in result.reconciliation.values() if each.n]:
+    if fits := [_agreement(each) for each in result.reconciliation.values() if each.n]:
         yield say("{name}: {text}", name=result.name, text=join(fits, " "))
 
 
@@ -117,12 +135,18 @@ def _louder(difference: float) -> str:
     return say("{amount:.1f} dB louder", amount=difference)
 
 
-def _agreement(fit: Fit) -> str:
-    stats = fit.agreement
+def _agreement(model: ModelReconciliation) -> str:
+    fit, stats = model.fit, model.fit.agreement
     count = say("one train only")
     if stats.n > 1:
         margin = stats.bias_high - stats.bias
         count = say("{count} trains, ± {margin:.1f} dB", count=stats.n, margin=margin)
+    biases = {name: each.bias for name, each in fit.by_type.items() if each.n > 1}
+    if biases and max(biases.values()) - min(biases.values()) > _TYPES_DIFFER:
+        types = [say("{type} {bias:+z.1f} dB", type=name, bias=by) for name, by in biases.items()]
+        count = join([count, *types], "; ")
+    if model.out_of_range:
+        count = join([count, say("outside the model's range")], "; ")
     return say(
         "Trains measured {difference} than {model} predicts ({metric}; {count}).",
         difference=_louder(stats.bias),
@@ -132,13 +156,23 @@ def _agreement(fit: Fit) -> str:
     )
 
 
-def _time(measurement: Measurement) -> str:
+def _time(measurement: Measurement) -> Iterator[str]:
     gating = measurement.levels.gating
     total = time_words(gating.measured_seconds)
-    if not gating.excluded:
-        return say("{total} were measured.", total=total)
-    lost = time_words(gating.excluded_seconds)
-    return say("{total} were measured, of which {lost} are excluded.", total=total, lost=lost)
+    if gating.excluded:
+        lost = time_words(gating.excluded_seconds)
+        yield say("{total} were measured, of which {lost} are excluded.", total=total, lost=lost)
+    else:
+        yield say("{total} were measured.", total=total)
+    if not any(gating.recorded.values()):
+        yield say("The weather is not known, so wind or rain may be part of the levels.")
+
+
+def _in_all(measurement: Measurement) -> Iterator[str]:
+    """Give the level of a measurement that is too short for the table."""
+    valid = measurement.levels.valid
+    if math.isnan(valid.average.Ldn) and math.isfinite(level := valid.overall["LAeq"]):
+        yield say("All sources together give an Leq of {level:.1f} dBA.", level=level)
 
 
 def _railway(rail: EventResults) -> Iterator[str]:
@@ -156,26 +190,38 @@ def _railway(rail: EventResults) -> Iterator[str]:
     elif math.isnan(average.Ldn):
         why = rail.reason if rail.method == "none" else average.reason
         yield say("The railway's day-night level (Ldn) cannot be given. {why}", why=why or "")
+    else:
+        yield say("The railway has no Ldn: the days and nights that count hold no rail event.")
     if math.isfinite(average.ambient.Ldn):
         yield say(
             "Other sound (the ambient) gives an Ldn of {level:.1f} dBA.", level=average.ambient.Ldn
         )
-    if rail.method != "events":
-        return
+    if rail.method == "events":
+        yield from _passbys(rail)
+
+
+def _passbys(rail: EventResults) -> Iterator[str]:
     trains = [e for e in rail.events if e.rail and e.kind == "pass-by" and not e.excluded]
-    if not trains:
-        if not rail.accounts.subtracted:
-            yield say("No train pass-by was found in valid time.")
-        return
-    yield say(
-        "Pass-bys in valid time: {count}, with maximum levels from {lowest:.0f} to "
-        "{highest:.0f} dBA.",
-        count=len(trains),
-        lowest=min(each.Lmax for each in trains),
-        highest=max(each.Lmax for each in trains),
-    )
-    if rail.trains is None:
-        yield say("No train log confirms them.")
+    if trains:
+        lowest, highest = (round(pick(each.Lmax for each in trains)) for pick in (min, max))
+        spread = say("{lowest} to {highest}", lowest=lowest, highest=highest)
+        yield say(
+            "Pass-bys in valid time: {count}, with maximum levels ({metric}) of {levels} dBA.",
+            count=len(trains),
+            metric=join(list(dict.fromkeys(each.Lmax_metric for each in trains))),
+            levels=spread if lowest < highest else lowest,
+        )
+        if rail.trains is None:
+            yield say("No train log confirms them.")
+    elif not rail.accounts.subtracted:
+        yield say("No train pass-by was found in valid time.")
+    if log := rail.train_log:
+        if count := sum(not line.lost and not line.outside for line in log.unmatched):
+            yield say("Lines of the train log with no event: {count}.", count=count)
+        if count := len(log.unlogged):
+            yield say(
+                "Possible unlogged trains: {count}. They are not counted as rail.", count=count
+            )
 
 
 def _by_subtraction(rail: EventResults) -> Iterator[str]:
@@ -191,20 +237,35 @@ def _by_subtraction(rail: EventResults) -> Iterator[str]:
         yield say("Its loudest day gives {level:.1f} dBA.", level=max(sure))
 
 
-def _predicted(row: RailLevels) -> Iterator[str]:
-    level = row.levels.get("Ldn", math.nan)
-    if row.periods is None or not math.isfinite(level):
-        return
-    model = row.periods.title
-    if row.basis == "calibrated":
-        model = say("{model}, calibrated at {name},", model=model, name=row.periods.calibrated_at)
-    yield say(
-        "{name}: not measured. For the typical traffic, {model} predicts an Ldn of "
-        "{level:.1f} dBA.",
-        name=row.position,
-        model=model,
-        level=level,
-    )
+def _predicted(result: PositionResult, row: RailLevels | None) -> str:
+    parts: list[str] = []
+    if row and row.periods and math.isfinite(level := row.levels.get("Ldn", math.nan)):
+        model = row.periods.title
+        if row.basis == "calibrated":
+            place = row.periods.calibrated_at
+            model = say("{model}, calibrated at {name},", model=model, name=place)
+        parts.append(
+            say(
+                "For the typical traffic, {model} predicts an Ldn of {level:.1f} dBA.",
+                model=model,
+                level=level,
+            )
+        )
+    stationary = result.prediction.models.get("iso9613")
+    if stationary and isinstance(levels := stationary.levels, StationaryLevels):
+        parts.append(
+            say(
+                "For the stationary sources' busiest hour, ISO 9613-2 predicts an Leq of "
+                "{level:.1f} dBA.",
+                level=levels.Leq,
+            )
+        )
+    if not parts and any(result.prediction.models.values()):
+        parts.append(say("Its predictions are in its section."))
+    elif not parts:
+        reasons = list(dict.fromkeys(result.prediction.not_predicted.values()))
+        parts += [say("Nothing is predicted."), *reasons[:1]]
+    return say("{name}: not measured. {text}", name=result.name, text=join(parts, " "))
 
 
 def _headline(positions: Sequence[PositionResult]) -> list[Block]:
@@ -217,6 +278,9 @@ def _headline(positions: Sequence[PositionResult]) -> list[Block]:
                 (each.name, say("ambient"), *(getattr(average.ambient, name) for name in _NAMES)),
                 (each.name, say("all sources"), *(getattr(total, name) for name in _NAMES)),
             ]
+    if len(rows) > _MOST_ROWS:
+        rows = rows[::3]
+    rows = [row for row in rows if not all(map(is_missing, row[2:]))]
     columns = [Column(each) for each in (say("Position"), say("Sound"), *_NAMES)]
     note = say(
         "Day is 07:00 to 22:00, and Ldn adds 10 dB to the night. ≤ marks an upper bound, and ± "

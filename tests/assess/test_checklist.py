@@ -1,4 +1,6 @@
+import numpy as np
 import pytest
+import soundfile
 
 import railnoise
 
@@ -75,6 +77,7 @@ def test_a_careless_survey_does_not(make_survey):
         "control-set-back",
         "audio",
         "impulses",
+        "facility-hours",
         "facility-spectra",
         "model-range",
     ]
@@ -85,3 +88,17 @@ def test_a_careless_survey_does_not(make_survey):
 def test_the_interval_is_judged_from_the_log(make_survey, step, status):
     found = statuses(make_survey(step=step))
     assert (found["interval"], found["descriptors"]) == (status, "not met")
+
+
+def test_a_clip_of_audio_does_not_vouch_for_the_whole_survey(make_survey):
+    survey = make_survey("attended = false\nfull_scale = 100", step=60)
+    survey.write_text(survey.read_text().replace("'log.csv'", "['log.csv', '*.wav']"))
+    noise = np.random.default_rng(1).normal(0, 0.001, 3 * 48000)
+    soundfile.write(survey.parent / "20260601_100100.wav", noise, 48000)
+    found = statuses(survey)
+    assert (found["audio"], found["impulses"]) == ("not met", "not stated")
+
+
+def test_no_drying_time_is_an_eased_limit(make_survey):
+    survey = make_survey(tables=f"{WEATHER}drying_minutes = 0\nrationale = 'Paved'")
+    assert statuses(write_weather(survey))["weather-limits"] == "not met"

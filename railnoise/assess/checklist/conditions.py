@@ -3,6 +3,7 @@
 import math
 
 from railnoise.assess.checklist.rule import (
+    ENOUGH,
     MET,
     NOT_APPLICABLE,
     NOT_MET,
@@ -16,7 +17,6 @@ from railnoise.assess.checklist.rule import (
 from railnoise.core.text import join, say
 from railnoise.core.weather import METHODOLOGY_LIMITS
 
-_ENOUGH = 0.9  # of the measured time; our assumption, since records miss the odd hour
 _NEAR = 40.0  # m
 _ALWAYS = {
     "temperature": say("temperature"),
@@ -40,7 +40,7 @@ def _recorded(case: Case, quantities: dict[str, str]) -> Verdict:
         for name, what in quantities.items()
     ]
     return met_if(
-        all(gating.recorded[name] >= _ENOUGH for name in quantities),
+        all(gating.recorded[name] >= ENOUGH for name in quantities),
         say("Share of the time recorded: {shares}.", shares=join(shares)),
     )
 
@@ -62,6 +62,7 @@ def _fit_weather(case: Case) -> Verdict:
     upper = ("max_wind", "max_humidity", "max_temperature", "max_precipitation", "keep_fog")
     eased = [name for name in upper if getattr(limits, name) > getattr(usual, name)]
     eased += ["min_temperature"] * (limits.min_temperature < usual.min_temperature)
+    eased += ["drying_minutes"] * (not limits.drying_minutes)
     if gating.stations and eased:
         return NOT_MET, say(
             "Limits were eased ({names}). Rationale: {text}",
@@ -69,12 +70,19 @@ def _fit_weather(case: Case) -> Verdict:
             text=limits.rationale,
         )
     rain = max(gating.recorded["precipitation"], gating.recorded["phenomena"])
-    if min(gating.recorded["wind_speed"], rain) < _ENOUGH:
+    if min(gating.recorded["wind_speed"], rain) < ENOUGH:
         return NOT_STATED, say("Wind or precipitation is unknown for too much of the time.")
-    return MET, say(
-        "Unfit time is excluded; exclusions total {hours:.1f} h.",
-        hours=gating.excluded_seconds / 3600,
-    )
+    if not case.measurement.levels.valid.seconds and gating.excluded:
+        return NOT_MET, say("All of the measured time is excluded.")
+    evidence = [
+        say(
+            "Unfit time is excluded; exclusions total {hours:.1f} h.",
+            hours=gating.excluded_seconds / 3600,
+        )
+    ]
+    if max(gating.recorded["visibility"], gating.recorded["phenomena"]) < ENOUGH:
+        evidence.append(say("The record cannot show fog."))
+    return MET, join(evidence, " ")
 
 
 def _ambient(case: Case) -> Verdict:
@@ -86,7 +94,7 @@ def _ambient(case: Case) -> Verdict:
 
 def _margin(case: Case) -> Verdict:
     rail = case.measurement.rail
-    if rail.method == "events":
+    if rail.method == "events" and not rail.accounts.subtracted:
         events = [event for event in rail.events if event.rail and not event.excluded]
         if not events:
             return NOT_APPLICABLE, say("There is no rail event in valid time.")

@@ -13,7 +13,7 @@ from railnoise.assess.checklist.rule import (
     ask_for,
     met_if,
 )
-from railnoise.core.text import say
+from railnoise.core.text import join, say
 from railnoise.core.time import to_local
 
 _TWO_YEARS = timedelta(days=731)
@@ -91,7 +91,9 @@ def _height(case: Case) -> Verdict:
     if case.keys.facade:
         return NOT_APPLICABLE, say("At a facade, {height:g} m above the ground.", height=height)
     evidence = say("{height:g} m above the ground.", height=height)
-    return met_if(abs(height - _HEIGHT) <= _HEIGHT_SLACK + 1e-9, evidence)
+    if abs(height - _HEIGHT) <= _HEIGHT_SLACK + 1e-9:
+        return MET, evidence
+    return NOT_MET, join([evidence, say("At a window, give facade = true.")], " ")
 
 
 def _clearance(case: Case) -> Verdict:

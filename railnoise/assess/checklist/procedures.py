@@ -3,6 +3,7 @@
 import math
 
 from railnoise.assess.checklist.rule import (
+    ENOUGH,
     MET,
     NOT_APPLICABLE,
     NOT_MET,
@@ -14,7 +15,9 @@ from railnoise.assess.checklist.rule import (
     met_if,
 )
 from railnoise.assess.levels import LONGEST_INTERVAL
-from railnoise.core.text import say
+from railnoise.core.history import durations
+from railnoise.core.text import join, say
+from railnoise.core.time import seconds
 from railnoise.measure.descriptors import length_words
 
 _WHISTLE_DISTANCE, _WHISTLE_SLACK = 30.0, 1.5  # m; the slack is our assumption
@@ -22,12 +25,18 @@ _WHISTLE_HEIGHT = 1.5
 
 
 def _interval(case: Case) -> Verdict:
-    step = case.measurement.levels.step
-    return met_if(step <= LONGEST_INTERVAL + 1, say("Rows of {length}.", length=length_words(step)))
+    levels = case.measurement.levels
+    longest = float(durations(levels.history).max())
+    if levels.step <= LONGEST_INTERVAL + 1 < longest:
+        return NOT_MET, say("Some rows are as long as {length}.", length=length_words(longest))
+    evidence = say("Rows of {length}.", length=length_words(levels.step))
+    return met_if(longest <= LONGEST_INTERVAL + 1, evidence)
 
 
 def _descriptors(case: Case) -> Verdict:
     levels = case.measurement.levels
+    if levels.gating.excluded and not levels.valid.seconds:
+        return NOT_MET, say("All of the measured time is excluded.")
     rest = ("LAE",) if case.keys.attended else ("L1", "L10", "L50", "L90")
     # A meter's own Ln of each interval is what Table 5 asks for, though no overall one follows.
     absent = [
@@ -38,11 +47,11 @@ def _descriptors(case: Case) -> Verdict:
     if absent:
         return NOT_MET, say("Missing: {names}.", names=", ".join(absent))
     basis = levels.valid.basis
-    return met_if(
-        levels.step <= 1.001
-        or not any("LAeq" in (each or "") for each in (basis.Lmax, basis.Lmin)),
-        say("Lmax is {highest}; Lmin is {lowest}.", highest=basis.Lmax, lowest=basis.Lmin),
-    )
+    evidence = say("Lmax is {highest}; Lmin is {lowest}.", highest=basis.Lmax, lowest=basis.Lmin)
+    if levels.step > 1.001 and any("LAeq" in (each or "") for each in (basis.Lmax, basis.Lmin)):
+        why = say("Over more than 1 s, an LAeq cannot stand for either: log LAFmax and LAFmin.")
+        return NOT_MET, join([evidence, why], " ")
+    return MET, evidence
 
 
 def _profile(case: Case) -> Verdict:
@@ -62,7 +71,13 @@ def _audio(case: Case) -> Verdict:
         any(each.start <= event.Lmax_time < each.end for each in recordings) for event in rail
     )
     evidence = say("Audio covers {heard} of {count} rail events.", heard=heard, count=len(rail))
-    if recordings and heard == len(rail):
+    is_enough = heard == len(rail)
+    if not rail:  # with no event to listen to, only audio of the whole time shows what was heard
+        recorded = sum(float(seconds(each.end - each.start)) for each in recordings)
+        share = min(1.0, recorded / (case.measurement.levels.gating.measured_seconds or math.inf))
+        evidence = say("Audio covers {share:.0%} of the measured time.", share=share)
+        is_enough = share >= ENOUGH
+    if is_enough:
         return MET, evidence
     if case.keys.attended is None:
         return NOT_STATED, say("{audio} {ask}", audio=evidence, ask=ask_for("attended")[1])
@@ -133,21 +148,26 @@ def _control_set_back(case: Case) -> Verdict:
 
 def _impulses(case: Case) -> Verdict:
     found = case.measurement.character.impulses
+    evidence = found.reason or ""
     if found.group.count is not None:
-        return MET, say(
-            "Impulses listed: {count}, in {hours:.2f} h searched.",
+        share = min(1.0, found.seconds / (case.measurement.levels.valid.seconds or math.inf))
+        evidence = say(
+            "Impulses listed: {count}. The search covers {share:.0%} of the valid time.",
             count=found.group.count,
-            hours=found.seconds / 3600,
+            share=share,
         )
+        # A few clips of audio without an impulse do not show that there was none.
+        if found.group.count or share >= ENOUGH:
+            return MET, evidence
     # Beside a plain line, nothing shows whether there were impulses to report.
-    return NOT_STATED if case.keys.activity == "line" else NOT_MET, found.reason or ""
+    return NOT_STATED if case.keys.activity == "line" else NOT_MET, evidence
 
 
 def _facility_hours(case: Case) -> Verdict:
     if (yard := case.measurement.character.yard) is None:
         return NOT_APPLICABLE, say("The activity is a railway line.")
-    count = sum(not math.isnan(hour.source) for hour in yard.hours)
-    return met_if(count, say("Hours with a source level: {count}.", count=count))
+    count = sum(not math.isnan(hour.source + hour.ambient) for hour in yard.hours)
+    return met_if(count, say("Hours with a source level and an ambient: {count}.", count=count))
 
 
 def _facility_spectra(case: Case) -> Verdict:
@@ -164,6 +184,9 @@ def _equipment_maximum(case: Case) -> Verdict:
         return NOT_APPLICABLE, say("The activity is not construction.")
     if case.keys.source_distance is None:
         return ask_for("source_distance")
+    yard = case.measurement.character.yard
+    if yard is None or all(math.isnan(hour.Lmax_referred) for hour in yard.hours):
+        return NOT_MET, say("No hour has a maximum level.")
     return MET, say("Referred to {distance:g} m.", distance=case.keys.reference_distance)
 
 

@@ -11,6 +11,8 @@ from railnoise.core.text import say
 MET, NOT_MET = say("met"), say("not met")
 NOT_STATED, NOT_APPLICABLE = say("not stated"), say("not applicable")
 
+ENOUGH = 0.9  # of the time; our assumption, since records miss the odd hour
+
 Verdict = tuple[str, str]  # the status and its evidence
 Subject = TypeVar("Subject")
 

@@ -45,6 +45,7 @@ def draw_site(figure: Figure, words: Words, position: Position, control: Positio
     far = max(path["distance"] for path in paths)
     spacing = position.control_spacing if control and control.distance else None
     marks = [path["crossing"] or 0 for path in paths]
+    marks += [side * source.distance for source in position.source for side in (-1, 1)]
     left = min(-2.2 * far, 1.1 * min(marks))
     right = max(2.2 * far, 1.1 * max(*marks, spacing or 0))
     strokes = [stroke for path in paths for stroke in _plan(path, 3 * (right - left))]

@@ -24,8 +24,8 @@ from railnoise.report.render.pictures import Image, chart_image, photo_image
 
 MOST_ROWS = 750  # a month of hours; the CSV file and the workbook hold the rest
 _SHORT = 12  # characters; a column that lacks no more than this is not left to wrap
-# Word's XML cannot hold these.
-_UNPRINTABLE = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
+# Word's XML cannot hold most of these, and a line break in a name would split its heading.
+_UNPRINTABLE = re.compile("[\x00-\x1f\ud800-\udfff\ufffe\uffff]")
 
 
 @dataclass(frozen=True)
@@ -39,7 +39,7 @@ class Heading:
 @dataclass(frozen=True)
 class Prose:
     text: str
-    kind: str  # "text", "caution" or "todo"
+    kind: str  # "text", "caution", "todo" or "note"
     label: str = ""
 
 
@@ -108,16 +108,26 @@ class _Setter:
 
     def section(self, section: Section, number: str, level: int, owner: str = "") -> list[Item]:
         items: list[Item] = []
-        parts = 0
+        later: list[str] = []
+        parts, owner = 0, section.name or owner
         for block in section.blocks:
             if isinstance(block, Section):
+                items += self.pointer(later)
+                later = []
                 inner = f"{number}.{parts + 1}" if number and level < 3 else ""
-                drawn = self.section(block, inner, level + 1, block.name or owner)
+                drawn = self.section(block, inner, level + 1, owner)
                 parts += bool(drawn)
                 items += drawn
             else:
                 items += self.block(block, owner)
+                later += [block.caption] if isinstance(block, Table) and _is_held(block) else []
+        items += self.pointer(later)
         return [Heading(min(level, 4), number, self.text(section.heading)), *items] if items else []
+
+    def pointer(self, captions: Sequence[str]) -> list[Item]:
+        """Say which of a section's tables are to be found at the end."""
+        text = say("Under “Detailed tables”: {captions}.", captions=join(captions, "; "))
+        return [Prose(self.text(text), "note")] if captions else []
 
     def block(self, block: Block, owner: str) -> Iterator[Item]:
         if isinstance(block, Paragraph):
@@ -127,7 +137,7 @@ class _Setter:
             yield Listing([self.text(item) for item in block.items])
         elif isinstance(block, Table) and block.rows and block.place == "body":
             yield self.grid(block, block.caption)
-        elif isinstance(block, Table) and block.rows and block.place == "appendix":
+        elif isinstance(block, Table) and _is_held(block):
             self.held.append(
                 (block, join([owner, block.caption], " – ") if owner else block.caption)
             )
@@ -161,6 +171,10 @@ class _Setter:
         )
 
 
+def _is_held(table: Table) -> bool:
+    return bool(table.rows) and table.place == "appendix"
+
+
 def lay_out(document: Document, files: Mapping[int, Path]) -> Layout:
     """Lay out a document whose tables and charts `write_exports` has written to `files`."""
     setter = _Setter(Words(document.language), files)
@@ -173,6 +187,8 @@ def lay_out(document: Document, files: Mapping[int, Path]) -> Layout:
         appendices += _numbered(setter, [section], letters, level=2)
     if setter.held:
         appendices.append(Heading(2, next(letters), setter.text(say("Detailed tables"))))
+        more = say("results.xlsx and the folder tables have these and further tables.")
+        appendices.append(Prose(setter.text(more), "text"))
         appendices += [setter.grid(table, caption) for table, caption in setter.held]
     if appendices:
         body += [Heading(1, str(number), setter.text(say("Appendices"))), *appendices]

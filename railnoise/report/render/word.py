@@ -132,7 +132,7 @@ def _add_items(word: WordFile, items: Iterable[Item]) -> None:
 
 
 def _add_prose(word: WordFile, prose: Prose) -> None:
-    paragraph = word.add_paragraph()
+    paragraph = word.add_paragraph(style="Table Note" if prose.kind == "note" else None)
     if prose.label:
         paragraph.add_run(f"{prose.label} ").bold = True
     paragraph.add_run(prose.text).italic = prose.kind == "caution" or None

@@ -1,6 +1,7 @@
 """Every table of the report as a sheet of one workbook, with numbers as numbers."""
 
 from collections.abc import Callable, Iterable
+from dataclasses import replace
 from datetime import date
 from functools import cache
 from numbers import Integral, Real
@@ -10,7 +11,7 @@ from typing import Any
 import numpy as np
 import xlsxwriter
 
-from railnoise.core.text import say
+from railnoise.core.text import join, say
 from railnoise.core.time import to_local
 from railnoise.report.cells import cell_text, is_missing
 from railnoise.report.document import Block, Bound, Table
@@ -24,7 +25,9 @@ _FIRST_ROW = 3
 def write_workbook(blocks: Iterable[Block], words: Words, path: Path) -> None:
     """Write the workbook; its first sheet lists the others."""
     tables = {
-        name: block for (_, name), block in named_blocks(blocks).items() if isinstance(block, Table)
+        name: replace(block, caption=join([owner, block.caption], " – ")) if owner else block
+        for name, block, owner in named_blocks(blocks)
+        if isinstance(block, Table)
     }
     with xlsxwriter.Workbook(path) as book:
         style = cache(lambda **look: book.add_format(look))

@@ -11,7 +11,7 @@ from railnoise.report.document import Block, Column, Paragraph, Section, Table, 
 from railnoise.report.sections.rail_levels import chart, rail_blocks
 
 _MOST_IN_BODY = 30  # a longer list goes to the appendix
-_MOST_LISTED = 500  # and a list of other sounds longer than this to the files alone
+_MOST_LISTED = 50  # and a list of other sounds longer than this to the files alone
 _STATUS = {"clear": say("clear"), "corrected": say("corrected"), "upper bound": say("upper bound")}
 
 
@@ -268,7 +268,18 @@ def _details(events: Sequence[Event], zone: str) -> Table:
 def _spectra(events: Sequence[Event], zone: str) -> Table:
     bands = sorted({band for event in events for band in event.spectrum})
     columns = [Column(say("Start")), Column(say("Rail"))]
+    columns += [Column(say("Duration (s)"), 0), Column(say("With bands (s)"), 0)]
     columns += [Column(say("{band:g} Hz", band=band)) for band in bands]
-    rows = [(e.start, e.rail, *map(e.spectrum.get, bands)) for e in events if e.spectrum]
+    rows = [
+        (
+            each.start,
+            each.rail,
+            each.duration,
+            each.spectrum_seconds,
+            *map(each.spectrum.get, bands),
+        )
+        for each in events
+        if each.spectrum
+    ]
     caption = say("Unweighted band levels of each event (dB)")
     return Table("event-spectra", caption, columns, rows, zone, place="files")

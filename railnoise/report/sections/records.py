@@ -9,24 +9,32 @@ from railnoise.assess.results import Assessment, Check, Measurement, PositionRes
 from railnoise.assess.survey.model import Survey
 from railnoise.core.text import join, say
 from railnoise.core.weather import Reading
+from railnoise.report.cells import MISSING
 from railnoise.report.document import Block, Bullets, Column, Paragraph, Table
 
 _UNSTATED = say("not stated")
+_MOST_METERS = 3  # side by side in one table
 
 
 def equipment_blocks(positions: Sequence[PositionResult]) -> list[Block]:
     """Return each measured position's meter and calibration, and a mark if some is unknown."""
-    rows = [
-        (each.name, item, value or _UNSTATED)
+    records = {
+        each.name: dict(_equipment(each, each.measurement))
         for each in positions
         if each.measurement
-        for item, value in _equipment(each, each.measurement)
-    ]
-    if not rows:
-        return []
-    columns = [Column(each) for each in (say("Position"), say("Item"), say("Record"))]
-    blocks: list[Block] = [Table("equipment", say("Equipment and calibration"), columns, rows)]
-    if any(row[2] is _UNSTATED for row in rows):
+    }
+    names = list(records)
+    blocks: list[Block] = []
+    for first in range(0, len(names), _MOST_METERS):
+        shown = names[first : first + _MOST_METERS]
+        items = dict.fromkeys(item for name in shown for item in records[name])
+        rows = [
+            (item, *(records[name].get(item, MISSING) or _UNSTATED for name in shown))
+            for item in items
+        ]
+        columns = [Column(each) for each in (say("Item"), *shown)]
+        blocks.append(Table("equipment", say("Equipment and calibration"), columns, rows))
+    if not all(value for record in records.values() for value in record.values()):
         wanted = say("Complete the record of the equipment and its calibration.")
         blocks.append(
             Paragraph(say("{wanted} (Key: {key})", wanted=wanted, key="position.equipment"), "todo")
@@ -114,10 +122,24 @@ def checklist_blocks(checks: Sequence[Check]) -> list[Block]:
     blocks: list[Block] = [Paragraph(checklist_count(checks))]
     for position in dict.fromkeys(check.position for check in checks):
         own = [check for check in checks if check.position == position]
-        own.sort(key=lambda check: check.status == NOT_APPLICABLE)
-        rows = [(each.clause, each.requirement, each.status, each.evidence) for each in own]
+        rows = [
+            (each.clause, each.requirement, each.status, each.evidence)
+            for each in own
+            if each.status != NOT_APPLICABLE
+        ]
+        notes = [
+            say(
+                "Not applicable: {requirement} ({clause}). {evidence}",
+                requirement=each.requirement,
+                clause=each.clause,
+                evidence=each.evidence,
+            )
+            for each in own
+            if each.status == NOT_APPLICABLE
+        ]
         caption = say("Checklist: {name}", name=position or say("the survey and its report"))
-        blocks.append(Table(f"checklist-{position or ''}", caption, [*map(Column, headings)], rows))
+        name, columns = f"checklist-{position or ''}", [*map(Column, headings)]
+        blocks.append(Table(name, caption, columns, rows, notes=notes))
     return blocks
 
 

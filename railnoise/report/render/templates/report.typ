@@ -32,7 +32,7 @@
     inset: (x, y) => (
       left: if x > 0 and item.numeric.at(x - 1) and not item.numeric.at(x) { 6pt } else { 3.5pt },
       right: if item.numeric.at(x) { 3.5pt } else { 1pt },
-      y: 3.2pt,
+      y: if item.rows.len() > 24 { 2.3pt } else { 3.2pt },
     ),
     fill: (x, y) => if y == 0 { rgb("#e9eef4") },
     stroke: (x, y) => (bottom: if y == 0 { 0.6pt + luma(80) } else { 0.3pt + luma(205) }),
@@ -57,6 +57,8 @@
   } else if item.kind == "todo" {
     let edge = (paint: luma(110), thickness: 0.5pt, dash: "dashed")
     block(width: 100%, inset: 6pt, fill: rgb("#fff6d5"), stroke: edge)[#strong(item.label) #item.text]
+  } else if item.kind == "note" {
+    par(text(font: sans, size: 7pt, fill: luma(60), item.text))
   } else if item.kind == "caution" {
     block(inset: (left: 8pt, y: 2pt), stroke: (left: 2.5pt + rgb("#d55e00")), item.text)
   } else {

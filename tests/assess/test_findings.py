@@ -1,0 +1,57 @@
+"""The opening page says what the data show, and what they do not."""
+
+import math
+
+import railnoise
+from railnoise.report.contents import build_report
+from railnoise.report.document import Section, Table
+from railnoise.report.exports import named_blocks
+from railnoise.report.findings import findings_blocks
+
+TRAFFIC = "[[traffic]]\nname = 'Freight'\nday = 9\nlocomotives = 2\ncars = 60\nspeed = 70\n"
+
+
+def findings(survey):
+    blocks = findings_blocks(railnoise.assess(survey))
+    return " ".join(blocks[0].items), [each for each in blocks if isinstance(each, Table)]
+
+
+def test_a_short_survey_gives_its_leq_and_no_table_of_dashes(make_survey):
+    text, tables = findings(make_survey())
+    # Each train has 60 s at 80 dB, and two flanks that fall by 4 dB a second from 78 dB.
+    level = 80 + 10 * math.log10(6 * (60 + 2 * 10**-0.2 / (1 - 10**-0.4)) / 7200)
+    assert f"an Leq of {level:.1f} dBA" in text
+    assert "6, with maximum levels (LAeq,1s) of 80 dBA" in text
+    assert "The weather is not known" in text
+    assert not tables
+
+
+def test_nothing_is_claimed_of_time_that_is_all_excluded(make_survey):
+    out = "[[exclude]]\nstart = 2026-06-01 09:00:00\nend = '13:00'\nreason = 'Mower'"
+    text, _ = findings(make_survey(tables=out))
+    assert text.endswith("No valid time is left (by hand: Mower).")
+
+
+def test_no_position_is_passed_over(tmp_path):
+    (tmp_path / "survey.toml").write_text(
+        "[[position]]\nname = 'A'\n"
+        "[[position]]\nname = 'B'\nsource = [{ kind = 'idling', distance = 80, minutes = 60 }]\n"
+        + "".join(f"[[position]]\nname = '{name}'\ndistance = 50\n" for name in "CDE")
+        + TRAFFIC
+    )
+    report = build_report(railnoise.assess(tmp_path / "survey.toml"))
+    nothing, stationary, line, rest = report.summary.blocks[0].items
+    assert "Nothing is predicted" in nothing
+    assert "ISO 9613-2 predicts" in stationary
+    assert "STEAM predicts" in line
+    assert "D, E" in rest
+    assert dict(report.details)["Method"].endswith("Method B")
+
+
+def test_a_control_point_is_brief_but_keeps_its_tables(make_survey):
+    control = "[[position]]\nname = 'Control'\nfiles = 'log.csv'\ndistance = 30"
+    survey = make_survey(f"distance = 30\ncontrol = 'Control'\n{control}")
+    appendix = build_report(railnoise.assess(survey)).appendices[-1]
+    assert not any(isinstance(block, Section) for block in appendix.blocks)
+    tables = {name: each for name, each, _ in named_blocks([appendix]) if isinstance(each, Table)}
+    assert (tables["control-days"].place, tables["control-hours"].place) == ("body", "files")
