@@ -126,7 +126,7 @@ def wall_clock(instants: Instants, zone: str) -> Instants:
     if not zone:
         return instants
     if isinstance(rules := get_zone(zone), _SetBack):
-        return instants - span(3600 * (instants >= np.datetime64(rules.change)))
+        return np.asarray(instants - span(3600 * (instants >= np.datetime64(rules.change))))
     import pandas as pd
 
     local = pd.DatetimeIndex(instants).tz_localize(UTC).tz_convert(rules)

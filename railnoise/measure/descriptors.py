@@ -74,9 +74,10 @@ def overall_levels(history: History) -> Overall:
     levels = dict.fromkeys((*ALWAYS, "Lmax", "Lmin", *(f"L{n}" for n in PERCENTS)), math.nan)
     total = _valid_seconds(history)
     if not total:
-        missing = dict.fromkeys(levels, say("No valid time is left."))
-        return Overall(0.0, levels, {}, Basis(None, None, None), dict(missing), ())
-    missing, warnings = {}, []
+        why = say("No valid time is left.")
+        return Overall(0.0, levels, {}, Basis(None, None, None), dict.fromkeys(levels, why), ())
+    missing: dict[str, str] = {}
+    warnings: list[str] = []
     kinds = ("eq", "max", "min", "peak")
     names = [name for name in level_names(history) if name.endswith(kinds) and name != "LAI35max"]
     bands: dict[float, float] = {}
@@ -96,25 +97,18 @@ def overall_levels(history: History) -> Overall:
             )
             (warnings.append(part) if is_enough else missing.update({label: part}))
     levels["LAE"] = levels["LAeq"] + float(decibels(_seconds_with(history, "LAeq")))
-    highest, lowest = _extreme_name(history, "max"), _extreme_name(history, "min")
-    for key, name, pick in (("Lmax", highest, np.fmax), ("Lmin", lowest, np.fmin)):
-        levels[key] = float(pick.reduce(history[name].values)) if name else math.nan
-    words = {kind: _extreme_words(history, kind) for kind in ("max", "min")}
     # The meter's summary of exactly this time gives what it did not log row by row.
     stated = history.attrs.get("stated", {})
     own = {name: stated[name] for name in stated if name.endswith(kinds) and name not in history}
     levels |= own
-    for kind, logged_as in (("max", highest), ("min", lowest)):
-        summed = [name for name in (f"LAF{kind}", f"LAS{kind}") if name in own]
-        if summed and logged_as == "LAeq":
-            levels[f"L{kind}"] = own[summed[0]]
-            words[kind] = say("{name} of the meter's summary", name=summed[0])
+    levels["Lmax"], highest = _extreme(history, "max", own)
+    levels["Lmin"], lowest = _extreme(history, "min", own)
     percentiles, source = _overall_percentiles(history)
     levels |= percentiles
     for name in (name for name, level in levels.items() if math.isnan(level)):
         missing.setdefault(name, _why_missing(name))
-    basis = Basis(words["max"], words["min"], source)
-    return Overall(total, levels, bands, basis, dict(missing), tuple(warnings))
+    basis = Basis(highest, lowest, source)
+    return Overall(total, levels, bands, basis, missing, tuple(warnings))
 
 
 def interval_levels(history: History, edges: Instants, rule: DayRule) -> tuple[Interval, ...]:
@@ -236,16 +230,23 @@ def _extreme_name(history: History, kind: str) -> str | None:
     return _best(history, (f"LAF{kind}", f"LAS{kind}", f"LA{kind}", "LAeq"), LEAST_SHARE)
 
 
-def _extreme_words(history: History, kind: str) -> str | None:
+def _extreme(history: History, kind: str, summary: dict[str, float]) -> tuple[float, str | None]:
+    """Return Lmax or Lmin, and what it is taken from."""
     name = _extreme_name(history, kind)
+    summed = next((each for each in (f"LAF{kind}", f"LAS{kind}") if each in summary), None)
+    if summed and name in {"LAeq", None}:
+        return summary[summed], say("{name} of the meter's summary", name=summed)
+    if name is None:
+        return math.nan, None
+    level = float((np.fmax if kind == "max" else np.fmin).reduce(history[name].values))
     if name == f"LA{kind}":
-        return say("{name}, time weighting not stated", name=name)
+        return level, say("{name}, time weighting not stated", name=name)
     if name != "LAeq":
-        return name
+        return level, name
     length = length_words(step(history))
     if kind == "max":
-        return say("the highest {length} LAeq", length=length)
-    return say("the lowest {length} LAeq", length=length)
+        return level, say("the highest {length} LAeq", length=length)
+    return level, say("the lowest {length} LAeq", length=length)
 
 
 def _cuts(history: History, edges: Instants) -> list[int]:

@@ -87,7 +87,8 @@ def stamp_columns(
 
 
 def _dates_and_times(names: list[str], row: Row) -> tuple[list[int], list[int]]:
-    dates, times = [], []
+    dates: list[int] = []
+    times: list[int] = []
     for column, name in enumerate(names):
         text = cell(row, column)
         value = number(text)
