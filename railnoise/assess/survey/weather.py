@@ -1,17 +1,15 @@
 """Survey keys for the weather and for stretches excluded by hand."""
 
 from dataclasses import fields, replace
-from datetime import datetime
-from typing import Annotated, Any, Self
+from typing import Any, Self
 
-from pydantic import Field, StringConstraints, ValidationInfo, field_validator, model_validator
+from pydantic import Field, model_validator
 
 from railnoise.assess.survey.base import Keys, Patterns, StretchKeys, Trimmed, Zone
-from railnoise.core.exclusion import Exclusion, typed_time
+from railnoise.core.exclusion import Exclusion
 from railnoise.core.options import DateOrder
 from railnoise.core.time import Stretch
 from railnoise.core.weather import METHODOLOGY_LIMITS, RANGES, Limits
-
 
 
 def _limit(name: str, description: str) -> Any:
@@ -43,7 +41,8 @@ class WeatherTable(Keys):
         default=False,
         description="The meters have environmental kits: only flag humidity and temperature.",
     )
-    rationale:         default="", description="Why a limit was changed; the report prints it."
+    rationale: Trimmed = Field(
+        default="", description="Why a limit was changed; the report prints it."
     )
 
     def limits(self, protected: bool | None = None) -> Limits:
@@ -70,7 +69,8 @@ class WeatherTable(Keys):
 class ExcludeTable(StretchKeys):
     """`[[exclude]]`: a stretch of time left out by hand."""
 
-    reason:     position: str = Field(
+    reason: Trimmed = Field(min_length=1, description="Why; the report prints it.")
+    position: str = Field(
         default="", description="The position's name; every position if left out."
     )
 
