@@ -82,9 +82,7 @@ def ambient_levels(
             "and unconfirmed idling count as neither rail nor ambient."
         )
     else:
-        labels = ("rail", "idling", "whistle")
-        busy = [Stretch(each.start, each.end) for each in markers if each.label in labels]
-        levels = sources.between_long_rows(valid, ledger, trains, busy)
+        levels = sources.between_long_rows(valid, ledger, trains, markers)
         words = (
             say("The ambient level is that of the rows in which the train log has no train.")
             if trains is not None

@@ -19,6 +19,7 @@ _FINE_STEP = 2.0  # s; in longer rows, short trains begin to look like other sou
 _CLEAR = 20.0  # dB
 _LOUD_EVENT = 85.0  # dB SEL
 _ODD_WATCH = 300.0  # s
+_FEW_TRAINS = 3  # in a day or a night, on average
 
 
 def event_warnings(
@@ -44,7 +45,8 @@ def event_warnings(
     if results.method != "none":
         yield from _ambient(results)
     if results.method == "events":
-        yield from _events(results)
+        yield from _events(results, markers)
+        yield from _few_trains(results, markers)
         yield from _log(results)
         yield from _sums(results)
 
@@ -67,7 +69,7 @@ def _ambient(results: "EventResults") -> Iterator[str]:
         )
 
 
-def _events(results: "EventResults") -> Iterator[str]:
+def _events(results: "EventResults", markers: Sequence[Marker]) -> Iterator[str]:
     rail = [event for event in results.events if event.rail]
     if not rail:
         yield say("No rail event was found.")
@@ -85,7 +87,14 @@ def _events(results: "EventResults") -> Iterator[str]:
             rise=_CLEAR,
         )
     usual = np.median([event.LAE for event in rail]) if rail else np.inf
-    others = [each for each in results.events if each.kind == "other" and not each.excluded]
+    denied = [each for each in markers if each.label == "not rail"]
+    others = [
+        event
+        for event in results.events
+        if event.kind == "other"
+        and not event.excluded
+        and not any(each.start <= event.Lmax_time < each.end for each in denied)
+    ]
     if count := sum(not event.rail and max(usual, _LOUD_EVENT) <= event.LAE for event in others):
         yield say(
             "Events that are not counted as rail but are as loud as the trains: {count}. Check "
@@ -105,6 +114,18 @@ def _events(results: "EventResults") -> Iterator[str]:
             "Probable idling ({minutes:.0f} min) is not in the rail-only levels. If it was a "
             "locomotive, mark it as idling in a marker file.",
             minutes=sum(event.duration for event in idling) / 60,
+        )
+
+
+def _few_trains(results: "EventResults", markers: Sequence[Marker]) -> Iterator[str]:
+    average = results.average
+    count = average.trains_day + average.trains_night
+    is_checked = results.trains is not None or any(each.label == "rail" for each in markers)
+    if not is_checked and 0 < count < _FEW_TRAINS * (average.days + average.nights):
+        yield say(
+            "Few trains were found ({count}), and no log confirms them. One truck or aircraft "
+            "taken for a train can move a rail-only level by several dB: check the verdicts.",
+            count=count,
         )
 
 

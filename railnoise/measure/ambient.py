@@ -11,9 +11,9 @@ from scipy.ndimage import percentile_filter
 
 from railnoise.core.binning import exposure
 from railnoise.core.decibel import Floats, energy
-from railnoise.core.history import History, flagged, step, within, without, zone_of
+from railnoise.core.history import History, ends, flagged, starts, step, within, without, zone_of
 from railnoise.core.periods import METHODOLOGY_DAYS
-from railnoise.core.records import Community, Train
+from railnoise.core.records import Community, Marker, Train
 from railnoise.core.time import Instants, Stretch, span, wall_clock
 from railnoise.measure.background import BASELINES
 from railnoise.measure.ledger import Ledger
@@ -59,12 +59,12 @@ def from_table(community: Community, edges: Instants, zone: str) -> Floats:
 
 
 def between_long_rows(
-    valid: History, ledger: Ledger, trains: Sequence[Train] | None, busy: Sequence[Stretch]
+    valid: History, ledger: Ledger, trains: Sequence[Train] | None, markers: Sequence[Marker]
 ) -> Floats:
     """Return the ambient from the rows without a train, in a log too coarse for events.
 
     A loud row holds a train if the train log says so; with no log, every loud row is taken to.
-    `busy` is time known to hold rail sound.
+    Markers override both.
     """
     if not valid.sizes["time"] or step(valid) > LONGEST_ROW:
         return np.full(ledger.seconds.shape, np.nan)
@@ -74,6 +74,9 @@ def between_long_rows(
     is_loud = np.zeros(levels.size, dtype=bool)
     usual = percentile_filter(levels[known], 25, size=max(9, int(3600 / row)))
     is_loud[known] = levels[known] > usual + _LOUD
+    for marker in markers:
+        if marker.label == "not rail":
+            is_loud &= (ends(valid) <= marker.start) | (starts(valid) >= marker.end)
     loud = list(flagged(valid, is_loud))
     if trains is not None:
         candidates = [Candidate(each.start, each.end, 1.0) for each in loud]
@@ -84,7 +87,8 @@ def between_long_rows(
         loud += [Stretch(time - span(row), time + span(row)) for time in noted]
     # A train's approach and fading spill into the neighbouring short rows.
     margin = span(row if row <= 60 else 0)
-    busy = [*busy, *(Stretch(each.start - margin, each.end + margin) for each in loud)]
+    busy = [Stretch(each.start - margin, each.end + margin) for each in loud]
+    busy += [Stretch(m.start, m.end) for m in markers if m.label in ("rail", "idling", "whistle")]
     return _mean(*exposure(without(valid, busy), ledger.edges), _LEAST_QUIET)
 
 

@@ -11,7 +11,10 @@ from railnoise.measure.trace import Span, Trace, runs
 
 WARNING = 22  # s between a horn and its train; the operating rules ask for 20 s of warning
 QUIET_STRETCH = 60  # s of near silence within one long train
+STILL_HEARD = 3.0  # dB above the background: a lull that stays up so far is not silence
 
+_QUIET_CARS = 120  # s within one long train at a low, even level
+_QUIETER = 20.0  # dB, at most, by which those cars are quieter than the rest
 _LOUD = 10.0  # dB above the background
 _TAIL = 90  # s, at most, on each side
 
@@ -58,7 +61,8 @@ def part_trains(sound: Sound, *, surely: bool) -> Iterator[Sound]:
             longest = min(max(1.5 * max(stops - opens, closes - resumes), WARNING), QUIET_STRETCH)
             is_between = is_deep and pause > longest + 10 and width > 0.6 * pause
         else:
-            is_between = width >= 12 and not (pause <= WARNING and _is_horn(before, after))
+            is_plain = width >= 12 or (width >= 5 and depth >= 15)
+            is_between = is_plain and not (pause <= WARNING and _is_horn(before, after))
         if is_between:
             yield from part_trains(before, surely=surely)
             yield from part_trains(after, surely=surely)
@@ -101,19 +105,34 @@ def _lulls(sound: Sound, least_depth: float) -> Iterator[tuple[int, float, int]]
         depth = float(depths[lowest])
         walls = np.flatnonzero(smooth > smooth[lowest] + 2 / 3 * depth)
         opens, closes = walls[walls < lowest][-1] + 1, walls[walls > lowest][0]
-        inner = median_filter(smooth[opens:closes], (closes - opens) // 6 | 1, mode="nearest")
-        floor = np.sort(inner)[inner.size // 4]
-        if floor <= sound.background + 6 or (inner <= floor + 2.5).mean() <= 0.75:
-            yield sound.first + lowest, depth, inner.size
+        if not _is_quiet_cars(smooth[opens:closes], sound.background, brim[lowest]):
+            yield sound.first + lowest, depth, int(closes - opens)
         depths[opens:closes] = 0
+
+
+def _is_quiet_cars(levels: Floats, background: float, brim: float) -> bool:
+    """Tell whether a dip has a level floor above the background. Between two trains it is a V."""
+    inner = median_filter(levels, levels.size // 6 | 1, mode="nearest")
+    floor = np.sort(inner)[inner.size // 4]
+    is_level = (inner <= floor + 2.5).mean() > 0.75
+    # Other noise can hold the level a little up, so a low floor must also be one that cars give.
+    is_likely = levels.size <= _QUIET_CARS and brim - floor <= _QUIETER
+    least = STILL_HEARD if is_likely else 2 * STILL_HEARD
+    return bool(is_level and floor > background + least)
 
 
 def _reach_back(earlier: Sequence[tuple[Sound, bool]], sound: Sound, anchored: bool) -> int:
     """Return how many of the latest sounds belong with this one, lesser ones between included."""
     for back, (other, is_train) in enumerate(reversed(earlier), start=1):
         gap = sound.first - other.last
-        if gap > QUIET_STRETCH:
+        if gap > _QUIET_CARS:
             break
+        if anchored and is_train and gap > WARNING and _is_bridged(other, sound):
+            return back
+        if gap > QUIET_STRETCH:
+            if is_train:
+                break
+            continue
         is_loud = anchored or is_train or (other.rise >= 18 and sound.prominence >= 20)
         if is_loud and gap <= WARNING and _is_horn(other, sound):
             return back
@@ -124,6 +143,14 @@ def _reach_back(earlier: Sequence[tuple[Sound, bool]], sound: Sound, anchored: b
         if is_train:
             break
     return 0
+
+
+def _is_bridged(one: Sound, other: Sound) -> bool:
+    """Tell whether quiet cars lead from one part of a long train to the next."""
+    between = one.trace.levels[one.last : other.first]
+    is_long = max(one.length, other.length) >= QUIET_STRETCH
+    background, brim = max(one.background, other.background), min(one.body, other.body)
+    return is_long and _is_quiet_cars(between, background, brim)
 
 
 def _belongs(part: Sound, train: Sound, gap: int, part_is_train: bool) -> bool:

@@ -68,6 +68,7 @@ class Event:
     trains: tuple[Train, ...] = ()  # its lines in the train log
     whistle: Whistle | None = None
     spectrum: Mapping[float, float] = field(default_factory=dict)  # unweighted Leq, as measured
+    spectrum_seconds: float = 0.0  # that it covers; under `duration` if bands were logged in part
 
     @property
     def is_whole_train(self) -> bool:

@@ -7,7 +7,7 @@ import numpy as np
 
 from railnoise.core.decibel import Floats, decibels, energy, energy_mean, mean_level
 from railnoise.core.history import BANDS, History, durations, starts
-from railnoise.core.time import Instant, Instants
+from railnoise.core.time import Instant, Instants, seconds
 from railnoise.measure.background import correct_for_background
 from railnoise.measure.event import Event, Kind, Passage, Whistle
 from railnoise.measure.trace import SILENCE, Mask, Span, Trace
@@ -70,7 +70,7 @@ def measure_event(
         Lmax_time=highest_time,
         Lmin=_unless_silent(lowest),
         Lmin_metric=lowest_metric,
-        duration=float((end - start) / np.timedelta64(1, "s")),
+        duration=float(seconds(end - start)),
         passage=Passage(
             trace.edges[passage[0]], trace.edges[passage[1]], passby.level, passby.upper_bound
         ),
@@ -80,6 +80,7 @@ def measure_event(
         upper_bound=level.upper_bound,
         overload=bool(rows.overload[rows.during(start, end)].any()),
         spectrum=spectrum_during(rows, start, end),
+        spectrum_seconds=seconds_with_bands(rows, start, end),
     )
 
 
@@ -88,14 +89,14 @@ def measure_whistle(
 ) -> Whistle:
     """Return the levels of the blasts (counted from the span's start) and of the rest."""
     first, last = span
-    levels, seconds = trace.levels[first:last], trace.seconds[first:last]
+    levels, times = trace.levels[first:last], trace.seconds[first:last]
     rest = under_blasts(levels, blasts)
     sounding = np.zeros(levels.size, dtype=bool)
     for opens, closes in blasts:
         sounding[opens:closes] = True
-    horn = (energy(levels) - np.nan_to_num(energy(rest))) * seconds
+    horn = (energy(levels) - np.nan_to_num(energy(rest))) * times
     opens, closes = first + blasts[0][0], first + blasts[-1][1]
-    rest_leq = float(mean_level((energy(rest) * seconds).sum(), seconds.sum()))
+    rest_leq = float(mean_level((energy(rest) * times).sum(), times.sum()))
     # A Fast or Slow maximum is still falling for a second or three after the horn stops.
     settle = 3 if _extreme(trace, rows, span, sign=1)[1] in ("LASmax", "LAmax") else 1
     quiet_from = [first, *(first + closes + settle for _, closes in blasts)]
@@ -104,12 +105,12 @@ def measure_whistle(
     return Whistle(
         trace.edges[opens],
         trace.edges[closes],
-        seconds=float(seconds[sounding].sum()),
+        seconds=float(times[sounding].sum()),
         LAE=_exposure(horn[sounding]),
         LAeq=_exposure(horn[sounding]) - float(decibels(trace.seconds[opens:closes].sum())),
         Lmax=_highest(trace, rows, [(first + a, first + b) for a, b in blasts]),
         LAE_without=correct_for_background(rest_leq, background).level
-        + float(decibels(seconds.sum())),
+        + float(decibels(times.sum())),
         Lmax_without=_highest(trace, rows, pauses),
     )
 
@@ -122,6 +123,18 @@ def spectrum_during(rows: Rows, start: Instant, end: Instant) -> dict[float, flo
     levels = energy_mean(rows.band_levels[part], rows.durations[part, None], axis=0)
     pairs = zip(rows.bands, levels.tolist(), strict=True)
     return {band: level for band, level in pairs if np.isfinite(level)}
+
+
+def seconds_with_bands(rows: Rows, start: Instant, end: Instant) -> float:
+    """Return how much of [start, end) has band levels: a recording may cover only part of a log."""
+    if not rows.bands:
+        return 0.0
+    part = rows.during(start, end)
+    opens = seconds(rows.starts[part] - start)
+    inside = np.diff(
+        np.clip([opens, opens + rows.durations[part]], 0, seconds(end - start)), axis=0
+    )
+    return float(inside[0] @ np.isfinite(rows.band_levels[part]).any(axis=1))
 
 
 def _unless_silent(level: float) -> float:

@@ -8,22 +8,20 @@ import numpy as np
 from numpy.typing import NDArray
 
 from railnoise.core.decibel import energy, energy_mean
-from railnoise.core.records import Marker
+from railnoise.core.records import Marker, Train
 from railnoise.core.text import say
 from railnoise.measure.background import LEAST_MARGIN, level_around
-from railnoise.measure.detection import with_tails
+from railnoise.measure.detection import QUIET_STRETCH, STILL_HEARD, with_tails
 from railnoise.measure.event import Event, Kind, Whistle
-from railnoise.measure.event_levels import (
-    Rows,
-    measure_event,
-    measure_whistle,
-)
+from railnoise.measure.event_levels import Rows, measure_event, measure_whistle
 from railnoise.measure.marking import Finding, marked_spans
+from railnoise.measure.matching import passage_seconds
 from railnoise.measure.sound import Sound
 from railnoise.measure.trace import Span, Trace, runs
 from railnoise.measure.whistle import find_blasts, under_blasts
 
 _MOST_HIDDEN = 0.25
+_SHORT_TRAIN = 20  # s; the levels time a longer one better than a guessed speed does
 
 
 def make_events(
@@ -53,7 +51,9 @@ def make_events(
     logged = trace.seconds > 0
     free = logged & ~trace.mask(each.span for each in kept)
     spans = _spans(trace, kept, np.flatnonzero(free))
-    free &= ~trace.mask(spans)
+    # In a short recording the tails may take all the quiet there is: then they stand for it.
+    if (beyond := free & ~trace.mask(spans)).any():
+        free = beyond
     quiet = {False: np.flatnonzero(free & ~idling), True: np.flatnonzero(free & idling)}
     whistles = marked_spans(trace, markers, "whistle")
     events = []
@@ -117,8 +117,13 @@ def _crowded(trace: Trace, findings: Sequence[Finding], spans: Sequence[Span]) -
         border = spans[index][1]
         if border == spans[index + 1][0] and _is_passby(one) and _is_passby(other):
             level = float(np.median(trace.levels[max(0, border - 2) : border + 3]))
+            # So short a lull may be a long train's quiet stretch, with the other train elsewhere.
+            pause = other.sound.passage[0] - one.sound.passage[1]
+            is_doubtful = pause <= QUIET_STRETCH <= max(one.sound.length, other.sound.length)
             for place, sound in ((index, one.sound), (index + 1, other.sound)):
-                crowded[place] |= level > max(sound.body - 20, sound.background + 6)
+                crowded[place] |= level > max(sound.body - 20, sound.background + 6) or (
+                    is_doubtful and level > sound.background + STILL_HEARD
+                )
     return crowded
 
 
@@ -135,6 +140,8 @@ def _event(
     whistle, passage = None, cells if finding.standing else finding.sound.passage
     if kind == "pass-by":
         whistle, passage = _whistle(trace, rows, finding, cells, background, marked_whistles)
+        if whistle is None:
+            passage = _as_logged(trace, passage, finding.trains)
     first, last = finding.span
     is_at_an_end = first == 0 or last == trace.levels.size
     is_cut = is_at_an_end or not trace.seconds[first - 1 : last + 1].all() or finding.clipped
@@ -143,6 +150,20 @@ def _event(
     return replace(
         event, rail=rail, reason=reason, cut=is_cut, trains=finding.trains, whistle=whistle
     )
+
+
+def _as_logged(trace: Trace, passage: Span, trains: Sequence[Train]) -> Span:
+    """Narrow a short train's passage to its length over its speed, where the log gives both.
+
+    A train that is not much longer than its distance is heard for longer than it takes to pass.
+    """
+    logged = passage_seconds(trains[0]) if len(trains) == 1 and trains[0].speed else np.nan
+    first, last = passage
+    if not logged < min(last - first, _SHORT_TRAIN):
+        return passage
+    size = max(1, round(logged))
+    first += int(np.convolve(trace.levels[first:last], np.ones(size), "valid").argmax())
+    return first, first + size
 
 
 def _verdict(finding: Finding, has_log: bool) -> tuple[bool, str]:

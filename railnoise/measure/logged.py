@@ -45,7 +45,8 @@ def match_log(
 def _candidate(finding: Finding, follows: bool = False) -> Candidate:
     doubtful = min(0.65 + 0.035 * finding.verdict.margin, 0.7)
     start, end = finding.sound.trace.edges[list(finding.sound.passage)]
-    return Candidate(start, end, 1.0 if finding.verdict.is_train else doubtful, follows)
+    lull = finding.sound.smooth[0] - finding.sound.background if follows else np.nan
+    return Candidate(start, end, 1.0 if finding.verdict.is_train else doubtful, lull)
 
 
 def _with_lines(

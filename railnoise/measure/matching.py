@@ -15,7 +15,8 @@ _SLACK = 35.0  # s either way that cost nothing: a log kept to the minute
 _SPREAD = 50.0  # s; how quickly a match grows unlikely beyond that
 _REACH = 150.0  # s outside a passage, at most
 _SHARED = (0.2, 0.1)  # worth of a second and a third train in one sound
-_FOLLOWING = 0.7
+# The worth of a part that follows a lull, by the dB that the lull stays above the background.
+_LULLS, _FOLLOWING = (3, 10), (0.85, 0.65)
 _LEAST_WORTH = 0.06
 _VEHICLE = 20.0  # m; near enough to tell a long train from a short one
 
@@ -27,7 +28,7 @@ class Candidate:
     start: Instant
     end: Instant
     likeness: float
-    follows: bool = False  # after a lull in a longer sound: it may be more of the same train
+    lull: float = np.nan  # dB above the background before it, if it may be more of one train
 
 
 def watch_offsets(trains: Sequence[Train], candidates: Sequence[Candidate]) -> Floats:
@@ -82,8 +83,9 @@ def assign(
         as_long = _length_fit(lengths[lines, None], (closes - opens)[near])
         # A doubtful sound has nothing but its time and its length to speak for it.
         alone = fit * likeness[near] * as_long ** np.where(likeness[near] >= 1, 1, 4)
-        follows = np.array([candidates[index].follows for index in near.tolist()], dtype=bool)
-        alone *= np.where(follows, _FOLLOWING * (times[lines, None] > opens[near] - _SLACK), 1)
+        lulls = np.array([candidates[index].lull for index in near.tolist()])
+        parted = np.interp(lulls, _LULLS, _FOLLOWING) * (times[lines, None] > opens[near] - _SLACK)
+        alone *= np.where(np.isnan(lulls), 1, parted)
         worth = np.hstack([alone, *(fit * (likeness[near] >= 1) * share for share in _SHARED)])
         worth[worth < _LEAST_WORTH] = 0.0
         for row, column in zip(*linear_sum_assignment(worth, maximize=True), strict=True):

@@ -19,11 +19,7 @@ from railnoise.measure.classification import (
 )
 from railnoise.measure.detection import find_sounds, join_parts, part_trains
 from railnoise.measure.event import Event
-from railnoise.measure.event_levels import (
-    Rows,
-    rows_of,
-    spectrum_during,
-)
+from railnoise.measure.event_levels import Rows, rows_of, seconds_with_bands, spectrum_during
 from railnoise.measure.event_making import make_events
 from railnoise.measure.logged import match_log
 from railnoise.measure.marking import Finding, apply_markers
@@ -96,7 +92,10 @@ def _findings(
         verdict = judge(sound, detection, site)
         if verdict.is_train:
             opens, closes = trace.edges[sound.first], trace.edges[sound.last]
-            objection = spectrum_objection(spectrum_during(rows, opens, closes))
+            # A few seconds of bands may be of a dog or a horn, and do not speak for the whole.
+            is_covered = seconds_with_bands(rows, opens, closes) >= (sound.last - sound.first) / 2
+            spectrum = spectrum_during(rows, opens, closes) if is_covered else {}
+            objection = spectrum_objection(spectrum)
             if _fills(sound, idling) and is_idling[slice(*sound.passage)].mean() > 0.5:
                 objection = say("Steady low-frequency sound: probably idling.")
             if objection:

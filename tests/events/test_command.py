@@ -30,10 +30,9 @@ def test_json_keys(run, log):
     assert [event["LAE"], event["Lmax"], event["background"]] == [100, 80, 40]
     assert event["LAeq"] == approx(100 - lg(event["duration"]), abs=0.01)
     assert (day["date"], day["Ldn"]) == ("2026-05-04", approx(lg(12e10 / DAY), abs=0.01))
-    assert result["warnings"] == [
-        "In rows of 4 s, short trains are hard to tell from other sounds. Check the verdicts, or "
-        "give a train log."
-    ]
+    coarse, few = result["warnings"]
+    assert coarse.startswith("In rows of 4 s, short trains are hard to tell from other sounds.")
+    assert few.startswith("Few trains were found (3), and no log confirms them.")
 
 
 def test_log_markers_and_exclusions(run, log, tmp_path):

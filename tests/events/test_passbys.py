@@ -241,3 +241,51 @@ def test_railcar_under_its_own_horn_is_not_barking():
 def test_loud_event_that_is_not_rail_is_warned_of():
     results = find_events(Scene().block(500, 100, 70).block(2000, 1, 100).history())
     assert any("as loud as the trains: 1" in text for text in results.warnings)
+    marked = find_events(results.history, markers=[mark(1995, 2005, "not rail")])
+    assert not any("as loud as the trains" in text for text in marked.warnings)
+
+
+@pytest.mark.parametrize("quiet", [42, 44, 47])
+@pytest.mark.parametrize("trains", [None, [line(1000)]])
+def test_long_run_of_cars_just_above_the_background_is_no_parting(quiet, trains):
+    scene = Scene().block(1000, 100, 58).block(1100, 90, quiet).block(1190, 110, 58)
+    (event,) = rail(find_passbys(scene.history(), trains=trains))
+    assert approx(lg(210 * 10**5.8 + 90 * 10 ** (quiet / 10)), abs=0.15) == event.LAE
+
+
+def test_long_trains_with_silence_between_are_two():
+    scene = Scene().block(1000, 100, 58).block(1190, 110, 58)
+    assert len(rail(find_passbys(scene.history()))) == 2
+
+
+def test_trains_parted_at_what_may_be_a_quiet_stretch_are_crowded():
+    scene = Scene().block(1000, 150, 85).block(1180, 60, 85)
+    scene.energy[1150:1180] += 10 ** (np.abs(np.linspace(-20, 20, 30)) / 10 + 5.5)
+    events = rail(find_passbys(scene.history(), trains=[line(1000), line(1200)]))
+    assert [event.crowded for event in events] == [True, True]
+
+
+def test_short_recording_has_a_background():
+    (event,) = rail(find_passbys(Scene(40).point(20, 80, 0.5).block(10, 20, 80).history()))
+    assert event.status == "clear"
+
+
+def test_railcar_is_timed_by_the_length_and_speed_in_the_log():
+    history = Scene().point(1000, 80, 6).history()
+    (event,) = rail(find_passbys(history, trains=[line(1000, length=40.0, speed=72.0)]))
+    assert (second_of(event.passage.start), second_of(event.passage.end)) == (999, 1001)
+    assert event.passage.LAeq == approx(80 + lg(6 * np.arctan(1 / 6)), abs=0.02)
+
+
+def test_a_few_seconds_of_bands_do_not_speak_for_a_train():
+    scene = Scene().block(1000, 100, 75)
+    bands = np.full((HOUR, len(OCTAVES)), np.nan)
+    bands[1040:1045] = [75 if band == 1000 else 30 for band in OCTAVES]
+    (event,) = rail(find_passbys(scene.history(bands=OCTAVES, band_levels=bands)))
+    assert (event.spectrum[1000], event.spectrum_seconds) == (approx(75), 5)
+
+
+def test_two_lines_part_two_trains_at_a_brief_deep_lull():
+    scene = Scene().block(1020, 30, 84).block(1056, 15, 78)
+    events = rail(find_passbys(scene.history(), trains=[line(1020), line(1056)]))
+    assert [event.LAE for event in events] == approx([84 + lg(30), 78 + lg(15)], abs=0.02)

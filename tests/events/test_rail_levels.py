@@ -197,3 +197,19 @@ def test_visits_a_year_apart():
     results = find_events(make_history(time, 10, {"LAeq": levels, "LCeq": levels + 5}))
     assert (results.average.days, len(results.days)) == (2, 366)
     assert results.average.Lday == approx(LDAY, abs=0.01)
+
+
+def test_not_rail_marker_holds_in_a_coarse_log():
+    history = one_day(50.0).block(12 * HOUR, 600, 75).history(60)
+    results = find_events(history, markers=[mark(12 * HOUR, 12 * HOUR + 600, "not rail")])
+    assert results.days[0].Lday == approx(LDAY, abs=0.05)
+
+
+def test_few_trains_without_a_log_are_warned_of():
+    def is_warned(scene, **keys):
+        return any("Few trains" in text for text in find_events(scene.history(5), **keys).warnings)
+
+    lone = Scene(DAY).block(HOUR, 100, 80)
+    assert is_warned(lone)
+    assert not is_warned(lone, trains=[line(HOUR)])
+    assert not is_warned(one_day())
