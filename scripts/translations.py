@@ -15,7 +15,7 @@ CATALOGUE = PACKAGE / "report" / "locale" / "fr"
 def say_calls(package: Path = PACKAGE) -> Iterator[tuple[str, str | None]]:
     """Yield the place and template of each `say`; the template is None if it is no literal."""
     for path in sorted(package.rglob("*.py")):
-        tree = ast.parse(path.read_text(encoding="utf-8"))
+        tree = ast.parse(path.read_text(encoding="utf-8"), path)
         calls = [node for node in ast.walk(tree) if isinstance(node, ast.Call)]
         for call in sorted(calls, key=lambda each: (each.lineno, each.col_offset)):
             if getattr(call.func, "id", None) == "say":

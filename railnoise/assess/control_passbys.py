@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
+from itertools import compress
 
 import numpy as np
 
@@ -137,7 +138,7 @@ def outlier_warnings(used: Sequence[Passby], zone: str) -> Iterator[str]:
         yield say(
             "The difference in pass-by Leq stands apart at {times}. Check that a train passed "
             "then. These stay in the means; without them the difference is {rest:+z.1f} dB.",
-            times=join([clock_text(used[index].start, zone) for index in np.flatnonzero(apart)]),
+            times=join([clock_text(each.start, zone) for each in compress(used, apart)]),
             rest=float(differences[~apart].mean()),
         )
 

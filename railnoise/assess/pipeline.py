@@ -18,7 +18,7 @@ from railnoise.assess.measured import Measured
 from railnoise.assess.prediction import predict_position
 from railnoise.assess.provenance import fingerprints
 from railnoise.assess.reading import Inputs, Progress, load
-from railnoise.assess.reconciliation import reconcile_position
+from railnoise.assess.reconciliation import ModelReconciliation, reconcile_position
 from railnoise.assess.recordings import require_dated
 from railnoise.assess.results import Assessment, Measurement, PositionResult
 from railnoise.assess.survey.load import load_survey
@@ -145,7 +145,9 @@ def _compare(
 ) -> PositionResult:
     control = compare_position(survey, position, measured)
     prediction = predict_position(survey, position)
-    zone, reconciliation, warnings = survey.timezone, {}, []
+    zone = survey.timezone
+    reconciliation: Mapping[str, ModelReconciliation] = {}
+    warnings: list[str] = []
     if measurement:
         zone = measurement.levels.timezone
         reconciliation = reconcile_position(survey, position, measured[position.name])

@@ -68,7 +68,7 @@ def exceeded(levels: ArrayLike, weights: ArrayLike, percents: ArrayLike) -> Floa
         values.partition(np.unique(ranks))
         return np.asarray(values[ranks], dtype=np.float64)
     # Nearly all rows are of one length. Sorting those without their weights saves most of the room.
-    usual = float(np.median(weights))
+    usual = float(np.median(np.asarray(weights, dtype=np.float64)))
     is_odd = known & (weight != usual)
     common, odd = values[known & ~is_odd], values[is_odd]
     common.sort()

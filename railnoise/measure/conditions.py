@@ -27,14 +27,14 @@ class _Ruled(NamedTuple):
     closes: Instants
     values: Floats
 
-    def index(self, instants: Instants) -> NDArray[np.intp]:
+    def ruling(self, instants: Instants) -> NDArray[np.intp]:
         """Return which observation rules each instant, or -1."""
         found = np.searchsorted(self.opens, instants, side="right") - 1
         closes = np.append(self.closes, np.datetime64("NaT", "ns"))
         return np.where(instants < closes[found], found, -1)
 
     def at(self, instants: Instants) -> Floats:
-        return np.append(self.values, np.nan)[self.index(instants)]
+        return np.append(self.values, np.nan)[self.ruling(instants)]
 
 
 def conditions(stations: Sequence[Station]) -> Conditions:
@@ -65,7 +65,9 @@ def conditions(stations: Sequence[Station]) -> Conditions:
                     values[name] = np.where(np.isnan(held), offered, held)
             if station.phenomena is not None:
                 words = np.append(station.phenomena[own["falling"].rows], "")
-                phenomena = np.where(phenomena == "", words[own["falling"].index(steps)], phenomena)
+                phenomena = np.where(
+                    phenomena == "", words[own["falling"].ruling(steps)], phenomena
+                )
     return Conditions(edges, values, phenomena)
 
 

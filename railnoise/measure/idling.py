@@ -71,7 +71,7 @@ def _low_level(history: History, edges: Instants) -> Floats:
             total = decibels(np.nansum(weighted, axis=1))
             levels = np.where(np.isnan(weighted).all(axis=1), np.nan, total)
         low = np.where(np.isnan(low), levels, low)
-    return np.maximum(low, -20.0)
+    return np.asarray(np.maximum(low, -20.0))
 
 
 def _plateaus(low: Floats, steady: NDArray[np.bool_], block: float) -> list[NDArray[np.intp]]:

@@ -64,7 +64,7 @@ def logged_impulses(history: History, threshold: float = THRESHOLD) -> list[Impu
 def _column(history: History, name: str) -> Floats:
     if name not in history:
         return np.full(history.sizes["time"], np.nan)
-    return np.maximum(history[name].values, SILENCE, dtype=np.float64)
+    return np.asarray(np.maximum(history[name].values, SILENCE), dtype=np.float64)
 
 
 def _unbroken(history: History) -> Iterator[History]:

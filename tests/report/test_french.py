@@ -21,6 +21,12 @@ from tests.assess.conftest import make_survey  # noqa: F401
 FRENCH = Words("fr")
 # The user's words are English here, and one is a template: they must stay as typed.
 OWN = ("Night", "Freight", "Mower at 2.5 m")
+# The survey file's keys, in quotation marks, commands, and STEAM's full name.
+UNTRANSLATED = (
+    "railnoise assess",
+    r"«\s[a-z_., ]+\s»",
+    "Sound from Trains Environmental Analysis Method",
+)
 TABLES = f"""
 [weather]
 files = 'meteo.csv'
@@ -135,7 +141,9 @@ def test_a_french_report_has_no_english_but_the_users(run, make_survey, tmp_path
         return next(csv.reader(path.read_text(encoding="utf-8-sig").splitlines()))
 
     book = openpyxl.load_workbook(out / "results.xlsx")
-    cells = [cell for sheet in book for row in sheet.values for cell in row]
+    # Sheets and tables have the same names in every language, for the scripts that read them.
+    names = {*book.sheetnames, *(f"tables/{path.name}" for path in out.glob("tables/*"))}
+    cells = [cell for sheet in book for row in sheet.values for cell in row if cell not in names]
     texts = {
         "html": page("report.html"),
         "review": page("review.html"),
@@ -147,7 +155,7 @@ def test_a_french_report_has_no_english_but_the_users(run, make_survey, tmp_path
     english = vocabulary(catalogue("fr")) - vocabulary(catalogue("fr").values())
     assert {"the", "level", "wind"} <= english
     for name, text in texts.items():
-        rest = re.sub("|".join(map(re.escape, OWN)), " ", text)
+        rest = re.sub("|".join([*map(re.escape, OWN), *UNTRANSLATED]), " ", text)
         assert sorted(words_in(rest) & english) == [], name
         assert re.findall(r"\d+\.\d+(?=\s(?:dB|Hz|k?m|s|h|%)\b)", rest) == [], name
     for name in ("html", "word", "workbook"):

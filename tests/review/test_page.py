@@ -204,4 +204,4 @@ def test_the_page_follows_the_surveys_language(make_survey, review, monkeypatch)
     assert page.get_attribute("html", "lang") == "fr"
     page.click("text=Suivant")
     assert page.inner_text("#place") == "1 sur 3"
-    assert facts(page)["LAeq,1s"] == "80,0 dB"
+    assert facts(page)["LAeq,1s"] == "80,0\N{NO-BREAK SPACE}dB"

@@ -160,5 +160,7 @@ def test_converted_weather_reads_back_unchanged(run, tmp_path, name, zone):
     assert run("convert", *files, "-o", tmp_path / name, "--tz", zone, "--json").json["rows"] == 7
     originals = [station for file in files for station in read_weather(file, zone)]
     for original, stored in zip(originals, read_weather(tmp_path / name, zone), strict=True):
-        assert stored.notes == original.notes
-        np.testing.assert_equal(vars(stored) | {"notes": ()}, vars(original) | {"notes": ()})
+        assert (stored.format, stored.notes) == (original.format, original.notes)
+        # numpy takes a translatable message and the same plain string for different.
+        words = {"format": "", "notes": ()}
+        np.testing.assert_equal(vars(stored) | words, vars(original) | words)

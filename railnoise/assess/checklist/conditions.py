@@ -1,6 +1,7 @@
 """Weather and background (Methodology 2.3.1)."""
 
 import math
+from collections.abc import Mapping
 
 from railnoise.assess.checklist.rule import (
     ENOUGH,
@@ -27,7 +28,7 @@ _ALWAYS = {
 _BEYOND = {"visibility": say("visibility"), "phenomena": say("phenomena")}
 
 
-def _recorded(case: Case, quantities: dict[str, str]) -> Verdict:
+def _recorded(case: Case, quantities: Mapping[str, str]) -> Verdict:
     gating = case.measurement.levels.gating
     if not gating.stations:
         return NOT_MET, say("No weather record was given.")
@@ -48,7 +49,7 @@ def _recorded(case: Case, quantities: dict[str, str]) -> Verdict:
 def _distant_record(case: Case) -> Verdict:
     keys = case.keys
     distances = [keys.distance, keys.source_distance]
-    distances += [each.distance for each in (*keys.segment, *keys.source)]
+    distances += [each.distance for each in keys.segment] + [each.distance for each in keys.source]
     farthest = max(filter(None, distances), default=None)
     if farthest is not None and farthest <= _NEAR:
         return NOT_APPLICABLE, say("The railway is {distance:g} m away.", distance=farthest)

@@ -56,7 +56,8 @@ def _field_calibration(case: Case) -> Verdict:
         drifts.append(after - before)
     if not drifts:
         return ask_for("equipment.field_before, equipment.field_after")
-    drift = round(max(drifts, key=abs), 2)
+    largest = max(drifts, key=abs)
+    drift = round(largest, 2)
     return met_if(
         abs(drift) <= _MOST_DRIFT,
         say(

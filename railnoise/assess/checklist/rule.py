@@ -51,4 +51,4 @@ def met_if(condition: object, evidence: str) -> Verdict:
 
 def ask_for(key: str) -> Verdict:
     """Return the verdict on something that only the survey file can say."""
-    return NOT_STATED, say("Give {key} in the survey file.", key=key)
+    return NOT_STATED, say("Give “{key}” in the survey file.", key=key)

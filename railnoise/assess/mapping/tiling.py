@@ -70,7 +70,7 @@ class Network:
             bangs = _near(yard_tree, cells, YARD_REACH)
             corners = shapely.get_coordinates([cells, *rails[seen], *yards[bangs]])
             view = shapely.convex_hull(shapely.multipoints(corners))
-            part = Track(*(each[chosen] for each in track))
+            part = Track._make(each[chosen] for each in track)
             part.joins[np.diff(chosen, prepend=-2) > 1] = NEW_ROUTE
             built = _near(building_tree, box)
             yield Tile(

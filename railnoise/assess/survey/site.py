@@ -246,7 +246,7 @@ class SiteKeys(PathKeys):
             raise ValueError("Give the position the distance of the track that its barrier is by")
         if len({bool(each.track) for each in self.segment}) > 1:
             raise ValueError("Name the track of every segment, or of none")
-        walls = [each.barrier for each in (self, *self.segment) if each.barrier]
+        walls = filter(None, [self.barrier, *(each.barrier for each in self.segment)])
         if len({(each.target, each.target_for) for each in walls if each.target}) > 1:
             raise ValueError("A position has one target: give its barriers the same one")
         return self

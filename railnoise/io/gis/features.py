@@ -63,7 +63,7 @@ def unread_attributes(layer: Layer) -> list[str]:
     """Return a warning for each attribute that is not read but looks as if it were meant to be."""
     used = {layer.find(names) for names in NAMES.values()}
     wanted = {letters(name): name for name, names in NAMES.items() if not layer.find(names)}
-    found = []
+    found: list[str] = []
     for name in layer.attributes:
         close = difflib.get_close_matches(letters(name), wanted, 1, 0.8)
         close += [each for each in wanted if each in letters(name) or letters(name)[:5] == each[:5]]

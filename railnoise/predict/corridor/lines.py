@@ -62,7 +62,7 @@ class _Scene(NamedTuple):
 
 def kilde_power(level: ArrayLike) -> Floats:
     """Return the power per metre of a train with this many dB added to Kilde's L1."""
-    return energy(kilde.line_level(1.0, 2.0) + level) / (math.pi / 2)
+    return energy(kilde.line_level(1.0, 2.0) + np.asarray(level)) / (math.pi / 2)
 
 
 def steam_power(level: ArrayLike) -> Floats:

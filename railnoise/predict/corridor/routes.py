@@ -142,7 +142,7 @@ def _links(own: Sequence[Route]) -> Iterator[tuple[tuple[int, bool], _Link]]:
                 station, cosine = starts[segment] + along, heading @ step / span
                 left = own[joined].stations[-1] - station if cosine > 0 else station
                 is_itself = joined == number and abs(station - forwards * length) < 10 * GAP
-                turn = math.acos(min(abs(cosine), 1.0))
+                turn = math.acos(min(abs(float(cosine)), 1.0))
                 if turn < _SHARPEST_MERGE and left > GAP and not is_itself:
                     gap = math.dist(points[-1], start + step * along / span)
                     options.append((turn + gap / GAP, (joined, bool(cosine > 0), float(station))))

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Sequence
 from datetime import date
+from typing import Any
 
 import matplotlib.dates as mdates
 import numpy as np
@@ -82,9 +83,14 @@ def draw_hours(figure: Figure, words: Words, levels: Levels) -> None:
     dates = list(valid) if len(valid) <= _MOST_PANELS else [None]
     across = min(3, len(dates))
     grid = figure.subplots(-(-len(dates) // across), across, sharey=True, squeeze=False).ravel()
-    own = {"color": style.BLUE, "marker": "o", "markersize": 2.5}
-    lost = {"color": style.RED, "marker": "x", "markersize": 3.5, "linestyle": "none"}
-    faint = {"color": "#b5b5b5", "linewidth": 0.5}
+    own: dict[str, Any] = {"color": style.BLUE, "marker": "o", "markersize": 2.5}
+    lost: dict[str, Any] = {
+        "color": style.RED,
+        "marker": "x",
+        "markersize": 3.5,
+        "linestyle": "none",
+    }
+    faint: dict[str, Any] = {"color": "#b5b5b5", "linewidth": 0.5}
     for index, (axes, day) in enumerate(zip(grid, dates, strict=False)):
         for hours in valid.values():
             axes.plot(*_middles(hours), **faint)
@@ -130,8 +136,9 @@ def draw_heat_map(figure: Figure, words: Words, levels: Levels) -> None:
     axes.add_collection(mesh)
     figure.colorbar(mesh, label="LAeq (dBA)", aspect=min(30, 6 + len(dated)), pad=0.015)
     if len(dated) <= 26:
-        for cell, level in zip(cells, values, strict=True):
-            ink = "white" if mesh.norm(level) > 0.45 else "black"
+        shades = np.asarray(mesh.norm(np.array(values)))
+        for cell, level, shade in zip(cells, values, shades, strict=True):
+            ink = "white" if shade > 0.45 else "black"
             x, y = cell.mean(axis=0)
             axes.text(x, y, f"{level:.0f}", color=ink, fontsize=6.5, ha="center", va="center")
     every = -(-len(dated) // 31)
@@ -147,14 +154,16 @@ def draw_days(figure: Figure, words: Words, levels: Levels) -> None:
     axes = figure.subplots()
     days = levels.valid.days
     looks = {"Lday": (style.ORANGE, ""), "Lnight": (style.BLUE, ""), "Ldn": ("white", "//////")}
-    mark = {"color": style.INK, "marker": "D", "markersize": 3, "linestyle": "none"}
+    mark: dict[str, Any] = {"color": style.INK, "marker": "D", "markersize": 3, "linestyle": "none"}
     entries: list[tuple[Artist, str]] = []
     shown: list[float] = []
     for index, (name, (colour, hatch)) in enumerate(looks.items()):
         x, y = np.arange(len(days)) + 0.27 * (index - 1), [getattr(day, name) for day in days]
         shown += y
         if len(days) > _MOST_BARS:
-            entries.append((axes.plot(y, **style.series(index) | {"markersize": 2})[0], name))
+            (line,) = axes.plot(y, **style.series(index))
+            line.set_markersize(2)
+            entries.append((line, name))
             continue
         y = np.where(np.isfinite(y), y, np.nan).tolist()
         bars = axes.bar(x, y, 0.25, color=colour, hatch=hatch, edgecolor=style.INK, linewidth=0.5)
@@ -166,7 +175,7 @@ def draw_days(figure: Figure, words: Words, levels: Levels) -> None:
             axes.plot(x, ungated, **mark)
             tops = np.fmax(y, ungated).tolist()
         if len(days) <= 12:
-            _label_bars(axes, words, x, y, tops, upright=len(days) <= 5)
+            _label_bars(axes, words, x.astype(np.float64), y, tops, upright=len(days) <= 5)
     if levels.ungated and len(days) <= _MOST_BARS:
         entries.append((Line2D([], [], **mark), words(say("Ungated"))))
     finite = [level for level in shown if np.isfinite(level)] or [0]

@@ -72,11 +72,12 @@ def draw_receptors(figure: Figure, words: Words, result: ReceptorMap) -> None:
         levels = np.ma.masked_invalid(sheet.levels)
         crossed = [each for each in result.picture.limits if levels.min() < each < levels.max()]
         if crossed:
-            place = {"extent": (west, east, south, north), "origin": "upper"}
+            place: dict[str, Any] = {"extent": (west, east, south, north), "origin": "upper"}
             lines = axes.contour(levels, crossed, **place, colors=style.INK, linewidths=0.4)
             axes.clabel(lines, fmt="%g", fontsize=7)
     for index, (name, distance) in enumerate(result.receptors):
-        look = style.series(index) | {"linestyle": "none", "color": "white", "markersize": 6}
+        look = style.series(index)
+        look |= {"linestyle": "none", "color": "white", "markersize": 6}
         for axes in panels:
             (mark,) = axes.plot(0, distance, **look, markeredgecolor=style.INK, zorder=4)
         entries.append((mark, name))
@@ -94,8 +95,8 @@ def _draw(
     width = max(east - west, (north - south) / shape)
     drawn: dict[str, Artist] = {}
     for axes, sheet in zip(panels, picture.sheets, strict=True):
-        look = {"cmap": ListedColormap(colours), "norm": norm, "interpolation": "nearest"}
-        axes.imshow(sheet.levels, extent=(west, east, south, north), **look)  # type: ignore[arg-type]
+        extent, scale = (west, east, south, north), ListedColormap(colours)
+        axes.imshow(sheet.levels, scale, norm, extent=extent, interpolation="nearest")
         for kind, ends in picture.lines.items():
             if len(ends) and width * unit < _CLOSE_UP:
                 halo = _HALO if width * unit < _CLOSE_UP / 3 else []

@@ -103,7 +103,7 @@ def _section(axes: Axes, words: Words, height: float, path: dict[str, Any]) -> N
     foot = [(barrier.distance, barrier.base)] if barrier else []
     ground = [(-0.1 * distance, 0), (0, 0), *foot, (distance, rise), (1.15 * distance, rise)]
     axes.plot(*zip(*ground, strict=True), color=style.GREY, linewidth=1)
-    axes.plot([-0.72, 0.72], [0, 0], **_LOOKS[TRACK] | {"linewidth": 4})
+    axes.plot([-0.72, 0.72], [0, 0], **_LOOKS[TRACK])[0].set_linewidth(4)
     axes.plot(distance, rise + height, **_LOOKS[POSITION], zorder=3)
     _dimension(axes, words, (distance, rise), (distance, rise + height))
     if barrier and barrier.height:
