@@ -1,6 +1,5 @@
 """Measured against predicted levels at one position: per train, per period and per model."""
 
-import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 
@@ -86,11 +85,3 @@ def _reconcile(
     return ModelReconciliation(
         own, next(iter(other), None), days, typical, notes, out_of_range, tuple(warnings)
     )
-
-
-def calibration_offset(result: Reconciliation, model: str, metric: str = "SEL") -> float:
-    """Return the dB to add to a model's period levels, or to its Lmax; NaN with too few trains."""
-    fit = result[model].in_metric(metric) if model in result else None
-    if fit is None or fit.calibration is None:
-        return math.nan
-    return fit.calibration.energy_offset if metric == "SEL" else fit.calibration.offset

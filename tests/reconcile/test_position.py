@@ -11,7 +11,7 @@ from pytest import approx
 from railnoise.assess.appraisal import appraise
 from railnoise.assess.measured import Measured
 from railnoise.assess.prediction import train_level
-from railnoise.assess.reconciliation import calibration_offset, reconcile_position
+from railnoise.assess.reconciliation import reconcile_position
 from railnoise.core.history import make_history
 from railnoise.core.plain import plain
 from railnoise.core.records import Train
@@ -54,7 +54,7 @@ def test_a_planted_bias_is_recovered_per_train_and_per_period(day):
     assert today.night.measured == approx(exposure + 10 * math.log10(4 / 9 / 3600), abs=0.01)
     residuals = [each.residual for each in (today.day, today.night, *steam.typical)]
     assert residuals == approx([3] * 5, abs=0.01)
-    assert calibration_offset(result, "steam") == approx(3, abs=0.01)
+    assert steam.fit.calibration.energy_offset == approx(3, abs=0.01)
 
 
 def test_biases_by_type_and_a_speed_law_are_recovered():
@@ -104,7 +104,7 @@ def test_a_position_with_no_distance_has_a_reason(day):
     survey = survey_with(position=[{"name": "Yard", "files": ["yard.csv"]}])
     result = reconciled(survey, day[0])
     assert "distance" in result["steam"].fit.reason
-    assert math.isnan(calibration_offset(result, "steam"))
+    assert result["steam"].fit.calibration is None
     assert reconciliation_blocks(result, "")
 
 
