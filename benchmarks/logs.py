@@ -92,7 +92,7 @@ def middle(runs):
 
 def show(name, days, result, ours):
     print(
-        f"| {name} | {days} | {result.wall:.1f} | {result.cpu:.1f} | {result.gigabytes:.2f} "
+        f"| {name} | {days} | {result.wall:.2f} | {result.cpu:.2f} | {result.gigabytes:.2f} "
         f"| {result.wall / ours.wall:.2f} |",
         flush=True,
     )
@@ -101,7 +101,7 @@ def show(name, days, result, ours):
 def main():
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("--days", type=int, default=30)
-    parser.add_argument("--repeats", type=int, default=3, help="the median is shown")
+    parser.add_argument("--repeats", type=int, default=15, help="the median is shown")
     parser.add_argument("--noisemonitor", metavar="PYTHON", help="run once, as it takes minutes")
     parser.add_argument("--year", action="store_true", help="also 365 days: 2.2 GB of disk")
     asked = parser.parse_args()

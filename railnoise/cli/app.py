@@ -72,7 +72,7 @@ def main(arguments: Sequence[str] | None = None) -> None:
             stream.reconfigure(errors="replace")
     if arguments is None:
         # The process is ours. Sweeping the libraries' objects as they load and at exit costs 0.2 s.
-        gc.set_threshold(100_000)
+        gc.set_threshold(500_000)
         atexit.register(gc.freeze)
     words = list(sys.argv[1:] if arguments is None else arguments)
     names = words[:1] if words and words[0] in COMMANDS else COMMANDS

@@ -186,7 +186,7 @@ class _Reader:
         for key, values in found.items():
             column = self.columns.setdefault(key, np.empty(0, values.dtype))
             if column.size < size:
-                grown = _room(2 * size, values.dtype)
+                grown = _room(size, values.dtype)
                 grown[: self.size] = column[: self.size]
                 column = self.columns[key] = grown
             column[self.size : size] = values
@@ -291,10 +291,13 @@ def _follow_on(
 
 
 def _room(size: int, dtype: np.dtype[Any]) -> NDArray[Any]:
-    """Return an empty column. Arrow hands small ones back to the system; the C heap may not."""
-    if dtype.hasobject or size > 1 << 22:
-        return np.empty(size, dtype)
-    return np.frombuffer(pa.allocate_buffer(size * dtype.itemsize), dtype)
+    """Return an empty column with room to grow past `size` rows."""
+    if dtype.hasobject:
+        return np.empty(2 * size, dtype)
+    if size > 1 << 18:  # room that is never touched costs nothing, and saves copying a month
+        return np.empty(max(2 * size, 1 << 22), dtype)
+    # Arrow hands small columns back to the system; the C heap may not.
+    return np.frombuffer(pa.allocate_buffer(2 * size * dtype.itemsize), dtype)
 
 
 def _mapped(array: pa.Array, convert: Callable[[str], Any], dtype: type) -> NDArray[Any]:

@@ -104,7 +104,11 @@ def _arrow(
     for kind in (pa.float64(), pa.string()):
         types = {f"f{each}": kind for each in numbers} | {f"f{each}": pa.string() for each in texts}
         converting = arrow_csv.ConvertOptions(
-            column_types=types, include_columns=[*types], null_values=_NO_VALUES, decimal_point=mark
+            column_types=types,
+            include_columns=[*types],
+            null_values=_NO_VALUES,
+            decimal_point=mark,
+            check_utf8=False,  # it has been decoded already
         )
         with suppress(pa.ArrowInvalid, pa.ArrowKeyError):
             table = arrow_csv.read_csv(pa.py_buffer(data), reading, parsing, converting)
