@@ -7,6 +7,7 @@ from numpy.typing import NDArray
 
 from railnoise.core.decibel import Floats, energy, energy_mean, mean_level
 from railnoise.core.history import BANDS, History, durations, starts
+from railnoise.core.paging import release
 from railnoise.core.time import Instants, seconds, span
 
 _CHUNK = 200_000  # rows at a time, so that a year of seconds needs no copy of itself
@@ -23,12 +24,14 @@ def exposure(history: History, edges: Instants, name: str = "LAeq") -> tuple[Flo
     time = np.zeros_like(total)
     for rows, periods, lengths in _pieces(history, edges, _CHUNK // max(1, levels[:1].size)):
         energies = energy(levels[rows])
-        missing = np.isnan(energies)
-        energies[missing] = 0.0
-        weights = ~missing * lengths.reshape(-1, *[1] * (levels.ndim - 1))
-        heads = np.flatnonzero(np.diff(periods, prepend=-1))
-        total[periods[heads]] += np.add.reduceat(energies * weights, heads)
+        weights = lengths.reshape(-1, *[1] * (levels.ndim - 1))
+        if (missing := np.isnan(energies)).any():
+            energies[missing], weights = 0.0, ~missing * weights
+        energies *= weights
+        heads = np.r_[0, np.flatnonzero(periods[1:] != periods[:-1]) + 1]
+        total[periods[heads]] += np.add.reduceat(energies, heads)
         time[periods[heads]] += np.add.reduceat(weights, heads)
+        release(levels)
     return total, time
 
 
@@ -62,6 +65,7 @@ def _pieces(
     times, lengths = starts(history), durations(history)
     edges = np.asarray(edges, dtype="datetime64[ns]")
     for offset in range(0, times.size, chunk):
+        release(times, lengths)
         part = slice(offset, offset + chunk)
         opens = times[part]
         cuts = np.searchsorted(opens, edges)

@@ -1,6 +1,7 @@
 """Decibel arithmetic. A missing level is NaN; no sound at all is minus infinity."""
 
 from bisect import bisect_left
+from collections.abc import Callable, Iterable
 from typing import Any
 
 import numpy as np
@@ -65,7 +66,7 @@ def exceeded(levels: ArrayLike, weights: ArrayLike, percents: ArrayLike) -> Floa
     if weight.min() == weight.max():
         values = values[known]
         ranks = np.ceil(shares * values.size * (1 - 1e-12)).astype(int).clip(1, values.size) - 1
-        values.partition(np.unique(ranks))
+        values.sort()  # vectorised, so quicker than partitioning at several ranks
         return np.asarray(values[ranks], dtype=np.float64)
     # Nearly all rows are of one length. Sorting those without their weights saves most of the room.
     usual = float(np.median(np.asarray(weights, dtype=np.float64)))
@@ -85,3 +86,37 @@ def exceeded(levels: ArrayLike, weights: ArrayLike, percents: ArrayLike) -> Floa
 
     times = shares * (usual * common.size + below[-1]) * (1 - 1e-12)
     return np.reshape([lowest(time) for time in times.flat], shares.shape)
+
+
+def exceeded_in_blocks(
+    blocks: Callable[[], Iterable[tuple[NDArray[Any], ArrayLike]]], percents: ArrayLike
+) -> Floats:
+    """Return `exceeded` of levels and weights that come in blocks, never holding them all.
+
+    A first pass finds each answer to 0.01 dB, and a second sorts only the levels that near to it.
+    """
+
+    def binned() -> Iterable[tuple[NDArray[Any], Floats, NDArray[np.intp]]]:
+        for levels, weights in blocks():
+            known = ~np.isnan(levels)
+            values = levels[known]
+            bins = ((values.clip(-100, 300) + 100) * 100).astype(np.intp)
+            yield values, np.broadcast_to(weights, levels.shape)[known], bins
+
+    shares = 1 - np.asarray(percents, dtype=np.float64) / 100
+    time = np.zeros(40_001)
+    for _, weights, bins in binned():
+        time += np.bincount(bins, weights, time.size)
+    if not time.any():
+        return np.full(shares.shape, np.nan)
+    wanted = shares * time.sum() * (1 - 1e-11)
+    places = np.searchsorted(time.cumsum(), wanted).clip(np.flatnonzero(time)[0])
+    is_near = np.isin(np.arange(time.size), places)
+    near: Floats = np.empty(0)
+    times: NDArray[Any] = np.empty(0)
+    for values, weights, bins in binned():
+        near, which = np.unique(np.r_[near, values[is_near[bins]]], return_inverse=True)
+        times = np.bincount(which, np.r_[times, weights[is_near[bins]]], near.size)
+    passed_over = np.where(is_near, 0.0, time).cumsum()[places]
+    ranks = np.searchsorted(times.cumsum(), wanted - passed_over)
+    return np.asarray(near[ranks.clip(max=near.size - 1)])

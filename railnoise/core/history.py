@@ -25,6 +25,16 @@ import xarray as xr
 from numpy.typing import ArrayLike, NDArray
 
 from railnoise.core.decibel import Floats
+from railnoise.core.paging import (
+    Array,
+    in_blocks,
+    is_long,
+    is_paged,
+    new_table,
+    release,
+    search,
+    take,
+)
 from railnoise.core.time import Instant, Instants, Stretch, seconds, span, union
 
 History = xr.Dataset
@@ -45,6 +55,7 @@ ATTRIBUTES: Mapping[str, Any] = {
 _LEVEL = re.compile(r"L([ACZ][FSI]?(eq|max|min)?|[ACZ]peak|AI35max|\d+(\.\d+)?)")
 # Rows closer than this are continuous: stamps are often rounded to 10 ms.
 _JOIN = np.timedelta64(11, "ms")
+_SHARED = ("eq", "F", "S", "I")  # endings of the levels that hold for any part of their row
 
 
 def make_history(
@@ -78,6 +89,12 @@ def make_history(
         coordinates["band"] = np.asarray(bands, dtype=np.float64)
     if samples is not None:
         variables[SAMPLES] = (("time", "sample"), np.asarray(samples, dtype=np.float32))
+    return _assemble(variables, coordinates, {**ATTRIBUTES, "stated": {}, **attributes})
+
+
+def _assemble(
+    variables: Mapping[str, Any], coordinates: Mapping[str, Any], attributes: Mapping[str, Any]
+) -> History:
     # Given bare arrays, xarray imports Dask, if it is installed, to see whether they are Dask's.
     # That takes as long as reading a week of seconds.
     ready = {name: xr.Variable(d, values, fastpath=True) for name, (d, values) in variables.items()}
@@ -86,7 +103,6 @@ def make_history(
         for name, each in coordinates.items()
     }
     axes = {name: index.create_variables()[name] for name, index in indexes.items()}
-    attributes = {**ATTRIBUTES, "stated": {}, **attributes}
     return xr.Dataset(ready, xr.Coordinates(axes, indexes), attributes)
 
 
@@ -129,21 +145,30 @@ def extent(history: History) -> Stretch:
 def step(history: History) -> float:
     """Return the usual length of a row in seconds."""
     lengths = durations(history)
-    return float(np.median(lengths[:: max(1, lengths.size // 100_000)]))
+    some = lengths[:: max(1, lengths.size // 100_000)]
+    return float(np.median(np.concatenate([part.copy() for (part,) in in_blocks(some)])))
 
 
 def gaps(history: History) -> tuple[Stretch, ...]:
     """Return the stretches between rows that no row covers."""
-    opens, closes = ends(history)[:-1], starts(history)[1:]
-    return tuple(Stretch(opens[row], closes[row]) for row in np.flatnonzero(closes - opens > _JOIN))
+    times, found = starts(history), []
+    for before, lengths, closes in in_blocks(times[:-1], durations(history)[:-1], times[1:]):
+        opens = before + span(lengths)
+        found += [Stretch(opens[n], closes[n]) for n in np.flatnonzero(closes - opens > _JOIN)]
+    return tuple(found)
 
 
 def flagged(history: History, rows: NDArray[np.bool_], *reasons: str) -> tuple[Stretch, ...]:
     """Return the unbroken stretches that the chosen rows cover."""
-    if not rows.any():
+    parts = [
+        (times[chosen], lengths[chosen])
+        for chosen, times, lengths in in_blocks(rows, starts(history), durations(history))
+        if chosen.any()
+    ]
+    if not parts:
         return ()
-    first = starts(history)[rows]
-    last = first + span(durations(history)[rows])
+    first, lengths = map(np.concatenate, zip(*parts, strict=True))
+    last = first + span(lengths)
     breaks = np.flatnonzero(first[1:] - last[:-1] > _JOIN)
     pairs = zip(first[np.r_[0, breaks + 1]], last[np.r_[breaks, -1]], strict=True)
     return tuple(Stretch(start, end, reasons) for start, end in pairs)
@@ -177,37 +202,56 @@ def _keep(history: History, opens: Instants, closes: Instants) -> History:
     times, lengths = starts(history), durations(history)
     if not times.size:
         return history
-    first = np.searchsorted(times, opens, side="right").clip(1) - 1
-    first += times[first] + span(lengths[first]) <= opens
-    count = np.where(closes > opens, np.searchsorted(times, closes) - first, 0).clip(0)
+    first = search(times, opens, "right").clip(1) - 1
+    first += take(times, first) + span(take(lengths, first)) <= opens
+    count = np.where(closes > opens, search(times, closes) - first, 0).clip(0)
     used = count > 0
     first, opens, closes, count = first[used], opens[used], closes[used], count[used]
-    head = np.cumsum(count) - count
-    tail = head + count - 1
-    if count.size == 1:
-        kept = history.isel(time=slice(first[0], first[0] + count[0]))
+    last = first + count - 1
+    late = seconds(opens - take(times, first)).clip(0)
+    early = seconds(take(times, last) + span(take(lengths, last)) - closes).clip(0)
+    # A maximum cannot be shared by time: it may have fallen in the part of a row that is gone.
+    is_cut = bool(late.any() or early.any())
+    blanked = [name for name in level_names(history) if is_cut and not name.endswith(_SHARED)]
+    columns = {str(name): history.variables[name].values for name in ("time", *history.data_vars)}
+    if count.size == 1 and not is_long(times[first[0] : last[0] + 1]):
+        columns = {name: values[first[0] : last[0] + 1] for name, values in columns.items()}
+        columns |= {name: columns[name].copy() for name in ("time", "duration", *blanked)}
     else:
-        kept = history.isel(time=np.repeat(first - head, count) + np.arange(count.sum()))
-    time, duration = starts(kept).copy(), durations(kept).copy()
-    late = seconds(opens - time[head]).clip(0)
-    early = seconds(time[tail] + span(duration[tail]) - closes).clip(0)
-    time[head] += span(late)
-    duration[head] -= late
-    duration[tail] -= early
-    kept = kept.assign_coords(time=time).assign(duration=("time", duration))
-    if not np.array_equal(duration, lengths):
-        kept = kept.assign_attrs(stated={})
-    return _forget_extremes(kept, np.r_[head[late > 0], tail[early > 0]], copy=count.size == 1)
+        columns = _copy_runs(columns, first, count)
+    for head, rows, lost, cut_off in zip(np.cumsum(count) - count, count, late, early, strict=True):
+        if lost or cut_off:
+            _shorten(columns, (head, lost), (head + rows - 1, cut_off), blanked)
+    attributes = dict(history.attrs)
+    if is_cut or count.sum() < times.size:
+        attributes["stated"] = {}
+    axes = {str(name): history[name].values for name in history.coords} | {"time": columns["time"]}
+    variables = {str(name): (each.dims, columns[str(name)]) for name, each in history.items()}
+    return _assemble(variables, axes, attributes)
 
 
-def _forget_extremes(history: History, rows: NDArray[np.intp], *, copy: bool) -> History:
-    """Blank what cannot be shared by time: a maximum may have fallen in the part that is gone."""
-    if not rows.size:
-        return history
-    blanked = {}
-    for name in level_names(history):
-        if not name.endswith(("eq", "F", "S", "I")):
-            values = history[name].values.copy() if copy else history[name].values
-            values[rows] = np.nan
-            blanked[name] = ("time", values)
-    return history.assign(blanked)
+def _copy_runs(columns: dict[str, Array], first: Array, count: Array) -> dict[str, Array]:
+    """Return runs of rows, one after another. Those of a paged history are paged too."""
+    heads, size = np.cumsum(count) - count, int(count.sum())
+    forms = {name: ((size, *each.shape[1:]), each.dtype) for name, each in columns.items()}
+    kept = new_table(forms, paged=is_paged(columns["time"]))
+    done = 0
+    for parts in in_blocks(*kept.values()):
+        rows = np.arange(done, done := done + len(parts[0]))
+        rows += (first - heads)[np.searchsorted(heads, rows, "right") - 1]
+        for part, values in zip(parts, columns.values(), strict=True):
+            part[:] = values[rows]
+            release(values, part)
+    return kept
+
+
+def _shorten(
+    columns: dict[str, Array], head: tuple[int, float], tail: tuple[int, float], blanked: list[str]
+) -> None:
+    """Take seconds off the start of one row and off the end of another."""
+    columns["time"][head[0]] += span(head[1])
+    for row, lost in (head, tail):
+        columns["duration"][row] -= lost
+        for name in blanked if lost else ():
+            columns[name][row] = np.nan
+    release(*columns.values())

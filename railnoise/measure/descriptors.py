@@ -1,12 +1,14 @@
 """The descriptors of Methodology 1.3, for a whole history and for each of its intervals."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass, field
+from itertools import pairwise
 
 import numpy as np
 
 from railnoise.core.binning import exposure, mean_spectrum
-from railnoise.core.decibel import Floats, decibels, exceeded, mean_level
+from railnoise.core.decibel import Floats, decibels, exceeded, exceeded_in_blocks, mean_level
 from railnoise.core.history import (
     BANDS,
     SAMPLES,
@@ -17,6 +19,7 @@ from railnoise.core.history import (
     starts,
     step,
 )
+from railnoise.core.paging import in_blocks, is_long, release, search, take
 from railnoise.core.periods import DayRule
 from railnoise.core.plain import PRECISE
 from railnoise.core.text import say
@@ -72,7 +75,8 @@ class Interval:
 def overall_levels(history: History) -> Overall:
     """Return Leq, SEL, maxima, minima and Ln of a whole history."""
     levels = dict.fromkeys((*ALWAYS, "Lmax", "Lmin", *(f"L{n}" for n in PERCENTS)), math.nan)
-    total = _valid_seconds(history)
+    held = _Held(history)
+    total = held.valid()
     if not total:
         why = say("No valid time is left.")
         return Overall(0.0, levels, {}, Basis(None, None, None), dict.fromkeys(levels, why), ())
@@ -82,7 +86,7 @@ def overall_levels(history: History) -> Overall:
     names = [name for name in level_names(history) if name.endswith(kinds) and name != "LAI35max"]
     bands: dict[float, float] = {}
     for name in (*names, BANDS):
-        logged, label = _seconds_with(history, name), "bands" if name == BANDS else name
+        logged, label = held[name], "bands" if name == BANDS else name
         is_enough = logged >= LEAST_SHARE * total
         if name != BANDS:
             levels[name] = _combined(history, name) if is_enough else math.nan
@@ -96,14 +100,14 @@ def overall_levels(history: History) -> Overall:
                 total=total,
             )
             (warnings.append(part) if is_enough else missing.update({label: part}))
-    levels["LAE"] = levels["LAeq"] + float(decibels(_seconds_with(history, "LAeq")))
+    levels["LAE"] = levels["LAeq"] + float(decibels(held["LAeq"]))
     # The meter's summary of exactly this time gives what it did not log row by row.
     stated = history.attrs.get("stated", {})
     own = {name: stated[name] for name in stated if name.endswith(kinds) and name not in history}
     levels |= own
-    levels["Lmax"], highest = _extreme(history, "max", own)
-    levels["Lmin"], lowest = _extreme(history, "min", own)
-    percentiles, source = _overall_percentiles(history)
+    levels["Lmax"], highest = _extreme(held, "max", own)
+    levels["Lmin"], lowest = _extreme(held, "min", own)
+    percentiles, source = _overall_percentiles(held)
     levels |= percentiles
     for name in (name for name, level in levels.items() if math.isnan(level)):
         missing.setdefault(name, _why_missing(name))
@@ -119,10 +123,10 @@ def interval_levels(history: History, edges: Instants, rule: DayRule) -> tuple[I
     energies, valid = exposure(history, edges)
     coverages = np.minimum(valid / seconds(np.diff(edges)), 1.0)
     leqs, sels = mean_level(energies, valid), decibels(energies)
-    cuts = _cuts(history, edges)
-    highest = _extremes(history, _extreme_name(history, "max"), cuts, np.fmax)
-    lowest = _extremes(history, _extreme_name(history, "min"), cuts, np.fmin)
-    spread = _Spread.of(history, (1, 10, 50, 90))
+    cuts, held = _cuts(history, edges), _Held(history)
+    highest = _extremes(history, held.extreme("max"), cuts, np.fmax)
+    lowest = _extremes(history, held.extreme("min"), cuts, np.fmin)
+    spread = _Spread.of(held, (1, 10, 50, 90))
     intervals = []
     for index, (start, coverage) in enumerate(zip(edges[:-1], coverages.tolist(), strict=True)):
         if not is_covered(coverage, rule):
@@ -134,6 +138,26 @@ def interval_levels(history: History, edges: Instants, rule: DayRule) -> tuple[I
     return tuple(intervals)
 
 
+class _Held(dict[str, float]):
+    """The seconds for which a history holds each quantity, counted when first asked for."""
+
+    def __init__(self, history: History) -> None:
+        self.history = history
+
+    def __missing__(self, name: str) -> float:
+        return self.setdefault(name, _seconds_with(self.history, name))
+
+    def valid(self) -> float:
+        return self["LAeq"] or max(self[name] for name in (*level_names(self.history), BANDS))
+
+    def best(self, names: tuple[str, ...], share: float) -> str | None:
+        """Return the first of the names that was logged for that share of the valid time."""
+        return next((name for name in names if self[name] >= share * self.valid() > 0), None)
+
+    def extreme(self, kind: str) -> str | None:
+        return self.best((f"LAF{kind}", f"LAS{kind}", f"LA{kind}", "LAeq"), LEAST_SHARE)
+
+
 @dataclass(frozen=True)
 class _Spread:
     """The finest levels that a history holds, ready for percentiles of any of its rows."""
@@ -141,45 +165,61 @@ class _Spread:
     name: str
     levels: Floats
     lengths: Floats
+    leqs: Floats | None  # where some rows are digital silence
     own: list[Floats | None]
     percents: tuple[int, ...]
 
     @staticmethod
-    def of(history: History, percents: tuple[int, ...]) -> "_Spread":
+    def of(held: _Held, percents: tuple[int, ...]) -> "_Spread":
+        history = held.history
         # Short LAeq rows use all of the sound; one LAF reading a second would skip most of it.
         sampled = ["LAF"] if history.sizes["time"] and step(history) <= 0.125 else []
         # Digital silence has no level, so it is no part of the spread.
-        silent = np.isneginf(history["LAeq"].values)
-        heard = 1 - durations(history).sum(where=silent) / (_valid_seconds(history) or 1.0)
-        name = _best(history, (SAMPLES, *sampled, "LAeq"), 0.99 * heard) or "LAeq"
-        levels = history[name].values
-        if name != SAMPLES and silent.any():
-            levels = np.where(silent, np.nan, levels)
+        parts = in_blocks(history["LAeq"].values, durations(history))
+        silent = sum(lengths.sum(where=np.isneginf(leqs)) for leqs, lengths in parts)
+        heard = 1 - silent / (held.valid() or 1.0)
+        name = held.best((SAMPLES, *sampled, "LAeq"), 0.99 * heard) or "LAeq"
+        leqs = history["LAeq"].values if silent and name != SAMPLES else None
         own = [history[f"L{n}"].values if f"L{n}" in history else None for n in percents]
-        return _Spread(name, levels, durations(history), own, percents)
+        return _Spread(name, history[name].values, durations(history), leqs, own, percents)
 
     def within(self, rows: slice, valid_seconds: float) -> Floats:
         levels, lengths = self.levels[rows], self.lengths[rows]
-        if levels.ndim == 2:
-            counts = np.maximum((~np.isnan(levels)).sum(axis=1), 1)
-            return exceeded(levels, (lengths / counts)[:, None], self.percents)
-        if lengths.size == 1 and math.isclose(lengths[0], valid_seconds, rel_tol=1e-3):
-            return np.array([math.nan if own is None else own[rows][0] for own in self.own])
-        if lengths.size < 2 or (lengths.size < LEAST_LONG_ROWS and lengths.max() > SHORT_ROW):
-            return np.full(len(self.percents), np.nan)
-        return exceeded(levels, lengths, self.percents)
+        if levels.ndim == 1:
+            if lengths.size == 1 and math.isclose(lengths[0], valid_seconds, rel_tol=1e-3):
+                return np.array([math.nan if own is None else own[rows][0] for own in self.own])
+            if lengths.size < 2 or (lengths.size < LEAST_LONG_ROWS and lengths.max() > SHORT_ROW):
+                return np.full(len(self.percents), np.nan)
+        columns = (levels, lengths) if self.leqs is None else (levels, lengths, self.leqs[rows])
+
+        def blocks() -> Iterator[tuple[Floats, Floats]]:
+            return (_weighted(*part) for part in in_blocks(*columns))
+
+        if is_long(levels):
+            return exceeded_in_blocks(blocks, self.percents)
+        found = exceeded(*_weighted(*columns), self.percents)
+        release(self.levels, self.lengths)
+        return found
 
 
-def _overall_percentiles(history: History) -> tuple[dict[str, float], str | None]:
+def _weighted(levels: Floats, lengths: Floats, leqs: Floats | None = None) -> tuple[Floats, Floats]:
+    """Return the levels that were heard, and the seconds that each stands for."""
+    if levels.ndim == 2:
+        return levels, (lengths / np.maximum((~np.isnan(levels)).sum(axis=1), 1))[:, None]
+    return levels if leqs is None else np.where(np.isneginf(leqs), np.nan, levels), lengths
+
+
+def _overall_percentiles(held: _Held) -> tuple[dict[str, float], str | None]:
+    history = held.history
     if "LAeq" not in history:
         return {}, None
-    spread = _Spread.of(history, PERCENTS)
+    spread = _Spread.of(held, PERCENTS)
     names = [f"L{n}" for n in PERCENTS]
     stated = {name: history.attrs.get("stated", {}).get(name, math.nan) for name in names}
     # The meter's own figures come from its LAF samples, which are finer than any logged Leq.
     if spread.name == "LAeq" and not any(math.isnan(stated[f"L{n}"]) for n in (1, 10, 50, 90)):
         return {name: float(level) for name, level in stated.items()}, say("the meter's own")
-    levels = spread.within(slice(None), _seconds_with(history, "LAeq"))
+    levels = spread.within(slice(None), held["LAeq"])
     if np.isnan(levels).all():
         return {}, None
     if spread.name != "LAeq":
@@ -204,41 +244,34 @@ def _combined(history: History, name: str) -> float:
     if name.endswith("eq"):
         whole = extent(history)
         return float(mean_level(*exposure(history, np.array([whole.start, whole.end]), name))[0])
-    return float((np.fmin if name.endswith("min") else np.fmax).reduce(history[name].values))
+    return _reduced(history[name].values, np.fmin if name.endswith("min") else np.fmax)
+
+
+def _reduced(levels: Floats, pick: np.ufunc) -> float:
+    return float(pick.reduce([pick.reduce(part) for (part,) in in_blocks(levels)]))
 
 
 def _seconds_with(history: History, name: str) -> float:
     if name not in history:
         return 0.0
-    missing = np.isnan(history[name].values)
-    known = ~missing if missing.ndim == 1 else ~missing.all(axis=1)
-    return float(durations(history).sum(where=known))
+    total = 0.0
+    for levels, lengths in in_blocks(history[name].values, durations(history)):
+        missing = np.isnan(levels)
+        if missing.any():
+            lengths = lengths[~(missing if missing.ndim == 1 else missing.all(axis=1))]
+        total += float(lengths.sum())
+    return total
 
 
-def _valid_seconds(history: History) -> float:
-    others = (_seconds_with(history, name) for name in (*level_names(history), BANDS))
-    return _seconds_with(history, "LAeq") or max(others)
-
-
-def _best(history: History, names: tuple[str, ...], share: float) -> str | None:
-    """Return the first of the names that was logged for that share of the valid time."""
-    least = share * _valid_seconds(history)
-    return next((name for name in names if _seconds_with(history, name) >= least > 0), None)
-
-
-def _extreme_name(history: History, kind: str) -> str | None:
-    return _best(history, (f"LAF{kind}", f"LAS{kind}", f"LA{kind}", "LAeq"), LEAST_SHARE)
-
-
-def _extreme(history: History, kind: str, summary: dict[str, float]) -> tuple[float, str | None]:
+def _extreme(held: _Held, kind: str, summary: dict[str, float]) -> tuple[float, str | None]:
     """Return Lmax or Lmin, and what it is taken from."""
-    name = _extreme_name(history, kind)
+    history, name = held.history, held.extreme(kind)
     summed = next((each for each in (f"LAF{kind}", f"LAS{kind}") if each in summary), None)
     if summed and name in {"LAeq", None}:
         return summary[summed], say("{name} of the meter's summary", name=summed)
     if name is None:
         return math.nan, None
-    level = float((np.fmax if kind == "max" else np.fmin).reduce(history[name].values))
+    level = _reduced(history[name].values, np.fmax if kind == "max" else np.fmin)
     if name == f"LA{kind}":
         return level, say("{name}, time weighting not stated", name=name)
     if name != "LAeq":
@@ -254,16 +287,20 @@ def _cuts(history: History, edges: Instants) -> list[int]:
     times, lengths = starts(history), durations(history)
     if not times.size:
         return [0] * len(edges)
-    after = np.searchsorted(times, edges)
+    after = search(times, edges)
     last = (after - 1).clip(0)
-    return list(after - ((after > 0) & (times[last] + span(lengths[last] / 2) >= edges)))
+    middles = take(times, last) + span(take(lengths, last) / 2)
+    return list(after - ((after > 0) & (middles >= edges)))
 
 
 def _extremes(history: History, name: str | None, cuts: list[int], pick: np.ufunc) -> Floats:
     found = np.full(len(cuts) - 1, np.nan)
-    filled = np.flatnonzero(np.diff(cuts))
-    if name and filled.size:
-        found[filled] = pick.reduceat(history[name].values[: cuts[-1]], np.take(cuts, filled))
+    if name:
+        levels = history[name].values
+        for index, (first, end) in enumerate(pairwise(cuts)):
+            if end > first:
+                found[index] = pick.reduce(levels[first:end])
+                release(levels)
     return found
 
 

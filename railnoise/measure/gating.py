@@ -7,6 +7,7 @@ from numpy.typing import NDArray
 
 from railnoise.core.decibel import Floats
 from railnoise.core.history import History, durations, starts
+from railnoise.core.paging import in_blocks
 from railnoise.core.text import say
 from railnoise.core.time import Instants, Stretch, seconds, span, union
 from railnoise.core.weather import METHODOLOGY_LIMITS, UNITS, Conditions, Limits
@@ -94,12 +95,14 @@ def overlay(by_reason: Mapping[str, Iterable[Stretch]], whole: Stretch) -> tuple
 
 def measured_before(history: History, instants: Instants) -> Floats:
     """Return the seconds that hold a level before each instant."""
-    lengths = durations(history)
-    if "LAeq" in history:
-        lengths = np.where(np.isnan(history["LAeq"].values), 0.0, lengths)
-    rows = (np.searchsorted(starts(history), instants, side="right") - 1).clip(0)
-    into = seconds(instants - starts(history)[rows]).clip(0, lengths[rows])
-    return np.asarray(np.cumsum(lengths)[rows] - lengths[rows] + into)
+    total = np.zeros(instants.shape)
+    known = history["LAeq" if "LAeq" in history else "duration"].values
+    for times, lengths, levels in in_blocks(starts(history), durations(history), known):
+        heard = np.where(np.isnan(levels), 0.0, lengths)
+        rows = (np.searchsorted(times, instants, side="right") - 1).clip(0)
+        into = seconds(instants - times[rows]).clip(0, heard[rows])
+        total += np.cumsum(heard)[rows] - heard[rows] + into
+    return total
 
 
 def _runs(weather: Conditions, steps: NDArray[np.bool_]) -> tuple[Stretch, ...]:

@@ -20,6 +20,7 @@ from railnoise.assess.recordings.recording import Piece, Reader, Recording, piec
 from railnoise.core.errors import InputError
 from railnoise.core.history import BANDS, History
 from railnoise.core.options import ReadOptions
+from railnoise.core.paging import in_blocks, new_table, release
 from railnoise.core.text import join, say
 from railnoise.core.time import clock_text, seconds, span
 from railnoise.io.audio import byte_range
@@ -58,11 +59,11 @@ def meter_recordings(
     meters = [_meter(recording, options.step, bands=True) for recording in recordings]
     counts = [m.count_rows(each.frames) for m, each in zip(meters, recordings, strict=True)]
     bands = max((bands_at(meter.rate) for meter in meters), key=len)
-    tasks = [
+    tasks = (
         stretch
         for recording, meter in zip(recordings, meters, strict=True)
         for stretch in _stretches(recording, meter, options.cache)
-    ]
+    )
     table: Rows = {}
     errors: list[InputError] = []
     done = 0
@@ -72,20 +73,24 @@ def meter_recordings(
         table = table or _blank_table(rows, sum(counts), len(bands))
         for name, values in rows.items():
             table[name][done:][tuple(map(slice, values.shape))] = values
+            release(table[name])
         done += stretch.meter.count_rows(stretch.end) - stretch.row
         if progress:
             progress(done, sum(counts))
     if options.cache:
         prune()
-    if not table or np.isnan(table["LAeq"]).all():
+    if not table or all(np.isnan(part).all() for (part,) in in_blocks(table["LAeq"])):
         path = recordings[0].files[0].path
         raise errors[0] if errors else InputError(say("Its samples are not numbers"), "", path)
-    step = span(options.step)
-    times = [each.start + np.arange(n) * step for each, n in zip(recordings, counts, strict=True)]
-    table["duration"][np.isnan(table["duration"])] = 0.0
+    for recording, times in zip(
+        recordings, np.split(table["time"], np.cumsum(counts[:-1], dtype=int)), strict=True
+    ):
+        row = 0
+        for (part,) in in_blocks(times):
+            part[:] = recording.start + np.arange(row, row := row + part.size) * span(options.step)
     warnings = [*_fault_warnings(table, errors), *_gap_warnings(recordings)]
     attributes = _attributes(recordings, warnings)
-    return to_history(table, np.concatenate(times), bands, **attributes)
+    return to_history(table, table["time"], bands, **attributes)
 
 
 def fine_history(recording: Recording, options: ReadOptions) -> Iterator[History]:
@@ -167,14 +172,15 @@ def _unpack(stretch: Stretch, outcome: Metered | InputError) -> Metered:
 
 def _blank_table(rows: Rows, count: int, bands: int) -> Rows:
     """Make room for all rows at once: joining them afterwards would take twice the memory."""
-    return {
-        name: np.full(
-            (count, bands) if name == BANDS else (count, *values.shape[1:]),
-            False if values.dtype == bool else np.nan,
-            values.dtype,
-        )
-        for name, values in rows.items()
-    }
+    if not rows:
+        return {}
+    forms = {name: ((count, *values.shape[1:]), values.dtype) for name, values in rows.items()}
+    forms[BANDS] = ((count, bands), rows[BANDS].dtype)
+    table = new_table(forms | {"time": ((count,), "datetime64[ns]"), "excluded": ((count,), bool)})
+    for name, values in table.items():
+        for (part,) in in_blocks(values):
+            part[:] = np.nan if values.dtype.kind == "f" and name != "duration" else 0
+    return table
 
 
 def _fault_warnings(table: Rows, errors: Sequence[InputError]) -> list[str]:
@@ -183,9 +189,15 @@ def _fault_warnings(table: Rows, errors: Sequence[InputError]) -> list[str]:
         say("{file} is left out, wholly or in part. {why}.", file=name, why=cause)
         for name, cause in causes.items()
     ]
-    if lost := float(table["duration"].sum(where=np.isnan(table["LAeq"]))):
+    lost, clipped, silence = 0.0, 0, 0.0
+    columns = (table[name] for name in ("LAeq", "duration", "overload", "silence"))
+    for leqs, lengths, overloads, silent in in_blocks(*columns):
+        lost += float(lengths.sum(where=np.isnan(leqs)))
+        clipped += int(overloads.sum())
+        silence += float(np.nansum(silent))
+    if lost:
         warnings.append(say("{seconds:.1f} s of audio are unreadable and left out.", seconds=lost))
-    if clipped := int(table["overload"].sum()):
+    if clipped:
         warnings.append(
             say(
                 "The audio is clipped (overload) in {count} of {total} intervals, "
@@ -194,7 +206,7 @@ def _fault_warnings(table: Rows, errors: Sequence[InputError]) -> list[str]:
                 total=table["overload"].size,
             )
         )
-    if (silence := float(np.nansum(table["silence"]))) >= 0.05:
+    if silence >= 0.05:
         warnings.append(
             say(
                 "{seconds:.1f} s of the audio are digital silence. They count as no sound in "

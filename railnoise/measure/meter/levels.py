@@ -209,5 +209,6 @@ def to_history(rows: Rows, times: Instants, bands: Sequence[float], **attributes
         band_levels=rows.get(BANDS),
         samples=rows[SAMPLES],
         overload=rows["overload"],
+        excluded=rows.get("excluded", False),
         **attributes,
     )

@@ -17,6 +17,7 @@ from matplotlib.patches import Patch
 from railnoise.assess.levels import Levels
 from railnoise.core.decibel import Floats
 from railnoise.core.history import History, ends, extent, starts
+from railnoise.core.paging import release, search
 from railnoise.core.periods import DayRule, date_of
 from railnoise.core.text import say
 from railnoise.core.time import span, to_local, union
@@ -59,20 +60,20 @@ def draw_history(figure: Figure, words: Words, levels: Levels) -> None:
 
 def _rows(axes: Axes, history: History) -> Artist:
     """Draw the rows, or where they outnumber the pixels the range of each column of pixels."""
-    values = np.where(np.isfinite(history["LAeq"].values), history["LAeq"].values, np.nan)
-    whole, times = extent(history), starts(history)
-    if values.size <= 2 * _COLUMNS:
-        closes = ends(history)
+    whole, times, leqs = extent(history), starts(history), history["LAeq"].values
+    if leqs.size <= 2 * _COLUMNS:
+        closes, values = ends(history), np.where(np.isfinite(leqs), leqs, np.nan)
         joined = np.append(times[1:] - closes[:-1] < span(0.02), False)
         x = mdates.date2num(np.column_stack([times, closes, closes]).ravel())
         y = np.column_stack([values, values, np.where(joined, values, np.nan)]).ravel()
         return axes.plot(x, y, color=style.BLUE, linewidth=0.8)[0]
     edges = whole.start + (whole.end - whole.start) // _COLUMNS * np.arange(_COLUMNS)
-    cuts = np.searchsorted(times, edges)
-    filled = np.diff(cuts, append=values.size) > 0
-    low, high = (pick.reduceat(values, cuts[filled]) for pick in (np.fmin, np.fmax))
-    x = mdates.date2num(edges[filled])
-    axes.vlines(x, low - 0.1, high + 0.1, color=style.SKY, linewidth=0.55)
+    low, high = np.full((2, _COLUMNS), np.nan)
+    for column, values in enumerate(np.split(leqs, search(times, edges[1:]))):
+        if (heard := values[np.isfinite(values)]).size:
+            low[column], high[column] = heard.min(), heard.max()
+        release(leqs)
+    axes.vlines(mdates.date2num(edges), low - 0.1, high + 0.1, color=style.SKY, linewidth=0.55)
     return Patch(color=style.SKY)
 
 
