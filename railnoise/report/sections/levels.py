@@ -58,7 +58,7 @@ def reading_blocks(levels: Levels) -> list[Block]:
         lines.append(
             say("Instrument: {name}.", name=join([*filter(None, (levels.instrument, named))]))
         )
-    if levels.calibration:
+    if levels.calibration and not any(levels.calibration in note for note in levels.notes):
         lines.append(say("Calibration in the files: {text}", text=levels.calibration))
     if levels.start is not None and levels.end is not None:
         lines.append(
