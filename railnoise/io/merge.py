@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from railnoise.core.bands import is_octaves, to_octaves
 from railnoise.core.binning import exposure, leq
-from railnoise.core.decibel import mean_level
+from railnoise.core.decibel import decibels, energy, mean_level
 from railnoise.core.errors import InputError
 from railnoise.core.history import (
     BANDS,
@@ -32,10 +32,13 @@ from railnoise.core.history import (
 from railnoise.core.text import join, say
 from railnoise.core.time import Stretch, clock_text, from_local, is_known, seconds, span, to_local
 from railnoise.io.clock import offset_at, zone_with
+from railnoise.io.meters.screening import is_whole_spectrum
 from railnoise.io.table import limits
 
 AGREEMENT = 0.5  # dB between two files' Leq over the time that they share
 _SLIVER = 0.05  # of a row: less than this, left over beside another file's rows, is rounding
+_ROUNDING = 0.1  # dB by which a long row may differ from the short rows within it
+_LEAST_REST = 0.1  # of a long row: the level of less cannot be had by subtraction
 _FLAGS = ("overload", "excluded")
 
 
@@ -53,7 +56,9 @@ def merge(histories: Sequence[History], *, consume: bool = False) -> History:
     for part in parts:
         length = round(2 * math.log2(step(part))) if part.sizes["time"] > 1 else math.inf
         names = tuple(sorted(map(str, part.data_vars)))
-        kinds.setdefault((length, "LAeq" not in part, -len(names), names), []).append(part)
+        # Rows that cannot give LAeq must not take the place of longer ones that do.
+        yields = length == math.inf or not _gives_leq(part)
+        kinds.setdefault((yields, length, "LAeq" not in part, -len(names), names), []).append(part)
     joined = [_join(kinds[kind], consume) for kind in sorted(kinds)]
     merged = joined[0]
     for other in joined[1:]:
@@ -68,13 +73,34 @@ def supplement(main: History, extra: History) -> History:
     main, extra = _in_one_zone([main, extra])
     _check_span([main, extra])
     main, extra = _same_bands([main, extra])
-    warnings = [*_disagreements(main, extra)]
+    remains, is_split = _less_parts(extra, main)
+    warnings = [*_disagreements(main, extra.isel(time=~is_split) if is_split.any() else extra)]
     is_disputed = bool(warnings)
-    rest, filled = _uncovered(extra, main), _filled(main, extra)
+    rest, filled = _uncovered(remains, main), _filled(main, extra)
+    rest = _with_extremes(rest, extra, main)
+    if is_split.any():
+        warnings.append(
+            say(
+                "{main} covers only part of some rows of {extra} ({count}). The rest of each was "
+                "given the sound energy that is left of it.",
+                main=_name(main),
+                extra=_name(extra),
+                count=int(is_split.sum()),
+            )
+        )
+    if _gives_leq(main) and not _gives_leq(extra) and 2 * step(extra) <= step(main):
+        warnings.append(
+            say(
+                "{extra} holds no LAeq, so its short rows were gathered into those of {main}. Read "
+                "that file alone for its detail.",
+                extra=_name(extra),
+                main=_name(main),
+            )
+        )
     if BANDS in extra and BANDS not in filled and not rest.sizes["time"]:
         warnings.append(
             say(
-                "The bands in {extra} were not used, as their rows are longer than those of "
+                "The bands in {extra} were not used, as their rows do not fit those of "
                 "{main}. Read that file alone for its spectrum.",
                 extra=_name(extra),
                 main=_name(main),
@@ -88,8 +114,56 @@ def supplement(main: History, extra: History) -> History:
     return merged
 
 
+def _gives_leq(history: History) -> bool:
+    has_spectrum = BANDS in history and is_whole_spectrum(history["band"].values)
+    return has_spectrum or any(name in history for name in ("LAeq", "LAF", "LAS"))
+
+
+def _less_parts(long: History, short: History) -> tuple[History, NDArray[np.bool_]]:
+    """Give each long row that short rows cover in part the level of its other part, and mark it.
+
+    Shared by time, a train that a triggered log holds would count again in the rest of its row.
+    """
+    is_split = np.zeros(long.sizes["time"], bool)
+    if is_split.size == 1 or step(long) < 2 * step(short):
+        return long, is_split
+    edges = np.maximum.accumulate(np.column_stack([starts(long), ends(long)]).ravel())
+    rests = {}
+    for name in (*level_names(long), BANDS):
+        if name not in long or name not in short or not (name.endswith("eq") or name == BANDS):
+            continue
+        levels = long[name].values
+        lengths = durations(long).reshape(-1, *[1] * (levels.ndim - 1))
+        used, time = (each[::2] for each in exposure(short, edges, name))
+        whole, left = energy(levels) * lengths, lengths - time
+        with np.errstate(divide="ignore", invalid="ignore"):
+            excess = decibels((used + energy(levels) * left) / whole)
+        # Short rows that hold more than the whole row are a disagreement, not a part of it.
+        is_part = (left >= _LEAST_REST * lengths) & (used < whole * energy(AGREEMENT))
+        is_part &= np.abs(excess) > _ROUNDING
+        rest = mean_level(np.maximum(whole - used, 0.01 * whole), left)  # what rounding can hide
+        rests[name] = (long[name].dims, np.where(is_part, rest, levels).astype(np.float32))
+        is_split |= is_part if name == "LAeq" else False
+    return long.assign(rests), is_split
+
+
+def _with_extremes(rest: History, long: History, short: History) -> History:
+    """Give what is left of a long row its maximum or minimum, if the short rows did not have it."""
+    if not rest.sizes["time"] or step(long) < 2 * step(short):
+        return rest
+    own, within_row = (np.searchsorted(starts(long), starts(h), "right") for h in (rest, short))
+    for name in level_names(long):
+        if name.endswith(("max", "peak", "min")) and name in short:
+            sign, levels = -1 if name.endswith("min") else 1, long[name].values[own - 1]
+            seen = np.full(long.sizes["time"] + 1, np.nan, np.float32)
+            np.fmax.at(seen, within_row, sign * short[name].values)
+            is_unseen = sign * levels > seen[own] + AGREEMENT
+            rest = rest.assign({name: ("time", np.where(is_unseen, levels, rest[name].values))})
+    return rest
+
+
 def _name(history: History) -> str:
-    sources = history.attrs["sources"]
+    sources = history.encoding.get("titles", history.attrs["sources"])
     return ", ".join(sources[:2]) + (", …" if len(sources) > 2 else "")
 
 

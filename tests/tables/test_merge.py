@@ -1,12 +1,14 @@
 from itertools import pairwise
 
 import numpy as np
+import openpyxl
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from railnoise.core.binning import leq, mean_spectrum
 from railnoise.core.history import durations, make_history
+from railnoise.io.logs import read_logs
 from railnoise.io.merge import merge, supplement
 from tests.tables.logs import LEVELS, assert_clean_result, at, mean, offsets, read, said, table
 
@@ -96,3 +98,60 @@ def test_a_file_without_a_zone_takes_that_of_the_others(tmp_path):
     merged = read(tmp_path, table("%Y-%m-%d %H:%M:%S-05:00"), table(seconds=[4, 5, 6, 7]))
     assert offsets(merged) == [5 * 3600 + n for n in range(8)]
     assert "--tz" in said(merged)
+
+
+TRAIN = [40] * 70 + [80] * 10 + [40] * 100  # seconds; the train is in the second minute
+MINUTES = [round(mean(TRAIN[first : first + 60]), 1) for first in (0, 60, 120)]
+
+
+@pytest.mark.parametrize(("first", "end"), [(68, 82), (90, 180), (0, 75), (60, 65)])
+def test_short_rows_over_part_of_a_long_row_leave_its_energy_unchanged(first, end):
+    merged = merge([history(0, 60, LAeq=MINUTES), history(first, 1, "b", LAeq=TRAIN[first:end])])
+    assert durations(merged).sum() == 180
+    assert leq(merged) == pytest.approx(mean(TRAIN), abs=0.1)
+    assert "covers only part" in said(merged)
+    assert "differ" not in said(merged)
+
+
+@pytest.mark.parametrize(("first", "end", "in_rest"), [(90, 180, [83]), (60, 90, [np.nan])])
+def test_a_long_rows_maximum_stays_where_the_short_rows_lack_it(first, end, in_rest):
+    seconds = np.array(TRAIN[first:end])
+    short = history(first, 1, "b", LAeq=seconds, LAFmax=seconds + 3)
+    merged = merge([history(0, 60, LAeq=MINUTES, LAFmax=[43, 83, 43]), short])
+    assert np.nanmax(merged["LAFmax"].values) == 83
+    assert merged["LAFmax"].values[durations(merged) == 30] == pytest.approx(in_rest, nan_ok=True)
+
+
+def test_the_bands_of_a_long_row_are_not_counted_twice_either():
+    def banded(first, step, levels):
+        times = [at(first + n * step) for n in range(len(levels))]
+        spectra = [[level] for level in levels]
+        return make_history(times, step, {"LAeq": levels}, bands=[1000], band_levels=spectra)
+
+    merged = merge([banded(0, 60, MINUTES), banded(68, 1, TRAIN[68:82])])
+    assert mean_spectrum(merged) == pytest.approx({1000: mean(TRAIN)}, abs=0.1)
+
+
+def test_short_rows_louder_than_their_long_row_can_hold_are_a_disagreement():
+    merged = merge([history(0, 60, LAeq=[50] * 3), history(30, 1, "b", LAeq=[60] * 120)])
+    assert "differ there by 10.0 dB" in said(merged)
+
+
+@pytest.mark.parametrize("name", ["LCeq", "LAFmax"])
+@pytest.mark.parametrize("first", [0, 60])
+def test_short_rows_without_laeq_do_not_displace_long_rows_with_it(name, first):
+    short = history(first, 1, "b", **{name: TRAIN[first:120]})
+    merged = merge([short, history(0, 60, LAeq=MINUTES)])
+    assert merged["LAeq"].values == pytest.approx(MINUTES)
+    assert merged[name].values[1] == pytest.approx(80 if name == "LAFmax" else mean(TRAIN[60:120]))
+    assert "b holds no LAeq" in said(merged)
+
+
+def test_sheets_that_disagree_are_named(tmp_path):
+    book = openpyxl.Workbook()
+    for name, level in (("North", 60), ("South", 50)):
+        sheet = book.create_sheet(name)
+        for row in [["Time", "LAeq"], *([at(second), level] for second in range(4))]:
+            sheet.append(row)
+    book.save(tmp_path / "both.xlsx")
+    assert "both.xlsx [North] was used" in said(read_logs([tmp_path / "both.xlsx"]))

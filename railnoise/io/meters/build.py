@@ -72,7 +72,7 @@ def build(log: Log, options: ReadOptions) -> History:
     history.attrs["stated"] = {} if disputes else stated
     history.attrs["notes"] = tuple(draft.notes)
     history.attrs["warnings"] = (*draft.warnings, *disputes)
-    history.encoding["clock"] = placed.setting
+    history.encoding |= {"clock": placed.setting, "titles": (draft.file,)}
     return history
 
 
