@@ -72,6 +72,15 @@ def test_a_row_cut_where_the_log_was_split_is_left_out(tmp_path):
     assert f"cut short: 1 (line {last + 1})" in warnings(history)
 
 
+@pytest.mark.parametrize("lost", [1, 3, 8])
+def test_the_rest_of_a_row_that_opens_the_next_file_is_left_out(tmp_path, lost):
+    first = "\t2026-03-14  \t10:00:01"
+    history = read(edit(nti.xl2_log(tmp_path), first, first[lost:]))
+    assert history["LAeq"].values == approx(LEVELS[1:])
+    assert start(history) == "2026-03-14T15:00:01"
+    assert ": 1 (line " in warnings(history)
+
+
 def test_a_table_without_its_header_block_is_still_end_stamped(tmp_path):
     path = nti.xl2_log(tmp_path)
     path.write_bytes(path.read_bytes().split(b"LOG Results\r\n")[1])

@@ -1,13 +1,13 @@
 """Tables that could pass for something else."""
 
-from datetime import datetime
+from datetime import datetime, timedelta
 
 import pytest
 
 from railnoise.core.errors import InputError
 from railnoise.core.history import durations
 from railnoise.io.meters.names import level_columns
-from tests.tables.logs import LEVELS, assert_clean_result, at, read, said, save, table
+from tests.tables.logs import LEVELS, assert_clean_result, at, offsets, read, said, save, table
 
 OCTAVES = [31.5, 63, 125, 250, 500, 1000, 2000, 4000, 8000, 16000]
 
@@ -103,3 +103,37 @@ def test_only_a_marker_that_says_so_excludes(tmp_path):
     history = read(tmp_path, table(header="Time,LAeq,Marker", levels=cells))
     assert_clean_result(history)
     assert history["excluded"].values.tolist() == [False, False, True, False]
+
+
+@pytest.mark.parametrize(
+    "date",
+    [
+        lambda when: when - timedelta(hours=7),  # the date on which the survey's day began
+        lambda when: when - timedelta(seconds=1),  # midnight closes the day before
+        lambda when: datetime(2026, 3, 21),  # the date of the start throughout
+    ],
+)
+def test_times_that_pass_midnight_under_the_old_date_are_of_the_next_day(tmp_path, date):
+    start, seconds = datetime(2026, 3, 21, 7), range(0, 48 * 3600, 3600)
+    levels = [30 + hour for hour in range(48)]
+    text = table(
+        lambda when: f"{date(when):%Y-%m-%d},{when:%H:%M}", "Date,Time,LAeq", levels, seconds, start
+    )
+    history = read(tmp_path, text)
+    assert offsets(history, start) == list(seconds)
+    assert history["LAeq"].values.tolist() == levels
+    assert "moved to the next day" in said(history)
+
+
+def test_a_day_that_is_pasted_twice_stays_one_day(tmp_path):
+    start, seconds = datetime(2026, 3, 21), list(range(0, 86_400, 3600))
+    history = read(tmp_path, table(levels=[50] * 48, seconds=seconds * 2, start=start))
+    assert offsets(history, start) == seconds
+
+
+@pytest.mark.parametrize("header", ["Weighting", "Freq. weight", "Pondération"])
+def test_a_column_of_weightings_is_heeded(tmp_path, header):
+    cells = [f"{level},C" for level in LEVELS]
+    history = read(tmp_path, table(header=f"Time,Leq,{header}", levels=cells))
+    assert "LAeq" not in history
+    assert history["LCeq"].values.tolist() == list(LEVELS)

@@ -1,6 +1,7 @@
 import pytest
 
 from railnoise.io.meters.names import band_columns, level_columns, level_name
+from railnoise.io.meters.vendor import bare_level
 
 NAMES = {
     "LAeq": [
@@ -19,13 +20,14 @@ NAMES = {
     "LAFmin": ["LAFmin", "LAFmin 1 min"],
     "LAIeq": ["LAIeq", "LAeqI"],
     "LCpeak": ["LCpeak", "LCPKmax_dt", "LCpk", "Peak dB(C)", "LCcrête"],
-    "L90": ["L90", "LA90", "LAF90,0", "LAF90.0%", "L90 dB-A", "LAS90.00", "LA90,15min"],
+    "L90": ["L90", "LA90", "LAF90,0", "LAF90.0%", "L90 dB-A", "LAS90.00", "LA90,15min", "LN90"],
     "LAF": ["LAF", "LpAF", "SPL Fast (dBA)", "LAFspl"],
     None: [
         "LAE", "SEL", "Lden", "Ldn", "Lday", "Lat", "Last", "Lap", "Battery level", "Max", "Min",
         "LAeq(t)", "Prev_LAeq", "Running LAeq", "LAFmax Time", "LZeq 63Hz", "1/3 LZeq 1000", "LC90",
         "LAeq limit", "Water level (m)", "Gain (dB)", "LCeq-LAeq", "Temperature (C)", "", "L", "A",
         "Level (m)", "RSSI (dB)", "LAeq 63", "LC-A", "Level (%)", "Pressure level", "Las Vegas",
+        "Ln1", "LN 5 (dB)", "Max LAeq", "LAeq (max)", "Leq_min", "LAeq 5min max",
     ],
 }  # fmt: skip
 
@@ -74,3 +76,8 @@ def test_kilohertz_and_the_choice_of_thirds():
     ]
     assert band_columns(headers) == ({800: 2, 1000: 3, 1250: 4, 1600: 5}, "Z")
     assert band_columns(["LZeq (16 Hz-250 Hz)", "1", "2", "L50"]) == ({}, "")
+
+
+def test_a_make_may_put_the_kind_of_level_in_brackets():
+    headers = ["LAF(max)", "LAS(min)", "LAF(spl)", "LCpeak (max)", "LAeq (max)"]
+    assert [*map(bare_level, headers)] == ["LAFmax", "LASmin", "LAF", "LCpeak", None]

@@ -41,7 +41,7 @@ _FLAGS = {
 }
 _UNIT_CELL = re.compile(r"[\d.,]* ?db ?\(?([acz])?\)?")
 _WEIGHTING_LINE = re.compile(
-    r"\W*(?:(?:freq\w*\.? )?weighting|ponderation\D*?)\W+(?:db\W*)?([acz])\W*"
+    r"\W*(?:(?:freq\w*\.? )?weight(?:ing)?|ponderation\D*?)\W+(?:db\W*)?([acz])\W*"
 )
 
 
@@ -155,7 +155,7 @@ def _layout(
     used = {*given.values(), *starts, *ends}
     free = ["" if at in used or not rows else header for at, header in enumerate(headers)]
     preamble, (has_unit, weighting) = sheet.head[:data], _unit(sample[0])
-    weighting = weighting or _weighting(preamble)
+    weighting = weighting or _weighting([*_settings(headers, sample), *preamble])
     bands, band_weighting = band_columns(free)
     broad = ["" if at in bands.values() else header for at, header in enumerate(free)]
     levels = level_choices([f"{h} dB" if has_unit and h else h for h in broad], weighting or "A")
@@ -204,6 +204,13 @@ def _unit(row: Row) -> tuple[bool, str]:
     """Tell whether a row gives decibels as its unit, and return their weighting if it has one."""
     units = [unit[1] or "" for text in row if (unit := _UNIT_CELL.fullmatch(fold(text)))]
     return len(units) == 1, units[0].upper() if len(set(units)) == 1 else ""
+
+
+def _settings(headers: list[str], sample: list[Row]) -> list[Row]:
+    """Return each column that holds one letter throughout, as if it were a line above the table."""
+    letters = [at for at, text in enumerate(sample[0][: len(headers)]) if len(text) == 1]
+    same = [at for at in letters if all(cell(row, at) in {"", sample[0][at]} for row in sample)]
+    return [[headers[at], sample[0][at]] for at in same]
 
 
 def _weighting(preamble: list[Row]) -> str:

@@ -18,7 +18,10 @@ _QUANTITY = re.compile(
     r"(?P<late_curve>[acz])?(?P<late_speed>[fsi])?t?"
 )
 _NAME = re.compile(r"l.*(eq|max|min|peak|\d\d)")
-_PERCENTILE = re.compile(r"l(?P<curve>[acz])?[fs]?n?(?P<percent>\d\d?(?:\.\d+)?)%?(?P<late>a)?")
+# Ln1 to Ln9 are a meter's slots for percentiles, which may hold any.
+_PERCENTILE = re.compile(
+    r"l(?P<curve>[acz])?[fs]?(?:n(?!\d$))?(?P<percent>\d\d?(?:\.\d+)?)%?(?P<late>a)?"
+)
 _FREQUENCY = re.compile(r"(?<![\d.])(\d+(?:\.\d+)?) ?(k?hz|k)?(?![a-z\d\"'%])")
 _BAND_SIZE = re.compile(r"(?<!\d)1/[13](?!\d)|\b(?:tiers d'|third )?oct(?:aves?)?\b|\bbande?s?\b")
 _EXPONENT = re.compile(r"\d(?:[.,]\d+)?e[-+]\d\d?(?!\d)")
@@ -82,7 +85,9 @@ def read_level(header: str, weighting: str = "A") -> Level | None:
     # A name among other words, such as "Back yard LAeq".
     if level is None and not read_band(header) and not _THOUSANDS.search(text):
         named = [_quantity(word, curve, weighting, False) for word in core if _NAME.match(word)]
-        found = [each for each in named if each]
+        # "Max LAeq" is the highest of several levels, not the row's own.
+        is_extreme = bool({"max", "min"} & {*core})
+        found = [each for each in named if each and not (is_extreme and each.name.endswith("eq"))]
         level = replace(found[0], rank=found[0].rank + 10) if len(found) == 1 else None
     return level and replace(level, length=length, rank=level.rank - 5 * is_interval)
 

@@ -169,6 +169,11 @@ def _last_cycle(header: Mapping[str, str]) -> list[str]:
 
 def _log(table: Table, header: Mapping[str, str], options: ReadOptions) -> Log:
     """Read a log. Only the columns marked `_dt`, and live readings, are those of their own row."""
+    torn = []
+    # A long log is split into files at a size, in the middle of a row, and even of its date.
+    if table.stamp and table.stamp[0] < table.columns("date")[0]:
+        torn = [table.sheet.head.index(table.sample) + 1]
+        table = replace(table, first=torn[0])
     names, offsets = _without_offsets(table.headers, header)
     own = ["" if _is_running(name) else _without_dt(name) for name in names]
     if not Table(table.sheet, table.first, own).has_levels:
@@ -183,8 +188,8 @@ def _log(table: Table, header: Mapping[str, str], options: ReadOptions) -> Log:
         until="#",
         near=start,
     )
+    log = warned(log, *vendor.cut_short(table.sheet, torn))
     last, summary = _ending(table.sheet, int(log.rows.lines[-1]) - 1)
-    # A long log is split into files at a size, in the middle of a row.
     if (
         len(log.rows) > 1
         and _figures(last) < _figures(table.sample) - 1

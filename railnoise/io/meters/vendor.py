@@ -37,8 +37,8 @@ from railnoise.io.table.sheet import Row
 
 # Meters log look-alikes (LAeq5", LAFT3eq, Prev_LAeq, LCeq - LAeq), so only a bare name counts.
 _BARE_LEVEL = re.compile(
-    r"(l[acz][fsi]?(?:eq|max|min|peak|pk|pkmax|spl|eqi)?|la?[fs]?[ ,]?\d\d?(?:[.,]\d+)? ?%?)"
-    r"(?: ?\(max\))?(?: ?[(\[]?db[)\]]?)?"
+    r"(l[acz][fsi]?(?:eq|max|min|peak|pk|pkmax|spl|eqi)?(?: ?\((?:max|min|spl)\))?"
+    r"|la?[fs]?[ ,]?\d\d?(?:[.,]\d+)? ?%?)(?: ?[(\[]?db[)\]]?)?"
 )
 _DATE = re.compile(r"(start )?(date|data|fecha|datum)")
 _STAMP = re.compile(r"date|data|fecha|datum|time|heure|temps|tempo|hora|zeit|start|debut")

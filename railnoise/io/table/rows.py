@@ -260,7 +260,7 @@ class _Reader:
             tuple((line, [*row]) for row, line in self.asides.items() if above < line < below),
             stamps.date_order,
         )
-        return rows.take(~lost) if lost.any() else rows
+        return _past_midnight(rows.take(~lost) if lost.any() else rows)
 
     def _warnings(self, sheet: Sheet) -> tuple[str, ...]:
         kinds = {
@@ -288,6 +288,27 @@ def _follow_on(
     dates = np.where(above < 0, first, time[above]).astype("datetime64[D]")
     dates += midnights[rows] - midnights[above.clip(0)]
     time[rows] = dates + clock.astype("timedelta64[ns]")
+
+
+def _past_midnight(rows: Rows) -> Rows:
+    """Move to the next day the rows that run on through midnight under the date before it."""
+    if not (rows.time[1:] < rows.time[:-1]).any():
+        return rows
+    time = rows.time.view(np.int64)
+    steps, is_same_day = np.diff(time), np.diff(time // DAY) == 0
+    is_turn = np.r_[False, False, is_same_day[1:] & (steps[1:] + DAY <= 1.5 * steps[:-1])]
+    is_turn[1:] &= steps < 0
+    if not is_turn.any():
+        return rows
+    turns = np.cumsum(is_turn)
+    days = turns - np.maximum.accumulate(np.where(np.r_[True, ~is_same_day], turns, 0))
+    moved, first = time + days * DAY, int(np.argmax(is_turn))
+    is_copy = time[first] >= time[0] and days[first + 1 : first + 2].any()  # a day pasted twice
+    if is_copy or (np.diff(moved) < 0).any():
+        return rows
+    what = say("rows moved to the next day, as their times pass midnight but their date does not")
+    warnings = rows.warnings + counted(rows.sheet, what, rows.lines[days > 0])
+    return replace(rows, time=moved.view("datetime64[ns]"), warnings=warnings)
 
 
 def _room(size: int, dtype: np.dtype[Any]) -> NDArray[Any]:
