@@ -20,6 +20,7 @@ _NAMED_TIMES = (
     # 260601_143000
     r"(?<!\d)([1-4]\d)(\d\d)(\d\d)[-_](\d\d)(\d\d)(\d\d)()(?!\d)",
 )
+_NAMED_HALF = r"(?i)[-_\s]?([ap])\.?m\.?(?![^\W_])"
 # After a hyphen, four digits are an offset only where they cannot be a counter such as -0001.
 _NAMED_ZONE = r"(?:[-_ ]?(?:UTC|GMT)|Z|(?=\+|-(?!00)[01]\d[03]0))([+-]\d\d?(?::?\d\d)?)?(?![^\W_])"
 
@@ -163,7 +164,10 @@ def _bwf_start(bext: bytes, description: str, rate: int) -> datetime | None:
 def _named_start(name: str) -> datetime | None:
     for match in (each for pattern in _NAMED_TIMES for each in re.finditer(pattern, name)):
         year, month, day, hour, minute, second = (int(part or 0) for part in match.groups()[:6])
-        zone = re.match(_NAMED_ZONE, name[match.end() :])
+        rest = name[match.end() :]
+        if 0 < hour <= 12 and (half := re.match(_NAMED_HALF, rest)):
+            hour, rest = hour % 12 + 12 * (half[1] in "pP"), rest[half.end() :]
+        zone = re.match(_NAMED_ZONE, rest)
         with suppress(ValueError):
             stamp = datetime(year + 2000 * (year < 100), month, day, hour, minute, second)
             if stamp.year in _YEARS:
