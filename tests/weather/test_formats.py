@@ -156,7 +156,7 @@ def test_a_table_is_read_by_its_headers(header, cell, name, value, read):
     ("text", "message"),
     [
         ("time,Wind speed\n2026-06-09 08:00,5\n", "'Wind speed' has no unit"),
-        ("time,Wind (Bft)\n2026-06-09 08:00,5\n", "has no unit"),
+        ("time,Wind (leagues)\n2026-06-09 08:00,5\n", "has no unit"),
         ("time,humidity\n2026-06-09 08:00,0.95\n", "has no unit"),
         ("date,Rain (mm)\n2026-06-09,0\n2026-06-10,4\n", "one row a day"),
         ("utc_offset_seconds\n0\n\ntime,rain_sum (mm)\n2026-06-09,1\n", "one row a day"),
@@ -280,3 +280,16 @@ def test_a_damaged_file_gives_a_result_or_our_own_error(tmp_path_factory, name, 
     for station in stations:
         assert (np.diff(station.time) > np.timedelta64(0)).all()
         assert all(values.shape == station.time.shape for values in station.values.values())
+
+
+@pytest.mark.parametrize("header", ["Wind (Bft)", "Wind speed [Beaufort]", "Vent (force)"])
+def test_the_stations_units_do_not_turn_a_wind_force_into_a_speed(header, read):
+    with pytest.raises(InputError, match="Beaufort"):
+        read(f"time,{header}\n2026-06-09 08:00,5\n", units=["km/h"])
+
+
+def test_a_note_of_wet_ground_is_pointed_out(read):
+    notes = ["rain, wet", "ground still wet", "sol mouillé", "not wet", "dry"]
+    rows = "".join(f'2026-06-09 1{hour}:00,5,"{note}"\n' for hour, note in enumerate(notes))
+    (station,) = read(f"time,Wind (km/h),Conditions\n{rows}")
+    assert station.warnings[0].endswith("excluded by hand: 2 (lines 3, 4).")

@@ -17,7 +17,7 @@ from railnoise.io.units import key
 from railnoise.io.weather.base import Layout
 from railnoise.io.weather.cells import read_column
 from railnoise.io.weather.clocks import place
-from railnoise.io.weather.phenomena import in_words
+from railnoise.io.weather.phenomena import in_words, tells_of_wet_ground
 from railnoise.io.weather.precipitation import amounts
 
 _HOUR = 3600.0
@@ -85,6 +85,10 @@ def _station(rows: Rows, layout: Layout, zone: str, clock: str, units: Sequence[
         values["wind_direction"][values["wind_speed"] == 0] = np.nan  # a calm has no direction
     values = {name: values[name] for name in UNITS if not np.isnan(values.get(name, np.nan)).all()}
     phenomena = _phenomena(values, layout, rows)
+    if phenomena is not None:
+        wet = np.array([tells_of_wet_ground(text) for text in phenomena]) & (values["falling"] == 0)
+        what = say("rows that tell of wet ground, which must be excluded by hand")
+        warnings += counted(sheet, what, rows.lines[wet])
     if not values:
         warnings.append(say("{file} holds no observations.", file=sheet.title))
     return Station(

@@ -1,6 +1,7 @@
 """A column of weather cells as numbers in our units."""
 
 import math
+import re
 from collections.abc import Sequence
 
 import numpy as np
@@ -47,6 +48,9 @@ def read_column(
     `given` are units that the user named for columns without one.
     """
     known = QUANTITIES[quantity]
+    if re.search(r"\b(bft|bf|beaufort|force)\b", " ".join(units.words(column.header))):
+        cause = f"The column {column.header!r} is on the Beaufort scale, which is not a speed"
+        raise sheet.error(cause, "Export the wind in km/h, m/s, mph or knots")
     default = column.unit or next((known[each] for each in given if each in known), None)
     distinct = dict.fromkeys(texts.tolist())
     parsed = {text: _parse(quantity, text, default) for text in distinct}

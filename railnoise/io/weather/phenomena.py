@@ -51,6 +51,11 @@ def in_words(text: str) -> Seen:
     return Seen(float(bool(_FALLING.search(folded))), float(bool(_FOG.search(folded))), text)
 
 
+def tells_of_wet_ground(text: str) -> bool:
+    """Tell an observer's note that the ground is wet."""
+    return bool(re.search(r"\b(wet|(mouill|detremp)ee?s?)\b", _NOT_HERE.sub("", fold(text[:500]))))
+
+
 def metar_groups(text: str) -> list[str]:
     """Return the groups of present weather in part of a METAR."""
     return [group for group in re.split(r"[\s/,]+", text) if _GROUP.fullmatch(group)]
