@@ -23,6 +23,8 @@ from railnoise.report.language import Words
 from railnoise.report.render.pictures import Image, chart_image, photo_image
 
 MOST_ROWS = 750  # a month of hours; the CSV file and the workbook hold the rest
+_PAGE = 6.5 * 72 / 0.6  # characters across the page, times the size of the type
+_CROWDED = 6  # columns; with this many, a last one of remarks is narrow
 _SHORT = 12  # characters; a column that lacks no more than this is not left to wrap
 # Word's XML cannot hold most of these, and a line break in a name would split its heading.
 _UNPRINTABLE = re.compile("[\x00-\x1f\ud800-\udfff\ufffe\uffff]")
@@ -41,6 +43,7 @@ class Prose:
     text: str
     kind: str  # "text", "caution", "todo" or "note"
     label: str = ""
+    leads: bool = False  # it stands between a heading and a table, and stays with both
 
 
 @dataclass(frozen=True)
@@ -161,14 +164,27 @@ class _Setter:
         shown = replace(table, rows=table.rows[:MOST_ROWS])
         rows = [[self.text(cell) for cell in row] for row in row_texts(shown, self.words)]
         headings = [self.text(column.heading) for column in table.columns]
+        keyed = self.key_remarks(headings, rows)
         return Grid(
             self.caption(say("Table"), caption),
             headings,
             rows,
             numeric_columns(shown),
             *_fit(headings, rows),
-            [self.text(note) for note in notes],
+            [*keyed, *(self.text(note) for note in notes)],
         )
+
+    def key_remarks(self, headings: Sequence[str], rows: Sequence[list[str]]) -> list[str]:
+        """Where remarks would make rows tall, put keys in their place and return them as notes."""
+        shares, size = _fit(headings, rows)
+        width = shares[-1] * _PAGE / size
+        if len(headings) < _CROWDED or all(len(row[-1]) <= 1.5 * width for row in rows):
+            return []
+        remarks = dict.fromkeys(row[-1] for row in rows if len(row[-1]) > width)
+        keys = {text: say("Note {number}", number=n) for n, text in enumerate(remarks, start=1)}
+        for row in rows:
+            row[-1] = self.text(keys.get(row[-1], row[-1]))
+        return [self.text(say("{name}: {text}", name=key, text=text)) for text, key in keys.items()]
 
 
 def _is_held(table: Table) -> bool:
@@ -192,6 +208,9 @@ def lay_out(document: Document, files: Mapping[int, Path]) -> Layout:
         appendices += [setter.grid(table, caption) for table, caption in setter.held]
     if appendices:
         body += [Heading(1, str(number), setter.text(say("Appendices"))), *appendices]
+    for index, (before, item, after) in enumerate(zip(body, body[1:], body[2:], strict=False), 1):
+        if isinstance(before, Heading) and isinstance(item, Prose) and isinstance(after, Grid):
+            body[index] = replace(item, leads=True)
     details = [(setter.text(label), setter.text(value)) for label, value in document.details]
     title, contents = setter.text(document.title), setter.text(say("Contents"))
     return Layout(document.language, title, details, contents, summary, body)
@@ -214,12 +233,11 @@ def _fit(headings: Sequence[str], rows: Sequence[Sequence[str]]) -> tuple[list[f
         least.append(max(min(word, 34), title) + 2)
         for_cells.append(min(70, max(map(len, cells))) + 2.0)
         for_heading.append(1.12 * min(len(heading), 16) + 2)
-    page = 6.5 * 72 / 0.6  # characters across the page, times the size of the type
     pairs = zip(least, for_cells, strict=True)
     unwrapped = sum(max(low, want) if want - low <= _SHORT else low for low, want in pairs)
-    size = max(5.5, min(8.0, page / sum(least), max(7.0, page / unwrapped)))
+    size = max(5.5, min(8.0, _PAGE / sum(least), max(7.0, _PAGE / unwrapped)))
     # A cell that wraps costs a line in every row; a heading, only once.
-    widths = _widen(_widen(least, for_cells, page / size), for_heading, page / size)
+    widths = _widen(_widen(least, for_cells, _PAGE / size), for_heading, _PAGE / size)
     return [width / sum(widths) for width in widths], int(size * 2) / 2
 
 

@@ -1,6 +1,7 @@
 """The report as a Word file with real headings, captions and tables, to be finished there."""
 
 import io
+import re
 from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
@@ -33,6 +34,7 @@ _CELL_MARGINS = (
     f'<w:tblCellMar {nsdecls("w")}><w:left w:w="60" w:type="dxa"/>'
     '<w:right w:w="60" w:type="dxa"/></w:tblCellMar>'
 )
+_MINUS = re.compile(r"(?<=[\s(])-(?=\d)")
 _RIGHT = '<w:jc w:val="right"/>'
 _HEADER = (
     '<w:shd w:val="clear" w:fill="E9EEF4"/>',
@@ -122,7 +124,7 @@ def _add_items(word: WordFile, items: Iterable[Item]) -> None:
             word.add_heading(f"{item.number}  {item.text}".strip(), item.level)
         elif isinstance(item, Listing):
             for line in item.items:
-                word.add_paragraph(line, "List Bullet")
+                word.add_paragraph(_signed(line), "List Bullet")
         elif isinstance(item, Grid):
             _add_table(word, item)
         elif isinstance(item, Picture):
@@ -131,11 +133,17 @@ def _add_items(word: WordFile, items: Iterable[Item]) -> None:
             _add_prose(word, item)
 
 
+def _signed(text: str) -> str:
+    """Give negative numbers a true minus: a line may break after a hyphen, and lose the sign."""
+    return _MINUS.sub("\N{MINUS SIGN}", text)
+
+
 def _add_prose(word: WordFile, prose: Prose) -> None:
     paragraph = word.add_paragraph(style="Table Note" if prose.kind == "note" else None)
+    paragraph.paragraph_format.keep_with_next = prose.leads or None
     if prose.label:
         paragraph.add_run(f"{prose.label} ").bold = True
-    paragraph.add_run(prose.text).italic = prose.kind == "caution" or None
+    paragraph.add_run(_signed(prose.text)).italic = prose.kind == "caution" or None
     if prose.kind == "todo":
         for run in paragraph.runs:
             run.font.highlight_color = WD_COLOR_INDEX.YELLOW
@@ -173,13 +181,15 @@ def _add_table(word: WordFile, grid: Grid) -> None:
     )
     table._tbl.extend(list(parse_xml(f"<w:tbl {nsdecls('w')}>{''.join(rows)}</w:tbl>")))
     for note in grid.notes or [""]:
-        word.add_paragraph(note, "Table Note")
+        word.add_paragraph(_signed(note), "Table Note")
 
 
 def _row(texts: Iterable[str], grid: Grid, style: str, index: int) -> str:
     """Return a table row as WordprocessingML. A header row is repeated on each page."""
     shade, bold, repeat = ("", "", "") if index else _HEADER
-    keep = "<w:keepNext/>" * (not index or index < len(grid.rows) <= _KEPT_WHOLE)
+    is_last = index == len(grid.rows)
+    is_kept = bool(grid.notes) if is_last else not index or len(grid.rows) <= _KEPT_WHOLE
+    keep = "<w:keepNext/>" * is_kept
     cells = (
         f'<w:tc><w:tcPr><w:tcW w:type="dxa" w:w="{round(1440 * WIDTH * share)}"/>{shade}</w:tcPr>'
         f'<w:p><w:pPr><w:pStyle w:val="{style}"/>{keep}{_RIGHT * is_number}</w:pPr>'

@@ -61,6 +61,8 @@
     par(text(font: sans, size: 7pt, fill: luma(60), item.text))
   } else if item.kind == "caution" {
     block(inset: (left: 8pt, y: 2pt), stroke: (left: 2.5pt + rgb("#d55e00")), item.text)
+  } else if item.leads {
+    block(sticky: true, item.text)
   } else {
     par(item.text)
   }
