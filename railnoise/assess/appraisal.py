@@ -102,6 +102,15 @@ def appraise(
         for e in survey.criterion
         if not any(each.criterion == e.name and each.descriptor == e.descriptor for each in margins)
     )
+    if survey.prediction.years and any(row.basis != "measured" and not row.reason for row in rows):
+        warnings.append(
+            say(
+                "The findings and the assessment of impacts are for today's traffic, while each "
+                "position's predictions and the map are for that in {years:g} years. A scenario "
+                "with years = {years:g} sets the grown traffic beside the criteria.",
+                years=survey.prediction.years,
+            )
+        )
     distances = {each.name: each.distance for each in survey.position if each.distance}
     unique = tuple(dict.fromkeys(warnings))
     return Appraisal(tuple(rows), tuple(scenarios), margins, unique, curve, distances)

@@ -77,6 +77,7 @@ class RailLevels:
     maxima: Carrier | None = None
     reason: str | None = None  # why the period levels are missing
     notes: tuple[str, ...] = ()
+    made: Mapping[str, Level] = field(default_factory=dict, metadata=HIDDEN)  # with its remarks
 
 
 @dataclass(frozen=True)
@@ -203,8 +204,9 @@ def carried_levels(
     reason = (made["Leq24"].reason or None) if "Leq24" in made else None
     notes, out_of_range = remarks_of(list(made.values()))
     basis: Basis = "calibrated" if by[0] and by[0].calibrated_at else "predicted"
+    remarks = (*out_of_range, *notes)
     return RailLevels(
-        position.name, basis, levels, *_indoors(levels), (), *by, reason, (*out_of_range, *notes)
+        position.name, basis, levels, *_indoors(levels), (), *by, reason, remarks, made
     )
 
 

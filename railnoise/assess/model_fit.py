@@ -142,7 +142,7 @@ def fit_warnings(fit: Fit) -> Iterator[str]:
             rest=rest.bias,
             names=join(fit.outliers),
         )
-    if faint := sum(each.upper_bound for each in fit.trains):
+    if fit.agreement.n and (faint := sum(each.upper_bound for each in fit.trains)):
         yield say(
             "{model}: trains too near the background are left out ({count}). They are the quiet "
             "ones, so the bias may be too high.",

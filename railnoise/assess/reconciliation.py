@@ -11,6 +11,7 @@ from railnoise.assess.reconciliation_trains import (
     measured_trains,
     passbys_of,
     remarks_of,
+    unconfirmed_in,
     whistle_warnings,
 )
 from railnoise.assess.survey.model import Position, Survey
@@ -30,6 +31,7 @@ class ModelReconciliation:
     typical: tuple[Typical, ...] = ()
     notes: tuple[str, ...] = ()  # what the predictions assume
     out_of_range: tuple[str, ...] = ()  # where trains or site lie outside the model's range
+    unconfirmed: Mapping[str, float] = field(default_factory=dict)  # coefficients, as in `predict`
     warnings: tuple[str, ...] = ()
 
     @property
@@ -82,6 +84,5 @@ def _reconcile(
     warnings = [*fit_warnings(own), *whistle_warnings(position, measured), *out_of_range]
     if own.reason and measured.trains is not None:
         warnings.append(say("{model}: no comparison. {reason}", model=own.model, reason=own.reason))
-    return ModelReconciliation(
-        own, next(iter(other), None), days, typical, notes, out_of_range, tuple(warnings)
-    )
+    remarks = (notes, out_of_range, unconfirmed_in(made), tuple(warnings))
+    return ModelReconciliation(own, next(iter(other), None), days, typical, *remarks)

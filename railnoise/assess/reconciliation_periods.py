@@ -66,7 +66,8 @@ class Typical:
 class _Calendar:
     periods: Periods
     valid: Floats  # seconds of each period
-    of_train: NDArray[np.intp]
+    of_train: NDArray[np.intp]  # where it is counted: the period of its passage's middle
+    shares: Floats  # of each train's exposure, in each period
 
     def members(self, pieces: Sequence[int]) -> list[int]:
         return [int(each) for each in np.flatnonzero(np.isin(self.of_train, pieces))]
@@ -75,9 +76,17 @@ class _Calendar:
 def _calendar(measured: Measured, rule: DayRule) -> _Calendar:
     whole = extent(measured.history)
     periods = day_periods(whole.start, whole.end, zone_of(measured.history), rule)
-    times = np.array([each.Lmax_time for each in passbys_of(measured)], "datetime64[ns]")
-    of_train = np.searchsorted(periods.edges, times, side="right") - 1
-    return _Calendar(periods, exposure(measured.history, periods.edges)[1], of_train)
+    events, edges = passbys_of(measured), periods.edges
+    middles = [e.passage.start + (e.passage.end - e.passage.start) // 2 for e in events]
+    of_train = np.searchsorted(edges, np.array(middles, "datetime64[ns]"), side="right") - 1
+    shares = (of_train[:, None] == np.arange(edges.size - 1)).astype(float)
+    # A train that straddles an edge is shared as it was heard, as in the rail-only profile.
+    for index, event in enumerate(events):
+        inner = np.flatnonzero((event.start < edges) & (edges < event.end))
+        if inner.size and not event.excluded:
+            heard = exposure(measured.history, np.r_[event.start, edges[inner], event.end])[0]
+            shares[index, inner[0] - 1 : inner[-1] + 1] = heard / heard.sum()
+    return _Calendar(periods, exposure(measured.history, edges)[1], of_train, shares)
 
 
 def seen_days(
@@ -86,17 +95,19 @@ def seen_days(
     """Return each date's levels from the SEL of the trains that came, one row a pass-by."""
     calendar, events = _calendar(measured, rule), passbys_of(measured)
     lengths = seconds(np.diff(calendar.periods.edges))
+    sound = [
+        index
+        for index, (event, row) in enumerate(zip(events, rows, strict=True))
+        if not (event.excluded or event.cut or event.overload)
+        if math.isfinite(row.measured + row.predicted)
+    ]
+    pairs = energy([(rows[index].measured, rows[index].predicted) for index in sound])
 
     def seen(today: date, daytime: bool) -> Seen:
         pieces = calendar.periods.of(today, daytime=daytime)
         valid, members = calendar.valid[pieces].sum(), calendar.members(pieces)
         coverage = min(1.0, float(valid / lengths[pieces].sum()))
-        kept = [
-            index
-            for index in members
-            if not (events[index].excluded or events[index].cut or events[index].overload)
-            if math.isfinite(rows[index].measured + rows[index].predicted)
-        ]
+        kept = [index for index in members if index in sound]
         every, used = (
             sum(len(events[index].trains) or 1 for index in part) for part in (members, kept)
         )
@@ -104,9 +115,9 @@ def seen_days(
             why = say("no train to compare.") if is_covered(coverage, rule) else None
             reason = why or shortfall(coverage, rule)
             return Seen(math.nan, math.nan, math.nan, False, used, every - used, coverage, reason)
-        pairs = energy([(rows[index].measured, rows[index].predicted) for index in kept])
-        heard, expected = mean_level(pairs.sum(axis=0), valid).tolist()
-        is_bound = any(rows[index].upper_bound for index in kept)
+        shares = calendar.shares[np.ix_(sound, pieces)].sum(axis=1)
+        heard, expected = mean_level(shares @ pairs, valid).tolist()
+        is_bound = bool(shares @ [rows[index].upper_bound for index in sound])
         return Seen(heard, expected, heard - expected, is_bound, used, every - used, coverage)
 
     dates = dict.fromkeys(calendar.periods.dates)
@@ -119,16 +130,18 @@ def typical_periods(
     """Return the day, the night and the 24 hours, from all of the survey's valid time."""
     rule = replace(survey.day_rule(), night_from=_MODEL_NIGHT)
     calendar, events = _calendar(measured, rule), passbys_of(measured)
+    sound = [index for index, event in enumerate(events) if not event.excluded]
+    # A whistle that cannot be taken out stays in: leaving the train out would be worse.
+    exposures = energy([np.nan_to_num(rows[i].measured, nan=events[i].LAE) for i in sound])
     parts = []
     for name, daytime, hours in (("day", True, 16), ("night", False, 8)):
         pieces = [i for i, is_day in enumerate(calendar.periods.is_day) if is_day == daytime]
         valid = float(calendar.valid[pieces].sum())
         members = [index for index in calendar.members(pieces) if not events[index].excluded]
-        # A whistle that cannot be taken out stays in: leaving the train out would be worse.
-        levels = [np.nan_to_num(rows[i].measured, nan=events[i].LAE) for i in members]
+        shares = calendar.shares[sound][:, pieces].sum(axis=1)
         share = valid / (3600 * hours)
         is_enough = is_covered(share, rule)
-        heard = float(mean_level(energy(levels).sum(), valid if is_enough else 0.0))
+        heard = float(mean_level(shares @ exposures, valid if is_enough else 0.0))
         expected = typical_level(survey, position, model, "day" if daytime else "night")
         count = sum(len(events[index].trains) or 1 for index in members)
         parts.append(
@@ -137,7 +150,7 @@ def typical_periods(
                 heard,
                 expected.level,
                 _residual(heard, expected.level),
-                any(events[index].upper_bound for index in members),
+                bool(shares @ [events[index].upper_bound for index in sound]),
                 count / share if is_enough else math.nan,
                 sum(getattr(each, name) for each in survey.traffic),
                 expected.reason or (None if is_enough else shortfall(share, rule)),

@@ -14,6 +14,7 @@ from railnoise.assess.reconciliation_trains import (
     circumstances,
     has_crossing,
     remarks_of,
+    unconfirmed_in,
     whistle_warning,
 )
 from railnoise.assess.survey.model import Position, Survey
@@ -72,7 +73,8 @@ def _given(
     table: LevelTable, path: Path, survey: Survey
 ) -> Iterator[tuple[str, ModelReconciliation]]:
     measured = [each for each in table.headers if not each.model]
-    for model, (title, usual) in _GIVEN.items():
+    for model, (name, usual) in _GIVEN.items():
+        title = name if model == "predicted" else say("{model} as in the table", model=name)
         columns = [each for each in table.headers if each.model == model]
         fits = []
         for column in columns:
@@ -143,7 +145,9 @@ def _result(fits: Sequence[Fit], made: Sequence[Level] = ()) -> ModelReconciliat
     other = fits[1] if len(fits) > 1 else None
     notes, out_of_range = remarks_of(made)
     warnings = (*fit_warnings(fits[0]), *out_of_range)
-    return ModelReconciliation(fits[0], other, (), (), notes, out_of_range, warnings)
+    return ModelReconciliation(
+        fits[0], other, (), (), notes, out_of_range, unconfirmed_in(made), warnings
+    )
 
 
 def _row(row: TableTrain, heard: LevelColumn, predicted: float, survey: Survey) -> TrainLevels:

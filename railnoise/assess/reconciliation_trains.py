@@ -7,6 +7,7 @@ from dataclasses import replace
 from railnoise.assess.measured import Measured, flaw
 from railnoise.assess.model_fit import Circumstances, TrainLevels
 from railnoise.assess.prediction import Level, train_length, train_level
+from railnoise.assess.prediction.working import Remarks
 from railnoise.assess.survey.model import Position, Survey
 from railnoise.core.decibel import energy_sum
 from railnoise.core.history import step, zone_of
@@ -22,9 +23,16 @@ _WHISTLED_SHARE = 0.1  # of the trains; fewer whistles than this are not a custo
 
 def remarks_of(levels: Sequence[Level]) -> tuple[tuple[str, ...], tuple[str, ...]]:
     """Return what some predictions assume, and where they leave the model's range, each once."""
-    notes = dict.fromkeys(text for each in levels for text in each.notes)
+    # Each one's last note names its own unconfirmed coefficients; one note names them all.
+    assumed = (text for each in levels for text in each.notes[: -1 if each.unconfirmed else None])
+    notes = Remarks([], dict.fromkeys(assumed), unconfirmed_in(levels)).notes()
     out_of_range = dict.fromkeys(text for each in levels for text in each.warnings)
-    return tuple(notes), tuple(out_of_range)
+    return notes, tuple(out_of_range)
+
+
+def unconfirmed_in(levels: Sequence[Level]) -> dict[str, float]:
+    """Return the unconfirmed coefficients that entered any of some predictions."""
+    return {name: value for each in levels for name, value in each.unconfirmed.items()}
 
 
 def passbys_of(measured: Measured) -> list[Event]:

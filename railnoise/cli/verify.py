@@ -43,7 +43,9 @@ def _blocks(outcome: "Verification") -> list[Block]:
         return [Paragraph(verdict), Bullets(lines)]
     unchanged = f"all {outcome.inputs} input files are unchanged"
     if outcome.verified:
-        return [Paragraph(f"Verified: {unchanged}, and all {outcome.values} values recompute.")]
+        verdict = f"Verified: {unchanged}, and all {outcome.values} values recompute."
+        scope = "Those are the values of results.json. The reports and tables are not compared."
+        return [Paragraph(verdict), Paragraph(scope)]
     count = len(outcome.differences)
     rows = [(each.key, str(each.stored), str(each.recomputed)) for each in outcome.differences]
     return [

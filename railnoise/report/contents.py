@@ -146,7 +146,9 @@ def _method(assessment: Assessment) -> list[Block]:
         "Leq is the steady level with the same energy as the sound measured; Lday, Lnight and "
         "Leq24 are the Leq of the day, the night and both. Ldn is Leq24 with 10 dB added at "
         "night. SEL (LAE) is an event's energy as if it came in one second. Lmax is the highest "
-        "level, and L10 the level exceeded 10 % of the time. All are A-weighted unless marked."
+        "level, and L10 the level exceeded 10 % of the time. All are A-weighted unless marked. "
+        "An event starts when it rises from the background; where a train is compared with a "
+        "model or a control point, its time is that of its arrival opposite the microphone."
     )
     return [Paragraph(general), Paragraph(terms)]
 

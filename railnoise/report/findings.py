@@ -1,17 +1,20 @@
 """The opening page: what was found, in plain words."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 
 from railnoise.assess.events import EventResults
 from railnoise.assess.extrapolation import RailLevels
+from railnoise.assess.impulses import Group, Impulses
 from railnoise.assess.prediction.stationary import StationaryLevels
 from railnoise.assess.reconciliation import ModelReconciliation
 from railnoise.assess.results import Assessment, Measurement, PositionResult
+from railnoise.assess.survey.model import Survey
 from railnoise.core.text import join, say
 from railnoise.report.cells import is_missing
 from railnoise.report.document import Block, Bullets, Column, Paragraph, Table
+from railnoise.report.language import Words
 from railnoise.report.sections.levels import time_words
 from railnoise.report.sections.rail_levels import level_cell
 from railnoise.report.sections.reconciliation import scatter_chart
@@ -20,6 +23,8 @@ from railnoise.report.sections.records import checklist_count
 _NAMES = ("Lday", "Lnight", "Leq24", "Ldn")
 # So that the page stays one page: measured and predicted positions in words, rows of the table.
 _MOST_MEASURED, _MOST_PREDICTED, _MOST_ROWS = 2, 3, 12
+_PAGE_INCHES, _LINE_INCHES, _LINE_LETTERS = 6.8, 0.185, 104  # less the page's fixed parts
+_LOWEST_PLOT, _TALLEST_PLOT = 2.3, 2.9  # inches
 _TYPES_DIFFER = 3.0  # dB between their biases, beyond which one mean would mislead
 
 
@@ -29,9 +34,9 @@ def findings_blocks(assessment: Assessment) -> list[Block]:
     receptors = [each for each in assessment.positions if not survey.is_control(each.keys)]
     measured = [each for each in receptors if each.measurement]
     unmeasured = [each for each in receptors if not each.measurement]
-    rows = {row.position: row for row in assessment.appraisal.extrapolations}
+    rows = {row.position: row for row in assessment.appraisal.extrapolations if row.periods}
     lines = [line for each in measured[:_MOST_MEASURED] for line in _measured(each)]
-    lines += [_predicted(each, rows.get(each.name)) for each in unmeasured[:_MOST_PREDICTED]]
+    lines += [_predicted(each, rows) for each in unmeasured[:_MOST_PREDICTED]]
     if rest := [each.name for each in (*measured[_MOST_MEASURED:], *unmeasured[_MOST_PREDICTED:])]:
         lines.append(say("The findings for {names} are in their sections.", names=join(rest)))
     closing = [checklist_count(assessment.checklist)]
@@ -43,12 +48,46 @@ def findings_blocks(assessment: Assessment) -> list[Block]:
         say("The Agency sets no noise limit, so this report gives no verdict of its own.")
     )
     blocks = [Bullets(lines), *_headline(assessment.positions), Paragraph(join(closing, " "))]
-    # With more positions the page is full; the plot is in each one's section too.
-    is_roomy = len(measured) == 1 and len(assessment.positions) <= 3
+    # The plot is in each position's section too, so a full page can do without it.
+    room = min(_room(survey, lines, blocks), _TALLEST_PLOT)
+    is_roomy = len(measured) == 1 and room >= _LOWEST_PLOT
     if is_roomy and (plot := scatter_chart(measured[0].reconciliation)):
-        room = 2.5 if survey.language == "fr" else 2.9  # inches; French takes more lines
-        blocks.append(replace(plot, height=min(plot.height, room)))
+        blocks.append(replace(plot, height=room))
     return blocks
+
+
+def _room(survey: Survey, lines: Sequence[str], blocks: Sequence[Block]) -> float:
+    """Return the inches that the opening page has left for a figure."""
+    words, text = Words(survey.language), survey.report
+    count = sum(math.ceil(len(words(line)) / _LINE_LETTERS) for line in lines)
+    count += sum(map(bool, (text.author, text.client, text.reference, text.issued)))
+    count += 2 * (len(survey.title or "") // (_LINE_LETTERS // 2))
+    count += sum(len(each.rows) + 4 for each in blocks if isinstance(each, Table))
+    return _PAGE_INCHES - _LINE_INCHES * count
+
+
+def _impulses(found: Impulses) -> Iterator[str]:
+    def counted(what: str, group: Group) -> str:
+        at_least = say("at least {count}", count=group.count)
+        return say(
+            "{what}: {count}, from {lowest:.0f} to {highest:.0f} dBAi.",
+            what=what,
+            count=at_least if found.count_is_minimum else group.count,
+            lowest=group.lowest,
+            highest=group.highest,
+        )
+
+    if found.rail and found.rail.count:
+        yield counted(say("Impulses during rail activity"), found.rail)
+    elif found.group.count:
+        yield counted(say("Impulses from any source"), found.group)
+        if found.rail:  # shunting that nobody has marked is among them
+            yield say("None is in a rail event or marked as rail.")
+    elif found.group.count is None:
+        yield say("The data cannot show impulses.")
+    else:
+        time = time_words(found.seconds)
+        yield say("No rail impulse was found in the {time} searched.", time=time)
 
 
 def character_findings(result: PositionResult) -> Iterator[str]:
@@ -56,37 +95,8 @@ def character_findings(result: PositionResult) -> Iterator[str]:
     if result.measurement is None:
         return
     character = result.measurement.character
-    group, spectrum = character.impulses.rail or character.impulses.group, character.spectrum
-    parts = []
-    if group.count:
-        count = (
-            say("at least {count}", count=group.count)
-            if character.impulses.count_is_minimum
-            else group.count
-        )
-        what = (
-            say("Impulses during rail activity")
-            if character.impulses.rail
-            else say("Impulses from any source")
-        )
-        parts.append(
-            say(
-                "{what}: {count}, from {lowest:.0f} to {highest:.0f} dBAi.",
-                what=what,
-                count=count,
-                lowest=group.lowest,
-                highest=group.highest,
-            )
-        )
-    else:
-        parts.append(
-            say("The data cannot show impulses.")
-            if group.count is None
-            else say(
-                "No rail impulse was found in the {time} searched.",
-                time=time_words(character.impulses.seconds),
-            )
-        )
+    spectrum = character.spectrum
+    parts = list(_impulses(character.impulses))
     low = {
         True: say("Low-frequency noise was found."),
         False: say("No low-frequency noise was found."),
@@ -96,8 +106,10 @@ def character_findings(result: PositionResult) -> Iterator[str]:
     if spectrum.tones:
         hertz = join([say("{value:.0f} Hz", value=tone.frequency) for tone in spectrum.tones[:5]])
         parts.append(say("Tones: {frequencies}.", frequencies=hertz))
-    if idling := sum(spell.seconds for spell in spectrum.idling.spells):
-        parts.append(say("Idling: {time}.", time=time_words(idling)))
+    if marked := sum(spell.seconds for spell in spectrum.idling.spells if spell.marked):
+        parts.append(say("Idling: {time}.", time=time_words(marked)))
+    if guessed := sum(spell.seconds for spell in spectrum.idling.spells if not spell.marked):
+        parts.append(say("Probable idling, not confirmed: {time}.", time=time_words(guessed)))
     yield say("{name}: {text}", name=result.name, text=join(parts, " "))
 
 
@@ -145,8 +157,7 @@ def _agreement(model: ModelReconciliation) -> str:
     if biases and max(biases.values()) - min(biases.values()) > _TYPES_DIFFER:
         types = [say("{type} {bias:+z.1f} dB", type=name, bias=by) for name, by in biases.items()]
         count = join([count, *types], "; ")
-    if model.out_of_range:
-        count = join([count, say("outside the model's range")], "; ")
+    count = join([count, *_doubts(model.out_of_range, model.unconfirmed)], "; ")
     return say(
         "Trains measured {difference} than {model} predicts ({metric}; {count}).",
         difference=_louder(stats.bias),
@@ -154,6 +165,13 @@ def _agreement(model: ModelReconciliation) -> str:
         metric=say("SEL") if fit.metric == "SEL" else fit.metric,
         count=count,
     )
+
+
+def _doubts(out_of_range: Sequence[str], unconfirmed: Mapping[str, float]) -> Iterator[str]:
+    if out_of_range:
+        yield say("outside the model's range")
+    if unconfirmed:
+        yield say("unconfirmed coefficients")
 
 
 def _time(measurement: Measurement) -> Iterator[str]:
@@ -237,20 +255,34 @@ def _by_subtraction(rail: EventResults) -> Iterator[str]:
         yield say("Its loudest day gives {level:.1f} dBA.", level=max(sure))
 
 
-def _predicted(result: PositionResult, row: RailLevels | None) -> str:
+def _predicted(result: PositionResult, rows: Mapping[str, RailLevels]) -> str:
     parts: list[str] = []
+    row = rows.get(result.name)
     if row and row.periods and math.isfinite(level := row.levels.get("Ldn", math.nan)):
         model = row.periods.title
         if row.basis == "calibrated":
             place = row.periods.calibrated_at
             model = say("{model}, calibrated at {name},", model=model, name=place)
+        made = row.made["Ldn"]
+        value = say("{level:.1f} dBA", level=level)
+        if doubts := list(_doubts(made.warnings, made.unconfirmed)):
+            value = say("{level} ({doubts})", level=value, doubts=join(doubts, "; "))
         parts.append(
             say(
-                "For the typical traffic, {model} predicts an Ldn of {level:.1f} dBA.",
+                "For the typical traffic, {model} predicts an Ldn of {level}.",
                 model=model,
-                level=level,
+                level=value,
             )
         )
+        # The measured Ldn is for other traffic, so it is not the one to compare this with.
+        if (there := rows.get(row.periods.calibrated_at or "")) and not there.reason:
+            parts.append(
+                say(
+                    "The same traffic gives {level:.1f} dBA at {name}.",
+                    level=there.levels["Ldn"],
+                    name=there.position,
+                )
+            )
     stationary = result.prediction.models.get("iso9613")
     if stationary and isinstance(levels := stationary.levels, StationaryLevels):
         parts.append(

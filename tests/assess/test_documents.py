@@ -74,6 +74,10 @@ def test_users_text_stays_text_in_every_document(run, make_survey, tmp_path):
     (positions,) = (sheet for sheet in book if sheet.title.endswith(" positions"))
     assert [cell.value for cell in positions[4]][2:4] == [30, 1.5]
 
+    agreement = next(sheet for sheet in book if sheet["C3"].value == "Bias (dB)")
+    bias, low, high = (cell.value for cell in agreement[4][2:5])
+    assert (low + high) / 2 == pytest.approx(bias, abs=0.011)  # numbers, not "-1.2 to +0.3"
+
     with (out / "tables/positions.csv").open(encoding="utf-8-sig") as file:
         assert list(csv.reader(file))[1][0] == f"'{NAMES}"
 

@@ -1,10 +1,13 @@
 """The opening page says what the data show, and what they do not."""
 
 import math
+import re
+
+import pytest
 
 import railnoise
 from railnoise.report.contents import build_report
-from railnoise.report.document import Section, Table
+from railnoise.report.document import Chart, Section, Table
 from railnoise.report.exports import named_blocks
 from railnoise.report.findings import findings_blocks
 
@@ -55,3 +58,36 @@ def test_a_control_point_is_brief_but_keeps_its_tables(make_survey):
     assert not any(isinstance(block, Section) for block in appendix.blocks)
     tables = {name: each for name, each, _ in named_blocks([appendix]) if isinstance(each, Table)}
     assert (tables["control-days"].place, tables["control-hours"].place) == ("body", "files")
+
+
+def test_a_carried_level_stands_beside_the_same_traffic_where_it_was_calibrated(make_survey):
+    far = "[[position]]\nname = 'Far'\ndistance = 600\nground = 'hard'"
+    text, _ = findings(make_survey(f"distance = 60\nground = 'hard'\n{far}", tables=TRAFFIC))
+    found = re.search(
+        r"Ldn of (\S+) dBA \(outside the model's range\)\. The same .* (\S+) dBA", text
+    )
+    assert float(found[2]) - float(found[1]) == pytest.approx(10)  # a line source, ten times as far
+    assert re.search(r"Kilde 67/130 predicts \([^)]*unconfirmed coefficients", text)
+
+
+def test_the_plot_gives_way_on_a_full_page(make_survey):
+    def has_plot(**keys):
+        blocks = findings_blocks(railnoise.assess(make_survey("distance = 30", **keys)))
+        return isinstance(blocks[-1], Chart)
+
+    assert has_plot()
+    assert not has_plot(name="The yard of the house on the corner, " * 20)
+
+
+def test_sound_that_nobody_has_marked_is_neither_hidden_nor_confirmed(tmp_path):
+    def row(second):
+        level, c_level = (57, 80) if 1200 <= second < 2400 else (40, 45)
+        impulse = 85 if second in (300, 600) else level
+        return f"2026-06-01 10:{second // 60:02}:{second % 60:02},{level},{c_level},{impulse}"
+
+    (tmp_path / "log.csv").write_text("\n".join(["Time,LAeq,LCeq,LAImax", *map(row, range(3600))]))
+    (tmp_path / "survey.toml").write_text("[[position]]\nname = 'A'\nfiles = 'log.csv'")
+    text, _ = findings(tmp_path / "survey.toml")
+    assert "2, from 85 to 85 dBAi. None is in a rail event" in text
+    assert "Probable idling, not confirmed" in text
+    assert "Idling:" not in text

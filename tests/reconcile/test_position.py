@@ -47,6 +47,9 @@ def test_a_planted_bias_is_recovered_per_train_and_per_period(day):
     keys = plain(result)
     assert [keys["steam"][key] for key in ("n", "bias", "rmse", "metric")] == [12, 3, 3, "SEL"]
     assert (keys["kilde"]["metric"], keys["kilde"]["measured_as"]) == ("Lmax", "LAFmax")
+    (note,) = (each for each in keys["kilde"]["notes"] if "unconfirmed" in each)
+    assert "lmax_speed = 30.5" in note
+    assert "leq_base = 50" in note
     steam = result["steam"]
     (today,) = steam.days
     assert (today.day.trains, today.night.trains) == (8, 4)
@@ -82,6 +85,28 @@ def test_excluded_trains_stay_out_of_both_sides():
     seen = steam.days[0].day
     assert (seen.trains, seen.omitted, seen.residual) == (6, 2, approx(3, abs=0.01))
     assert steam.typical[0].trains_seen == approx(8)
+
+
+@pytest.mark.parametrize("edge", [15, 16])
+def test_a_train_that_straddles_two_periods_is_shared(edge):
+    # It lasts 61 s at one level, and 21 s of that come before 22:00, or before 23:00.
+    trains = [Train(at(hours), "Freight", 2, 60, 70.0) for hours in (1, edge - 21 / 3600, 20)]
+    measured, rail = simulate(SURVEY, trains, 3.0)
+    steam = reconciled(SURVEY, measured)["steam"]
+    periods = (steam.days[0].day, steam.days[0].night) if edge == 15 else steam.typical[:2]
+    shares = ((1 + 21 / 61) / edge, (1 + 40 / 61) / (24 - edge))
+    expected = [steam.fit.trains[0].measured + 10 * math.log10(each / 3600) for each in shares]
+    assert [each.measured for each in periods] == approx(expected, abs=0.01)
+    if edge == 15:
+        assert [each.residual for each in periods] == approx([3, 3], abs=0.01)
+        assert [each.trains for each in periods] == [1, 2]
+        assert [rail.days[0].Lday, rail.days[0].Lnight] == approx(expected, abs=0.01)
+
+
+def test_no_bias_is_qualified_where_there_is_none(day):
+    faint = [replace(each, upper_bound=True) for each in day[0].events]
+    warnings = reconciled(SURVEY, replace(day[0], events=faint))["steam"].warnings
+    assert not any("bias" in each for each in warnings)
 
 
 def test_a_train_that_another_ran_into_is_left_out(day):
@@ -220,6 +245,16 @@ def test_scenarios_and_criteria(day, tmp_path):
         "measured-and-predicted-by-day",
         "level-against-distance",
     }
+
+
+def test_the_impacts_say_what_their_levels_leave_out(day):
+    shielded = WINDOW | {"barrier": {"distance": 8, "height": 6}}
+    survey = survey_with(position=[YARD, shielded], prediction={"years": 10})
+    growth, positions, *_ = appraisal_blocks(appraised(survey, day))
+    assert "are for today's traffic" in growth.text
+    (maxima,) = (each for each in positions.blocks[1].items if each.startswith("Window. Lmax"))
+    assert "open, hard ground" in maxima
+    assert "unconfirmed coefficients" in maxima
 
 
 def test_a_barrier_scenario_at_a_position_that_only_its_segment_places(day):

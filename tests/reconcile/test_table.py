@@ -143,3 +143,12 @@ def test_bad_input_is_explained(reconcile, text, options, message):
     done = reconcile(text, *options)
     assert (done.status, done.out) == (2, "")
     assert message in done.err
+
+
+def test_a_model_in_the_table_is_told_from_the_same_one_run_here(reconcile):
+    rows = "Freight,2,60,70,101,100\n" * 3 + "Freight,2,60,,101,100\n"
+    done = reconcile(f"type,locomotives,cars,speed,SEL,STEAM\n{rows}", "--distance", 30)
+    text = " ".join(done.out.split())
+    assert "STEAM as in the table, SEL: measured less predicted averages +1.0 dB over 4" in text
+    assert "Trains left out for STEAM, Kilde 67/130: 1. Neither the log" in text
+    assert "Train lengths are assumed" in text

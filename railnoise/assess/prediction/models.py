@@ -98,6 +98,7 @@ class Level:
     reason: str = ""
     notes: tuple[str, ...] = ()  # assumptions, and the unconfirmed coefficients that entered
     warnings: tuple[str, ...] = ()  # the case is outside the model's range
+    unconfirmed: Mapping[str, float] = field(default_factory=dict)
 
 
 def train_models(survey: Survey) -> tuple[Model, ...]:
@@ -233,6 +234,7 @@ def _seen(
 def _attempt(survey: Survey, position: Position, level: Callable[[Scene], float]) -> Level:
     with open_scene(survey, position) as scene:
         try:
-            return Level(level(scene), "", scene.remarks.notes(), tuple(scene.remarks.warnings))
+            found, said = level(scene), scene.remarks
+            return Level(found, "", said.notes(), tuple(said.warnings), said.unconfirmed)
         except Unavailable as error:
             return Level(math.nan, error.reason)

@@ -50,6 +50,7 @@ def appraisal_blocks(appraisal: Appraisal) -> list[Block]:
     if is_carried:
         positions = [_outdoors(rows), Bullets(_methods(rows)), *_chart(appraisal), _indoors(rows)]
     return [
+        *(Paragraph(text, "caution") for text in appraisal.warnings),
         Section(say("Rail levels at every position"), positions),
         Section(say("Scenarios"), list(_scenarios(appraisal))),
         Section(say("Criteria"), list(_criteria(appraisal))),
@@ -93,9 +94,15 @@ def _methods(rows: Sequence[RailLevels]) -> list[str]:
     carried = [row for row in rows if row.basis != "measured" and not row.reason]
     places: dict[str, list[str]] = {}
     for row in carried:
-        for what, carrier in ((say("Period levels"), row.periods), (say("Lmax"), row.maxima)):
+        for what, carrier, key in (
+            (say("Period levels"), row.periods, "Leq24"),
+            (say("Lmax"), row.maxima, "Lmax"),
+        ):
             if carrier:
-                how = say("{levels}: {how}", levels=what, how=_how(carrier))
+                limits = [*row.made[key].warnings]
+                if row.made[key].unconfirmed:
+                    limits.append(say("It rests on unconfirmed coefficients."))
+                how = say("{levels}: {how}", levels=what, how=join([_how(carrier), *limits], " "))
                 places.setdefault(how, []).append(row.position)
     texts: list[str] = [
         say("{positions}. {how}", positions=join(names), how=how) for how, names in places.items()

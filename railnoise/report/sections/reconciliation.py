@@ -30,6 +30,7 @@ _FACTORS = {
     "wind_direction": say("wind direction"),
     "date": say("date"),
 }
+_INTERVAL = (Column(say("95 % from")), Column(say("95 % to")))
 
 
 def reconciliation_blocks(result: Reconciliation, zone: str) -> list[Block]:
@@ -130,15 +131,11 @@ def _charts(
         yield Chart("level-against-distance", caption, by_distance, 0.9 + 2.2 * len(fits))
 
 
-def _interval(low: float, high: float) -> str | float:
-    return low if math.isnan(low) else say("{low:+z.1f} to {high:+z.1f}", low=low, high=high)
-
-
 def _agreements(result: Reconciliation) -> list[Table]:
     """Return a table for each model's own metric, with the notes once, and the other's after."""
     own, other = (
         [
-            _agreement(name, fit)
+            replace(_agreement(name, fit), notes=(*each.out_of_range, *each.notes) * is_own)
             for name, each in result.items()
             for fit in each.fits
             if fit.agreement.n and (fit is each.fit) == is_own
@@ -157,16 +154,15 @@ def _agreements(result: Reconciliation) -> list[Table]:
             "800 m. One position spans few decibels, which lowers the slope and the correlation."
         ),
     ]
-    own[-1] = replace(own[-1], notes=notes)
+    own[-1] = replace(own[-1], notes=[*own[-1].notes, *notes])
     return own + [replace(each, place="appendix") for each in other]
 
 
 def _agreement(name: str, fit: Fit) -> Table:
     def row(trains: str, stats: Agreement, found: Calibration | None) -> tuple[Any, ...]:
-        interval = _interval(stats.bias_low, stats.bias_high)
         errors = (stats.rmse, found.leave_one_out_rmse if found else None)
         line = (stats.slope, stats.correlation, stats.standard_error)
-        return (trains, stats.n, stats.bias, interval, *errors, *line)
+        return (trains, stats.n, stats.bias, stats.bias_low, stats.bias_high, *errors, *line)
 
     rows = [row(say("All"), fit.agreement, fit.calibration)]
     if fit.without_outliers:
@@ -179,7 +175,7 @@ def _agreement(name: str, fit: Fit) -> Table:
         Column(say("Trains")),
         Column("n"),
         Column(say("Bias (dB)")),
-        Column(say("95 % interval (dB)")),
+        *_INTERVAL,
         Column(say("RMSE (dB)")),
         Column(say("RMSE when calibrated (dB)")),
         Column(say("Slope"), 2),
@@ -206,11 +202,18 @@ def _left_out(fits: Sequence[Fit]) -> Iterator[str]:
     models: dict[str, list[str]] = {}
     for fit in fits:
         reasons = Counter(row.left_out for row in fit.trains if row.left_out)
-        counts = [say("{reason}: {count}", reason=why, count=n) for why, n in reasons.items()]
-        if counts:
-            models.setdefault(join(counts, "; "), []).append(fit.model)
+        phrases = [
+            say("{reason}: {count}", reason=why, count=n)
+            for why, n in reasons.items()
+            if not why.endswith(".")
+        ]
+        texts = [say("{reasons}.", reasons=join(phrases, "; "))] if phrases else []
+        # A model gives its reason as a whole sentence.
+        texts += [say("{count}. {why}", count=n, why=w) for w, n in reasons.items() if w[-1] == "."]
+        for text in texts:
+            models.setdefault(text, []).append(fit.model)
     for counted, names in models.items():
-        yield say("Trains left out for {models}: {reasons}.", models=join(names), reasons=counted)
+        yield say("Trains left out for {models}: {reasons}", models=join(names), reasons=counted)
 
 
 def _trends(fit: Fit) -> Iterator[str]:
@@ -255,15 +258,15 @@ def _calibration(fits: Sequence[Fit]) -> Table:
         Column("n"),
         Column(say("Offset for one train (dB)")),
         Column(say("Offset for a period (dB)")),
-        Column(say("95 % interval (dB)")),
+        *_INTERVAL,
     ]
     rows: list[tuple[Any, ...]] = [
         (
             *(fit.title, trains, found.n, found.offset),
             *(
-                (found.energy_offset, _interval(found.energy_offset_low, found.energy_offset_high))
+                (found.energy_offset, found.energy_offset_low, found.energy_offset_high)
                 if fit.metric == "SEL"
-                else (None, None)
+                else (None, None, None)
             ),
         )
         for fit in fits
@@ -307,6 +310,5 @@ def _trains(name: str, model: ModelReconciliation, fit: Fit, zone: str) -> Table
         columns,
         rows,
         zone,
-        notes=(*model.out_of_range, *model.notes),
         place="appendix" if fit is model.fit else "files",
     )

@@ -61,7 +61,7 @@ def _seen(name: str, model: ModelReconciliation) -> Table:
     note = say(
         "Leq of the same trains over the valid time of the same hours, 07:00 to 22:00 and 22:00 to "
         "07:00. Omitted trains, idling and yard work are on neither side. A period with no train "
-        "or too little valid time has no level."
+        "or too little valid time has no level. A train that straddles two periods is shared."
     )
     caption = say("{model}: levels for the traffic seen", model=model.fit.model)
     return Table(f"periods-seen-{name}", caption, columns, rows, notes=[note], place="appendix")
