@@ -293,3 +293,12 @@ def test_a_note_of_wet_ground_is_pointed_out(read):
     rows = "".join(f'2026-06-09 1{hour}:00,5,"{note}"\n' for hour, note in enumerate(notes))
     (station,) = read(f"time,Wind (km/h),Conditions\n{rows}")
     assert station.warnings[0].endswith("excluded by hand: 2 (lines 3, 4).")
+
+
+@pytest.mark.parametrize(
+    "header", ["Wind Speed, m/s (S/N: 12)", "Wind (m/s) (mast)", "Wind (2 min mean, m/s)"]
+)
+def test_a_unit_beside_a_remark_is_still_the_columns_own(header, read):
+    text = f'time,"Wind (gust, m/s)","{header}"\n2026-06-09 08:00,9,5\n'
+    (station,) = read(text, units=["km/h"])
+    assert station.values["wind_speed"] == approx([18])

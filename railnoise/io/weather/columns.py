@@ -60,6 +60,7 @@ _QUALIFIER = re.compile(
     r"avg|ave|average|mean|moy|moyenne|prevailing|air|ambient|out|outdoor|outside|ext|exterieure?"
     r"|amount|hourly|1h|at|du|de|la|l"
 )
+_NOT_THE_MEAN = {"gust", "gusts", "rafale", "rafales", "max", "high", "peak", "indoor", "inside"}
 _HEIGHT = re.compile(r"\b(a )?(10|[1-9]) ?m\b(?! s\b)")
 _TIME = re.compile(r"date|time|heure|hour|jour|day|horodat|valid|stamp|utc|^dt$|^ts$")
 _TIME_OF_DAY = re.compile(r"(local|obs)?(time|heure|hour)(locale?|ofday|hhmm(ss)?|[a-z]{3})?")
@@ -98,9 +99,14 @@ def _meanings(header: str) -> list[tuple[str, int, units.Unit | None]]:
         and any(quantity in {"precipitation", "rain"} for quantity, _ in _named(name))
     ]
     # What stands in brackets and is no unit of ours leaves the unit unknown, not the quantity.
-    if not found and (bare := re.sub(r"[(\[].*", "", header)) != header:
-        return [(quantity, 9, None) for quantity, _, _ in _meanings(bare)]
-    return found
+    bare, *notes = re.split(r"[(\[]", header)
+    if found or not notes or _NOT_THE_MEAN & {*units.words(" ".join(notes))}:
+        return found
+    keys = [units.key(each) for note in notes for each in re.split(r"[,;)\]]", note)]
+    return [
+        (quantity, 9, unit or next(filter(None, map(QUANTITIES[quantity].get, keys)), None))
+        for quantity, _, unit in _meanings(bare)
+    ]
 
 
 def _named(name: str) -> Iterator[tuple[str, int]]:
