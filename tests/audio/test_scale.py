@@ -106,3 +106,9 @@ def test_a_calibrators_second_level_is_warned_of(tmp_path, sound):
     history = metered(sound, full_scale=None, calibrator=tones)
     assert leq(history) == approx(70, abs=0.02)
     assert warned(history, "another steady tone", "+20.0 dB")
+
+
+@pytest.mark.parametrize(("full_scale", "is_doubted"), [(0, True), (55, True), (65, False)])
+def test_levels_that_no_site_has_cast_doubt_on_the_scale(sound, full_scale, is_doubted):
+    # The tone lies 50 dB under full scale.
+    assert warned(metered(sound, full_scale=full_scale), "hardly be calibrated") == is_doubted

@@ -24,6 +24,7 @@ from railnoise.core.paging import in_blocks, new_table, release
 from railnoise.core.text import join, say
 from railnoise.core.time import clock_text, seconds, span
 from railnoise.io.audio import byte_range
+from railnoise.io.meters.screening import USUAL
 from railnoise.measure.meter.faults import Clipping
 from railnoise.measure.meter.filters import bands_at
 from railnoise.measure.meter.levels import Meter, Rows, meter_rows, to_history
@@ -189,12 +190,24 @@ def _fault_warnings(table: Rows, errors: Sequence[InputError]) -> list[str]:
         say("{file} is left out, wholly or in part. {why}.", file=name, why=cause)
         for name, cause in causes.items()
     ]
-    lost, clipped, silence = 0.0, 0, 0.0
+    lost, clipped, silence, heard, unlikely = 0.0, 0, 0.0, 0, 0
     columns = (table[name] for name in ("LAeq", "duration", "overload", "silence"))
     for leqs, lengths, overloads, silent in in_blocks(*columns):
         lost += float(lengths.sum(where=np.isnan(leqs)))
         clipped += int(overloads.sum())
         silence += float(np.nansum(silent))
+        levels = leqs[np.isfinite(leqs)]
+        heard += levels.size
+        unlikely += int(((levels < USUAL[0]) | (levels > USUAL[1])).sum())
+    if unlikely > heard / 2:
+        warnings.append(
+            say(
+                "Most of the audio's levels lie outside {low:g} to {high:g} dB, so they can hardly "
+                "be calibrated. Check its scale and its channel.",
+                low=USUAL[0],
+                high=USUAL[1],
+            )
+        )
     if lost:
         warnings.append(say("{seconds:.1f} s of audio are unreadable and left out.", seconds=lost))
     if clipped:
