@@ -79,7 +79,7 @@ def _reconcile(
         if measured.trains is not None:
             days = seen_days(measured, exposures.trains, survey.day_rule())
         if survey.traffic:
-            typical = typical_periods(survey, position, measured, model.name, exposures.trains)
+            typical = typical_periods(survey, position, measured, model)
     notes, out_of_range = remarks_of(made)
     warnings = [*fit_warnings(own), *whistle_warnings(position, measured), *out_of_range]
     if own.reason and measured.trains is not None:

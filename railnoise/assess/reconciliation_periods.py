@@ -10,8 +10,9 @@ from numpy.typing import NDArray
 
 from railnoise.assess.measured import Measured
 from railnoise.assess.model_fit import TrainLevels
-from railnoise.assess.prediction import typical_level
-from railnoise.assess.reconciliation_trains import passbys_of
+from railnoise.assess.prediction import Model, typical_level
+from railnoise.assess.prediction.models import PeriodName
+from railnoise.assess.reconciliation_trains import has_crossing, passbys_of
 from railnoise.assess.survey.model import Position, Survey
 from railnoise.core.binning import exposure
 from railnoise.core.decibel import Floats, energy, energy_mean, mean_level
@@ -20,6 +21,7 @@ from railnoise.core.periods import DayRule, Periods, day_periods
 from railnoise.core.plain import PRECISE
 from railnoise.core.text import say
 from railnoise.core.time import seconds
+from railnoise.measure.event import Event
 from railnoise.measure.profile import is_covered, shortfall
 
 _MODEL_NIGHT = time(23)  # typical traffic is counted from 07:00 to 23:00 and from 23:00 to 07:00
@@ -59,6 +61,7 @@ class Typical:
     upper_bound: bool
     trains_seen: float  # in one whole period, at the rate of the valid time
     trains_typical: float
+    without_whistle: float  # the prediction, had no train whistled
     reason: str | None = None
 
 
@@ -125,14 +128,15 @@ def seen_days(
 
 
 def typical_periods(
-    survey: Survey, position: Position, measured: Measured, model: str, rows: Sequence[TrainLevels]
+    survey: Survey, position: Position, measured: Measured, model: Model
 ) -> tuple[Typical, ...]:
     """Return the day, the night and the 24 hours, from all of the survey's valid time."""
     rule = replace(survey.day_rule(), night_from=_MODEL_NIGHT)
     calendar, events = _calendar(measured, rule), passbys_of(measured)
     sound = [index for index, event in enumerate(events) if not event.excluded]
-    # A whistle that cannot be taken out stays in: leaving the train out would be worse.
-    exposures = energy([np.nan_to_num(rows[i].measured, nan=events[i].LAE) for i in sound])
+    whistles = model.whistles and has_crossing(position)
+    whistles = whistles and any(each.whistle for each in survey.traffic)
+    exposures = energy([_exposure_level(events[index], whistles) for index in sound])
     parts = []
     for name, daytime, hours in (("day", True, 16), ("night", False, 8)):
         pieces = [i for i, is_day in enumerate(calendar.periods.is_day) if is_day == daytime]
@@ -142,7 +146,8 @@ def typical_periods(
         share = valid / (3600 * hours)
         is_enough = is_covered(share, rule)
         heard = float(mean_level(shares @ exposures, valid if is_enough else 0.0))
-        expected = typical_level(survey, position, model, "day" if daytime else "night")
+        period: PeriodName = "day" if daytime else "night"
+        expected = typical_level(survey, position, model.name, period)
         count = sum(len(events[index].trains) or 1 for index in members)
         parts.append(
             Typical(
@@ -153,17 +158,26 @@ def typical_periods(
                 bool(shares @ [events[index].upper_bound for index in sound]),
                 count / share if is_enough else math.nan,
                 sum(getattr(each, name) for each in survey.traffic),
+                typical_level(survey, position, model.name, period, whistle=False).level,
                 expected.reason or (None if is_enough else shortfall(share, rule)),
             )
         )
     return (*parts, _whole_day(*parts))
 
 
+def _exposure_level(event: Event, with_whistle: bool) -> float:
+    """Return an SEL. A whistle that cannot be taken out stays: losing the train would be worse."""
+    if event.whistle and not with_whistle and not math.isnan(event.whistle.LAE_without):
+        return event.whistle.LAE_without
+    return event.LAE
+
+
 def _whole_day(day: Typical, night: Typical) -> Typical:
-    heard, expected = (
-        math.nan if np.isnan(pair).any() else float(energy_mean(pair, (16, 8)))
-        for pair in ((day.measured, night.measured), (day.predicted, night.predicted))
-    )
+    def whole(name: str) -> float:
+        pair = (getattr(day, name), getattr(night, name))
+        return math.nan if np.isnan(pair).any() else float(energy_mean(pair, (16, 8)))
+
+    heard, expected = whole("measured"), whole("predicted")
     return Typical(
         "24h",
         heard,
@@ -172,6 +186,7 @@ def _whole_day(day: Typical, night: Typical) -> Typical:
         day.upper_bound or night.upper_bound,
         day.trains_seen + night.trains_seen,
         day.trains_typical + night.trains_typical,
+        whole("without_whistle"),
         day.reason or night.reason,
     )
 

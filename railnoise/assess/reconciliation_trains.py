@@ -82,7 +82,8 @@ def whistle_warning(count: int, presumed: bool) -> str:
     return say(
         "The levels show few whistles or none, despite the crossing. Trains compared without one: "
         "{count}. Any that did whistle raise the bias; a whistle column (yes or no) beside each "
-        "train settles it.",
+        "train settles it. Levels for the typical traffic still have whistles, unless it says "
+        "whistle = false.",
         count=count,
     )
 

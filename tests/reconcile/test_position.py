@@ -21,6 +21,7 @@ from railnoise.report.exports import write_exports
 from railnoise.report.language import Words
 from railnoise.report.sections.appraisal import appraisal_blocks
 from railnoise.report.sections.reconciliation import reconciliation_blocks
+from railnoise.report.sections.reconciliation_periods import period_tables
 from tests.reconcile.surveys import FREIGHT, YARD, at, simulate, survey_with, typical_trains
 
 SURVEY = survey_with()
@@ -149,6 +150,25 @@ def test_whistles_are_on_both_sides_or_on_neither(day):
     assert apart.measured == 83
     assert "whistle" in mixed.left_out
     assert reconciled(SURVEY, measured)["steam"].fit.trains[0].measured == 96
+
+
+def test_the_typical_traffic_has_whistles_on_both_sides_or_on_neither():
+    measured, _ = simulate(SURVEY, typical_trains(), 0.0, has_log=False)
+    events = [  # each horn is as loud as its train
+        replace(e, LAE=e.LAE + 3.01, whistle=Whistle(e.start, e.end, 5, e.LAE, 97, 101, e.LAE, 83))
+        for e in measured.events
+    ]
+    measured, survey = (
+        replace(measured, events=events),
+        survey_with(position=[YARD | {"crossing": 20}]),
+    )
+    assert reconciled(SURVEY, measured)["steam"].typical[0].residual == approx(0, abs=0.01)
+    result = reconciled(survey, measured)
+    steam, kilde = result["steam"].typical[2], result["kilde"].typical[2]
+    assert steam.measured - kilde.measured == approx(3.01)  # Kilde predicts no whistle
+    assert steam.without_whistle == approx(kilde.measured, abs=0.01)
+    tables = {each.name: each for each in period_tables(result)}
+    assert tables["periods-typical-steam"].rows[2][-1] == steam.without_whistle < steam.predicted
 
 
 @pytest.mark.parametrize(("shown", "whistled"), [(0, 0), (1, 1), (2, 11)])

@@ -1,6 +1,7 @@
 """Measured against predicted levels of days and nights."""
 
 from dataclasses import replace
+from typing import Any
 
 from railnoise.assess.reconciliation import ModelReconciliation, Reconciliation
 from railnoise.core.text import say
@@ -74,7 +75,7 @@ def _typical(name: str, model: ModelReconciliation) -> Table:
         Column(say("Trains seen")),
         Column(say("Trains typical")),
     ]
-    rows = [
+    rows: list[tuple[Any, ...]] = [
         (
             *(_PERIODS[each.period], bounded(each.measured, each.upper_bound), each.predicted),
             *(bounded(each.residual, each.upper_bound), each.trains_seen),
@@ -82,6 +83,9 @@ def _typical(name: str, model: ModelReconciliation) -> Table:
         )
         for each in model.typical
     ]
+    if any(each.without_whistle < each.predicted for each in model.typical):
+        columns.append(Column(say("Predicted without whistles (dBA)")))
+        rows = [(*row, each.without_whistle) for row, each in zip(rows, model.typical, strict=True)]
     notes = [
         say("{period}: {reason}", period=_PERIODS[each.period], reason=each.reason)
         for each in model.typical[:2]
