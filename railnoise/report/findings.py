@@ -35,7 +35,7 @@ def findings_blocks(assessment: Assessment) -> list[Block]:
     measured = [each for each in receptors if each.measurement]
     unmeasured = [each for each in receptors if not each.measurement]
     rows = {row.position: row for row in assessment.appraisal.extrapolations if row.periods}
-    lines = [line for each in measured[:_MOST_MEASURED] for line in _measured(each)]
+    lines = [line for each in measured[:_MOST_MEASURED] for line in _measured(each, rows)]
     lines += [_predicted(each, rows) for each in unmeasured[:_MOST_PREDICTED]]
     if rest := [each.name for each in (*measured[_MOST_MEASURED:], *unmeasured[_MOST_PREDICTED:])]:
         lines.append(say("The findings for {names} are in their sections.", names=join(rest)))
@@ -113,7 +113,7 @@ def character_findings(result: PositionResult) -> Iterator[str]:
     yield say("{name}: {text}", name=result.name, text=join(parts, " "))
 
 
-def _measured(result: PositionResult) -> Iterator[str]:
+def _measured(result: PositionResult, rows: Mapping[str, RailLevels]) -> Iterator[str]:
     if result.measurement is None:
         return
     found = list(_time(result.measurement))
@@ -124,6 +124,8 @@ def _measured(result: PositionResult) -> Iterator[str]:
         yield say("{name}: {text}", name=result.name, text=join(found, " "))
         return
     found += [*_railway(result.measurement.rail), *_in_all(result.measurement)]
+    if math.isnan(result.measurement.rail.average.Ldn):
+        found += _typical(result.name, rows)
     yield say("{name}: {text}", name=result.name, text=join(found, " "))
     yield from character_findings(result)
     if (control := result.control) and control.reason:
@@ -255,34 +257,31 @@ def _by_subtraction(rail: EventResults) -> Iterator[str]:
         yield say("Its loudest day gives {level:.1f} dBA.", level=max(sure))
 
 
-def _predicted(result: PositionResult, rows: Mapping[str, RailLevels]) -> str:
-    parts: list[str] = []
-    row = rows.get(result.name)
-    if row and row.periods and math.isfinite(level := row.levels.get("Ldn", math.nan)):
-        model = row.periods.title
-        if row.basis == "calibrated":
-            place = row.periods.calibrated_at
-            model = say("{model}, calibrated at {name},", model=model, name=place)
-        made = row.made["Ldn"]
-        value = say("{level:.1f} dBA", level=level)
-        if doubts := list(_doubts(made.warnings, made.unconfirmed)):
-            value = say("{level} ({doubts})", level=value, doubts=join(doubts, "; "))
-        parts.append(
-            say(
-                "For the typical traffic, {model} predicts an Ldn of {level}.",
-                model=model,
-                level=value,
-            )
+def _typical(name: str, rows: Mapping[str, RailLevels]) -> Iterator[str]:
+    """Yield the Ldn of the typical traffic at a position, if a model gives one."""
+    row = rows.get(name)
+    if not (row and row.periods and math.isfinite(row.levels["Ldn"])):
+        return
+    model, place, made = row.periods.title, row.periods.calibrated_at, row.made["Ldn"]
+    if place:
+        model = say("{model}, calibrated at {name},", model=model, name=place)
+    level = say("{level:.1f} dBA", level=row.levels["Ldn"])
+    if doubts := list(_doubts(made.warnings, made.unconfirmed)):
+        level = say("{level} ({doubts})", level=level, doubts=join(doubts, "; "))
+    yield say(
+        "For the typical traffic, {model} predicts an Ldn of {level}.", model=model, level=level
+    )
+    # The measured Ldn is for other traffic, so it is not the one to compare this with.
+    if place != name and (there := rows.get(place or "")) and not there.reason:
+        yield say(
+            "The same traffic gives {level:.1f} dBA at {name}.",
+            level=there.levels["Ldn"],
+            name=place,
         )
-        # The measured Ldn is for other traffic, so it is not the one to compare this with.
-        if (there := rows.get(row.periods.calibrated_at or "")) and not there.reason:
-            parts.append(
-                say(
-                    "The same traffic gives {level:.1f} dBA at {name}.",
-                    level=there.levels["Ldn"],
-                    name=there.position,
-                )
-            )
+
+
+def _predicted(result: PositionResult, rows: Mapping[str, RailLevels]) -> str:
+    parts = list(_typical(result.name, rows))
     stationary = result.prediction.models.get("iso9613")
     if stationary and isinstance(levels := stationary.levels, StationaryLevels):
         parts.append(

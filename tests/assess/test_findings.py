@@ -70,6 +70,19 @@ def test_a_carried_level_stands_beside_the_same_traffic_where_it_was_calibrated(
     assert re.search(r"Kilde 67/130 predicts \([^)]*unconfirmed coefficients", text)
 
 
+def test_a_short_survey_gives_the_calibrated_ldn_outdoors_and_indoors(make_survey):
+    report = build_report(railnoise.assess(make_survey("distance = 30", tables=TRAFFIC)))
+    text = report.summary.blocks[0].items[0]
+    found = re.search(
+        r"cannot be given.* calibrated at Yard, predicts an Ldn of (\S+) dBA\.$", text
+    )
+    indoors = next(
+        each for name, each, _ in named_blocks(report.sections) if name == "levels-indoors"
+    )
+    row = next(each for each in indoors.rows if each[1:3] == ("Calibrated model", "windows closed"))
+    assert row[6] == pytest.approx(float(found[1]) - 27, abs=0.05)
+
+
 def test_the_plot_gives_way_on_a_full_page(make_survey):
     def has_plot(**keys):
         blocks = findings_blocks(railnoise.assess(make_survey("distance = 30", **keys)))

@@ -157,7 +157,8 @@ def _add_picture(word: WordFile, picture: Picture) -> None:
         io.BytesIO(picture.image.content), Inches(picture.image.width)
     )
     shape._inline.docPr.set("descr", picture.caption.text)
-    _add_caption(word, picture.caption)
+    spacing = _add_caption(word, picture.caption).paragraph_format
+    spacing.space_before, spacing.space_after = Pt(0), Pt(12)  # nearer its figure than the next
 
 
 def _add_caption(word: WordFile, caption: Caption) -> Paragraph:

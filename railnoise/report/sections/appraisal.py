@@ -57,8 +57,8 @@ def appraisal_blocks(appraisal: Appraisal) -> list[Block]:
     ]
 
 
-def _columns(first: str, second: str) -> list[Column]:
-    return [Column(first), Column(second), *map(Column, _DESCRIPTORS.values())]
+def _columns(*first: str) -> list[Column]:
+    return [Column(each) for each in (*first, *_DESCRIPTORS.values())]
 
 
 def _cells(row: RailLevels, levels: Mapping[str, float]) -> list[float | Bound | None]:
@@ -159,11 +159,9 @@ def _chart(appraisal: Appraisal) -> Iterator[Chart]:
 
 
 def _indoors(rows: Sequence[RailLevels]) -> Table:
-    # A measured position has its own row, so its model's is not repeated indoors.
-    first = {row.position: row for row in reversed(rows)}
     cells = [
-        (row.position, _WINDOWS[windows], *_cells(row, levels))
-        for row in reversed(first.values())
+        (row.position, _BASES[row.basis], _WINDOWS[windows], *_cells(row, levels))
+        for row in rows
         for windows, levels in (("open", row.windows_open), ("closed", row.windows_closed))
     ]
     note = say(
@@ -172,10 +170,9 @@ def _indoors(rows: Sequence[RailLevels]) -> Table:
         opened=WINDOWS_OPEN,
         closed=WINDOWS_CLOSED,
     )
-    notes = [note, say("The outdoor level is the measured one, where there is one.")]
-    columns = _columns(say("Position"), say("Indoors"))
+    columns = _columns(say("Position"), say("Basis"), say("Indoors"))
     return Table(
-        "levels-indoors", say("Estimated rail levels indoors (dBA)"), columns, cells, notes=notes
+        "levels-indoors", say("Estimated rail levels indoors (dBA)"), columns, cells, notes=[note]
     )
 
 
