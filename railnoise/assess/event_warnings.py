@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from railnoise.core.decibel import mean_level
 from railnoise.core.history import step
 from railnoise.core.records import Marker
 from railnoise.core.text import say
@@ -46,6 +47,7 @@ def event_warnings(
         yield from _ambient(results)
     if results.method == "events":
         yield from _events(results, markers)
+        yield from _loud_hours(results, markers)
         yield from _few_trains(results, markers)
         yield from _log(results)
         yield from _sums(results)
@@ -114,6 +116,24 @@ def _events(results: "EventResults", markers: Sequence[Marker]) -> Iterator[str]
             "Probable idling ({minutes:.0f} min) is not in the rail-only levels. If it was a "
             "locomotive, mark it as idling in a marker file.",
             minutes=sum(event.duration for event in idling) / 60,
+        )
+
+
+def _loud_hours(results: "EventResults", markers: Sequence[Marker]) -> Iterator[str]:
+    """A sound that lasts becomes the background, and so is in no list of events."""
+    ledger, denied = results.accounts.ledger, [each for each in markers if each.label == "not rail"]
+    quiet = mean_level(ledger.quiet, ledger.quiet_seconds)
+    count = 0
+    for cell in np.flatnonzero(np.isfinite(quiet)):
+        start, end = ledger.edges[cell : cell + 2]
+        if not any(each.start < end and start < each.end for each in denied):
+            count += quiet[cell] >= np.nanmin(quiet[max(0, cell - 2) : cell + 3]) + _CLEAR
+    if count:
+        yield say(
+            "Hours whose ambient sound is {rise:.0f} dB above that of an hour nearby: {count}. A "
+            "sound that lasts over 20 minutes counts as ambient: if it was the railway's, mark it.",
+            rise=_CLEAR,
+            count=int(count),
         )
 
 

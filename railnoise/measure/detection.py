@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 from scipy.ndimage import median_filter
 
-from railnoise.core.decibel import Floats
+from railnoise.core.decibel import Floats, decibels, energy
 from railnoise.measure.sound import AUDIBLE, Sound, median_of_three
 from railnoise.measure.trace import Span, Trace, runs
 
@@ -15,6 +15,7 @@ STILL_HEARD = 3.0  # dB above the background: a lull that stays up so far is not
 
 _QUIET_CARS = 120  # s within one long train at a low, even level
 _QUIETER = 20.0  # dB, at most, by which those cars are quieter than the rest
+_LOST = 300  # s of missing time within one train
 _LOUD = 10.0  # dB above the background
 _TAIL = 90  # s, at most, on each side
 
@@ -62,12 +63,33 @@ def part_trains(sound: Sound, *, surely: bool) -> Iterator[Sound]:
             is_between = is_deep and pause > longest + 10 and width > 0.6 * pause
         else:
             is_plain = width >= 12 or (width >= 5 and depth >= 15)
-            is_between = is_plain and not (pause <= WARNING and _is_horn(before, after))
+            is_between = (
+                is_plain
+                and not (pause <= WARNING and _is_horn(before, after))
+                and not _holds_vehicles(before, after)
+            )
         if is_between:
             yield from part_trains(before, surely=surely)
             yield from part_trains(after, surely=surely)
             return
     yield sound
+
+
+def _holds_vehicles(before: Sound, after: Sound) -> bool:
+    """Tell whether a lull has over twice the energy that a fading and a coming train would give.
+
+    How a train comes and fades here is seen at the outer ends of the two.
+    """
+    level, levels = min(before.body, after.body) - 3, before.trace.levels
+    (opens, stops), (resumes, closes) = before.reach(level), after.reach(level)
+    pause = min(resumes - stops, QUIET_STRETCH)
+    if pause < 4:
+        return True  # no more than the cars between two locomotives or horns
+    if opens < pause or closes + pause > levels.size:
+        return False
+    tails = energy(levels[closes : closes + pause]) + energy(levels[opens - pause : opens])
+    both = np.sort(decibels(tails))[pause // 10]
+    return bool(np.median(levels[after.first - 2 : after.first + 3]) > both + 3)
 
 
 def with_tails(sound: Sound, background: float, room: Span) -> Span:
@@ -93,7 +115,8 @@ def with_tails(sound: Sound, background: float, room: Span) -> Span:
 def _lulls(sound: Sound, least_depth: float) -> Iterator[tuple[int, float, int]]:
     """Yield each dip's lowest cell, its depth and its width in seconds, deepest first.
 
-    A dip with a level floor above the background is a run of quiet cars, and is left out.
+    A dip with a level floor above the background is a run of quiet cars, and is left out, as is
+    a gap in the log.
     """
     if sound.lasts < 12:
         return
@@ -105,7 +128,8 @@ def _lulls(sound: Sound, least_depth: float) -> Iterator[tuple[int, float, int]]
         depth = float(depths[lowest])
         walls = np.flatnonzero(smooth > smooth[lowest] + 2 / 3 * depth)
         opens, closes = walls[walls < lowest][-1] + 1, walls[walls > lowest][0]
-        if not _is_quiet_cars(smooth[opens:closes], sound.background, brim[lowest]):
+        is_heard = sound.trace.seconds[sound.first + lowest] > 0
+        if is_heard and not _is_quiet_cars(smooth[opens:closes], sound.background, brim[lowest]):
             yield sound.first + lowest, depth, int(closes - opens)
         depths[opens:closes] = 0
 
@@ -124,7 +148,9 @@ def _is_quiet_cars(levels: Floats, background: float, brim: float) -> bool:
 def _reach_back(earlier: Sequence[tuple[Sound, bool]], sound: Sound, anchored: bool) -> int:
     """Return how many of the latest sounds belong with this one, lesser ones between included."""
     for back, (other, is_train) in enumerate(reversed(earlier), start=1):
-        gap = sound.first - other.last
+        gap = sound.trace.seconds_between(other.last, sound.first)
+        if anchored and is_train and gap <= _LOST and _is_interrupted(other, sound):
+            return back
         if gap > _QUIET_CARS:
             break
         if anchored and is_train and gap > WARNING and _is_bridged(other, sound):
@@ -145,6 +171,13 @@ def _reach_back(earlier: Sequence[tuple[Sound, bool]], sound: Sound, anchored: b
     return 0
 
 
+def _is_interrupted(one: Sound, other: Sound) -> bool:
+    """Tell whether the log stops while a train passes, and resumes while one still does."""
+    if one.last == other.first or one.trace.seconds[one.last : other.first].any():
+        return False
+    return bool(one.smooth[-1] >= one.body - 6 and other.smooth[0] >= other.body - 6)
+
+
 def _is_bridged(one: Sound, other: Sound) -> bool:
     """Tell whether quiet cars lead from one part of a long train to the next."""
     between = one.trace.levels[one.last : other.first]
@@ -153,7 +186,7 @@ def _is_bridged(one: Sound, other: Sound) -> bool:
     return is_long and _is_quiet_cars(between, background, brim)
 
 
-def _belongs(part: Sound, train: Sound, gap: int, part_is_train: bool) -> bool:
+def _belongs(part: Sound, train: Sound, gap: float, part_is_train: bool) -> bool:
     if gap <= 3:
         return part.background + part.rise >= train.body - 6 and part.last - part.first > 1
     # A lull is short beside the train that it lies in; two short trains in a minute stay two.

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Literal
 
+from railnoise.core.plain import HIDDEN
 from railnoise.core.records import Train
 from railnoise.core.time import Instant
 from railnoise.measure.background import Status
@@ -64,6 +65,7 @@ class Event:
     cut: bool = False  # by a gap, or by either end of the measurement
     crowded: bool = False  # another train was heard with it
     overload: bool = False
+    marked: bool = field(default=False, metadata=HIDDEN)  # the verdict is a marker's
     excluded: tuple[str, ...] = ()  # why some or all of its time is left out
     trains: tuple[Train, ...] = ()  # its lines in the train log
     whistle: Whistle | None = None

@@ -15,6 +15,7 @@ from railnoise.measure.whistle import under_blasts
 
 _MAXIMA = ("LAFmax", "LASmax", "LAmax", "LAF", "LAS")
 _MINIMA = ("LAFmin", "LASmin", "LAmin", "LAF", "LAS")
+_NO_RIVAL = 10.0  # dB; a row whose Leq is this far from an extreme is taken not to hold a greater
 
 
 @dataclass(frozen=True)
@@ -23,6 +24,7 @@ class Rows:
 
     starts: Instants
     durations: Floats
+    levels: Floats  # LAeq
     overload: Mask
     extremes: dict[str, Floats]
     bands: Sequence[float]
@@ -40,6 +42,7 @@ def rows_of(history: History) -> Rows:
     return Rows(
         starts(history),
         durations(history),
+        history["LAeq"].values,
         history["overload"].values,
         {name: history[name].values for name in (*_MAXIMA, *_MINIMA) if name in history},
         history["band"].values.tolist() if has_bands else (),
@@ -163,6 +166,10 @@ def _extreme(trace: Trace, rows: Rows, span: Span, sign: int) -> tuple[float, st
         is_fine = name.endswith(("max", "min")) or trace.step <= (0.13 if name == "LAF" else 1)
         if is_fine and not np.isnan(values).all():
             row = int(np.nanargmax(sign * values))
+            # A recording beside a log may give the level for only a few seconds of the event.
+            others = rows.levels[part][np.isnan(values)]
+            if (sign * (values[row] - others) < _NO_RIVAL).any():
+                continue
             metric = name.removesuffix("max").removesuffix("min") + ("max" if sign > 0 else "min")
             return float(values[row]), metric, max(rows.starts[part][row], trace.edges[first])
     logged = np.where(trace.seconds[first:last] > 0, sign * trace.levels[first:last], -np.inf)

@@ -18,7 +18,7 @@ from railnoise.measure.marking import Finding, marked_spans
 from railnoise.measure.matching import passage_seconds
 from railnoise.measure.sound import Sound
 from railnoise.measure.trace import Span, Trace, runs
-from railnoise.measure.whistle import find_blasts, under_blasts
+from railnoise.measure.whistle import find_blasts, hides_arrival, signal_span, under_blasts
 
 _MOST_HIDDEN = 0.25
 _SHORT_TRAIN = 20  # s; the levels time a longer one better than a guessed speed does
@@ -61,7 +61,7 @@ def make_events(
         around = quiet[bool(idling[sum(finding.span) // 2])]
         background = level_around(trace.levels, around if around.size else quiet[False], *cells)
         event = _event(trace, rows, finding, cells, background, whistles, has_log)
-        events.append(replace(event, crowded=crowded))
+        events.append(replace(event, crowded=crowded, marked=finding.marked))
     untaken = ~trace.mask(spans)
     for is_marked, cells_of in ((True, marked_idling), (False, idling & ~marked_idling)):
         for cells in runs(cells_of & untaken & logged):
@@ -210,6 +210,12 @@ def _whistle(
     whistle = replace(measure_whistle(trace, rows, cells, blasts, background), marked=bool(own))
     # What lies under a blast is not measured, so it must be a small part of the train.
     hidden = sum(energy(rest[opens:closes]).sum() for opens, closes in blasts)
-    if not is_whole or hidden > _MOST_HIDDEN * energy(rest).sum():
+    if not own:
+        # Nor is it known whether the rest of the signal's time is horn or train.
+        between = energy(rest[slice(*signal_span(levels, blasts))]).sum() - hidden
+        hidden += between
+        if between > _MOST_HIDDEN * energy(whistle.LAE):
+            whistle = replace(whistle, LAE=np.nan, LAeq=np.nan)
+    if not is_whole or hides_arrival(rest, blasts) or hidden > _MOST_HIDDEN * energy(rest).sum():
         whistle = replace(whistle, LAE_without=np.nan, Lmax_without=np.nan)
     return whistle, passage

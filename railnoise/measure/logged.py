@@ -16,6 +16,7 @@ from railnoise.measure.sound import Sound
 
 _FAINTEST = -12.0  # dB short of standing out as a train; a line of the log can make up for that
 _QUIETEST = 15.0  # dB under the site's quieter logged trains
+_SHORTER = 0.8  # of the time from a line's length and speed, which are both estimates
 
 
 def match_log(
@@ -83,11 +84,22 @@ def _parts(finding: Finding) -> list[Finding]:
 
 def _regrouped(parts: Sequence[Finding]) -> Iterator[Finding]:
     """Put a sound's parts together again, but for each further one that has a line of its own."""
-    heads = [index for index, part in enumerate(parts) if part.trains][1:]
+    lined = [index for index, part in enumerate(parts) if part.trains]
+    heads = [
+        index
+        for earlier, index in pairwise(lined)
+        if not _outlasts(parts[earlier].trains, parts[0].sound, parts[index].sound)
+    ]
     for first, last in pairwise([0, *heads, len(parts)]):
         own = parts[first:last]
         sound = Sound(own[0].sound.trace, own[0].sound.first, own[-1].sound.last)
         yield replace(own[0], sound=sound, trains=sum((part.trains for part in own), ()))
+
+
+def _outlasts(lines: Sequence[Train], first: Sound, later: Sound) -> bool:
+    """Tell whether a logged train, even if it came first, was still passing as `later` began."""
+    passing = max(passage_seconds(each) if each.speed else 0.0 for each in lines)
+    return bool(_SHORTER * passing > later.passage[0] - first.passage[0])
 
 
 def _joined(findings: Sequence[Finding]) -> list[Finding]:
@@ -108,7 +120,9 @@ def _joined(findings: Sequence[Finding]) -> list[Finding]:
 
 def _is_one(first: Finding, second: Finding) -> bool:
     lines, one, other = first.trains + second.trains, first.sound, second.sound
-    if len(lines) != 1 or other.first - one.last > QUIET_STRETCH or first.marked or second.marked:
+    if len(lines) != 1 or first.marked or second.marked:
+        return False
+    if one.trace.seconds_between(one.last, other.first) > QUIET_STRETCH:
         return False
     if not (first.verdict.is_train and second.verdict.is_train):
         return False

@@ -38,6 +38,10 @@ class Trace:
         last = int(np.searchsorted(self.edges, stretch.end))
         return min(max(first, 0), self.levels.size), min(last, self.levels.size)
 
+    def seconds_between(self, first: int, last: int) -> float:
+        """Return the time from one edge to another: a long gap has fewer cells than seconds."""
+        return float((self.edges[last] - self.edges[first]) / SECOND)
+
     def mask(self, spans: Iterable[Span]) -> Mask:
         """Return which cells lie in any of the spans."""
         inside = np.zeros(self.levels.size, dtype=bool)

@@ -35,6 +35,9 @@ def find_blasts(levels: Floats) -> tuple[list[Span], bool]:
         )
         for stop in ends[(ends > onset) & (ends <= onset + longest)].tolist():
             part = levels[onset:stop]
+            # A whole signal grows until its train arrives. What has sunk again is the train.
+            if part.size > _PAUSE and part[-4:].max() < part.max() - _JUMP:
+                break
             if np.quantile(part[1:-1] if part.size > 3 else part, 0.25) >= _JUMP + max(
                 levels[onset - 1], levels[stop]
             ):
@@ -57,6 +60,24 @@ def find_blasts(levels: Floats) -> tuple[list[Span], bool]:
     return blasts, not (
         levels[np.minimum(strays + 1, levels.size - 1)] >= max(train, tops[-1])
     ).any()
+
+
+def signal_span(levels: Floats, blasts: list[Span]) -> Span:
+    """Return the cells that the signal may fill: not all of its blasts are told apart."""
+    onsets, first = _jumps(levels)[0], blasts[0][0]
+    return int(onsets[onsets >= first - _LONGEST].min(initial=first)), blasts[-1][1]
+
+
+def hides_arrival(rest: Floats, blasts: list[Span]) -> bool:
+    """Tell whether the train came up to its level under a blast, which then hides its locomotive.
+
+    `rest` is the levels without the blasts.
+    """
+    return any(
+        last < rest.size and rest[last] >= max(rest[:first].max() + _JUMP, rest.max() - _ABOVE)
+        for first, last in blasts
+        if first
+    )
 
 
 def _jumps(levels: Floats) -> tuple[NDArray[np.intp], Mask]:

@@ -260,9 +260,32 @@ def test_long_trains_with_silence_between_are_two():
 
 def test_trains_parted_at_what_may_be_a_quiet_stretch_are_crowded():
     scene = Scene().block(1000, 150, 85).block(1180, 60, 85)
-    scene.energy[1150:1180] += 10 ** (np.abs(np.linspace(-20, 20, 30)) / 10 + 5.5)
+    fading = 10 ** (np.linspace(80, 30, 30) / 10)
+    for end in (1150, 1240):
+        scene.energy[end : end + 30] += fading
+    for start in (1000, 1180):
+        scene.energy[start - 30 : start] += fading[::-1]
     events = rail(find_passbys(scene.history(), trains=[line(1000), line(1200)]))
     assert [event.crowded for event in events] == [True, True]
+
+    # 4 km at 60 km/h take 240 s: the lull is within that train, and the other one met it.
+    lines = [line(1000, length=4000, speed=60), line(1200)]
+    (event,) = rail(find_passbys(scene.history(), trains=lines))
+    assert (len(event.trains), event.crowded) == (2, True)
+
+
+def test_the_cars_between_two_locomotives_do_not_part_trains_that_meet():
+    scene = Scene().block(1000, 200, 68).point(1005, 85, 2).point(1050, 85, 2)
+    (event,) = rail(find_passbys(scene.history(), trains=[line(1000), line(1070)]))
+    assert len(event.trains) == 2
+
+
+def test_a_lull_louder_than_the_trains_tails_does_not_part_them():
+    scene = Scene().block(1000, 150, 85).block(1180, 60, 85)
+    scene.energy[1150:1180] += 10 ** (np.abs(np.linspace(-20, 20, 30)) / 10 + 5.5)
+    (event,) = rail(find_passbys(scene.history(), trains=[line(1000), line(1200)]))
+    assert (len(event.trains), event.crowded) == (2, True)
+    assert approx(85 + lg(210), abs=0.05) == event.LAE
 
 
 def test_short_recording_has_a_background():
@@ -289,3 +312,58 @@ def test_two_lines_part_two_trains_at_a_brief_deep_lull():
     scene = Scene().block(1020, 30, 84).block(1056, 15, 78)
     events = rail(find_passbys(scene.history(), trains=[line(1020), line(1056)]))
     assert [event.LAE for event in events] == approx([84 + lg(30), 78 + lg(15)], abs=0.02)
+
+
+@pytest.mark.parametrize("trains", [None, [line(1000)]])
+def test_a_train_is_one_event_across_a_gap_in_the_log(trains):
+    history = without(Scene().block(1000, 300, 80).history(), [out(1100, 1200)])
+    (event,) = find_passbys(history, trains=trains).events
+    assert (event.rail, event.cut) == (True, True)
+    assert approx(80 + lg(200), abs=0.02) == event.LAE
+
+
+@pytest.mark.parametrize("trains", [None, [line(1000)]])
+def test_trains_hours_apart_are_not_joined_across_a_gap(trains):
+    scene = Scene(3 * HOUR).block(1000, 300, 80).block(8000, 300, 80)
+    events = find_passbys(without(scene.history(), [out(1200, 8100)]), trains=trains).events
+    assert [event.LAE for event in events] == approx([80 + lg(200)] * 2, abs=0.02)
+
+
+@pytest.mark.parametrize(
+    ("recorded", "expected"), [((995, 1005), (90, "LAeq,1s")), ((999, 1201), (92, "LAFmax"))]
+)
+def test_a_maximum_known_for_part_of_a_train_does_not_stand_for_it(recorded, expected):
+    scene = Scene().block(1000, 100, 80).block(1100, 100, 90)
+    fast = np.full(HOUR, np.nan)
+    fast[slice(*recorded)] = scene.levels()[slice(*recorded)] + 2
+    (event,) = find_passbys(scene.history(LAFmax=fast)).events
+    assert (round(event.Lmax, 1), event.Lmax_metric) == expected
+
+
+def test_no_level_without_a_whistle_that_hides_the_locomotive():
+    scene = Scene().block(1000, 100, 75).block(997, 3, 88).block(995, 5, 100)
+    (event,) = rail(find_passbys(scene.history()))
+    assert event.whistle.Lmax == approx(100.3, abs=0.1)
+    assert np.isnan([event.whistle.LAE_without, event.whistle.Lmax_without]).all()
+
+
+def test_no_level_without_a_whistle_whose_first_blasts_run_together():
+    # The first 14 s of the signal have more energy than the train, and no pause that shows.
+    scene = Scene().block(978, 14, 78).block(992, 3, 94).block(995, 1, 79).block(996, 8, 79)
+    scene.block(1004, 30, 72)
+    (event,) = rail(find_passbys(scene.history()))
+    assert event.whistle.Lmax == approx(94, abs=0.1)
+    assert np.isnan(event.whistle.LAE_without)
+
+
+def test_a_locomotive_and_its_cars_are_no_part_of_the_whistle():
+    scene = Scene().block(994, 5, 76).block(999, 4, 93).block(1003, 12, 82).block(1015, 100, 70)
+    scene.block(985, 7, 68)
+    (event,) = rail(find_passbys(scene.history()))
+    assert event.whistle is None or second_of(event.whistle.end) <= 1003
+
+
+@pytest.mark.parametrize(("markers", "count"), [([], 1), ([mark(4000, 5500, "not rail")], 0)])
+def test_a_loud_sound_too_long_to_be_an_event_is_pointed_out(markers, count):
+    results = find_events(Scene(4 * HOUR).block(4000, 1500, 72).history(), markers=markers)
+    assert sum("an hour nearby: 1." in each for each in results.warnings) == count
