@@ -89,7 +89,7 @@ def suggest_impulsive(group: Group) -> tuple[Suggestion, ...]:
 def suggest_spectral(spectrum: Spectrum, source: Sequence[Period]) -> tuple[Suggestion, ...]:
     """Suggest the tonal and the low-frequency adjustment for the periods that are the source's."""
     suggestions = []
-    tonal = [each for each in source if each.tonal_bands]
+    tonal = [each for each in source if each.tonal_bands or each.tones_between_bands]
     evidence = []
     if spectrum.tones:
         names = [say("{hertz:.0f}", hertz=each.frequency) for each in spectrum.tones[:5]]

@@ -33,7 +33,7 @@ from railnoise.core.time import Instant, Stretch, seconds
 from railnoise.measure.adjustments import low_frequency_adjustment
 from railnoise.measure.event import Kind
 from railnoise.measure.low_frequency import LowFrequency, low_frequency, typical_spectrum
-from railnoise.measure.tones import band_tones
+from railnoise.measure.tones import band_tones, tones_between_bands
 
 _MOST_TONES = 20  # from audio; horns and birds would fill pages
 _UNDATED = say("Idling cannot be given by the hour without the recording's start time.")
@@ -52,6 +52,7 @@ class Tone:
     level: float = nan  # A-weighted; this and the next two only from audio
     audibility: float = nan
     seconds: float = nan  # of the analysed audio in which it is audible
+    between_bands: bool = False  # `band` is the edge between two, and `band_level` their sum
 
 
 @dataclass(frozen=True)
@@ -65,6 +66,7 @@ class Period:
     low_frequency: LowFrequency
     low_frequency_adjustment: float  # ANSI S12.9 Part 4; NaN where it does not apply
     tonal_bands: tuple[float, ...] | None
+    tones_between_bands: tuple[float, ...]  # Hz
     bands: Mapping[float, float] = field(metadata=HIDDEN)
     night_share: float = field(metadata=HIDDEN)  # of its time
 
@@ -113,7 +115,8 @@ def assess_spectrum(
     period = partial(_period, valid, events.rule)
     whole = period(over)
     heard = narrow_band(inputs.recordings, options, events.excluded, progress)
-    tones, centres = _tones(whole.bands, heard), list(whole.bands)
+    samples = () if whole.bands else tuple(map(period, _sampled(valid)))
+    tones, centres = _tones(whole, samples, heard), list(whole.bands)
     octaves = zip(*to_octaves(centres, list(whole.bands.values())), strict=True) if centres else ()
     hours: list[Period] = []
     by_event: list[EventPeriod] = []
@@ -136,7 +139,7 @@ def assess_spectrum(
         narrow_band=heard,
         hours=tuple(each for each in hours if each.seconds),
         events=tuple(each for each in by_event if each.period.seconds),
-        samples=() if whole.bands else tuple(map(period, _sampled(valid))),
+        samples=samples,
         idling=assess_idling(events, markers) if is_dated else Idling((), (), _UNDATED),
         warnings=(),
         whole=whole,
@@ -157,6 +160,7 @@ def _period(valid: History, rule: DayRule, stretch: Stretch) -> Period:
         tests,
         low_frequency_adjustment(level, tests.C_minus_A, tests.LLF),
         None if tones is None else tuple(each.band for each in tones),
+        tuple(each.band for each in tones_between_bands(bands)),
         bands,
         _night_share(stretch, zone_of(valid), rule),
     )
@@ -172,23 +176,32 @@ def _sampled(valid: History) -> Sequence[Stretch]:
     return flagged(valid, ~np.isnan(valid[BANDS].values).all(axis=1)) if BANDS in valid else ()
 
 
-def _tones(bands: Mapping[float, float], heard: NarrowBand | None) -> tuple[Tone, ...] | None:
+def _tones(
+    whole: Period, samples: Sequence[Period], heard: NarrowBand | None
+) -> tuple[Tone, ...] | None:
     """Return one entry for each tone, whichever tests found it, the most prominent first."""
-    by_band = band_tones(bands)
-    if by_band is None and heard is None:
+    found = [tone for each in (whole, *samples) for tone in _by_band(each.bands)]
+    if not found and whole.tonal_bands is None and heard is None:
         return None
-    left, tones = list(by_band or ()), []
+    found.sort(key=lambda tone: tone.excess)
+    left, tones = list({tone.band: tone for tone in found}.values()), []
     length = heard.seconds / heard.spectra if heard else nan
     for each in heard.tones[:_MOST_TONES] if heard else ():
-        tone = Tone(each.frequency, nominal(each.frequency), seconds=each.spectra * length)
-        tone = replace(tone, level=each.level, audibility=each.audibility)
+        tone = Tone(each.frequency, nominal(each.frequency))
         if same := next((b for b in left if 1 / _NEAR < each.frequency / b.band < _NEAR), None):
             left.remove(same)
-            facts = {"excess": same.excess, "criterion": same.criterion}
-            tone = replace(tone, band=same.band, band_level=same.level, **facts)
-        tones.append(tone)
+            tone = replace(same, frequency=each.frequency)
+        tone = replace(tone, level=each.level, audibility=each.audibility)
+        tones.append(replace(tone, seconds=each.spectra * length))
     left.sort(key=lambda band: band.criterion - band.excess)
-    return (*tones, *(Tone(b.band, b.band, b.level, b.excess, b.criterion) for b in left))
+    return (*tones, *left)
+
+
+def _by_band(bands: Mapping[float, float]) -> Iterator[Tone]:
+    for is_between, found in ((False, band_tones(bands)), (True, tones_between_bands(bands))):
+        for each in found or ():
+            facts = (each.level, each.excess, each.criterion)
+            yield Tone(each.band, each.band, *facts, between_bands=is_between)
 
 
 def _why_no_tones(whole: Period) -> str:

@@ -2,14 +2,16 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from math import sqrt
 
 from railnoise.core.bands import band_number, is_octaves
-from railnoise.core.decibel import TOLERANCE
+from railnoise.core.decibel import TOLERANCE, energy_sum
 
 # Lowest band, highest band, and the dB by which a band must exceed both its neighbours.
 _CRITERIA = ((25.0, 125.0, 15.0), (160.0, 400.0, 8.0), (500.0, 10000.0, 5.0))
 # Hum and distortion this far below the strongest sound belong to the instrument, not the site.
 DYNAMIC_RANGE = 50.0  # dB
+_SHARED = 3.0  # dB above the bands beyond: a band this far up holds part of the tone
 
 
 @dataclass(frozen=True)
@@ -43,3 +45,26 @@ def band_tones(spectrum: Mapping[float, float]) -> tuple[BandTone, ...] | None:
     return tuple(
         each for each in tested if each.excess >= each.criterion - TOLERANCE and each.level > floor
     )
+
+
+def tones_between_bands(spectrum: Mapping[float, float]) -> tuple[BandTone, ...]:
+    """Return the tones that two bands from 25 to 125 Hz share, each at the edge between the two.
+
+    This is our own extension of the test, to the pair's sum against the bands on either side. The
+    smaller criteria of the higher bands would take any broad hump for a tone.
+    """
+    lowest, highest, criterion = _CRITERIA[0]
+    levels = {band_number(band): (band, level) for band, level in spectrum.items()}
+    alone = {each.band for each in band_tones(spectrum) or ()}
+    found = []
+    for number in range(band_number(lowest), band_number(highest)):
+        four = [levels[each] for each in range(number - 1, number + 3) if each in levels]
+        if len(four) < 4:
+            continue
+        (_, below), (lower, one), (upper, other), (_, above) = four
+        level, beside = float(energy_sum([one, other])), max(below, above)
+        is_shared = min(one, other) >= beside + _SHARED and not alone & {lower, upper}
+        is_real = level > max(spectrum.values()) - DYNAMIC_RANGE
+        if is_shared and is_real and level - beside >= criterion - TOLERANCE:
+            found.append(BandTone(round(sqrt(lower * upper), 1), level, level - beside, criterion))
+    return tuple(found)

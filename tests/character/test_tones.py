@@ -6,7 +6,7 @@ from pytest import approx
 
 from railnoise.core.bands import THIRDS
 from railnoise.measure import narrow_band
-from railnoise.measure.tones import band_tones
+from railnoise.measure.tones import band_tones, tones_between_bands
 from tests.character import sounds
 from tests.character.sounds import RATE, noise, tone
 
@@ -117,3 +117,20 @@ def test_real_recordings(run, corpus):
     assert [each["frequency"] for each in tones("nti/*000_Audio*")] == [1000]
     assert tones("nti/*003_Audio*") == []
     assert tones("audio/locomotive_horn.wav")[0]["audibility"] > 12
+
+
+@pytest.mark.parametrize(
+    ("bands", "expected"),
+    [
+        ({31.5: 70, 40: 70}, [(35.5, 23.01)]),
+        ({31.5: 62, 40: 62}, [(35.5, 15.01)]),
+        ({31.5: 61.9, 40: 61.9}, []),
+        ({31.5: 80, 40: 60}, []),  # the standard's own test finds that one
+        ({31.5: 64.9}, []),
+        ({25: 70, 31.5: 70, 40: 70}, []),
+        ({1000: 70, 1250: 70}, []),
+    ],
+)
+def test_a_low_tone_that_two_bands_share(bands, expected):
+    found = tones_between_bands(dict.fromkeys(THIRDS, 50.0) | bands)
+    assert [(each.band, round(each.excess, 2)) for each in found] == expected

@@ -141,7 +141,9 @@ def _met(tests: LowFrequency) -> str:
 def _tonal(period: Period) -> str | None:
     if period.tonal_bands is None:
         return None
-    return _hertz(period.tonal_bands) or say("none")
+    names = [say("{band:g}", band=band) for band in period.tonal_bands]
+    names += [say("near {band:.0f}", band=band) for band in period.tones_between_bands]
+    return join(names, " / ") or say("none")
 
 
 def _tones(spectrum: Spectrum, most_in_body: float) -> list[Block]:
@@ -154,7 +156,7 @@ def _tones(spectrum: Spectrum, most_in_body: float) -> list[Block]:
     rows = [
         (
             tone.frequency,
-            _hertz([tone.band]),
+            say("near {band:.0f}", band=tone.band) if tone.between_bands else _hertz([tone.band]),
             *(tone.band_level, tone.excess, tone.criterion),
             *(tone.level, tone.audibility, tone.seconds),
         )
@@ -177,6 +179,18 @@ def _tone_verdicts(spectrum: Spectrum) -> list[str]:
         )
     if count := sum(bool(each.period.tonal_bands) for each in spectrum.events):
         lines.append(say("Events with a tonal one-third-octave band: {count}.", count=count))
+    if count := sum(bool(each.tonal_bands) for each in spectrum.samples):
+        lines.append(say("Short samples with a tonal one-third-octave band: {count}.", count=count))
+    periods = (spectrum.whole, *spectrum.hours, *spectrum.samples)
+    periods += tuple(each.period for each in spectrum.events)
+    if edges := sorted({band for each in periods for band in each.tones_between_bands}):
+        lines.append(
+            say(
+                "There is a tone near {bands} Hz, shared by two bands that together stand 15 dB "
+                "above those beside them. This test is our own: the standard's misses such a tone.",
+                bands=_hertz([round(band) for band in edges]),
+            )
+        )
     if heard := spectrum.narrow_band:
         found = say("no audible tone")
         if heard.tones:
@@ -196,11 +210,9 @@ def _tone_verdicts(spectrum: Spectrum) -> list[str]:
         )
         if heard.sampled:
             lines.append(say("That audio is an even sample of the recordings."))
-    if not spectrum.tones and bands is not None:
+    if not spectrum.tones and bands is not None and not heard:
         lines.append(
-            say("A tone under 50 Hz can be missed where it lies between two bands.")
-            if heard
-            else say("A tone can be missed where it lies between two bands; audio would show it.")
+            say("A tone can be missed where it lies between two bands; audio would show it.")
         )
     return lines
 
