@@ -15,6 +15,7 @@ from railnoise.assess.control_passbys import (
     outlier_warnings,
     pair_events,
     shared_maximum,
+    why_not_rail,
 )
 from railnoise.assess.measured import Measured
 from railnoise.core.decibel import energy, energy_mean, energy_sum, mean_level
@@ -304,7 +305,8 @@ def _seen(
     """Return the paired trains an hour, over the source's valid time while both meters ran."""
     theirs = extent(control.history)
     both = between(source.history, theirs.start - span(ahead), theirs.end - span(ahead))
-    trains, valid = sum(not ours.excluded for ours, _ in events), float(durations(both).sum())
+    trains = sum(not (ours.excluded or why_not_rail(source, ours, other)) for ours, other in events)
+    valid = float(durations(both).sum())
     return [Flow(say("The traffic seen"), {"": 3600 * trains / valid})] if valid else []
 
 

@@ -18,10 +18,11 @@ from railnoise.measure.agreement import outliers
 from railnoise.measure.background import correct_for_background
 from railnoise.measure.control_point import Pair, Side, disturbed, measure_pair
 from railnoise.measure.event import Event
-from railnoise.measure.pairing import Heard, Pairing, pair_passbys
+from railnoise.measure.pairing import LONG, Heard, Pairing, pair_passbys
 from railnoise.measure.passby_window import Passage, passage
 
 DESCRIPTORS = ("LAeq", "Lmax", "LAE", "L10", "L50", "L90")
+_ALIKE = 2.0  # dB between two pass-bys' differences
 
 
 @dataclass(frozen=True)
@@ -121,6 +122,8 @@ def measure_passbys(
                 3.6 * train.length / train.speed if train.length and train.speed else math.nan,
             )
         passby = _passby(ours, theirs, train, pair, origin)
+        if reason := why_not_rail(source, ours, theirs):
+            passby = replace(passby, left_out=reason)
         if pair and not passby.left_out:
             sound[len(passbys)] = pair
         passbys.append(passby)
@@ -128,7 +131,47 @@ def measure_passbys(
         if is_disturbed:
             reason = say("one meter heard something that the other did not")
             passbys[index] = replace(passbys[index], left_out=reason, disturbed=True)
-    return passbys
+    # Two unrelated sounds can pair only where both meters hear sounds of their own.
+    counts = [sum(each.kind != "idling" for each in meter.events) for meter in (source, control)]
+    return _without_coincidences(passbys, events) if min(counts) > len(events) else passbys
+
+
+def why_not_rail(source: Measured, ours: Event, theirs: Event) -> str | None:
+    """Say why a sound that both meters heard is no train, if a marker or the train log says so."""
+    if any(each.marked and not each.rail for each in (ours, theirs)):
+        return say("marked as not rail")
+    if source.trains is not None and not _is_confirmed(ours, theirs):
+        return say("not in the train log")
+    return None
+
+
+def _is_confirmed(*events: Event) -> bool:
+    return any(each.trains or each.marked for each in events)
+
+
+def _without_coincidences(
+    passbys: Sequence[Passby], events: Sequence[tuple[Event, Event]]
+) -> list[Passby]:
+    """Leave out the short pairs whose difference no sure train has: a lorry at each meter."""
+    is_sure = [
+        each.duration >= LONG or _is_confirmed(*both)
+        for each, both in zip(passbys, events, strict=True)
+    ]
+    sure = [each.difference.LAeq for each in compress(passbys, is_sure) if not each.left_out]
+    used = [each.difference.LAeq for each in passbys if not each.left_out]
+    reason = say("short and unlike the other trains: perhaps another vehicle at each meter")
+
+    def is_chance(own: float) -> bool:
+        # A kind of train may have a difference of its own, but then it recurs.
+        recurs = sum(abs(own - each) <= _ALIKE / 2 for each in used) >= 3
+        return not (recurs or min(sure) - _ALIKE <= own <= max(sure) + _ALIKE)
+
+    return [
+        replace(each, left_out=reason, disturbed=True)
+        if sure and not each.left_out and is_chance(each.difference.LAeq)
+        else each
+        for each in passbys
+    ]
 
 
 def outlier_warnings(used: Sequence[Passby], zone: str) -> Iterator[str]:

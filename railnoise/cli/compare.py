@@ -31,7 +31,7 @@ def command(
     ] = None,
     spacing: Annotated[float | None, _layout("Between the meters, along the track.")] = None,
     trains: Annotated[
-        list[Path] | None, Option(metavar="FILE", help="A train log, for speeds and directions.")
+        list[Path] | None, Option(metavar="FILE", help="A train log; only its trains are used.")
     ] = None,
     trains_per_hour: Annotated[
         float | None, Option(metavar="N", help="The typical hour's traffic; else that seen.")
@@ -66,10 +66,9 @@ def command(
     )
     # The source's clock is the one that counts, and a train excluded there is left out at both.
     gatings = gate_with(ours.history, weather, reading.date_order), gate(theirs.history)
+    found = find_events(ours.history, gatings[0].excluded, notes.trains)
     comparison = compare(
-        Measured(
-            gatings[0].valid, find_events(ours.history, gatings[0].excluded, notes.trains).events
-        ),
+        Measured(gatings[0].valid, found.events, trains=notes.trains),
         Measured(gatings[1].valid, find_events(theirs.history, gatings[1].excluded).events),
         Layout(distance, control_distance, spacing),
         flows=[Flow(say("The stated traffic"), {"": trains_per_hour})] if trains_per_hour else (),

@@ -86,17 +86,19 @@ def _side(trace: Trace, edges: Floats, heard: Floats, *, own_rows: bool) -> Side
     # The leading locomotive is loudest as the window opens, so the maximum may lie just outside.
     margin = max(2.0, float(edges[1] - edges[0]))
     reach = (window[0] - margin, window[1] + margin)
-    maxima = trace.maxima[(trace.closes > reach[0]) & (trace.opens < reach[1])]
     rows, wider = edges, heard[(heard >= reach[0] - 1e-3) & (heard <= reach[1] + 1e-3)]
     if own_rows:
         rows, wider = _row_edges(trace, window), _row_edges(trace, reach)
-    if np.isnan(maxima).all():
-        maxima = trace.leq(wider[:-1], wider[1:])
+    if trace.maxima is None:
+        highest = np.fmax.reduce(trace.leq(wider[:-1], wider[1:]), initial=np.nan)
+    else:  # NaN if part of the pass-by lacks it: another level is no comparison
+        maxima = trace.maxima[(trace.closes > reach[0]) & (trace.opens < reach[1])]
+        highest = maxima.max() if maxima.size else np.nan
     levels = exceeded(trace.leq(rows[:-1], rows[1:]), np.diff(rows), PERCENTS)
     return Side(
         window=window,
         LAeq=float(trace.leq(*window)),
-        Lmax=float(np.fmax.reduce(maxima, initial=np.nan)),
+        Lmax=float(highest),
         percentiles=tuple(levels.tolist()),
         heard=(float(heard[0]), float(heard[-1])),
         LAeq_heard=float(trace.leq(heard[0], heard[-1])),
@@ -122,6 +124,7 @@ def disturbed(pairs: Sequence[Pair]) -> NDArray[np.bool_]:
     )
     if len(pairs) < _FEWEST_TO_JUDGE:
         return np.zeros(len(pairs), dtype=bool)
+    signs = np.nan_to_num(signs)
     unusual = signs - np.median(signs, axis=0)
     least = np.outer([1 + 3 / pair.rows for pair in pairs], _INTRUSION)
     limit = np.maximum(least, 4 * 1.4826 * np.median(np.abs(unusual), axis=0))

@@ -19,7 +19,7 @@ _USUAL_OFFSET = 300.0  # s; most clocks are within a few times this
 _STATED_OFFSET = 60.0  # s; and an offset that the user states is as near as this
 _SPREADS = (6.0, 15.0, 40.0, 100.0)  # s; the scatter that travel between the meters gives the lags
 _SHARES = (0.1, 0.4, 0.7, 0.95)  # of one meter's pass-bys that the other hears too
-_LONG = 30.0  # s; a longer pass-by is seldom anything but a train
+LONG = 30.0  # s; a longer pass-by is seldom anything but a train
 _FAINT = 8.0  # dB under the long pass-bys; such an event is seldom a train
 _MOST_WEIGHED = 150  # pass-bys; more add nothing to the search for the offset
 _PLAUSIBLE, _SURE = 3.0, 300.0  # odds against unrelated logs
@@ -78,7 +78,7 @@ def pair_passbys(source: Heard, control: Heard, near: float = 0.0) -> Pairing | 
     others = np.abs(lags - lag) > 4 * spread + 60
     own = float(logsumexp(odds[~others]))
     pairs = _assign(source, control, lag, spread)
-    long = sum(source.lengths[i] >= _LONG for i, _ in pairs)
+    long = sum(source.lengths[i] >= LONG for i, _ in pairs)
     least = _PLAUSIBLE if long or near else _PLAUSIBLE_IF_SHORT
     if not pairs or own < np.log(least) + max(long - 1, 0) * np.log(_EACH):
         return None
@@ -101,7 +101,7 @@ def _evidence(ours: Heard, theirs: Heard, lags: Floats, spread: float) -> Floats
     due = ours.centres[trains, None] + lags
     odds[(due < theirs.start) | (due > theirs.end)] = 1.0
     total = np.zeros(lags.size)
-    is_long = ours.lengths[trains] >= _LONG
+    is_long = ours.lengths[trains] >= LONG
     for rows in (odds[is_long], odds[~is_long]):
         by_share = [np.log1p(share * (rows - 1)).sum(axis=0) for share in _SHARES]
         total += logsumexp(by_share, axis=0) - np.log(len(_SHARES))
@@ -162,11 +162,11 @@ def _assign(
         sure = chosen[np.argsort(-source.lengths[i[chosen]], kind="stable")][: chosen.size // 2]
         away = difference - np.median(difference[sure])
         usual = max(2.0, 1.4826 * float(np.median(np.abs(away[sure]))))
-        least = np.where(source.lengths[i] >= _LONG, 0.5, 0.02)
+        least = np.where(source.lengths[i] >= LONG, 0.5, 0.02)
         odds *= least + 3 * np.exp(-0.5 * (away / usual) ** 2)
         # Where few events of a kind find a partner, those that do are likely coincidences.
         is_faint = source.levels < np.median(source.levels[i[sure]]) - _FAINT
-        is_long = source.lengths >= _LONG
+        is_long = source.lengths >= LONG
         is_shared = (control.start < source.centres + lag) & (source.centres + lag < control.end)
         is_shared &= source.rail | is_faint
         kinds = ((is_faint & ~is_long, 0.1), (~is_faint & ~is_long, 1.0), (is_long, 2.0))

@@ -24,7 +24,7 @@ class Trace:
     opens: Floats
     closes: Floats
     levels: Floats
-    maxima: Floats  # NaN where no maximum level was asked for
+    maxima: Floats | None  # None where no maximum level was asked for
     background: float
 
     @property
@@ -81,7 +81,7 @@ def passage(
     rows = slice(max(first - 1, 0), last)
     opens = seconds(times[rows] - origin)
     levels = history["LAeq"].values[rows].astype(float)
-    maxima = history[maximum].values[rows].astype(float) if maximum else levels * np.nan
+    maxima = history[maximum].values[rows].astype(float) if maximum else None
     trace = Trace(opens, opens + durations(history)[rows], levels, maxima, background)
     grid = _grid(detected)
     window, body = _half_power(grid, trace.shape(grid))

@@ -14,6 +14,7 @@ from benchmarks.simulated_pairs import RATE, START, Site, add, envelopes, log, l
 from railnoise.assess.control import Flow, Layout, compare
 from railnoise.assess.measured import Measured
 from railnoise.core.history import without
+from railnoise.core.records import Marker, Train
 from railnoise.core.time import Stretch
 from railnoise.measure.clock_offset import clock_offset
 from railnoise.measure.passby_window import passage
@@ -239,3 +240,51 @@ def test_the_sample_against_its_simulator(run):
         for ours, theirs in (("LAE", "LAE"), ("Lmax", "LAFmax")):
             true = train["Back yard"][theirs] - train["Control point"][theirs]
             assert each["difference"][ours] == approx(true, abs=0.3)
+
+
+def with_lorries(level, lorries):
+    """Three 100 s trains at one level, and lorries given as (second, level)."""
+    envelope = np.full(3600 * RATE, 1e4)
+    for second in (400, 1500, 2300):
+        envelope[second * RATE : (second + 100) * RATE] = 10 ** (level / 10)
+    for second, top in lorries:
+        add(envelope, second, lorry(top, 3))
+    return log(envelope, 1)
+
+
+def at(second):
+    return START + np.timedelta64(second, "s")
+
+
+def test_a_lorry_at_each_meter_does_not_move_the_mean():
+    source = with_lorries(80, [(1000, 78), (3000, 78)])
+    control = with_lorries(74, [(1002, 76), (2000, 76)])
+    found = compare(measured(source), measured(control), Layout())
+    assert [bool(each.left_out) for each in found.passbys] == [False, True, False, False]
+    assert found.mean_difference.LAeq == approx(6, abs=0.02)
+    assert found.mean_with_disturbed.LAeq == approx((3 * 6 + 2) / 4, abs=0.1)
+
+
+@pytest.mark.parametrize(
+    ("notes", "reason"),
+    [
+        ({"trains": [Train(at(400)), Train(at(2300))]}, "not in the train log"),
+        ({"markers": [Marker(at(1490), at(1610), "not rail")]}, "marked as not rail"),
+    ],
+)
+def test_the_train_log_and_the_markers_say_which_pairs_are_trains(notes, reason):
+    source = with_lorries(80, [])
+    ours = Measured(source, find_passbys(source, **notes).events, trains=notes.get("trains"))
+    found = compare(ours, measured(with_lorries(74, [])), Layout())
+    assert [each.left_out for each in found.passbys] == [None, reason, None]
+    assert found.hourly[0].trains_per_hour == approx(2)
+
+
+def test_a_train_without_the_shared_maximum_gives_no_difference_in_it():
+    source, control = (
+        each.assign(LAFmax=each["LAeq"] + 3) for each in (boxes(80, 1), boxes(74, 1))
+    )
+    control["LAFmax"][:1000] = np.nan
+    found = compare(measured(source), measured(control), Layout())
+    assert math.isnan(found.passbys[0].difference.Lmax)
+    assert (found.n, found.mean_difference.Lmax) == (6, approx(6, abs=0.01))
