@@ -132,10 +132,9 @@ def ground_exponent(effective_height: ArrayLike, soft: ArrayLike = True) -> Floa
 
 
 def distance_term(distance: ArrayLike, alpha: ArrayLike) -> Floats:
-    """Return 10 (1 + alpha) lg(15/D) (5.7)."""
+    """Return 10 (1 + alpha) lg(15/D) (5.7). It is less accurate beyond 200 m."""
     far = positive("distance", distance)
     warn_if((far < 15) | (far > 500), say("STEAM is valid from 15 to 500 m from the track only."))
-    warn_if((far > 200) & (far <= 500), say("STEAM is less accurate beyond 200 m from the track."))
     return (1 + within("alpha", alpha, 0)) * decibels(REFERENCE_DISTANCE / far)
 
 

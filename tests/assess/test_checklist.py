@@ -84,6 +84,20 @@ def test_a_careless_survey_does_not(make_survey):
     assert {name: found[name] for name in careless} == dict.fromkeys(careless, "not met")
 
 
+def test_only_unattended_work_needs_short_intervals_and_a_kit(make_survey):
+    found = statuses(make_survey("attended = true\nprotected = false", step=1800))
+    assert found["interval"] == found["environmental-kit"] == "not applicable"
+    assert statuses(make_survey("protected = false"))["environmental-kit"] == "not stated"
+
+
+@pytest.mark.parametrize(("distance", "status"), [(300, "met"), (501, "not met")])
+def test_steams_range_is_the_methodologys(make_survey, distance, status):
+    survey = make_survey(f"distance = {distance}", tables="[prediction]\nmodels = 'steam'")
+    assert statuses(survey)["model-range"] == status
+    fit = railnoise.assess(survey).positions[0].reconciliation["steam"]
+    assert any("less accurate" in note for note in fit.notes)
+
+
 @pytest.mark.parametrize(("step", "status"), [(1200, "met"), (1800, "not met")])
 def test_the_interval_is_judged_from_the_log(make_survey, step, status):
     found = statuses(make_survey(step=step))

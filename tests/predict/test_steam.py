@@ -150,7 +150,7 @@ def test_a_grid_equals_its_points():
     assert grid == approx(np.squeeze(points))
 
 
-@pytest.mark.parametrize(("distance", "text"), [(10, "15 to 500"), (300, "200 m"), (600, "500")])
+@pytest.mark.parametrize(("distance", "text"), [(10, "15 to 500"), (600, "500")])
 def test_range(distance, text):
     with pytest.warns(RangeWarning, match=text):
         steam.propagation(distance, 4)

@@ -82,6 +82,8 @@ def _kit(case: Case) -> Verdict:
         return NOT_APPLICABLE, say("The measurement was attended.")
     if case.keys.protected is None and "protected" not in case.survey.weather.model_fields_set:
         return ask_for("protected")
+    if case.keys.attended is None:
+        return ask_for("attended")
     return NOT_MET, say("Stated as not fitted.")
 
 

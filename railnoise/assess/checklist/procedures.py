@@ -27,6 +27,8 @@ _WHISTLE_HEIGHT = 1.5
 def _interval(case: Case) -> Verdict:
     levels = case.measurement.levels
     longest = float(durations(levels.history).max())
+    if case.keys.attended and longest > LONGEST_INTERVAL + 1:  # Table 5 limits unattended work
+        return NOT_APPLICABLE, say("The measurement was attended.")
     if levels.step <= LONGEST_INTERVAL + 1 < longest:
         return NOT_MET, say("Some rows are as long as {length}.", length=length_words(longest))
     evidence = say("Rows of {length}.", length=length_words(levels.step))

@@ -28,6 +28,7 @@ SHIELDS = {
     "houses": say("houses"),
 }
 _EQUATIONS = {"locomotive": "(5.4)", "wheel_rail": "(5.5)", "whistle": "(5.6)"}
+_ACCURATE = 200.0  # m; beyond this STEAM is still within its range
 _TALLEST = 150  # decimetres of barrier that are tried
 
 
@@ -186,6 +187,8 @@ def _row(scene: Scene, piece: Segment, source: str, types: list[Term], metric: s
 def _propagation(scene: Scene, piece: Segment, height: float) -> steam.Propagation:
     keys, remarks = scene.settings.steam, scene.remarks
     scene.check_screening(piece)
+    if piece.distance > _ACCURATE:
+        remarks.note(say("STEAM is less accurate beyond 200 m from the track."))
     path = steam.propagation(
         piece.distance,
         height,
