@@ -76,6 +76,13 @@ def test_fta_example_6_1(predicted):
     assert (found["impact"]["metric"], found["impact"]["impact"]) == ("Ldn", "severe")
 
 
+def test_fta_judges_impact_in_a_free_field(predicted):
+    keys = {"distance": 60, "existing_level": 55, "prediction": {"models": "fta"}}
+    free, facade = (predicted(facade=each, **keys)["fta"] for each in (False, True))
+    assert facade["Ldn"] == approx(free["Ldn"] + 2.5, abs=0.011)
+    assert facade["impact"]["level"] == approx(free["Ldn"], abs=0.011)
+
+
 def test_ael_scales_its_reference_to_the_logged_train(survey):
     site = survey(traffic=[REFERENCE], distance=25, ground="hard")
     fast = Train(NOON, "freight", 6, 180, 160)

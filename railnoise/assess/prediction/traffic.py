@@ -169,6 +169,9 @@ def _impact(scene: Scene, levels: dict[str, float]) -> Impact | None:
     if existing is None:
         return None
     metric, level = ("Ldn", levels["Ldn"]) if land_use == 2 else ("Leq", levels["day"])
+    level -= sum(each.value for each in scene.facade())
+    if scene.position.facade or scene.position.source:
+        scene.remarks.note(say("The impact is judged on passing trains alone, in a free field."))
     if land_use != 2:
         scene.remarks.warn(
             say("FTA judges this land use on the loudest hour; the mean daytime hour is used.")
