@@ -22,8 +22,9 @@ from railnoise.assess.prediction import train_models
 from railnoise.assess.reconciliation import Reconciliation
 from railnoise.assess.survey.model import Position, Survey
 from railnoise.assess.survey.reconciliation import CriterionKeys, ScenarioKeys
+from railnoise.assess.survey.site import SegmentKeys
 from railnoise.core.plain import HIDDEN, INLINE
-from railnoise.core.text import say
+from railnoise.core.text import join, say
 
 _LARGE_OFFSET = 6.0  # dB; about twice the standard error that Hood et al. found for one train
 
@@ -89,7 +90,7 @@ def appraise(
         for scenario in survey.scenario:
             if _applies(survey, scenario.positions, position):
                 scenarios.append(_scenario(survey, position, scenario, typical, warnings))
-        warnings += _calibration_warnings(survey, typical, bool(rails))
+        warnings += [*_calibration_warnings(survey, typical, bool(rails)), *_omissions(typical)]
     margins = tuple(
         margin for each in survey.criterion for margin in _margins(survey, each, rows, scenarios)
     )
@@ -143,7 +144,9 @@ def _scenario(
             )
         )
     elif keys.barrier or keys.remove_barrier:
-        position = position.model_copy(update={"barrier": keys.barrier, "distance": nearest})
+        site = {"barrier": keys.barrier, "distance": nearest}
+        segments = tuple(map(_without_barrier, position.segment))
+        position = position.model_copy(update=site | {"segment": segments})
     # A model with no term for what the scenario changes must not report that nothing changes.
     periods, maxima = (
         None if carrier and _is_blind(survey, carrier, metric, keys) else carrier
@@ -167,6 +170,12 @@ def _scenario(
         warnings.append(say("{scenario}: {reason}", scenario=keys.name, reason=after.reason))
     change = {key: level - before.levels[key] for key, level in after.levels.items()}
     return ScenarioLevels(keys.name, after, change)
+
+
+def _without_barrier(segment: SegmentKeys) -> SegmentKeys:
+    """Return a segment that takes its position's barrier."""
+    given = segment.model_fields_set - {"barrier"}
+    return SegmentKeys(**{name: getattr(segment, name) for name in given})
 
 
 def _is_blind(survey: Survey, carrier: Carrier, metric: str, keys: ScenarioKeys) -> bool:
@@ -196,6 +205,19 @@ def _calibration_warnings(survey: Survey, row: RailLevels, is_measured: bool) ->
         )
 
 
+def _omissions(row: RailLevels) -> Iterator[str]:
+    for key, what in (("Leq24", say("Period levels")), ("Lmax", say("Lmax"))):
+        carrier = row.carrier_of(key)
+        if carrier and carrier.omits and math.isfinite(row.levels[key]):
+            yield say(
+                "{position}: {what} by {model}, {without}. The railway as a whole may be louder.",
+                position=row.position,
+                what=what,
+                model=carrier.title,
+                without=join(carrier.omits),
+            )
+
+
 def _margins(
     survey: Survey,
     keys: CriterionKeys,
@@ -208,7 +230,7 @@ def _margins(
         for scenario, row in every:
             levels = {None: row.levels, "open": row.windows_open, "closed": row.windows_closed}
             level = levels[keys.indoors][keys.descriptor]
-            carrier = row.maxima if keys.descriptor == "Lmax" else row.periods
+            carrier = row.carrier_of(keys.descriptor)
             basis = row.basis
             if carrier:
                 basis = "calibrated" if carrier.calibrated_at else "predicted"

@@ -13,11 +13,12 @@ from railnoise.assess.prediction import Level, Model, moved, train_models, typic
 from railnoise.assess.prediction.models import PeriodName
 from railnoise.assess.prediction.trains import same_name
 from railnoise.assess.reconciliation import Reconciliation
-from railnoise.assess.reconciliation_trains import remarks_of
+from railnoise.assess.reconciliation_trains import has_crossing, remarks_of
 from railnoise.assess.survey.model import Position, Survey
 from railnoise.core.decibel import energy_sum
 from railnoise.core.history import without
 from railnoise.core.plain import HIDDEN, INLINE
+from railnoise.core.text import say
 from railnoise.measure.adjustments import WINDOWS_CLOSED, WINDOWS_OPEN
 from railnoise.measure.agreement import Agreement, Calibration
 from railnoise.measure.descriptors import overall_levels
@@ -56,6 +57,7 @@ class Carrier:
     calibrated_at: str | None = None
     overall: Offset = Offset()
     by_type: Mapping[str, Offset] = field(default_factory=dict)
+    omits: tuple[str, ...] = field(default=(), metadata=HIDDEN)  # of the position's rail sound
 
     def of(self, name: str) -> Offset:
         """Return the offset for a type of train."""
@@ -78,6 +80,10 @@ class RailLevels:
     reason: str | None = None  # why the period levels are missing
     notes: tuple[str, ...] = ()
     made: Mapping[str, Level] = field(default_factory=dict, metadata=HIDDEN)  # with its remarks
+
+    def carrier_of(self, descriptor: str) -> Carrier | None:
+        """Return what carried one of the levels here."""
+        return self.maxima if descriptor == "Lmax" else self.periods
 
 
 @dataclass(frozen=True)
@@ -149,6 +155,10 @@ def _carrier(
     model: Model,
     metric: Literal["SEL", "Lmax"],
 ) -> Carrier:
+    omits: list[str] = [say("without the stationary sources")] * bool(position.source)
+    is_whistled = has_crossing(position) and any(each.whistle for each in survey.traffic)
+    if is_whistled and not (model.whistles and metric == "SEL"):
+        omits.append(say("without whistles"))
     for name in _references(survey, position) if survey.calibration.apply else ():
         result = reconciliations.get(name, {})
         fit = result[model.name].in_metric(metric) if model.name in result else None
@@ -159,8 +169,8 @@ def _carrier(
                 for kind, found in fit.calibration_by_type.items()
             }
             overall = _offset(fit.agreement, fit.calibration, metric)
-            return Carrier(model.name, model.title, name, overall, by_type)
-    return Carrier(model.name, model.title)
+            return Carrier(model.name, model.title, name, overall, by_type, tuple(omits))
+    return Carrier(model.name, model.title, omits=tuple(omits))
 
 
 def _offset(stats: Agreement, found: Calibration, metric: str) -> Offset:

@@ -287,6 +287,21 @@ def test_a_barrier_scenario_at_a_position_that_only_its_segment_places(day):
     assert found[1]["Leq24"] == approx(found[0]["Leq24"])
 
 
+def test_a_scenario_replaces_the_barriers_of_segments_too(day):
+    wall = {"distance": 8, "height": 4}
+    scenario = [
+        {"name": "Higher", "barrier": wall | {"height": 7}},
+        {"name": "Gone", "remove_barrier": True},
+    ]
+    whole, pieces = (
+        appraised(survey_with(position=[YARD | site], scenario=scenario), day).scenarios
+        for site in ({"barrier": wall}, {"segment": [{"barrier": wall}]})
+    )
+    higher, gone = (each.change["Ldn"] for each in pieces)
+    assert (higher, gone) == approx([each.change["Ldn"] for each in whole])
+    assert higher < -3 < 3 < gone
+
+
 @pytest.mark.parametrize(
     ("keys", "message"),
     [

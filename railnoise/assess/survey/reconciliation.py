@@ -31,8 +31,8 @@ class ScenarioKeys(Keys):
     )
     years: float = Field(0.0, ge=0, le=100, description="Years of traffic growth.")
     whistle: bool = Field(True, description="false: the trains do not whistle at the crossing.")
-    barrier: BarrierKeys | None = Field(None, description="A barrier, in place of a position's.")
-    remove_barrier: bool = Field(False, description="Take a position's own barrier away.")
+    barrier: BarrierKeys | None = Field(None, description="A barrier, in place of those there are.")
+    remove_barrier: bool = Field(False, description="Take the barriers away, the segments' too.")
     positions: _Names = Field((), description="Where it applies; else all but control points.")
 
     @model_validator(mode="after")
