@@ -111,7 +111,7 @@ def _introduction(assessment: Assessment) -> list[Block]:
     return [
         *author.written(text.introduction, overview, "report.introduction"),
         *author.written(text.site, site, "report.site"),
-        *author.sketches(assessment.survey),
+        *author.sketches(assessment.positions),
         *_photographs(assessment, "introduction"),
     ]
 

@@ -14,6 +14,7 @@ from railnoise.assess.survey.model import Survey
 from railnoise.core.text import join, say
 from railnoise.report.cells import is_missing
 from railnoise.report.document import Block, Bullets, Column, Paragraph, Table
+from railnoise.report.impact_findings import carried_doubts, doubts, impact_findings, qualified
 from railnoise.report.language import Words
 from railnoise.report.sections.levels import time_words
 from railnoise.report.sections.rail_levels import level_cell
@@ -39,6 +40,7 @@ def findings_blocks(assessment: Assessment) -> list[Block]:
     lines += [_predicted(each, rows) for each in unmeasured[:_MOST_PREDICTED]]
     if rest := [each.name for each in (*measured[_MOST_MEASURED:], *unmeasured[_MOST_PREDICTED:])]:
         lines.append(say("The findings for {names} are in their sections.", names=join(rest)))
+    lines += impact_findings(assessment.appraisal)
     closing = [checklist_count(assessment.checklist)]
     if assessment.warnings:
         closing.append(
@@ -159,7 +161,7 @@ def _agreement(model: ModelReconciliation) -> str:
     if biases and max(biases.values()) - min(biases.values()) > _TYPES_DIFFER:
         types = [say("{type} {bias:+z.1f} dB", type=name, bias=by) for name, by in biases.items()]
         count = join([count, *types], "; ")
-    count = join([count, *_doubts(model.out_of_range, model.unconfirmed)], "; ")
+    count = join([count, *doubts(model.out_of_range, model.unconfirmed)], "; ")
     return say(
         "Trains measured {difference} than {model} predicts ({metric}; {count}).",
         difference=_louder(stats.bias),
@@ -167,13 +169,6 @@ def _agreement(model: ModelReconciliation) -> str:
         metric=say("SEL") if fit.metric == "SEL" else fit.metric,
         count=count,
     )
-
-
-def _doubts(out_of_range: Sequence[str], unconfirmed: Mapping[str, float]) -> Iterator[str]:
-    if out_of_range:
-        yield say("outside the model's range")
-    if unconfirmed:
-        yield say("unconfirmed coefficients")
 
 
 def _time(measurement: Measurement) -> Iterator[str]:
@@ -262,12 +257,10 @@ def _typical(name: str, rows: Mapping[str, RailLevels]) -> Iterator[str]:
     row = rows.get(name)
     if not (row and row.periods and math.isfinite(row.levels["Ldn"])):
         return
-    model, place, made = row.periods.title, row.periods.calibrated_at, row.made["Ldn"]
+    model, place = row.periods.title, row.periods.calibrated_at
     if place:
         model = say("{model}, calibrated at {name},", model=model, name=place)
-    level = say("{level:.1f} dBA", level=row.levels["Ldn"])
-    if doubts := list(_doubts(made.warnings, made.unconfirmed)):
-        level = say("{level} ({doubts})", level=level, doubts=join(doubts, "; "))
+    level = qualified(say("{level:.1f} dBA", level=row.levels["Ldn"]), carried_doubts(row, "Ldn"))
     yield say(
         "For the typical traffic, {model} predicts an Ldn of {level}.", model=model, level=level
     )
@@ -284,13 +277,17 @@ def _predicted(result: PositionResult, rows: Mapping[str, RailLevels]) -> str:
     parts = list(_typical(result.name, rows))
     stationary = result.prediction.models.get("iso9613")
     if stationary and isinstance(levels := stationary.levels, StationaryLevels):
-        parts.append(
-            say(
-                "For the stationary sources' busiest hour, ISO 9613-2 predicts an Leq of "
-                "{level:.1f} dBA.",
-                level=levels.Leq,
+        metric, level = ("Lmax", levels.Lmax) if math.isnan(levels.Leq) else ("Leq", levels.Leq)
+        remarks = list(doubts(stationary.warnings, stationary.unconfirmed))
+        if math.isfinite(level):
+            parts.append(
+                say(
+                    "For the stationary sources' busiest hour, ISO 9613-2 predicts an {metric} of "
+                    "{level}.",
+                    metric=metric,
+                    level=qualified(say("{level:.1f} dBA", level=level), remarks),
+                )
             )
-        )
     if not parts and any(result.prediction.models.values()):
         parts.append(say("Its predictions are in its section."))
     elif not parts:

@@ -104,3 +104,37 @@ def test_sound_that_nobody_has_marked_is_neither_hidden_nor_confirmed(tmp_path):
     assert "2, from 85 to 85 dBAi. None is in a rail event" in text
     assert "Probable idling, not confirmed" in text
     assert "Idling:" not in text
+
+
+def test_criteria_and_scenarios_are_on_the_page(tmp_path):
+    (tmp_path / "survey.toml").write_text(
+        "".join(
+            f"[[position]]\nname = '{m} m'\ndistance = {m}\nground = 'hard'\n" for m in (60, 15)
+        )
+        + TRAFFIC
+        + "[[criterion]]\nname = 'Bylaw'\ndescriptor = 'Leq16'\nlimit = 55\n"
+        + "".join(f"[[scenario]]\nname = 'In {n}'\nyears = {n}\n" for n in (10, 20, 30))
+    )
+    text, _ = findings(tmp_path / "survey.toml")
+    # STEAM (5.4) and (5.5) at 15 m, for nine trains in 16 h.
+    engines = 10 * math.log10(18 * 1.5) + 0.15 * 30 + 24.2 + 13.5 * math.log10(70)
+    wheels = 6.1 + 10 * math.log10(9 * 62 * 1.5) + 15.7 * math.log10(70)
+    level = 10 * math.log10(10 ** (engines / 10) + 10 ** (wheels / 10))
+    assert f"limit 55 dBA. Highest rail level: {level:.1f} dBA at 15 m (model alone)." in text
+    assert re.search(r"“In 10”: [^:]* from \+1\.1 dB at \d+ m to \+1\.1 dB", text)  # 1.025 ** 10
+    assert text.endswith("“Assessment of impacts”: 1.")
+
+
+def test_a_carried_level_names_the_rail_sound_that_it_leaves_out(tmp_path):
+    (tmp_path / "survey.toml").write_text(
+        "[[position]]\nname = 'A'\ndistance = 30\nground = 'hard'\ncrossing = 0\n"
+        "source = [{ kind = 'shunting', distance = 100 }]\n"
+        f"{TRAFFIC}[[criterion]]\nname = 'Bylaw'\ndescriptor = 'Lmax'\nlimit = 80"
+    )
+    text, _ = findings(tmp_path / "survey.toml")
+    assert re.search(r"Ldn of \S+ dBA \(without the stationary sources\)", text)
+    assert re.search(r"Highest rail level: .* without whistles\)", text)
+    # A bang of no stated length has no Leq. Its 130 dB lose 51 and 0.2, and hard ground adds 3.
+    assert "ISO 9613-2 predicts an Lmax of 81.8 dBA" in text
+    warnings = " ".join(railnoise.assess(tmp_path / "survey.toml").warnings)
+    assert "Lmax by Kilde 67/130, without the stationary sources, without whistles" in warnings

@@ -1,5 +1,7 @@
 """Tables and text stay readable on the page."""
 
+from dataclasses import replace
+
 import docx
 
 from railnoise.report.document import Bullets, Column, Document, Paragraph, Section, Table
@@ -23,6 +25,19 @@ def test_long_remarks_in_a_crowded_table_become_notes():
     assert [row[-1] for row in crowded.rows] == ["Note 1", "", "outlier", "Note 1"]
     assert crowded.notes == [f"Note 1: {REMARK}"]
     assert (roomy.rows[0][-1], roomy.notes) == (REMARK, [])
+
+
+def test_a_pointer_gives_the_number_of_a_table_in_the_appendix():
+    short = table(2, "")
+    hours, events = (replace(short, caption=each, place="appendix") for each in ("Hours", "Events"))
+    unseen = replace(short, rows=[]), replace(short, place="files")
+    items = layout(short, hours, *unseen, Section("Inner", [events, short])).body
+    numbers = [(each.caption.number, each.caption.text) for each in items if each.kind == "table"]
+    assert numbers[2:] == [(3, "Hours"), (4, "Events")]
+    assert [each.text for each in items if each.kind == "note"] == [
+        "Under “Detailed tables”: Table 3, Hours.",
+        "Under “Detailed tables”: Table 4, Events.",
+    ]
 
 
 def test_word_keeps_a_table_with_its_heading_and_notes_and_a_sign_with_its_number(tmp_path):

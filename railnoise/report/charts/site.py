@@ -1,7 +1,7 @@
 """A position's geometry to scale, in plan and in section, from the survey file alone."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 from matplotlib.artist import Artist
@@ -10,8 +10,8 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Circle
 
+from railnoise.assess.prediction.scene import Segment
 from railnoise.assess.survey.model import Position
-from railnoise.assess.survey.site import BarrierKeys
 from railnoise.core.text import say
 from railnoise.report.charts import style
 from railnoise.report.language import Words
@@ -38,19 +38,25 @@ POSITION, TRACK, VIEW, BARRIER, CROSSING, CONTROL = _LOOKS
 Stroke = tuple[str, list[float], list[float]]
 
 
-def draw_site(figure: Figure, words: Words, position: Position, control: Position | None) -> None:
-    """Draw the plan above the section. The position must have a distance or segments."""
+def draw_site(
+    figure: Figure,
+    words: Words,
+    position: Position,
+    segments: Sequence[Segment],
+    control: Position | None,
+) -> None:
+    """Draw the plan above the section, with the segments as the models take them."""
     plan, section = figure.subplots(2, height_ratios=(2.1, 1))
-    paths = list(_paths(position))
-    far = max(path["distance"] for path in paths)
+    far = max(each.distance for each in segments)
+    own = position.distance or min(each.distance for each in segments)
     spacing = position.control_spacing if control and control.distance else None
-    marks = [path["crossing"] or 0 for path in paths]
+    marks = [each.crossing or 0 for each in segments]
     marks += [side * source.distance for source in position.source for side in (-1, 1)]
     left = min(-2.2 * far, 1.1 * min(marks))
     right = max(2.2 * far, 1.1 * max(*marks, spacing or 0))
-    strokes = [stroke for path in paths for stroke in _plan(path, 3 * (right - left))]
+    strokes = [stroke for each in segments for stroke in _plan(each, 3 * (right - left))]
     if spacing and control and control.distance:
-        strokes.append((CONTROL, [spacing], [control.distance - paths[0]["distance"]]))
+        strokes.append((CONTROL, [spacing], [control.distance - own]))
     entries: dict[str, Artist] = {}
     for name, x, y in [(POSITION, [0.0], [0.0]), *strokes]:
         # As plain artists, endless tracks do not stretch the axes.
@@ -63,56 +69,56 @@ def draw_site(figure: Figure, words: Words, position: Position, control: Positio
         entries[say("Distance of a stationary source")] = Line2D(
             [], [], linestyle="--", color=style.PURPLE
         )
-    _dimension(plan, words, (0, 0), (0, -paths[0]["distance"]))
+    _dimension(plan, words, (0, 0), (0, -own))
     plan.update_datalim([(left, -1.25 * far), (right, 0.3 * far)])
     _to_scale(plan, words(say("Plan")), words(say("Along the track (m)")), words(say("Across (m)")))
-    _section(section, words, position.height, min(paths, key=lambda path: path["distance"]))
+    _section(section, words, position.height, segments)
     style.legend(plan, [(handle, words(name)) for name, handle in entries.items()], columns=3)
 
 
-def _paths(position: Position) -> Iterator[dict[str, Any]]:
-    """Yield the geometry of each segment; what it leaves out is the position's."""
-    names = ("distance", "angles", "crossing", "barrier", "elevation")
-    for part in position.segment or (position,):
-        yield {
-            name: getattr(part if name in part.model_fields_set else position, name)
-            for name in names
-        }
-
-
-def _plan(path: dict[str, Any], endless: float) -> Iterator[Stroke]:
+def _plan(path: Segment, endless: float) -> Iterator[Stroke]:
     def ends(angles: tuple[float, float], away: float) -> list[float]:
         return [max(-endless, min(endless, away * math.tan(math.radians(at)))) for at in angles]
 
-    distance, barrier = path["distance"], path["barrier"]
-    reach = ends(path["angles"], distance)
+    distance, barrier = path.distance, path.barrier
+    reach = ends(path.angles, distance)
     yield TRACK, reach, [-distance] * 2
-    for angle, end in zip(path["angles"], reach, strict=True):
+    for angle, end in zip(path.angles, reach, strict=True):
         if abs(angle) < 90:
             yield VIEW, [0, end], [0, -distance]
     if barrier:
         away = distance - barrier.distance
-        yield BARRIER, ends(barrier.angles or path["angles"], away), [-away] * 2
-    if path["crossing"] is not None:
-        yield CROSSING, [path["crossing"]], [-distance]
+        yield BARRIER, ends(barrier.angles or path.angles, away), [-away] * 2
+    if path.crossing is not None:
+        yield CROSSING, [path.crossing], [-distance]
 
 
-def _section(axes: Axes, words: Words, height: float, path: dict[str, Any]) -> None:
-    distance, rise = path["distance"], path["elevation"]
-    barrier: BarrierKeys | None = path["barrier"]
-    foot = [(barrier.distance, barrier.base)] if barrier else []
-    ground = [(-0.1 * distance, 0), (0, 0), *foot, (distance, rise), (1.15 * distance, rise)]
+def _section(axes: Axes, words: Words, height: float, segments: Sequence[Segment]) -> None:
+    """Draw every track and barrier, measured from the nearest track."""
+    nearest = min(segments, key=lambda each: each.distance)
+    distance, rise = nearest.distance, nearest.elevation
+    tracks, walls = set(), set()
+    for each in segments:
+        x, y = distance - each.distance, rise - each.elevation
+        tracks.add((x, y))
+        if wall := each.barrier:
+            walls.add((round(x + wall.distance, 3), round(y + wall.base, 3), wall.height))
+    ground = sorted([*tracks, *(wall[:2] for wall in walls), (distance, rise)])
+    ground = [(ground[0][0] - 0.1 * distance, ground[0][1]), *ground, (1.15 * distance, rise)]
     axes.plot(*zip(*ground, strict=True), color=style.GREY, linewidth=1)
-    axes.plot([-0.72, 0.72], [0, 0], **_LOOKS[TRACK])[0].set_linewidth(4)
+    for x, y in sorted(tracks):
+        axes.plot([x - 0.72, x + 0.72], [y, y], **_LOOKS[TRACK])[0].set_linewidth(4)
     axes.plot(distance, rise + height, **_LOOKS[POSITION], zorder=3)
     _dimension(axes, words, (distance, rise), (distance, rise + height))
-    if barrier and barrier.height:
-        top = barrier.base + barrier.height
-        axes.plot([barrier.distance] * 2, [barrier.base, top], **_LOOKS[BARRIER])
-        _dimension(axes, words, (barrier.distance, barrier.base), (barrier.distance, top))
+    for x, foot, tall in sorted(walls):
+        if tall:
+            axes.plot([x, x], [foot, foot + tall], **_LOOKS[BARRIER])
+            _dimension(axes, words, (x, foot), (x, foot + tall))
     axes.margins(0.02, 0.25)
-    across = words(say("From the track centre (m)"))
-    _to_scale(axes, words(say("Section")), across, words(say("Height (m)")))
+    across = say("From the track centre (m)")
+    if len(tracks) > 1:
+        across = say("From the nearest track's centre (m)")
+    _to_scale(axes, words(say("Section")), words(across), words(say("Height (m)")))
 
 
 def _dimension(

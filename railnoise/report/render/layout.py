@@ -99,6 +99,7 @@ class _Setter:
 
     words: Words
     files: Mapping[int, Path]
+    in_place: int  # the tables that are not held back, and so are numbered first
     counts: Counter[str] = field(default_factory=Counter)
     held: list[tuple[Table, str]] = field(default_factory=list)
 
@@ -123,7 +124,9 @@ class _Setter:
                 items += drawn
             else:
                 items += self.block(block, owner)
-                later += [block.caption] if isinstance(block, Table) and _is_held(block) else []
+                if isinstance(block, Table) and _is_held(block):
+                    place = self.in_place + len(self.held)
+                    later.append(say("Table {number}, {text}", number=place, text=block.caption))
         items += self.pointer(later)
         return [Heading(min(level, 4), number, self.text(section.heading)), *items] if items else []
 
@@ -138,7 +141,7 @@ class _Setter:
             yield Prose(self.text(block.text), block.kind, label)
         elif isinstance(block, Bullets) and block.items:
             yield Listing([self.text(item) for item in block.items])
-        elif isinstance(block, Table) and block.rows and block.place == "body":
+        elif isinstance(block, Table) and _is_in_place(block):
             yield self.grid(block, block.caption)
         elif isinstance(block, Table) and _is_held(block):
             self.held.append(
@@ -187,13 +190,24 @@ class _Setter:
         return [self.text(say("{name}: {text}", name=key, text=text)) for text, key in keys.items()]
 
 
+def _is_in_place(table: Table) -> bool:
+    return bool(table.rows) and table.place == "body"
+
+
+def _count_in_place(block: Block) -> int:
+    if isinstance(block, Section):
+        return sum(map(_count_in_place, block.blocks))
+    return isinstance(block, Table) and _is_in_place(block)
+
+
 def _is_held(table: Table) -> bool:
     return bool(table.rows) and table.place == "appendix"
 
 
 def lay_out(document: Document, files: Mapping[int, Path]) -> Layout:
     """Lay out a document whose tables and charts `write_exports` has written to `files`."""
-    setter = _Setter(Words(document.language), files)
+    parts = (document.summary, *document.sections, *document.appendices)
+    setter = _Setter(Words(document.language), files, sum(map(_count_in_place, parts)))
     summary = setter.section(document.summary, "", 1)
     body = list(_numbered(setter, document.sections, map(str, range(1, 100))))
     number = sum(isinstance(item, Heading) and item.level == 1 for item in body) + 1

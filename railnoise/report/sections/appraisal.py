@@ -222,7 +222,9 @@ def _criteria(appraisal: Appraisal) -> Iterator[Block]:
                 "the railway alone, with no adjustment for the sound's character."
             )
         )
-    for number, (caption, margins) in enumerate(groupby(appraisal.criteria, _caption), start=1):
+    for number, (caption, margins) in enumerate(
+        groupby(appraisal.criteria, criterion_caption), start=1
+    ):
         rows = [
             (
                 *(each.position, each.scenario or say("As it is"), _BASES[each.basis]),
@@ -234,7 +236,8 @@ def _criteria(appraisal: Appraisal) -> Iterator[Block]:
         yield Table(f"criterion-{number}", caption, columns, rows)
 
 
-def _caption(margin: Margin) -> str:
+def criterion_caption(margin: Margin) -> str:
+    """Return a criterion's name, descriptor and limit."""
     level = _DESCRIPTORS[margin.descriptor]
     if margin.indoors:
         level = say("{level} indoors, {windows}", level=level, windows=_WINDOWS[margin.indoors])

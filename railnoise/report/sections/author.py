@@ -1,10 +1,11 @@
 """What the author brings to the report: text, photographs, the receptors and their geometry."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from railnoise.assess.results import PositionResult
 from railnoise.assess.survey.model import Position, Survey
 from railnoise.assess.survey.report import PhotoKeys
 from railnoise.core.text import say
@@ -33,23 +34,25 @@ def photographs(photos: Iterable[PhotoKeys], folder: Path) -> list[Block]:
     ]
 
 
-def sketches(survey: Survey) -> list[Block]:
+def sketches(positions: Sequence[PositionResult]) -> list[Block]:
     """Return a scaled sketch of each position that has a distance, with its control point."""
-    named = {position.name: position for position in survey.position}
-    placed = [each for each in survey.position if each.distance or each.segment]
-    shown_beside = {each.control for each in placed if each.control_spacing}
+    named = {each.name: each.keys for each in positions}
+    placed = [each for each in positions if each.prediction.segments]
+    shown_beside = {each.keys.control for each in placed if each.keys.control_spacing}
     return [
-        _sketch(each, named.get(each.control or ""))
+        _sketch(each, named.get(each.keys.control or ""))
         for each in placed
-        if each.name not in shown_beside or each.control
+        if each.name not in shown_beside or each.keys.control
     ]
 
 
-def _sketch(position: Position, control: Position | None) -> Chart:
+def _sketch(result: PositionResult, control: Position | None) -> Chart:
+    position = result.keys
+
     def draw(figure: "Figure", words: "Words") -> None:
         from railnoise.report.charts.site import draw_site
 
-        draw_site(figure, words, position, control)
+        draw_site(figure, words, position, result.prediction.segments, control)
 
     caption = say("{name}: sketch to scale, from the stated distances", name=position.name)
     if position.segment:
