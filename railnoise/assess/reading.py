@@ -62,7 +62,7 @@ def load(
             "The recordings are left out. {why}. {remedy}.", why=error.cause, remedy=error.remedy
         )
         return Inputs(_warned(logged, [why]), (), found.all)
-    metered = meter_recordings(recordings, options, progress)
+    metered = meter_recordings(recordings, options, progress, logged)
     history = _warned(metered, skipped) if logged is None else supplement(logged, metered)
     return Inputs(history, recordings, found.all)
 

@@ -32,7 +32,12 @@ from railnoise.core.text import say
 from railnoise.core.time import Instant, Stretch, seconds
 from railnoise.measure.adjustments import low_frequency_adjustment
 from railnoise.measure.event import Kind
-from railnoise.measure.low_frequency import LowFrequency, low_frequency, typical_spectrum
+from railnoise.measure.low_frequency import (
+    LowFrequency,
+    low_frequency,
+    typical_spectrum,
+    why_untested,
+)
 from railnoise.measure.tones import band_tones, tones_between_bands
 
 _MOST_TONES = 20  # from audio; horns and birds would fill pages
@@ -216,7 +221,14 @@ def _warnings(spectrum: Spectrum) -> Iterator[str]:
     if not spectrum.seconds:
         yield say("No valid time is left.")
         return
-    yield from filter(None, (spectrum.low_frequency.reason, spectrum.tones_reason))
+    tests = spectrum.low_frequency
+    # What the samples were tested for is not lacking; that they are only samples is said below.
+    untested = tuple(
+        band
+        for band in tests.untested_bands
+        if all(band in each.low_frequency.untested_bands for each in spectrum.samples)
+    )
+    yield from filter(None, (why_untested(tests.basis, untested), spectrum.tones_reason))
     if spectrum.samples:
         yield say(
             "Band levels cover only {time:.0f} s of the {hours:.2f} h of valid time, so they are "

@@ -83,7 +83,7 @@ def low_frequency(history: History, spectrum: Mapping[float, float]) -> LowFrequ
         untested_bands=untested,
         low_octaves=octaves,
         LLF=float(energy_sum(list(octaves.values()))),
-        reason=_reason(None if exceeded is None else basis, untested),
+        reason=why_untested(None if exceeded is None else basis, untested),
     )
 
 
@@ -119,7 +119,8 @@ def _parts(spectrum: Mapping[float, float], octave: float) -> Floats:
     return np.array([levels.get(band_number(octave) + offset, nan) for offset in offsets])
 
 
-def _reason(basis: str | None, untested: tuple[str, ...]) -> str | None:
+def why_untested(basis: str | None, untested: tuple[str, ...]) -> str | None:
+    """Say what to log for the tests that could not be made."""
     reasons = []
     if basis is None:
         reasons.append(say("C less A cannot be given: log LCeq beside LAeq, or record audio."))

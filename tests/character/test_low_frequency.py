@@ -106,6 +106,18 @@ def test_a_clip_beside_a_long_log_is_only_a_sample(run, tmp_path):
     found = run("spectrum", tmp_path, "--full-scale", 130, "--json").json
     assert (found["octaves"], found["low_frequency"]["found"]) == ({}, None)
     assert [each["low_frequency"]["rattle_bands"] for each in found["samples"]] == [["31.5"]]
+    assert not any("rattle test cannot" in each for each in found["warnings"])
+
+
+def test_clips_beside_a_log_leave_no_gap(run, tmp_path):
+    write_log(tmp_path / "log.csv", {"LAeq": np.full(600, 50.0)})
+
+    def is_warned(clock):
+        sounds.write_wav(tmp_path / f"20260601_{clock}.wav", noise(50, 2))
+        found = run("levels", tmp_path, "--full-scale", 130, "--json").json
+        return any("Gaps between the recordings" in each for each in found["warnings"])
+
+    assert [is_warned(each) for each in ("120100", "120500", "123000")] == [False, False, True]
 
 
 def siding(step=1):

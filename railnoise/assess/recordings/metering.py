@@ -18,7 +18,7 @@ from railnoise.assess.cache import content_digest, prune, remembered
 from railnoise.assess.executor import run_tasks
 from railnoise.assess.recordings.recording import Piece, Reader, Recording, pieces
 from railnoise.core.errors import InputError
-from railnoise.core.history import BANDS, History
+from railnoise.core.history import BANDS, History, extent
 from railnoise.core.options import ReadOptions
 from railnoise.core.paging import in_blocks, new_table, release
 from railnoise.core.text import join, say
@@ -54,9 +54,15 @@ Metered = tuple[Rows, list[InputError]]
 
 
 def meter_recordings(
-    recordings: Sequence[Recording], options: ReadOptions, progress: Progress | None = None
+    recordings: Sequence[Recording],
+    options: ReadOptions,
+    progress: Progress | None = None,
+    log: History | None = None,
 ) -> History:
-    """Return one level history for recordings. `progress` is told the rows done and their total."""
+    """Return one level history for recordings. `progress` is told the rows done and their total.
+
+    A pause between recordings is no gap while the `log` beside them runs.
+    """
     meters = [_meter(recording, options.step, bands=True) for recording in recordings]
     counts = [m.count_rows(each.frames) for m, each in zip(meters, recordings, strict=True)]
     bands = max((bands_at(meter.rate) for meter in meters), key=len)
@@ -89,7 +95,7 @@ def meter_recordings(
         row = 0
         for (part,) in in_blocks(times):
             part[:] = recording.start + np.arange(row, row := row + part.size) * span(options.step)
-    warnings = [*_fault_warnings(table, errors), *_gap_warnings(recordings)]
+    warnings = [*_fault_warnings(table, errors), *_gap_warnings(recordings, log)]
     attributes = _attributes(recordings, warnings)
     return to_history(table, table["time"], bands, **attributes)
 
@@ -230,8 +236,11 @@ def _fault_warnings(table: Rows, errors: Sequence[InputError]) -> list[str]:
     return warnings
 
 
-def _gap_warnings(recordings: Sequence[Recording]) -> Iterator[str]:
+def _gap_warnings(recordings: Sequence[Recording], log: History | None) -> Iterator[str]:
     pauses = [(float(seconds(b.start - a.end)), a.end, b.start) for a, b in pairwise(recordings)]
+    if log is not None and log.sizes["time"]:
+        logged = extent(log)
+        pauses = [each for each in pauses if each[1] < logged.start or each[2] > logged.end]
     if pauses := [pause for pause in pauses if pause[0] >= 0.05]:
         _, start, end = max(pauses)
         yield say(
