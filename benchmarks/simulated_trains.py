@@ -22,6 +22,7 @@ class Site:
     gain: float = 0.0  # dB, for the state of the track and of the ground
     waver: float = 0.0  # dB rms from second to second, for turbulence
     memory: float = 0.0  # the correlation of that from one second to the next
+    quiet_ends: float = 0.0  # the share of freights whose last cars are much quieter
 
 
 @dataclass(frozen=True)
@@ -42,7 +43,7 @@ class Simulated:
         return float(decibels((self.energies + self.horn).sum()))
 
 
-def simulate_day(random, distance, shape, count=24, length=86400):
+def simulate_day(random, distance, shape, count=24, length=86400, quiet_ends=0.0):
     """Return half freights, then passenger trains and railcars.
 
     Three trains a day have another close behind (20 to 120 s after their last car) or beside them.
@@ -53,6 +54,7 @@ def simulate_day(random, distance, shape, count=24, length=86400):
         gain=random.uniform(-3, 3),
         waver=random.choice([0.0, 0.5, 1.0, 1.5]),
         memory=random.choice([0.0, 0.7]),
+        quiet_ends=quiet_ends,
     )
 
     def train(arrival):
@@ -88,6 +90,8 @@ def simulate_train(random, kind, arrival, site, horn=False):
         first = random.integers(cars // 6, cars * 3 // 4)
         last = min(first + int(random.uniform(10, 40) * pace / 18), cars * 9 // 10)
         lulls[first:last] = random.uniform(8, 22)
+    if kind == "freight" and site.quiet_ends and random.random() < site.quiet_ends:
+        lulls[int(cars * random.uniform(0.2, 0.8)) :] = random.uniform(5, 20)
     levels = np.r_[random.normal(86, 2) + random.normal(0, 1, engines), levels - lulls] + site.gain
     places = np.arange(levels.size) * (18 if kind == "freight" else 26)
     passage = (places[-1] + 20) / pace

@@ -169,7 +169,7 @@ def _log(results: "EventResults") -> Iterator[str]:
         yield (
             say(
                 "Possible unlogged trains: {count}. They are not counted as rail; they would add "
-                "{more:.1f} dB to the rail-only Ldn.",
+                "{more:.2f} dB to the rail-only Ldn.",
                 count=len(check.unlogged),
                 more=more,
             )

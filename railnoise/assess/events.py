@@ -33,6 +33,7 @@ from railnoise.core.time import Instant, Instants, Stretch, seconds
 from railnoise.measure.background import correct_for_background
 from railnoise.measure.descriptors import length_words
 from railnoise.measure.event import Event
+from railnoise.measure.event_levels import minimum_under
 from railnoise.measure.idling import find_idling
 from railnoise.measure.ledger import cell_edges, make_ledger
 from railnoise.measure.overrides import Detection
@@ -261,14 +262,13 @@ def _against_ambient(event: Event, edges: Instants, mean_squares: Floats) -> Eve
     if math.isnan(background):
         return event
     level = correct_for_background(event.LAeq - event.correction, background)
-    change = level.correction - event.correction
+    passby = correct_for_background(event.passage.LAeq - event.correction, background)
     return replace(
         event,
-        LAE=event.LAE + change,
+        LAE=event.LAE + level.correction - event.correction,
         LAeq=level.level,
-        passage=replace(
-            event.passage, LAeq=event.passage.LAeq + change, upper_bound=level.upper_bound
-        ),
+        Lmin=minimum_under(event.Lmin, passby.level),
+        passage=replace(event.passage, LAeq=passby.level, upper_bound=passby.upper_bound),
         background=background,
         correction=level.correction,
         status=level.status,

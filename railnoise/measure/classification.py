@@ -114,6 +114,13 @@ def judge(sound: Sound, detection: Detection, site: Site) -> Verdict:
     return Verdict(True, margin, reason)
 
 
+def logged_objection(sound: Sound, logged: Sequence[Sound], detection: Detection) -> str | None:
+    """Say why a sound is unlike the `logged` trains, of which one long one tells enough."""
+    if _is_long(sound) or not any(map(_is_long, logged)):
+        return None
+    return _too_quiet(sound, min(each.body for each in logged), detection.sensitivity)
+
+
 def spectrum_objection(spectrum: Mapping[float, float]) -> str | None:
     """Say why these unweighted band levels are not a train's, if they are not."""
     if not spectrum or min(spectrum) > 125 or max(spectrum) < 4000:
@@ -180,15 +187,19 @@ def _unlike_the_site(sound: Sound, site: Site, sensitivity: float) -> str | None
     # A train that passes this quickly is close, and so it is loud.
     if top + 20 * np.log10(sound.width) < _CAR and not (quieter < 6 and sound.width >= 5):
         return say("Brief, and too quiet for a train that close: probably a road vehicle.")
-    if quieter > np.interp(prominence, _PROMINENCES, _QUIETER):
-        return say(
-            "Short, and {less:.0f} dB quieter than the long trains here.",
-            less=site.body - sound.top,
-        )
+    if objection := _too_quiet(sound, site.body, sensitivity):
+        return objection
     if top <= site.traffic and prominence < _PROMINENCES[-1]:
         return say("One of many sounds quieter than the trains here: probably road or air traffic.")
     if prominence < FULL_PROMINENCE and top < _peaks_around(sound, site) + 3:
         return say("No louder than the gusts or the traffic around it.")
+    return None
+
+
+def _too_quiet(sound: Sound, body: float, sensitivity: float) -> str | None:
+    less = body - sound.top
+    if less - sensitivity > np.interp(sound.prominence + sensitivity, _PROMINENCES, _QUIETER):
+        return say("Short, and {less:.0f} dB quieter than the long trains here.", less=less)
     return None
 
 

@@ -35,6 +35,7 @@ class Passage:
     end: Instant
     LAeq: float  # the Methodology's pass-by Leq, corrected for background
     upper_bound: bool = False
+    doubtful: bool = False  # the levels allow another start or end, with another `LAeq`
 
 
 @dataclass(frozen=True)
@@ -54,7 +55,7 @@ class Event:
     Lmax: float
     Lmax_metric: str  # "LAFmax", "LASmax", "LAmax" or a highest short Leq, such as "LAeq,1s"
     Lmax_time: Instant
-    Lmin: float  # during the passage
+    Lmin: float  # during the passage; NaN where that would be above its corrected Leq
     Lmin_metric: str
     duration: float  # s
     passage: Passage

@@ -15,6 +15,7 @@ from railnoise.measure.whistle import under_blasts
 
 _MAXIMA = ("LAFmax", "LASmax", "LAmax", "LAF", "LAS")
 _MINIMA = ("LAFmin", "LASmin", "LAmin", "LAF", "LAS")
+_ROUNDING = 0.05  # dB
 _NO_RIVAL = 10.0  # dB; a row whose Leq is this far from an extreme is taken not to hold a greater
 
 
@@ -71,7 +72,7 @@ def measure_event(
         Lmax=highest,
         Lmax_metric=highest_metric,
         Lmax_time=highest_time,
-        Lmin=_unless_silent(lowest),
+        Lmin=minimum_under(_unless_silent(lowest), passby.level),
         Lmin_metric=lowest_metric,
         duration=float(seconds(end - start)),
         passage=Passage(
@@ -85,6 +86,11 @@ def measure_event(
         spectrum=spectrum_during(rows, start, end),
         spectrum_seconds=seconds_with_bands(rows, start, end),
     )
+
+
+def minimum_under(lowest: float, leq: float) -> float:
+    """Return a minimum, or NaN if it is above the Leq, as the background can make it."""
+    return min(lowest, leq) if lowest <= leq + _ROUNDING else np.nan
 
 
 def measure_whistle(

@@ -10,12 +10,14 @@ from numpy.typing import NDArray
 from railnoise.core.decibel import energy, energy_mean
 from railnoise.core.records import Marker, Train
 from railnoise.core.text import say
+from railnoise.core.time import Stretch
 from railnoise.measure.background import LEAST_MARGIN, level_around
 from railnoise.measure.detection import QUIET_STRETCH, STILL_HEARD, with_tails
 from railnoise.measure.event import Event, Kind, Whistle
 from railnoise.measure.event_levels import Rows, measure_event, measure_whistle
 from railnoise.measure.marking import Finding, marked_spans
 from railnoise.measure.matching import passage_seconds
+from railnoise.measure.passage_doubt import is_doubtful, is_mistimed
 from railnoise.measure.sound import Sound
 from railnoise.measure.trace import Span, Trace, runs
 from railnoise.measure.whistle import find_blasts, hides_arrival, signal_span, under_blasts
@@ -147,9 +149,27 @@ def _event(
     is_cut = is_at_an_end or not trace.seconds[first - 1 : last + 1].all() or finding.clipped
     rail, reason = _verdict(finding, has_log)
     event = measure_event(trace, rows, cells, passage, background, kind)
-    return replace(
+    event = replace(
         event, rail=rail, reason=reason, cut=is_cut, trains=finding.trains, whistle=whistle
     )
+    if kind == "pass-by" and _is_in_doubt(trace, event, cells, passage):
+        return replace(event, passage=replace(event.passage, doubtful=True))
+    return event
+
+
+def _is_in_doubt(trace: Trace, event: Event, cells: Span, passage: Span) -> bool:
+    first, signal = cells[0], None
+    if event.whistle:
+        opens, closes = trace.span_of(Stretch(event.whistle.start, event.whistle.end))
+        signal = (opens - first, closes - first)
+    within = (passage[0] - first, passage[1] - first)
+    return is_mistimed(passage, trace.step, _logged_seconds(event.trains)) or is_doubtful(
+        trace.levels[slice(*cells)], within, event.background, signal
+    )
+
+
+def _logged_seconds(trains: Sequence[Train]) -> float:
+    return passage_seconds(trains[0]) if len(trains) == 1 and trains[0].speed else np.nan
 
 
 def _as_logged(trace: Trace, passage: Span, trains: Sequence[Train]) -> Span:
@@ -157,7 +177,7 @@ def _as_logged(trace: Trace, passage: Span, trains: Sequence[Train]) -> Span:
 
     A train that is not much longer than its distance is heard for longer than it takes to pass.
     """
-    logged = passage_seconds(trains[0]) if len(trains) == 1 and trains[0].speed else np.nan
+    logged = _logged_seconds(trains)
     first, last = passage
     if not logged < min(last - first, _SHORT_TRAIN):
         return passage

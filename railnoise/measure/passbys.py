@@ -13,6 +13,7 @@ from railnoise.measure.classification import (
     FULL_PROMINENCE,
     Verdict,
     judge,
+    logged_objection,
     margin_of,
     site_of,
     spectrum_objection,
@@ -74,6 +75,7 @@ def find_passbys(
     offset = np.nan
     if trains is not None:
         findings, unmatched, offset = match_log(findings, trains)
+        findings = _against_logged(findings, detection)
     events = make_events(trace, rows, findings, markers, found_idling, has_log=trains is not None)
     return Passbys(tuple(_flag(event, excluded) for event in events), unmatched, offset)
 
@@ -102,6 +104,18 @@ def _findings(
                 verdict = Verdict(False, verdict.margin, objection)
         findings.append(Finding(sound, verdict))
     return findings
+
+
+def _against_logged(findings: Sequence[Finding], detection: Detection) -> list[Finding]:
+    logged = [each.sound for each in findings if each.trains and each.verdict.is_train]
+
+    def judged(finding: Finding) -> Finding:
+        is_open = finding.verdict.is_train and not (finding.trains or finding.marked)
+        if is_open and (objection := logged_objection(finding.sound, logged, detection)):
+            return replace(finding, verdict=Verdict(False, finding.verdict.margin, objection))
+        return finding
+
+    return [judged(each) for each in findings]
 
 
 def _parts(sound: Sound, detection: Detection) -> list[Sound]:

@@ -156,3 +156,10 @@ def test_exclude_marker_takes_time_out():
     assert rail(results)[0].excluded == ("by hand: mower",)
     assert results.hours[0].coverage == 0
     assert second_of(results.hours[1].start) == HOUR
+
+
+@pytest.mark.parametrize(("level", "is_possible"), [(65, False), (78, True)])
+def test_one_logged_freight_shows_that_a_far_quieter_swell_is_no_train(level, is_possible):
+    scene = Scene().block(300, 70, 86).point(1500, level, 3)
+    _, other = find_events(scene.history(), trains=[line(300)]).events
+    assert other.unlogged == is_possible

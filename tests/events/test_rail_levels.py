@@ -9,6 +9,7 @@ from railnoise.assess.events import EventSettings, find_events, rail_days
 from railnoise.core.history import make_history
 from railnoise.core.periods import DayRule
 from railnoise.measure.uncertainty import Setup, combine, level_uncertainty, trains_uncertainty
+from railnoise.report.sections.rail_levels import rail_blocks
 from tests.events.scenes import DAY, HOUR, Scene, at, lg, line, mark, out, rail
 
 # Hours from 07:00. Each freight has an SEL of 100 dB, and each passenger train of 90 dB.
@@ -213,3 +214,11 @@ def test_few_trains_without_a_log_are_warned_of():
     assert is_warned(lone)
     assert not is_warned(lone, trains=[line(HOUR)])
     assert not is_warned(one_day())
+
+
+def test_the_table_of_days_counts_trains_in_numbers():
+    results = find_events(one_day().history(), [out(HOUR, 2 * HOUR)], LOG)
+    table = rail_blocks(results)[0]
+    cells = dict(zip((each.heading for each in table.columns), table.rows[0], strict=True))
+    names = ("Day trains", "Night trains", "Lost by day", "Lost by night")
+    assert [cells[name] for name in names] == [4, 2, 1, 0]

@@ -122,9 +122,20 @@ def _rail(events: Sequence[Event], zone: str) -> Table:
             "passage alone. SEL and Leq are corrected where they are less than 10 dB above the "
             "background; ≤ marks one within 3 dB of it, which is only an upper bound."
         ),
+        *_passage_notes(events),
         *_metric_notes(events),
     ]
     return Table("rail-events", say("Rail events (dBA)"), columns, rows, zone, notes)
+
+
+def _passage_notes(events: Sequence[Event]) -> Iterator[str]:
+    if any(event.passage.doubtful for event in events):
+        yield say(
+            "A pass-by Leq is doubtful, and may be several dB off, where the levels do not show "
+            "when the first or the last vehicle passed. SEL and Lmax do not depend on that."
+        )
+    if any(math.isnan(event.Lmin) for event in events):
+        yield say("Lmin is as measured, and is left out where it exceeds the corrected Leq.")
 
 
 def _metric_notes(events: Sequence[Event]) -> Iterator[str]:
@@ -155,6 +166,7 @@ def event_remarks(event: Event) -> list[str]:
     remarks = [
         (event.correction, say("corrected by {amount:.1f} dB", amount=event.correction)),
         (event.whistle, say("whistle")),
+        (event.passage.doubtful, say("pass-by Leq doubtful")),
         (event.cut, say("cut short")),
         (event.crowded, say("heard with another train")),
         (event.overload, say("overload")),

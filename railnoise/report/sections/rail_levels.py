@@ -63,20 +63,18 @@ def _labelled(results: EventResults) -> "list[tuple[date | str, RailDay | RailAv
 
 
 def _days(results: EventResults) -> Table:
-    def count(used: int, lost: int) -> str | None:
-        if results.method != "events" and results.trains is None:
-            return None
-        return say("{used} (+{lost} lost)", used=used, lost=lost) if lost else str(used)
-
+    is_counted = results.method == "events" or results.trains is not None
+    counts = {"trains_day": say("Day trains"), "trains_night": say("Night trains")}
+    if results.average.lost_day or results.average.lost_night:
+        counts |= {"lost_day": say("Lost by day"), "lost_night": say("Lost by night")}
     columns = [Column(say("Date")), *map(Column, _NAMES), Column(say("Ldn ± (dB)"))]
-    columns += [Column(each) for each in (say("Day trains"), say("Night trains"), say("Remark"))]
+    columns += [Column(each) for each in (*counts.values(), say("Remark"))]
     rows = [
         (
             when,
             *(level_cell(each, name) for name in _NAMES),
             each.uncertainty["Ldn"].expanded if "Ldn" in each.uncertainty else None,
-            count(each.trains_day, each.lost_day),
-            count(each.trains_night, each.lost_night),
+            *(getattr(each, name) if is_counted else None for name in counts),
             each.reason or "",
         )
         for when, each in _labelled(results)
