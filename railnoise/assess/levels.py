@@ -11,6 +11,7 @@ from railnoise.core.periods import DayRule, interval_edges
 from railnoise.core.plain import HIDDEN, INLINE, PRECISE
 from railnoise.core.text import say
 from railnoise.core.time import Instant, Stretch, seconds
+from railnoise.measure.cut_rows import cut_row_warnings
 from railnoise.measure.descriptors import (
     Basis,
     Interval,
@@ -75,7 +76,11 @@ def measure_levels(
         edges = interval_edges(whole.start, whole.end, zone, interval)
         intervals = interval_levels(gating.valid, edges, rule)
     overloads = flagged(history, history["overload"].values)
-    own = _warnings(history, overloads, interval)
+    tables = valid.hours, intervals
+    own = [
+        *cut_row_warnings(history, gating.valid, gating.excluded, valid.overall, tables),
+        *_warnings(history, overloads, interval),
+    ]
     return Levels(
         format=facts["format"],
         instrument=facts["instrument"],

@@ -138,6 +138,11 @@ def interval_levels(history: History, edges: Instants, rule: DayRule) -> tuple[I
     return tuple(intervals)
 
 
+def extreme_name(history: History, kind: str) -> str | None:
+    """Return the level that gives the intervals their "max" or their "min"."""
+    return _Held(history).extreme(kind)
+
+
 class _Held(dict[str, float]):
     """The seconds for which a history holds each quantity, counted when first asked for."""
 

@@ -198,3 +198,23 @@ def test_levels_logged_for_a_small_part_do_not_pass_for_the_whole(run, one_day, 
     result = run("levels", one_day, sample, "--json").json
     assert (result["bands"], result["overall"]["LCeq"]) == ({}, None)
     assert "only 600 s" in result["missing"]["bands"]
+
+
+@pytest.mark.parametrize(
+    ("highest", "lowest", "told"),
+    [
+        (95, 40, ["LAFmax may really be 95.0 dB, not 90.0 dB", "by up to 25.0 dB"]),
+        (80, 40, ["Lmax is in doubt in 1 hour(s) or interval(s), by up to 10.0 dB"]),
+        (70, 33, ["LAFmin may really be 33.0 dB, not 40.0 dB", "by up to 7.0 dB"]),
+        (70, 40, []),
+    ],
+)
+@pytest.mark.parametrize("cut", ["09:20/09:25", "09:10/09:20", "09:25/09:45"])
+def test_an_extreme_dropped_with_part_of_its_row_is_told(run, tmp_path, highest, lowest, told, cut):
+    rows = [[at, 55, 70, 40] for at in stamps("2026-06-01 07:00", 400, 900)]
+    rows[0][2], rows[9][2:] = 90, [highest, lowest]  # 07:00 and 09:15
+    log = write(tmp_path / "log.csv", rows, "Time,LAeq,LAFmax,LAFmin")
+    result = run("levels", log, *TORONTO, "--exclude", f"2026-06-01 {cut}/dog", "--json").json
+    assert (result["overall"]["Lmax"], result["hours"][2]["Lmax"]) == (90, 70)
+    assert len(result["warnings"]) == len(told)
+    assert all(text in warning for text, warning in zip(told, result["warnings"], strict=True))
