@@ -38,7 +38,7 @@ from railnoise.io.table import limits
 AGREEMENT = 0.5  # dB between two files' Leq over the time that they share
 _SLIVER = 0.05  # of a row: less than this, left over beside another file's rows, is rounding
 _ROUNDING = 0.1  # dB by which a long row may differ from the short rows within it
-_LEAST_REST = 0.1  # of a long row: the level of less cannot be had by subtraction
+_LEAST_REST = 0.1  # of a long row: less, given the energy that is lacking, could be a false peak
 _FLAGS = ("overload", "excluded")
 
 
@@ -73,7 +73,7 @@ def supplement(main: History, extra: History) -> History:
     main, extra = _in_one_zone([main, extra])
     _check_span([main, extra])
     main, extra = _same_bands([main, extra])
-    remains, is_split = _less_parts(extra, main)
+    remains, is_split, misfit = _less_parts(extra, main)
     warnings = [*_disagreements(main, extra.isel(time=~is_split) if is_split.any() else extra)]
     is_disputed = bool(warnings)
     rest, filled = _uncovered(remains, main), _filled(main, extra)
@@ -88,6 +88,17 @@ def supplement(main: History, extra: History) -> History:
                 count=int(is_split.sum()),
             )
         )
+    if misfit > _ROUNDING and not is_disputed:
+        warnings.append(
+            say(
+                "{main} covers only part of a row of {extra}, and the two differ by up to "
+                "{difference:.1f} dB over that row. The rest of it was left at the row's level.",
+                main=_name(main),
+                extra=_name(extra),
+                difference=misfit,
+            )
+        )
+    warnings += _lost_maxima(filled, extra)
     if _gives_leq(main) and not _gives_leq(extra) and 2 * step(extra) <= step(main):
         warnings.append(
             say(
@@ -119,16 +130,17 @@ def _gives_leq(history: History) -> bool:
     return has_spectrum or any(name in history for name in ("LAeq", "LAF", "LAS"))
 
 
-def _less_parts(long: History, short: History) -> tuple[History, NDArray[np.bool_]]:
+def _less_parts(long: History, short: History) -> tuple[History, NDArray[np.bool_], float]:
     """Give each long row that short rows cover in part the level of its other part, and mark it.
 
     Shared by time, a train that a triggered log holds would count again in the rest of its row.
+    Also return the most dB by which a row that could not be split so ends up from its own LAeq.
     """
     is_split = np.zeros(long.sizes["time"], bool)
     if is_split.size == 1 or step(long) < 2 * step(short):
-        return long, is_split
+        return long, is_split, 0.0
     edges = np.maximum.accumulate(np.column_stack([starts(long), ends(long)]).ravel())
-    rests = {}
+    rests, misfit = {}, 0.0
     for name in (*level_names(long), BANDS):
         if name not in long or name not in short or not (name.endswith("eq") or name == BANDS):
             continue
@@ -138,28 +150,51 @@ def _less_parts(long: History, short: History) -> tuple[History, NDArray[np.bool
         whole, left = energy(levels) * lengths, lengths - time
         with np.errstate(divide="ignore", invalid="ignore"):
             excess = decibels((used + energy(levels) * left) / whole)
+        is_off = (left > _SLIVER * step(short)) & (np.abs(excess) > _ROUNDING)
         # Short rows that hold more than the whole row are a disagreement, not a part of it.
-        is_part = (left >= _LEAST_REST * lengths) & (used < whole * energy(AGREEMENT))
-        is_part &= np.abs(excess) > _ROUNDING
+        is_part = is_off & (used < whole * energy(AGREEMENT))
         rest = mean_level(np.maximum(whole - used, 0.01 * whole), left)  # what rounding can hide
+        is_part &= (left >= _LEAST_REST * lengths) | (rest < levels)
         rests[name] = (long[name].dims, np.where(is_part, rest, levels).astype(np.float32))
-        is_split |= is_part if name == "LAeq" else False
-    return long.assign(rests), is_split
+        if name == "LAeq":
+            is_split, misfit = is_part, float(np.abs(excess[is_off & ~is_part]).max(initial=0))
+    return long.assign(rests), is_split, misfit
 
 
 def _with_extremes(rest: History, long: History, short: History) -> History:
     """Give what is left of a long row its maximum or minimum, if the short rows did not have it."""
-    if not rest.sizes["time"] or step(long) < 2 * step(short):
+    own = np.searchsorted(starts(long), starts(rest), "right") - 1
+    cut = np.flatnonzero(durations(rest) < durations(long)[own])
+    if not cut.size:
         return rest
-    own, within_row = (np.searchsorted(starts(long), starts(h), "right") for h in (rest, short))
+    first = np.searchsorted(ends(short), starts(long)[own[cut]], "right")
+    last = np.searchsorted(starts(short), ends(long)[own[cut]])
     for name in level_names(long):
         if name.endswith(("max", "peak", "min")) and name in short:
-            sign, levels = -1 if name.endswith("min") else 1, long[name].values[own - 1]
-            seen = np.full(long.sizes["time"] + 1, np.nan, np.float32)
-            np.fmax.at(seen, within_row, sign * short[name].values)
-            is_unseen = sign * levels > seen[own] + AGREEMENT
-            rest = rest.assign({name: ("time", np.where(is_unseen, levels, rest[name].values))})
+            sign, levels = -1 if name.endswith("min") else 1, long[name].values[own[cut]]
+            signed, column = np.r_[sign * short[name].values, np.nan], rest[name].values.copy()
+            seen = np.fmax.reduceat(signed, np.column_stack([first, last]).ravel())[::2]
+            column[cut] = np.where(sign * levels > seen + AGREEMENT, levels, np.nan)
+            rest = rest.assign({name: ("time", column)})
     return rest
+
+
+def _lost_maxima(main: History, extra: History) -> Iterator[str]:
+    """Warn of maxima whose rows give way to rows that have none. A summary's are kept apart."""
+    name = next((each for each in ("LAFmax", "LASmax", "LAmax") if each in extra), None)
+    if name is None or name in main or extra.sizes["time"] == 1:
+        return
+    if (shared := _shared(extra, main)) is not None:
+        rows = np.searchsorted(starts(extra), starts(shared), "right") - 1
+        if (highest := float(np.fmax.reduce(extra[name].values[rows]))) > 0:
+            yield say(
+                "{main} holds no {name}, so that of {extra} (up to {level:.1f} dB) is not used "
+                "where both have rows. Maxima may be too low; read {extra} alone for them.",
+                main=_name(main),
+                name=name,
+                extra=_name(extra),
+                level=highest,
+            )
 
 
 def _name(history: History) -> str:
@@ -229,7 +264,7 @@ def _join(parts: list[History], consume: bool) -> History:
         begins = starts(part)[0]
         for earlier in [each for whole, each in kept if whole.end > begins]:
             warnings += _disagreements(earlier, part)
-            part = _uncovered(part, earlier)
+            part = _with_extremes(_uncovered(part, earlier), part, earlier)
         if part.sizes["time"]:
             kept.append((extent(part), part))
     merged = _concatenated([part for _, part in kept], parts, warnings, consume)

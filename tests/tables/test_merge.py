@@ -155,3 +155,31 @@ def test_sheets_that_disagree_are_named(tmp_path):
             sheet.append(row)
     book.save(tmp_path / "both.xlsx")
     assert "both.xlsx [North] was used" in said(read_logs([tmp_path / "both.xlsx"]))
+
+
+def test_a_small_rest_does_not_repeat_the_train_that_the_short_rows_hold():
+    merged = merge([history(0, 60, LAeq=MINUTES), history(60, 1, "b", LAeq=TRAIN[60:115])])
+    assert leq(merged) == pytest.approx(mean(TRAIN), abs=0.06)
+    assert "covers only part" in said(merged)
+
+
+@pytest.mark.parametrize(
+    ("levels", "off"),
+    [([49.7] * 57, mean([49.7, 50], [57, 3])), ([60] * 15, mean([60, 50], [1, 3]))],
+)
+def test_a_row_that_cannot_keep_its_energy_is_told_and_gains_no_peak(levels, off):
+    merged = merge([history(0, 60, LAeq=[50] * 3), history(60, 1, "b", LAeq=levels)])
+    assert merged["LAeq"].values[-2] == 50
+    assert f"by up to {abs(off - 50):.1f} dB" in said(merged)
+
+
+def test_a_maximum_that_gives_way_to_rows_without_one_is_told():
+    long = history(0, 60, LAeq=MINUTES, LAFmax=[43, 83, 43])
+    assert "up to 83.0 dB" in said(merge([long, history(68, 1, "b", LAeq=TRAIN[68:82])]))
+
+
+@pytest.mark.parametrize(("earlier", "kept"), [(60, 83), (83, np.nan)])
+def test_a_row_cut_by_a_file_on_another_grid_keeps_a_maximum_not_yet_seen(earlier, kept):
+    first = history(0, 60, LAeq=[50, 50], LAFmax=[60, earlier])
+    merged = merge([first, history(100, 60, "b", LAeq=[50, 50], LAFmax=[83, 60])])
+    assert merged["LAFmax"].values == pytest.approx([60, earlier, kept, 60], nan_ok=True)
