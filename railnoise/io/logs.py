@@ -13,6 +13,7 @@ from railnoise.core.options import ReadOptions
 from railnoise.core.text import Text, say
 from railnoise.core.time import clock_text, seconds
 from railnoise.io.continuity import continue_clocks, shared_set_back
+from railnoise.io.date_order import Orders
 from railnoise.io.merge import merge
 from railnoise.io.meters import generic, screening
 from railnoise.io.meters.base import Format, NoLevels
@@ -24,6 +25,7 @@ from railnoise.io.meters.registry import formats
 from railnoise.io.table import Source, open_sources
 from railnoise.io.table.limits import LimitError
 from railnoise.io.table.sheet import NotATableError
+from railnoise.io.table.stamps import DateOrderError
 
 
 @dataclass(frozen=True)
@@ -53,6 +55,7 @@ def read_logs(
             haul.add(Path(path), options, is_named=False)
         except LimitError as error:  # such as a video, or a page with no line ends
             haul.skipped.append((Path(path).name, error))
+    haul.settle_dates(options)
     if not haul.histories:
         errors = [error for _, error in haul.skipped] + haul.companions
         raise haul.lone[0] if haul.lone else _nothing(errors)
@@ -63,8 +66,8 @@ def read_logs(
     haul.histories = continue_clocks(haul.histories)
     history = _completed(merge(haul.histories, consume=True))
     passed = [say("{file} was skipped: {why}.", file=name, why=e.cause) for name, e in haul.skipped]
-    warnings = _grouped([*history.attrs["warnings"], *_gap_warnings(history), *passed])
-    return history.assign_attrs(warnings=warnings)
+    warnings = [*history.attrs["warnings"], *haul.warnings, *_gap_warnings(history), *passed]
+    return history.assign_attrs(warnings=_grouped(warnings))
 
 
 def identify(path: Path) -> Identity | None:
@@ -92,21 +95,54 @@ class _Haul:
     lone: list[OneStampError] = field(default_factory=list)
     companions: list[InputError] = field(default_factory=list)
     skipped: list[tuple[str, InputError]] = field(default_factory=list)
+    unsettled: list[tuple[Source, DateOrderError]] = field(default_factory=list)
+    orders: Orders = field(default_factory=Orders)
+    warnings: list[str] = field(default_factory=list)
 
     def add(self, path: Path, options: ReadOptions, *, is_named: bool) -> None:
         """Read a file, or each member of an archive. A file that was named must give something."""
-        read, skipped = len(self.histories) + len(self.lone), len(self.skipped)
-        for source in open_sources(path):
-            try:
-                self.histories += _read(source, options)
-            except OneStampError as error:
-                self.lone.append(error)
-            except _Companion as error:
-                self.companions.append(error)
-            except (NoLevels, NotATableError) as error:
-                self.skipped.append((source.name, error))
-        if is_named and len(self.histories) + len(self.lone) == read and self.skipped[skipped:]:
+        skipped = len(self.skipped)
+        are_logs = [self._take(source, options) for source in open_sources(path)]
+        if is_named and not any(are_logs) and self.skipped[skipped:]:
             raise self.skipped[skipped][1]
+
+    def settle_dates(self, options: ReadOptions) -> None:
+        """Read the files whose dates are unclear, now that their siblings have been read."""
+        while self.unsettled:
+            source, error = self.unsettled.pop(0)
+            if (found := self.orders.of(source)) is None:
+                raise error
+            self._take(source, replace(options, date_order=found[0]))
+            warning = say(
+                "{file} does not show whether its day or its month comes first; it was read as "
+                "{order}, like {other}.",
+                file=source.name,
+                order=found[0],
+                other=found[1],
+            )
+            self.warnings.append(warning)
+
+    def _take(self, source: Source, options: ReadOptions) -> bool:
+        """Read one source, and tell whether it is a log."""
+        try:
+            histories = _read(source, options)
+        except OneStampError as error:
+            self.lone.append(error)
+        except DateOrderError as error:
+            if options.date_order:
+                raise
+            # Copies, so that neither holds on to the rows while the other files are read.
+            self.unsettled.append((replace(source), DateOrderError(*error.args)))
+        except _Companion as error:
+            self.companions.append(error)
+            return False
+        except (NoLevels, NotATableError) as error:
+            self.skipped.append((source.name, error))
+            return False
+        else:
+            self.histories += histories
+            self.orders.note(source, histories[0].encoding.get("order"))
+        return True
 
 
 def _is_table(source: Source) -> bool:

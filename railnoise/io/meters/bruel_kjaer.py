@@ -1,5 +1,7 @@
 """Brüel & Kjær 2250 and 2270: the text files or the workbook of the Measurement Partner Suite."""
 
+import re
+
 from railnoise.core.history import History
 from railnoise.core.options import ReadOptions
 from railnoise.io.meters import vendor
@@ -7,7 +9,7 @@ from railnoise.io.meters.base import Format
 from railnoise.io.meters.build import Log
 from railnoise.io.meters.preamble import opening
 from railnoise.io.meters.vendor import Table
-from railnoise.io.table import Source, fold
+from railnoise.io.table import Sheet, Source, fold
 
 _METER = ("Brüel & Kjær", "")  # the export names no model
 _PROJECT = r"project name|nom d[ue] projet|momentary overload"
@@ -15,7 +17,7 @@ _START = r"start time|(heure|temps) de (debut|depart)"
 
 
 def detect(source: Source) -> bool:
-    """Tell the export by its first columns."""
+    """Tell the export by its first columns, or by the names of its sheets."""
     return bool(_tables(source))
 
 
@@ -36,8 +38,14 @@ def read(source: Source, options: ReadOptions) -> list[History]:
 
 
 def _tables(source: Source) -> list[Table]:
-    tables = [vendor.table_of(sheet, _PROJECT, _START) for sheet in source.sheets[:24]]
+    tables = map(_table, source.sheets[:24])
     return [table for table in tables if table and table.has_levels]
+
+
+def _table(sheet: Sheet) -> Table | None:
+    if re.fullmatch(r"(logged|total)(bb|spectra)", fold(sheet.name)):
+        return vendor.table_of(sheet, _START)
+    return vendor.table_of(sheet, _PROJECT, _START)
 
 
 def _log(table: Table, options: ReadOptions) -> Log:

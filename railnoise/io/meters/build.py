@@ -72,7 +72,7 @@ def build(log: Log, options: ReadOptions) -> History:
     history.attrs["stated"] = {} if disputes else stated
     history.attrs["notes"] = tuple(draft.notes)
     history.attrs["warnings"] = (*draft.warnings, *disputes)
-    history.encoding |= {"clock": placed.setting, "titles": (draft.file,)}
+    history.encoding |= {"clock": placed.setting, "titles": (draft.file,), "order": rows.date_order}
     return history
 
 

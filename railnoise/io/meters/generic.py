@@ -64,18 +64,21 @@ def _log(layout: Layout, options: ReadOptions) -> Log:
     _require_one_series(layout)
     sheet, headers = layout.sheet, layout.headers
     levels = {name: columns[0] for name, columns in layout.levels.items()}
+    weightings = [] if layout.weighting_column is None else [layout.weighting_column]
     rows = read_rows(
         sheet,
         layout.first,
         stamp=layout.stamp,
         numbers=[*levels.values(), *layout.bands.values()],
-        texts=[*layout.flags.values(), *layout.end],
+        texts=[*layout.flags.values(), *layout.end, *weightings],
         durations=[] if layout.duration is None else [layout.duration],
         date_order=options.date_order,
         width=len(headers),
         first_date=_first_date(layout, options),
     )
     _require_one_table(layout, rows)
+    for column in weightings:
+        _require_one_weighting(rows, column)
     read_as = ", ".join(f"{name} = {headers[column]}" for name, column in levels.items())
     flags = {name: raised(rows.texts[column]) for name, column in layout.flags.items()}
     if "marker" in flags:
@@ -153,6 +156,19 @@ def _require_one_table(layout: Layout, rows: Rows) -> None:
                 "Save each table in its own file",
                 line - 1,
             )
+
+
+def _require_one_weighting(rows: Rows, column: int) -> None:
+    """Refuse a log whose weighting was switched on the way: its levels would pass for one kind."""
+    curves = {text: re.sub(r"db|\W", "", fold(text)) for text in set(rows.texts[column].tolist())}
+    if len({*curves.values()} & {"a", "c", "z"}) > 1:
+        others = {"a", "c", "z"} - {curves[rows.texts[column][0]]}
+        at = next(at for at, text in enumerate(rows.texts[column]) if curves[text] in others)
+        raise rows.sheet.error(
+            "The frequency weighting changes here",
+            "Save the rows of each weighting in their own file",
+            int(rows.lines[at]) - 1,
+        )
 
 
 def _durations(layout: Layout, rows: Rows, options: ReadOptions) -> NDArray[np.float64] | None:

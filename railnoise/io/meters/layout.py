@@ -63,6 +63,7 @@ class Layout:
     levels: dict[str, list[int]]  # the columns that could be each level
     bands: dict[float, int]
     weighting: str  # that which a unit in the rows, or a line above them, states
+    weighting_column: int | None  # that which states it row by row, where the header does not
     band_weighting: str
     flags: dict[str, int]
 
@@ -172,6 +173,8 @@ def _layout(
     length = given.get("duration", find_column(names, _DURATION))
     flags = {role: given.get(role, find_column(names, words)) for role, words in _FLAGS.items()}
     main = read_level(headers[levels["LAeq"][0]]) if "LAeq" in levels else None
+    named = [read_level(headers[columns[0]]) for columns in levels.values()]
+    is_assumed = any(level is None or level.is_assumed for level in named)
     step = step if step > 0 or main is None else main.length
     return Layout(
         sheet,
@@ -188,6 +191,7 @@ def _layout(
         levels,
         bands,
         weighting,
+        _weighting_column(headers, sample[0]) if is_assumed else None,
         band_weighting,
         {role: column for role, column in flags.items() if column is not None},
     )
@@ -211,6 +215,14 @@ def _settings(headers: list[str], sample: list[Row]) -> list[Row]:
     letters = [at for at, text in enumerate(sample[0][: len(headers)]) if len(text) == 1]
     same = [at for at in letters if all(cell(row, at) in {"", sample[0][at]} for row in sample)]
     return [[headers[at], sample[0][at]] for at in same]
+
+
+def _weighting_column(headers: list[str], row: Row) -> int | None:
+    """Return the column that gives each row's weighting, as a letter or in a unit."""
+    for at, (header, text) in enumerate(zip(headers, row, strict=False)):
+        if re.fullmatch(r"db ?\(?[acz]\)?", fold(text)) or _weighting([[header, text]]):
+            return at
+    return None
 
 
 def _weighting(preamble: list[Row]) -> str:

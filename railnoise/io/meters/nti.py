@@ -32,7 +32,7 @@ from railnoise.io.meters.preamble import (
 from railnoise.io.meters.records import one_row
 from railnoise.io.meters.vendor import Table, bare_level, warned
 from railnoise.io.table import Sheet, Source, cell, fold, number, parse_stamps
-from railnoise.io.table.sheet import Row
+from railnoise.io.table.sheet import HEAD_ROWS, Row
 
 _TITLE = re.compile(r"^(xl[23]) .*(logging|reporting):|^device info: (xl[23])", re.MULTILINE)
 _SECTION = re.compile(r"# ?(?:broadband|rta|spectrum)\b.*?results ?(?!.*over)(\S*)")
@@ -237,6 +237,9 @@ def _ending(sheet: Sheet, index: int) -> tuple[Row, Row]:
     """Return the last row of data, and the summary that may follow it in the same columns."""
     rows = rows_from(sheet, index)
     titles = [at for at, row in enumerate(rows[:-1]) if "whole" in fold(" ".join(row[:3]))]
+    is_seen = index + 40 < HEAD_ROWS  # the sections in a sheet's head are all read
+    if not is_seen and any(_TITLE.match(fold(" ".join(row))) for row in rows):
+        raise sheet.error("Another log follows this row", "Give the meter's own files", index)
     return rows[0], rows[titles[0] + 1] if titles else []
 
 

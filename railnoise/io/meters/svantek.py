@@ -30,6 +30,8 @@ from railnoise.io.table.sheet import Row
 
 # A quantity is tagged as time history or summary result, or with its channel and profile.
 _TAG = re.compile(r"\((th|sr|ch\d, ?p\d)\)")
+_UNIT = re.compile(r"\[db\]")
+_UNTAGGED = re.compile(r"logger results,? logger step|\bp[1-3] \(([acz]|lin), ?\w+\)")
 _PROFILE = re.compile(r"\(([acz]|lin), ?([fsi])?\w*\)")
 _NO_VALUE = (532.48, 53248.0)  # the word D000, with and without its scale
 
@@ -63,20 +65,24 @@ def read(source: Source, options: ReadOptions) -> list[History]:
 
 def _table(sheet: Sheet) -> Table | None:
     """Return the table, with one name made of each column's profile, quantity and band."""
-    if not _TAG.search(opening(sheet, 30)):
+    text = opening(sheet, 30)
+    # Without tags, the title or the profiles tell the make, and the unit tells the quantities.
+    tag = _UNIT if _UNTAGGED.search(text) and not _TAG.search(text) else _TAG
+    if not tag.search(text):
         return None
-    tagged = sheet.find(lambda row: _TAG.search(fold(" ".join(row)))) or 0
+    tagged = sheet.find(lambda row: tag.search(fold(" ".join(row)))) or 0
     data = sheet.find(lambda row: any(is_stamp(t) for t in row if not t.isdecimal()), tagged + 1)
     if data is None:
         return None
     rows = [*filter(None, sheet.head[:tagged]), []][-2:-1] + sheet.head[tagged:data][:4]
     width = max(map(len, rows))
-    names = [_name([fold(cell(row, column)) for row in rows]) for column in range(width)]
+    names = [_name([fold(cell(row, column)) for row in rows], tag) for column in range(width)]
     return Table(sheet, data, names)
 
 
-def _name(parts: list[str]) -> str:
-    tagged = next((at for at, part in enumerate(parts) if _TAG.search(part)), None)
+def _name(parts: list[str], tag: re.Pattern[str]) -> str:
+    marked = (at for at, part in enumerate(parts) if tag.search(part))
+    tagged = next((at for at in marked if not re.match(r"ch\d", parts[at])), None)
     if tagged is None:
         return next(filter(None, reversed(parts)), "")
     quantity = re.sub(r"\(.*?\)|\[.*?\]", " ", parts[tagged]).strip()

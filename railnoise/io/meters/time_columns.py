@@ -12,7 +12,7 @@ from railnoise.core.time import get_zone
 from railnoise.io.clock import STANDARD, offset_name
 from railnoise.io.table import cell, find_column, fold, is_stamp, is_time_of_day, number
 from railnoise.io.table.sheet import Row
-from railnoise.io.table.stamp_forms import COMPACT_TIME, DAY, ZONES, parse_parts
+from railnoise.io.table.stamp_forms import COMPACT_TIME, DAY, DOTTED_TIME, ZONES, parse_parts
 
 _TIME = re.compile(
     r"time|date|stamp|hour|heure|temps|horodat|start|debut|\bend\b|\bfin\b|period|epoch|\butc\b|^ts?$"
@@ -96,13 +96,14 @@ def _dates_and_times(names: list[str], row: Row) -> tuple[list[int], list[int]]:
             continue
         # A bare number is an hour, or the part of a day that a spreadsheet counts.
         is_clock = re.fullmatch(r"((start|end) )?(time|hour)|heure( de (debut|fin))?", name)
-        if is_clock and dates and re.fullmatch(COMPACT_TIME, text):
+        is_compact = dates and re.fullmatch(COMPACT_TIME, text)
+        if is_clock and (is_compact or re.fullmatch(DOTTED_TIME, text)):
             times.append(column)
         elif is_stamp(text):
             dates.append(column)
         elif is_time_of_day(text) or (is_clock and (0 <= value < 1 or value in range(25))):
             times.append(column)
-    return dates, times
+    return dates, [at for at in times if dates or not is_stamp(cell(row, at))]
 
 
 def _is_bare(sample: list[Row], column: int) -> bool:

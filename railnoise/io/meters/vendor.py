@@ -34,6 +34,7 @@ from railnoise.io.table import (
 )
 from railnoise.io.table.cells import is_no_value
 from railnoise.io.table.sheet import Row
+from railnoise.io.table.stamp_forms import DOTTED_TIME
 
 # Meters log look-alikes (LAeq5", LAFT3eq, Prev_LAeq, LCeq - LAeq), so only a bare name counts.
 _BARE_LEVEL = re.compile(
@@ -44,6 +45,7 @@ _DATE = re.compile(r"(start )?(date|data|fecha|datum)")
 _STAMP = re.compile(r"date|data|fecha|datum|time|heure|temps|tempo|hora|zeit|start|debut")
 _TIME = r"(start )?(time|heure|tempo|hora|(uhr)?zeit)"
 _NOT_THE_ROW = re.compile(r"max|min\b|peak|elapsed|ecoule|dur|meas|timer|run time")
+_END = re.compile(r"\b(stop|end|fin|arret)\b")
 _BAND_SUM_TOLERANCE = 0.5  # dB; band filters overlap, so their sum runs a little high
 _LEADING = 12  # columns in which a stamp is looked for under any header
 _CLEAR = {"no", "non", "nein", "nee", "nao", "false", "faux", "falso", "falsch", "off"}
@@ -95,9 +97,16 @@ class Table:
     def _names(self) -> Mapping[int, str]:
         return defaultdict(str, enumerate(map(fold, self.headers)))
 
+    @cached_property
+    def _has_start(self) -> bool:
+        return bool(self.columns(r".*\b(start|debut)\b.*"))
+
     def _dated(self, row: Row) -> int | None:
         for column, text in enumerate(row):
             name = self._names[column]
+            is_clock = re.fullmatch(_TIME, name) and re.fullmatch(DOTTED_TIME, text)
+            if is_clock or (self._has_start and _END.search(name)):
+                continue
             is_named = bool(_STAMP.search(name))
             if _NOT_THE_ROW.search(name) or not (is_named or column < _LEADING):
                 continue
@@ -111,7 +120,8 @@ class Table:
         name = self._names[column]
         if not math.isnan(number(text)):  # part of a day, or a serial date
             return bool(re.fullmatch(_TIME, name)) and (0 <= number(text) < 1 or is_stamp(text))
-        return (is_time_of_day(text) or is_stamp(text)) and not _NOT_THE_ROW.search(name)
+        is_clock = is_time_of_day(text) or is_stamp(text) or re.fullmatch(DOTTED_TIME, text)
+        return bool(is_clock) and not _NOT_THE_ROW.search(name)
 
 
 def table_of(sheet: Sheet, *patterns: str) -> Table | None:

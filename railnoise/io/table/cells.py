@@ -85,6 +85,7 @@ def duration(text: str) -> float:
     if not math.isnan(seconds := number(text)):
         return seconds
     text = re.sub(r"(?<=\d),(?=\d)", ".", fold(text[:60]).strip("()"))
+    text = re.sub(r"^(\d+)\.(\d\d)\.(\d\d)$", r"\1:\2:\3", text)
     if match := _CLOCK_LENGTH.fullmatch(text):
         days, hours = float(match[1] or match[2] or 0), float(match[3])
         return ((days * 24 + hours) * 60 + float(match[4])) * 60 + float(match[5] or 0)
