@@ -302,3 +302,37 @@ def test_a_unit_beside_a_remark_is_still_the_columns_own(header, read):
     text = f'time,"Wind (gust, m/s)","{header}"\n2026-06-09 08:00,9,5\n'
     (station,) = read(text, units=["km/h"])
     assert station.values["wind_speed"] == approx([18])
+
+
+def downld(rows, mark="."):
+    """WeatherLink's text of the last two days: names stand roughly over their values."""
+    upper = ["", "", "Temp", "Hi", "Out", "Wind", "Wind", "Hi", "", "Rain", "Leaf", "In", "Arc."]
+    lower = ["Date", "Time", "Out", "Temp", "Hum", "Speed", "Dir  ", "Speed", "Rain", "Rate"]
+    lower += ["Wet 1", "Hum", "Int."]
+    lines = ["".join(f"{text:>8}" for text in row) for row in (upper, lower, *rows)]
+    return "\n".join([*lines[:2], "-" * 104, *(each.replace(".", mark) for each in lines[2:]), ""])
+
+
+@pytest.mark.parametrize("mark", [".", ","])
+def test_davis_text_aligned_with_spaces(read, mark):
+    rows = [
+        "6/19/26 11:00a 50.0 59.0 71 10.0 NW 25.0 0.00 0.00 0 40 60",
+        "6/19/26 12:00p 68.0 77.0 --- 0.0 --- 0.0 0.10 0.50 0 40 60",
+        "6/19/26 1:00p 68.0 77.0 5.0 N 9.0 0.00 0.00 0 40 60",
+        "6/19/26 2:00p 32.0 41.0 95 5.0 E 9.0 0.00 0.00 0 40 60",
+    ]
+    text = downld([row.split() for row in rows], mark)
+    (station,) = read(text, units=["mph", "F", "in"])
+    assert utc(station) == ["06-19T15:00", "06-19T16:00", "06-19T18:00"]
+    assert station.values["temperature"] == approx([10, 20, 0])
+    assert station.values["wind_speed"] == approx([16.09, 0, 8.05], abs=0.01)
+    assert station.values["humidity"] == approx([71, np.nan, 95], nan_ok=True)
+    assert station.values["precipitation"] == approx([0, 2.54, 0])
+    assert "(line 6)" in " ".join(station.warnings)
+    with pytest.raises(InputError, match="--weather-units"):
+        read(text)
+
+
+def test_times_with_points_beside_a_date(read):
+    (station,) = read("Date;Time;Wind (km/h)\n19.06.2026;10.00.00;5\n19.06.2026;11.00.00;25\n")
+    assert utc(station) == ["06-19T14:00", "06-19T15:00"]

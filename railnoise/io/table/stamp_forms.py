@@ -24,6 +24,8 @@ KNOWN, NO_DATE, UNREADABLE = 0, -1, -2
 NO_OFFSET = 10**6
 DOTTED = 10**8
 COMPACT_TIME = r"([0-2]\d)([0-5]\d)([0-5]\d)?"  # 0830 or 083000, in a column of times
+# 10.00.00, likewise: anywhere else it is a date.
+DOTTED_TIME = r"([01]?\d|2[0-4])\.([0-5]\d)\.([0-5]\d)((?:[.,]\d+)?(?: ?[AaPp][Mm])?)"
 
 _MONTHS = (
     "january janvier janv",

@@ -17,6 +17,7 @@ from railnoise.io.table.stamp_forms import (
     COMPACT_TIME,
     DAY,
     DOTTED,
+    DOTTED_TIME,
     KNOWN,
     NO_DATE,
     NO_OFFSET,
@@ -31,6 +32,10 @@ from railnoise.io.table.stamp_forms import (
 _NAT = np.iinfo(np.int64).min
 # Stamps this close on either side of a change of date show that the dates are consecutive.
 _OVERNIGHT = DAY // 4
+
+
+class DateOrderError(InputError):
+    """Dates that could have the day or the month first."""
 
 
 @dataclass(frozen=True)
@@ -74,6 +79,10 @@ def stamp_parts(columns: Sequence[pa.Array]) -> Parts:
 def _with_minutes(times: pa.Array) -> pa.Array:
     """Turn a column of whole hours, or of times without colons, into times."""
     opening = {text.strip() for text in times[:200].to_pylist()} - {""}
+    if any(re.fullmatch(DOTTED_TIME, text) for text in opening):
+        from pyarrow import compute
+
+        return compute.replace_substring_regex(times, rf"^\s*{DOTTED_TIME}\s*$", r"\1:\2:\3\4")
     if opening and all(re.fullmatch(COMPACT_TIME, text) for text in opening):
         found = (re.fullmatch(COMPACT_TIME, text.strip()) for text in times.to_pylist())
         return pa.array([":".join(each.groups("00")) if each else "" for each in found])
@@ -103,8 +112,8 @@ def settle(parts: Parts, asked: DateOrder | None, sheet: Sheet | None) -> Stamps
         changes = np.flatnonzero(np.diff(parts.date))
         edges = parts.take(np.isin(np.arange(time.size), np.r_[0, changes, changes + 1]))
         order, warnings = _order(edges.take(edges.date >= KNOWN), asked, sheet)
-        time = _dated(parts, order)
-        notes = (_order_note(order),)
+        time = _dated(parts, order or "dmy")
+        notes = (_order_note(order),) if order else ()
     used: DateOrder | None = "dmy" if order == "dmy" else "mdy" if order == "mdy" else None
     return Stamps(time.view("datetime64[ns]"), _offsets(parts, time, sheet), notes, warnings, used)
 
@@ -145,12 +154,14 @@ def _order(
     _refuse_swapped(parts, times[order if order in times else asked or "dmy"], sheet)
     warnings, shown = [], order
     if order not in times or (asked and valid[asked].all()):
-        is_plain = code > DOTTED or np.array_equal(times["dmy"], times["mdy"])
-        if not asked and not is_plain:
+        if not asked and np.array_equal(times["dmy"], times["mdy"]):
+            order = ""  # 03/03 shows no order, and must not lend one to other dates
+        elif asked or code > DOTTED:
+            order = asked or "dmy"
+        else:
             cause = f"Nothing here tells whether {example} has the day or the month first"
             remedy = "Give --date-order dmy or --date-order mdy (date_order in a survey file)"
-            raise _error(cause, remedy, sheet)
-        order = asked or "dmy"
+            raise DateOrderError(*_error(cause, remedy, sheet).args)
     if asked and shown in times and shown != asked:
         warnings.append(
             say(
@@ -161,7 +172,7 @@ def _order(
                 used=order,
             )
         )
-    if valid["ymd"].all() and not asked and not nights[order]:
+    if valid["ymd"].all() and not asked and not nights[order or "dmy"]:
         warnings.append(
             say(
                 "{file}: the year in {date} was taken to be its last figure.",

@@ -9,6 +9,7 @@ from railnoise.core.time import get_zone
 from railnoise.io import units
 from railnoise.io.clock import STANDARD, offset_name
 from railnoise.io.table import Sheet, cell, is_stamp, is_time_of_day, join_headers, parse_stamps
+from railnoise.io.table.stamp_forms import DOTTED_TIME
 from railnoise.io.weather.base import Column
 
 _RATE = {name + per: unit for name, unit in units.DEPTH.items() for per in ("", "h", "hr")}
@@ -142,17 +143,16 @@ def find_stamp(headers: Sequence[str], rows: Sequence[Sequence[str]]) -> list[in
         return [text for row in rows[:30] if (text := cell(row, column))]
 
     named = [at for at, name in enumerate(keys) if _TIME.search(name) or not (name or at)]
-    dated = [at for at in named if any(map(is_stamp, cells(at)[:5]))]
+    clocks = [at for at in named if _TIME_OF_DAY.fullmatch(keys[at])]
+    dotted = [at for at in clocks if any(re.fullmatch(DOTTED_TIME, each) for each in cells(at)[:5])]
+    dated = [at for at in named if at not in dotted and any(map(is_stamp, cells(at)[:5]))]
     for column in dated:
-        if any(re.search(r"\d ?[:h] ?\d", each) for each in cells(column)) and any(
-            not re.search(r"\D0?0:00(:00)?$", each) for each in cells(column)
+        stamps = [*filter(is_stamp, cells(column))]
+        if any(re.search(r"\d ?[:h] ?\d", each) for each in stamps) and any(
+            not re.search(r"\D0?0:00(:00)?$", each) for each in stamps
         ):
             return [column]
-    times = [
-        at
-        for at in named
-        if _TIME_OF_DAY.fullmatch(keys[at]) and any(map(is_time_of_day, cells(at)[:5]))
-    ]
+    times = [at for at in clocks if at in dotted or any(map(is_time_of_day, cells(at)[:5]))]
     return dated[:1] + times[:1] if dated else []
 
 
