@@ -174,7 +174,7 @@ def _with_extremes(rest: History, long: History, short: History) -> History:
             sign, levels = -1 if name.endswith("min") else 1, long[name].values[own[cut]]
             signed, column = np.r_[sign * short[name].values, np.nan], rest[name].values.copy()
             seen = np.fmax.reduceat(signed, np.column_stack([first, last]).ravel())[::2]
-            column[cut] = np.where(sign * levels > seen + AGREEMENT, levels, np.nan)
+            column[cut] = np.where(sign * levels > seen + _ROUNDING, levels, np.nan)
             rest = rest.assign({name: ("time", column)})
     return rest
 

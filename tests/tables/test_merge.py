@@ -178,7 +178,7 @@ def test_a_maximum_that_gives_way_to_rows_without_one_is_told():
     assert "up to 83.0 dB" in said(merge([long, history(68, 1, "b", LAeq=TRAIN[68:82])]))
 
 
-@pytest.mark.parametrize(("earlier", "kept"), [(60, 83), (83, np.nan)])
+@pytest.mark.parametrize(("earlier", "kept"), [(60, 83), (82.7, 83), (83, np.nan)])
 def test_a_row_cut_by_a_file_on_another_grid_keeps_a_maximum_not_yet_seen(earlier, kept):
     first = history(0, 60, LAeq=[50, 50], LAFmax=[60, earlier])
     merged = merge([first, history(100, 60, "b", LAeq=[50, 50], LAFmax=[83, 60])])
