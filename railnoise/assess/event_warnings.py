@@ -105,6 +105,12 @@ def _events(results: "EventResults", markers: Sequence[Marker]) -> Iterator[str]
         )
     if count := sum(event.overload for event in rail):
         yield say("Rail events that overloaded the meter and read too low: {count}.", count=count)
+    if count := sum(event.mixed and not event.excluded for event in rail):
+        yield say(
+            "Rail events that seem to run into another sound, and so may read too high: {count}. "
+            "Check them, and mark that sound as not rail.",
+            count=count,
+        )
     if count := sum(event.cut for event in rail):
         yield say(
             "Rail events measured only in part, because of a gap, a marker or an end of the "

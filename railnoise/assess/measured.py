@@ -30,6 +30,8 @@ def flaw(event: Event) -> str | None:
         return say("the meter overloaded")
     if event.crowded:
         return say("another train at the same time")
+    if event.mixed:
+        return say("runs into another sound")
     if event.upper_bound:
         return say("within 3 dB of the background")
     return None

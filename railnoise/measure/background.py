@@ -5,7 +5,6 @@ from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy.ndimage import grey_opening, median_filter
 
 from railnoise.core.decibel import TOLERANCE, Floats, decibels, energy
@@ -79,12 +78,3 @@ def moving_background(levels: Floats) -> Floats:
     memory = min(_MEMORY // block, int(quiet.sum())) | 1
     usual = median_filter(medians[quiet], size=memory, mode="reflect")
     return np.asarray(np.interp(np.arange(levels.size), rows[quiet].mean(axis=1), usual))
-
-
-def level_around(
-    levels: Floats, quiet: NDArray[np.intp], first: int, last: int, count: int = 180
-) -> float:
-    """Return the Leq of the `count` quiet seconds before `first` and as many from `last` on."""
-    before, after = np.searchsorted(quiet, (first, last))
-    near = np.concatenate((quiet[max(0, before - count) : before], quiet[after : after + count]))
-    return float(decibels(energy(levels[near]).mean())) if near.size else float("nan")

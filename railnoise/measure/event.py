@@ -65,8 +65,10 @@ class Event:
     upper_bound: bool
     cut: bool = False  # by a gap, or by either end of the measurement
     crowded: bool = False  # another train was heard with it
+    mixed: bool = False  # it runs into another sound, which may be much of its SEL
     overload: bool = False
     marked: bool = field(default=False, metadata=HIDDEN)  # the verdict is a marker's
+    continues: bool = field(default=False, metadata=HIDDEN)  # a train that another event counts
     excluded: tuple[str, ...] = ()  # why some or all of its time is left out
     trains: tuple[Train, ...] = ()  # its lines in the train log
     whistle: Whistle | None = None
@@ -76,7 +78,7 @@ class Event:
     @property
     def is_whole_train(self) -> bool:
         """Tell whether this is one train, measured from end to end in valid time."""
-        spoilt = self.cut or self.crowded or self.overload or self.excluded
+        spoilt = self.cut or self.crowded or self.mixed or self.overload or self.excluded
         return self.rail and self.kind == "pass-by" and not spoilt
 
     @property

@@ -5,22 +5,28 @@ from dataclasses import replace
 from itertools import pairwise
 
 import numpy as np
-from numpy.typing import NDArray
 
 from railnoise.core.decibel import energy, energy_mean
 from railnoise.core.records import Marker, Train
 from railnoise.core.text import say
 from railnoise.core.time import Stretch
-from railnoise.measure.background import LEAST_MARGIN, level_around
+from railnoise.measure.background import LEAST_MARGIN
 from railnoise.measure.detection import QUIET_STRETCH, STILL_HEARD, with_tails
 from railnoise.measure.event import Event, Kind, Whistle
 from railnoise.measure.event_levels import Rows, measure_event, measure_whistle
+from railnoise.measure.local_background import Quiet, quiet_in
 from railnoise.measure.marking import Finding, marked_spans
 from railnoise.measure.matching import passage_seconds
-from railnoise.measure.passage_doubt import is_doubtful, is_mistimed
+from railnoise.measure.passage_doubt import is_doubtful, is_mistimed, is_mixed
 from railnoise.measure.sound import Sound
-from railnoise.measure.trace import Span, Trace, runs
-from railnoise.measure.whistle import find_blasts, hides_arrival, signal_span, under_blasts
+from railnoise.measure.trace import Mask, Span, Trace, runs
+from railnoise.measure.whistle import (
+    find_blasts,
+    hides_arrival,
+    signal_span,
+    under_blasts,
+    whole_blasts,
+)
 
 _MOST_HIDDEN = 0.25
 _SHORT_TRAIN = 20  # s; the levels time a longer one better than a guessed speed does
@@ -32,6 +38,7 @@ def make_events(
     findings: Sequence[Finding],
     markers: Sequence[Marker],
     found_idling: Sequence[Span],
+    excluded: Mask,
     has_log: bool,
 ) -> list[Event]:
     """Return the findings worth listing, and the idling between them, in time order."""
@@ -40,7 +47,7 @@ def make_events(
 
     def is_kept(finding: Finding) -> bool:
         middle = sum(finding.span) // 2
-        if finding.marked or finding.trains:
+        if finding.marked or finding.trains or finding.continues:
             return True
         if finding.verdict.is_train:
             return not (has_log and marked_idling[middle])
@@ -52,23 +59,24 @@ def make_events(
     kept = [each for each in findings if is_kept(each)]
     logged = trace.seconds > 0
     free = logged & ~trace.mask(each.span for each in kept)
-    spans = _spans(trace, kept, np.flatnonzero(free))
+    spans = _spans(trace, kept, quiet_in(trace, free, excluded))
     # In a short recording the tails may take all the quiet there is: then they stand for it.
     if (beyond := free & ~trace.mask(spans)).any():
         free = beyond
-    quiet = {False: np.flatnonzero(free & ~idling), True: np.flatnonzero(free & idling)}
+    quiet, idle = (quiet_in(trace, free & each, excluded) for each in (~idling, idling))
     whistles = marked_spans(trace, markers, "whistle")
     events = []
     for finding, cells, crowded in zip(kept, spans, _crowded(trace, kept, spans), strict=True):
-        around = quiet[bool(idling[sum(finding.span) // 2])]
-        background = level_around(trace.levels, around if around.size else quiet[False], *cells)
+        is_over_idling = idling[sum(finding.span) // 2] and idle.cells.size
+        background = (idle if is_over_idling else quiet).around(*cells)
         event = _event(trace, rows, finding, cells, background, whistles, has_log)
-        events.append(replace(event, crowded=crowded, marked=finding.marked))
+        events.append(
+            replace(event, crowded=crowded, marked=finding.marked, continues=finding.continues)
+        )
     untaken = ~trace.mask(spans)
     for is_marked, cells_of in ((True, marked_idling), (False, idling & ~marked_idling)):
         for cells in runs(cells_of & untaken & logged):
-            background = level_around(trace.levels, quiet[False], *cells)
-            event = measure_event(trace, rows, cells, cells, background, "idling")
+            event = measure_event(trace, rows, cells, cells, quiet.around(*cells), "idling")
             reason = (
                 say("Marked as idling.")
                 if is_marked
@@ -82,7 +90,7 @@ def _is_passby(finding: Finding) -> bool:
     return (finding.verdict.is_train and not finding.standing) or bool(finding.trains)
 
 
-def _spans(trace: Trace, findings: Sequence[Finding], quiet: NDArray[np.intp]) -> list[Span]:
+def _spans(trace: Trace, findings: Sequence[Finding], quiet: Quiet) -> list[Span]:
     """Return each finding's cells, with a pass-by's tails; neighbours share what lies between."""
     spans = []
     for index, finding in enumerate(findings):
@@ -97,7 +105,7 @@ def _spans(trace: Trace, findings: Sequence[Finding], quiet: NDArray[np.intp]) -
         if index + 1 < len(findings):
             other = findings[index + 1]
             closes = (last + other.sound.first) // 2 if _is_passby(other) else other.sound.first
-        background = level_around(trace.levels, quiet, first - 30, last + 30)
+        background = quiet.around(first - 30, last + 30)
         opens, closes = with_tails(finding.sound, background, (opens, closes))
         # Tails mostly of background must not turn a distinct train into an upper bound.
         while (opens, closes) != (first, last) and _is_drowned(trace, (opens, closes), background):
@@ -152,20 +160,21 @@ def _event(
     event = replace(
         event, rail=rail, reason=reason, cut=is_cut, trains=finding.trains, whistle=whistle
     )
-    if kind == "pass-by" and _is_in_doubt(trace, event, cells, passage):
-        return replace(event, passage=replace(event.passage, doubtful=True))
-    return event
+    return _with_doubts(trace, event, cells, passage) if kind == "pass-by" else event
 
 
-def _is_in_doubt(trace: Trace, event: Event, cells: Span, passage: Span) -> bool:
+def _with_doubts(trace: Trace, event: Event, cells: Span, passage: Span) -> Event:
     first, signal = cells[0], None
     if event.whistle:
         opens, closes = trace.span_of(Stretch(event.whistle.start, event.whistle.end))
         signal = (opens - first, closes - first)
-    within = (passage[0] - first, passage[1] - first)
-    return is_mistimed(passage, trace.step, _logged_seconds(event.trains)) or is_doubtful(
-        trace.levels[slice(*cells)], within, event.background, signal
+    levels, within = trace.levels[slice(*cells)], (passage[0] - first, passage[1] - first)
+    logged = _logged_seconds(event.trains)
+    doubtful = is_mistimed(passage, trace.step, logged) or is_doubtful(
+        levels, within, event.background, signal
     )
+    mixed = len(event.trains) < 2 and is_mixed(levels, within, event.background, signal, logged)
+    return replace(event, passage=replace(event.passage, doubtful=doubtful or mixed), mixed=mixed)
 
 
 def _logged_seconds(trains: Sequence[Train]) -> float:
@@ -188,6 +197,8 @@ def _as_logged(trace: Trace, passage: Span, trains: Sequence[Train]) -> Span:
 
 def _verdict(finding: Finding, has_log: bool) -> tuple[bool, str]:
     is_train, reason = finding.verdict.is_train, finding.verdict.reason
+    if finding.continues:
+        return True, say("More of a train that a marker interrupts.")
     if finding.marked or not has_log:
         return is_train, reason
     if finding.trains and is_train:
@@ -213,7 +224,7 @@ def _whistle(
     own = [
         (max(a, first) - first, min(b, last) - first) for a, b in marked if a < last and b > first
     ]
-    blasts, is_whole = own, True
+    blasts, is_whole = whole_blasts(levels, own), True
     is_denied = bool(finding.trains) and all(train.whistle is False for train in finding.trains)
     if not own and not is_denied and trace.step <= 1:
         blasts, is_whole = find_blasts(levels)
@@ -236,6 +247,8 @@ def _whistle(
         hidden += between
         if between > _MOST_HIDDEN * energy(whistle.LAE):
             whistle = replace(whistle, LAE=np.nan, LAeq=np.nan)
+    if trace.step > 1:  # the rows spread a blast beyond its marker
+        whistle, is_whole = replace(whistle, LAE=np.nan, LAeq=np.nan), False
     if not is_whole or hides_arrival(rest, blasts) or hidden > _MOST_HIDDEN * energy(rest).sum():
         whistle = replace(whistle, LAE_without=np.nan, Lmax_without=np.nan)
     return whistle, passage

@@ -10,6 +10,7 @@ from railnoise.core.decibel import Floats, energy
 from railnoise.core.history import History
 from railnoise.core.periods import DayRule, day_periods, interval_edges
 from railnoise.core.time import Instants, Stretch
+from railnoise.measure.background import LEAST_MARGIN
 from railnoise.measure.event import Event
 
 
@@ -59,6 +60,7 @@ def make_ledger(valid: History, edges: Instants, events: Sequence[Event]) -> Led
         pairs = zip(events, chosen, strict=True)
         return gather(energies, [10 ** (event.correction / 10) * is_in for event, is_in in pairs])
 
+    idling = gather(energies, [_idling_beneath(events, index) for index in range(len(events))])
     is_quiet = [event.kind == "other" and not event.rail for event in events]
     measured = energy([event.LAE - event.correction for event in events])
     kept = np.bincount(owner, energies, minlength=len(events) + 1)[:-1]
@@ -66,9 +68,9 @@ def make_ledger(valid: History, edges: Instants, events: Sequence[Event]) -> Led
         edges,
         seconds=gather(seconds),
         total=gather(energies),
-        rail=corrected([event.rail for event in events]),
+        rail=corrected([event.rail for event in events]) + idling,
         bounded=corrected([event.rail and event.upper_bound for event in events]),
-        standing=corrected([event.rail and event.kind != "pass-by" for event in events]),
+        standing=corrected([event.rail and event.kind != "pass-by" for event in events]) + idling,
         unlogged=corrected([event.unlogged for event in events]),
         during=gather(energies, [event.rail for event in events]),
         beneath=gather(seconds, [_beneath(event) for event in events]),
@@ -80,3 +82,14 @@ def make_ledger(valid: History, edges: Instants, events: Sequence[Event]) -> Led
 
 def _beneath(event: Event) -> float:
     return 10 ** (event.background / 10) if event.rail and not event.upper_bound else 0.0
+
+
+def _idling_beneath(events: Sequence[Event], index: int) -> float:
+    """Return the share of a pass-by that was taken out as background, but is marked idling."""
+    event = events[index]
+    for other in events[max(0, index - 1) : index + 2] if event.kind == "pass-by" else ():
+        touches = other.end == event.start or other.start == event.end
+        is_background = abs(other.LAeq - other.correction - event.background) < LEAST_MARGIN
+        if event.rail and other.rail and other.kind == "idling" and touches and is_background:
+            return (1 - 10 ** (event.correction / 10)) * 10 ** (other.correction / 10)
+    return 0.0

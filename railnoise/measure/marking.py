@@ -10,12 +10,13 @@ from railnoise.core.records import Marker, Train
 from railnoise.core.text import say
 from railnoise.core.time import Stretch
 from railnoise.measure.classification import Verdict
-from railnoise.measure.detection import WARNING
+from railnoise.measure.detection import QUIET_STRETCH, WARNING
 from railnoise.measure.sound import Sound
 from railnoise.measure.trace import Span, Trace, runs
 
 _CLEAR = 5.0  # dB to spare; with less, a sound amid marked activity is part of it
 _SCRAP = 0.1  # of a sound's energy: less than this outside a marker is only its fringe
+_SHAPED = 15.0  # dB above the background; a fainter fringe looks as level as a train
 _BANG = 2.5  # s; a sound with no more energy than its loudest second held this long is no train
 _LONGEST_TRAIN = 900  # s; a longer stretch marked as rail is work in a yard or on a siding
 
@@ -30,6 +31,7 @@ class Finding:
     fixed: bool = False  # and so are its start and end
     clipped: bool = False  # a marker took part of it away
     standing: bool = False  # marked rail activity that is no pass-by
+    continues: bool = False  # more of a train that a marker interrupts; another part counts it
     trains: tuple[Train, ...] = ()
 
     @property
@@ -56,6 +58,30 @@ def apply_markers(
             mark = _with_verdict if marker.label == "not rail" else _with_rail
             result = mark(trace, result, span, _verdict(marker))
     return sorted(result, key=lambda each: each.span)
+
+
+def with_interrupted(findings: Sequence[Finding], has_log: bool) -> list[Finding]:
+    """Make one train of the parts that a short `not rail` marker leaves, as for a bark in it."""
+    result = list(findings)
+    for order in (1, -1):  # the part with the line in the log may be either
+        places = range(len(result))[::order]
+        for one, mark, other in zip(places, places[1:], places[2:], strict=False):
+            known, between, rest = result[one], result[mark], result[other]
+            is_rail = known.continues or (bool(known.trains) if has_log else order > 0)
+            is_open = not (rest.trains or rest.marked) and (has_log or order > 0)
+            if is_rail and is_open and _interrupts(between, known, rest):
+                result[other] = replace(rest, continues=True)
+    return result
+
+
+def _interrupts(marked: Finding, *parts: Finding) -> bool:
+    first, last = marked.span
+    return (
+        marked.marked and not marked.verdict.is_train and last - first <= QUIET_STRETCH
+    ) and all(
+        each.clipped and each.verdict.is_train and (each.span[1] == first or each.span[0] == last)
+        for each in parts
+    )
 
 
 def _verdict(marker: Marker) -> Verdict:
@@ -138,7 +164,20 @@ def _remainders(trace: Trace, finding: Finding, taken: Span) -> list[Span]:
     energies = trace.energies[first:last]
     least = 0.0 if finding.fixed else _SCRAP * energies.sum()
     outside = runs((cells < taken[0]) | (cells >= taken[1]))
-    return [(first + a, first + b) for a, b in outside if energies[a:b].sum() > least]
+    return [
+        (first + a, first + b)
+        for a, b in outside
+        if energies[a:b].sum() > least or _has_own_shape(Sound(trace, first + a, first + b), taken)
+    ]
+
+
+def _has_own_shape(part: Sound, taken: Span) -> bool:
+    """Tell a train beside a far louder marked sound from that sound's fringe, which only fades."""
+    if part.body < part.background + _SHAPED:
+        return False
+    edge = part.smooth[:3] if part.first >= taken[1] else part.smooth[-3:]
+    near, within = (int((part.smooth >= part.body - drop).sum()) for drop in (3, 10))
+    return bool(part.top > edge.max() + 6 or near >= max(10, 0.6 * within))
 
 
 def _overlaps(one: Span, other: Span) -> bool:

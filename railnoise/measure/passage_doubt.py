@@ -20,10 +20,14 @@ _SUDDEN, _HORN_STOPS = 6.0, 10.0  # dB from one second to the next
 _SLACK = 2  # s by which an arrival may be misplaced
 _FEWEST_ROWS = 3
 _MISTIMED = 1.6  # times the passage, or 2 dB
+_APPROACH = 60  # s, at most, in which a train and its horn are loud before or after it passes
+_FOREIGN = 0.2  # of an event's energy, or 1 dB
 
 
 def is_doubtful(levels: Floats, passage: Span, background: float, signal: Span | None) -> bool:
     """Judge a passage within an event's 1 s levels. `signal` is its whistle, if one was found."""
+    if np.median(levels[slice(*passage)]) < background + STILL_HEARD:
+        return True  # mostly background, as within a generous marker
     own = _leq(levels, passage)
     others = [
         *_with_quiet_cars(levels, passage, background),
@@ -39,6 +43,17 @@ def is_mistimed(passage: Span, step: float, logged: float) -> bool:
     length = passage[1] - passage[0]
     is_coarse = step > 1 and length < _FEWEST_ROWS * step
     return is_coarse or logged > _MISTIMED * length or length > _MISTIMED * logged + _SLACK
+
+
+def is_mixed(
+    levels: Floats, passage: Span, background: float, signal: Span | None, logged: float
+) -> bool:
+    """Tell whether much of an event lies long before its train, or long after its `logged` time."""
+    own = np.fmax(energy(levels) - np.nan_to_num(energy(background)), 0)
+    cells = np.arange(levels.size)
+    is_early = cells < min(passage[0] - _APPROACH, signal[0] if signal else np.inf)
+    is_late = cells > passage[0] + _MISTIMED * logged + _APPROACH
+    return bool(own[is_early | is_late].sum() > _FOREIGN * own.sum())
 
 
 def _leq(levels: Floats, cells: Span) -> float:

@@ -23,7 +23,7 @@ from railnoise.measure.event import Event
 from railnoise.measure.event_levels import Rows, rows_of, seconds_with_bands, spectrum_during
 from railnoise.measure.event_making import make_events
 from railnoise.measure.logged import match_log
-from railnoise.measure.marking import Finding, apply_markers
+from railnoise.measure.marking import Finding, apply_markers, with_interrupted
 from railnoise.measure.overrides import Detection
 from railnoise.measure.sound import Sound
 from railnoise.measure.trace import Span, Trace, make_trace
@@ -76,7 +76,9 @@ def find_passbys(
     if trains is not None:
         findings, unmatched, offset = match_log(findings, trains)
         findings = _against_logged(findings, detection)
-    events = make_events(trace, rows, findings, markers, found_idling, has_log=trains is not None)
+    has_log, left_out = trains is not None, trace.mask(map(trace.span_of, excluded))
+    findings = with_interrupted(findings, has_log)
+    events = make_events(trace, rows, findings, markers, found_idling, left_out, has_log)
     return Passbys(tuple(_flag(event, excluded) for event in events), unmatched, offset)
 
 

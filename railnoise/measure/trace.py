@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
+from itertools import chain
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,7 +11,7 @@ from railnoise.core.binning import exposure
 from railnoise.core.decibel import Floats, mean_level
 from railnoise.core.history import History, ends, starts, step
 from railnoise.core.time import SECOND, Instants, Stretch
-from railnoise.measure.background import moving_background
+from railnoise.measure.background import LEAST_MARGIN, moving_background
 
 Mask = NDArray[np.bool_]
 Span = tuple[int, int]  # the cells [first, last)
@@ -18,6 +19,7 @@ Span = tuple[int, int]  # the cells [first, last)
 _LONG_GAP = 600 * SECOND  # shrinks to a minute's worth of empty cells
 _EMPTY_CELLS = 60
 _HOLE = 3  # s; no longer than this, missing time does not end a sound
+_ENDS = 5  # s
 SILENCE = -50.0  # dB; stands in for digital silence, which has no finite level
 
 
@@ -55,7 +57,7 @@ def make_trace(history: History, steady: Iterable[Stretch] = ()) -> Trace:
     edges = _edges(history)
     energies, seconds = exposure(history, edges)
     levels = np.maximum(mean_level(energies, seconds), SILENCE)
-    trace = Trace(edges, energies, seconds, levels, moving_background(levels), step(history))
+    trace = Trace(edges, energies, seconds, levels, _background(levels, edges), step(history))
     for first, last in map(trace.span_of, steady):
         if last > first:
             inner = moving_background(levels[first:last])
@@ -72,6 +74,23 @@ def runs(mask: Mask) -> list[Span]:
     """Return each unbroken run of true cells."""
     changes = np.flatnonzero(np.diff(mask, prepend=False, append=False)).tolist()
     return list(zip(changes[::2], changes[1::2], strict=True))
+
+
+def _background(levels: Floats, edges: Instants) -> Floats:
+    """Return the moving background. A visit that begins and ends in its own quiet keeps that.
+
+    Else a short recording by day would stand out, all of it, against those made by night.
+    """
+    background = moving_background(levels)
+    gaps = [gap for gap in runs(np.isnan(levels)) if edges[gap[1]] - edges[gap[0]] > _LONG_GAP]
+    borders = [0, *chain.from_iterable(gaps), levels.size] if gaps else []
+    for first, last in zip(borders[::2], borders[1::2], strict=True):
+        if last - first > 2 * _ENDS:
+            own = moving_background(levels[first:last])
+            excess = levels[first:last] - own
+            if (np.abs(np.median([excess[:_ENDS], excess[-_ENDS:]], axis=1)) <= LEAST_MARGIN).all():
+                background[first:last] = own
+    return background
 
 
 def _edges(history: History) -> Instants:

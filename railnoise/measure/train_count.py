@@ -78,7 +78,7 @@ def count_trains(
     counted = [
         Counted(_middle(event), name, bool(share < 0.5))
         for event, share in zip(events, shares, strict=True)
-        if event.rail and event.kind == "pass-by"
+        if event.rail and event.kind == "pass-by" and not event.continues
         for name in [type_key(train.type) for train in event.trains] or [""]
     ]
     counted += [

@@ -12,6 +12,7 @@ _LONGEST = 25  # s: a whole crossing signal, when the pauses between blasts do n
 _ABOVE = 3.0  # dB above the train, for two seconds of a signal's loudest blast
 _FADED = 12.0  # dB
 _PAUSE = 10  # s between the blasts of one signal
+_MISMARKED = 3  # s
 
 
 def find_blasts(levels: Floats) -> tuple[list[Span], bool]:
@@ -60,6 +61,21 @@ def find_blasts(levels: Floats) -> tuple[list[Span], bool]:
     return blasts, not (
         levels[np.minimum(strays + 1, levels.size - 1)] >= max(train, tops[-1])
     ).any()
+
+
+def whole_blasts(levels: Floats, marked: list[Span]) -> list[Span]:
+    """Widen marked blasts to where they start and stop: a marker is easily a second or two off."""
+
+    def beyond(outward: Floats, top: float) -> int:
+        near = outward[: _MISMARKED + 1]
+        is_horn = near >= max(near.min(initial=top) + _JUMP, top - _FADED)
+        return int(is_horn.argmin()) if near.size else 0
+
+    return [
+        (first - beyond(levels[:first][::-1], top), last + beyond(levels[last:], top))
+        for first, last in marked
+        for top in [float(levels[first:last].max())]
+    ]
 
 
 def signal_span(levels: Floats, blasts: list[Span]) -> Span:

@@ -1,3 +1,4 @@
+import numpy as np
 import pytest
 from pytest import approx
 
@@ -163,3 +164,76 @@ def test_one_logged_freight_shows_that_a_far_quieter_swell_is_no_train(level, is
     scene = Scene().block(300, 70, 86).point(1500, level, 3)
     _, other = find_events(scene.history(), trains=[line(300)]).events
     assert other.unlogged == is_possible
+
+
+@pytest.mark.parametrize("trains", [None, [line(1000)], [line(1140)]])
+def test_a_train_stays_one_across_barks_marked_within_it(trains):
+    scene = Scene().block(1000, 200, 75).block(1060, 5, 95).block(1130, 5, 95)
+    markers = [mark(1060, 1065, "not rail"), mark(1130, 1135, "not rail")]
+    results = find_events(scene.history(), trains=trains, markers=markers)
+    assert results.hours[0].rail == approx(75 + lg(190 / HOUR), abs=0.02)
+    assert results.hours[0].trains == 1
+
+
+@pytest.mark.parametrize("background", [40, 60])
+def test_marked_idling_goes_on_under_a_train(background):
+    scene = Scene(background=background).block(1000, 700, 65).block(1200, 300, 71)
+    results = find_events(
+        scene.history(), trains=[line(1200)], markers=[mark(1000, 1700, "idling")]
+    )
+    assert results.hours[0].rail == approx(lg((700 * 10**6.5 + 300 * 10**7.1) / HOUR), abs=0.1)
+
+
+@pytest.mark.parametrize("late", [-2, 0, 1, 2])
+def test_a_whistle_marker_may_be_a_little_off(late):
+    history = Scene().block(1000, 100, 75).block(1040, 4, 95).history()
+    (event,) = rail(find_events(history, markers=[mark(1040 + late, 1044 + late, "whistle")]))
+    assert [event.whistle.LAE, event.whistle.LAE_without] == approx([95 + lg(4), 95], abs=0.02)
+
+
+def test_long_rows_give_no_sel_of_a_marked_whistle():
+    history = Scene().block(1000, 100, 75).block(1042, 4, 95).history(5)
+    (event,) = rail(find_events(history, markers=[mark(1042, 1046, "whistle")]))
+    assert np.isnan([event.whistle.LAE, event.whistle.LAeq, event.whistle.LAE_without]).all()
+
+
+def test_excluded_noise_is_not_a_trains_background():
+    scene = Scene(2 * HOUR).block(1000, 100, 62).block(1130, 1800, 60)
+    (event,) = rail(find_events(scene.history(), [out(1130, 2930)], [line(1000)]))
+    assert [event.background, event.LAE] == approx([40, 82], abs=0.05)
+
+
+def test_recordings_by_day_and_by_night_have_their_own_backgrounds():
+    night = 15 * HOUR
+    scene = Scene(16 * HOUR, np.where(np.arange(16 * HOUR) < 8 * HOUR, 58, 35))
+    scene.block(1030, 20, 80).block(night + 1030, 20, 62)
+    pauses = [out(0, 1000), out(1100, night + 1000), out(night + 1100, 16 * HOUR)]
+    events = rail(find_events(without(scene.history(), pauses)))
+    assert [each.background for each in events] == approx([58, 35], abs=0.01)
+    assert [each.LAE for each in events] == approx([80 + lg(20), 62 + lg(20)], abs=0.05)
+
+
+@pytest.mark.parametrize(
+    ("mower", "is_mixed"), [((500, 800), True), ((1000, 800), True), ((0, 0), False)]
+)
+def test_a_train_within_a_long_noise_is_pointed_out(mower, is_mixed):
+    scene = Scene().block(1000, 100, 66).block(*mower, 60)
+    results = find_events(scene.history(), trains=[line(1000, length=2000.0, speed=72.0)])
+    (event,) = rail(results)
+    assert (event.mixed, event.usable) == (is_mixed, not is_mixed)
+    assert any("run into another sound" in each for each in results.warnings) == is_mixed
+
+
+@pytest.mark.parametrize("trains", [None, [line(1020)]])
+def test_a_train_beside_a_far_louder_marked_sound_is_kept(trains):
+    history = Scene().block(1000, 20, 95).block(1020, 100, 72).history()
+    (event,) = rail(find_events(history, trains=trains, markers=[mark(1000, 1020, "not rail")]))
+    assert approx(92, abs=0.02) == event.LAE
+
+
+@pytest.mark.parametrize("level", [60, 66, 70, 75, 80, 95])
+@pytest.mark.parametrize("half_width", [3, 12])
+def test_the_fringe_of_a_marked_aircraft_is_no_train(level, half_width):
+    history = Scene().point(1800, level, half_width).history()
+    marker = mark(1800 - 4 * half_width, 1800 + 4 * half_width, "not rail")
+    assert not rail(find_events(history, markers=[marker]))

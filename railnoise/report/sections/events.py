@@ -55,7 +55,8 @@ def _passbys(results: EventResults, most_in_body: float) -> list[Block]:
 
 
 def _summary(results: EventResults, rail: Sequence[Event], others: Sequence[Event]) -> list[Block]:
-    check, passbys = results.train_log, sum(event.kind == "pass-by" for event in rail)
+    check = results.train_log
+    passbys = sum(event.kind == "pass-by" and not event.continues for event in rail)
     parts = [
         say(
             "Train pass-bys: {passbys}. Other rail events: {rest}. Events not counted as rail: "
@@ -169,6 +170,7 @@ def event_remarks(event: Event) -> list[str]:
         (event.passage.doubtful, say("pass-by Leq doubtful")),
         (event.cut, say("cut short")),
         (event.crowded, say("heard with another train")),
+        (event.mixed, say("runs into another sound")),
         (event.overload, say("overload")),
         (event.excluded, say("excluded: {reasons}", reasons=join(event.excluded))),
     ]
