@@ -16,6 +16,7 @@ from railnoise.measure.trace import Span
 _LOWER, _HIGHER = 1.5, 2.0  # dB by which another reading may differ
 _QUIETEST_CARS = 25.0  # dB below the pass-by Leq
 _SHORT = 150  # s; a longer passage is no short train that ran into another sound
+_LOCOMOTIVE = 16.0  # dB, at most, above the cars behind it
 _SUDDEN, _HORN_STOPS = 6.0, 10.0  # dB from one second to the next
 _SLACK = 2  # s by which an arrival may be misplaced
 _FEWEST_ROWS = 3
@@ -77,7 +78,10 @@ def _without_other_sounds(levels: Floats, passage: Span) -> Iterator[Span]:
     top = int(part.argmax())
     lower = np.flatnonzero(np.r_[True, part < part[top] - 3, True]) - 1
     opens, closes = lower[lower < top][-1] + 1, lower[lower > top][0]
-    if part.size <= _SHORT and energy(part[opens:closes]).sum() > energy(part).sum() / 3:
+    behind = part[closes:]
+    leads_cars = behind.size > 2 * opens and np.quantile(behind, 0.1) > part[top] - _LOCOMOTIVE
+    is_much = energy(part[opens:closes]).sum() > energy(part).sum() / 3
+    if part.size <= _SHORT and is_much and not leads_cars:
         yield first + opens, first + closes
 
 

@@ -39,6 +39,7 @@ def test_a_wrong_passby_leq_is_flagged(scene, step, true):
         Scene().block(1000, 100, 80),
         Scene().point(1000, 80, 3),
         Scene().point(1003, 86, 2).block(1000, 200, 78),
+        Scene().point(1003, 88, 3).block(1000, 60, 76),
         Scene().block(1000, 100, 75).block(985, 4, 95),
         Scene().block(1000, 100, 75).block(1050, 4, 95),
     ],
