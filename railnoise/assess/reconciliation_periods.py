@@ -111,9 +111,7 @@ def seen_days(
         valid, members = calendar.valid[pieces].sum(), calendar.members(pieces)
         coverage = min(1.0, float(valid / lengths[pieces].sum()))
         kept = [index for index in members if index in sound]
-        every, used = (
-            sum(len(events[index].trains) or 1 for index in part) for part in (members, kept)
-        )
+        every, used = _count(events, members), _count(events, kept)
         if not kept or not is_covered(coverage, rule):
             why = say("no train to compare.") if is_covered(coverage, rule) else None
             reason = why or shortfall(coverage, rule)
@@ -148,7 +146,7 @@ def typical_periods(
         heard = float(mean_level(shares @ exposures, valid if is_enough else 0.0))
         period: PeriodName = "day" if daytime else "night"
         expected = typical_level(survey, position, model.name, period)
-        count = sum(len(events[index].trains) or 1 for index in members)
+        count = _count(events, members)
         parts.append(
             Typical(
                 name,
@@ -163,6 +161,11 @@ def typical_periods(
             )
         )
     return (*parts, _whole_day(*parts))
+
+
+def _count(events: Sequence[Event], chosen: Sequence[int]) -> int:
+    """Count trains: one event may hold two, and a marker may part one into several events."""
+    return sum(len(events[index].trains) or 1 for index in chosen if not events[index].continues)
 
 
 def _exposure_level(event: Event, with_whistle: bool) -> float:

@@ -38,7 +38,7 @@ def unconfirmed_in(levels: Sequence[Level]) -> dict[str, float]:
 def passbys_of(measured: Measured) -> list[Event]:
     """Return the trains that passed: no idling, and with a train log no yard work either."""
     rail = [each for each in measured.events if each.rail and each.kind == "pass-by"]
-    return [each for each in rail if each.trains or measured.trains is None]
+    return [each for each in rail if each.trains or each.continues or measured.trains is None]
 
 
 def has_crossing(position: Position) -> bool:

@@ -29,7 +29,7 @@ def typical_trains():
     return [Train(at(0.5 + 2 * index), "Freight", 2, 60, 70.0) for index in range(12)]
 
 
-def simulate(survey, trains, biases, excluded=(), has_log=True):
+def simulate(survey, trains, biases, excluded=(), has_log=True, markers=()):
     """Return what the first position measures, for comparing, and its events."""
     envelope = np.full(86400, 10**3.5)
     for train, bias in zip(trains, np.broadcast_to(biases, len(trains)), strict=True):
@@ -40,5 +40,5 @@ def simulate(survey, trains, biases, excluded=(), has_log=True):
     levels = 10 * np.log10(envelope)
     times = START + np.arange(86400).astype("timedelta64[s]")
     history = make_history(times, 1.0, {"LAeq": levels, "LAFmax": levels + 1})
-    rail = find_events(history, excluded, trains if has_log else None, idling=())
+    rail = find_events(history, excluded, trains if has_log else None, markers, idling=())
     return Measured(without(history, excluded), rail.events, None, rail.trains), rail

@@ -14,7 +14,7 @@ from railnoise.assess.prediction import train_level
 from railnoise.assess.reconciliation import reconcile_position
 from railnoise.core.history import make_history
 from railnoise.core.plain import plain
-from railnoise.core.records import Train
+from railnoise.core.records import Marker, Train
 from railnoise.core.time import Stretch
 from railnoise.measure.event import Whistle
 from railnoise.report.exports import write_exports
@@ -317,3 +317,13 @@ def test_a_scenario_replaces_the_barriers_of_segments_too(day):
 def test_keys_that_name_nothing_are_refused(keys, message):
     with pytest.raises(ValidationError, match=message):
         survey_with(**keys)
+
+
+def test_a_train_that_a_marker_interrupts_counts_once_and_keeps_both_parts(day):
+    # The first train takes 61 s, of which 2 s are given to a dog.
+    dog = Marker(at(0.5 + 30 / 3600), at(0.5 + 32 / 3600), "not rail")
+    steam = reconciled(SURVEY, simulate(SURVEY, typical_trains(), 3.0, markers=[dog])[0])["steam"]
+    assert steam.typical[0].trains_seen == approx(8)
+    assert steam.typical[0].residual == approx(3 + 10 * math.log10(1 - 2 / 61 / 8), abs=0.01)
+    assert steam.days[0].day.trains + steam.days[0].day.omitted == 8
+    assert [plain(steam)[key] for key in ("n", "bias")] == [11, 3]
