@@ -137,3 +137,20 @@ def test_a_column_of_weightings_is_heeded(tmp_path, header):
     history = read(tmp_path, table(header=f"Time,Leq,{header}", levels=cells))
     assert "LAeq" not in history
     assert history["LCeq"].values.tolist() == list(LEVELS)
+
+
+@pytest.mark.parametrize(
+    "times", ["0.00 0.15 0.30 0.45", "0 0.15 0.3 0.45 1", "0.25 0.50 0.75 1.25"]
+)
+def test_times_that_could_be_minutes_or_parts_of_a_day_are_refused(tmp_path, times):
+    text = "Date,Time,LAeq\n" + "".join(f"2026-03-21,{each},50\n" for each in times.split())
+    with pytest.raises(InputError, match="date and time"):
+        read(tmp_path, text)
+
+
+@pytest.mark.parametrize(
+    ("times", "step"), [("0 0.25 0.5 0.75", 21_600), ("0.149305556 0.15 0.150694444", 60)]
+)
+def test_a_spreadsheets_parts_of_a_day_are_read(tmp_path, times, step):
+    text = "Date,Time,LAeq\n" + "".join(f"2026-03-21,{each},50\n" for each in times.split())
+    assert durations(read(tmp_path, text)).tolist() == [step] * len(times.split())

@@ -69,7 +69,7 @@ def stamp_parts(columns: Sequence[pa.Array]) -> Parts:
     dates = parse_parts(columns[0])
     if len(columns) == 1:
         return dates
-    times = parse_parts(_with_minutes(columns[1]))
+    times = parse_parts(_without_decimal_hours(_with_minutes(columns[1])))
     clock = np.where(times.date == KNOWN, times.nanoseconds % DAY, times.nanoseconds)
     # A spreadsheet writes a bare midnight in a column of times as 0.
     date = np.where(times.date == UNREADABLE, np.int32(UNREADABLE), dates.date)
@@ -89,6 +89,26 @@ def _with_minutes(times: pa.Array) -> pa.Array:
     if not opening or not all(re.fullmatch(r"\d\d?", text) for text in opening):
         return times
     return pa.array([f"{text.strip()}:00" for text in times.to_pylist()])
+
+
+def _without_decimal_hours(times: pa.Array) -> pa.Array:
+    """Blank times such as 0.15, which may be minutes, part of an hour or part of a day.
+
+    A spreadsheet's parts of a day are told by their many decimals, or are all quarters.
+    """
+    edges = np.frombuffer(times.buffers()[1], np.int32, len(times) + 1, 4 * times.offset)
+    if not (np.diff(edges) <= len("10.15")).any():
+        return times
+    from pyarrow import compute
+
+    def have(pattern: str) -> NDArray[np.bool_]:
+        found = compute.match_substring_regex(times, rf"^\s*{pattern}\s*$")
+        return np.asarray(found, dtype=bool)
+
+    doubtful = have(r"\d\d?[.,]\d\d?") & ~have(r"0[.,](00?|25|50?|75)")
+    if not doubtful.any() or have(r"0[.,]\d{3,}").any():
+        return times
+    return compute.if_else(have(r"\d\d?([.,]\d\d?)?"), "", times)
 
 
 def _joined(columns: Sequence[pa.Array]) -> list[pa.Array]:
