@@ -34,7 +34,7 @@ def errors(random, background, trains, step):
             yield kind, event.passage.LAeq - true_leq(own[0]), event.passage.doubtful
 
 
-def main(path, first_seed=3000, seeds=8, step=1):
+def main(path, first_seed=500_000, seeds=8, step=1):
     background = np.loadtxt(path, delimiter=",", skiprows=1, usecols=1, encoding="utf-8")[:86400]
     found = []
     for seed in range(int(first_seed), int(first_seed) + int(seeds)):

@@ -1,6 +1,7 @@
 """A train log laid over the sounds that were found: lines can part one sound, or join two."""
 
-from collections.abc import Iterator, Sequence
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from itertools import pairwise
 
@@ -63,7 +64,20 @@ def _with_lines(
             lines[index] += (train,)
     own = iter(lines)
     lined = [[replace(part, trains=next(own)) for part in group] for group in groups]
-    return [whole for parts in lined for whole in _regrouped(parts)]
+    longest = _longest_by_type(lined)
+    return [whole for parts in lined for whole in _regrouped(parts, longest)]
+
+
+def _longest_by_type(groups: Sequence[Sequence[Finding]]) -> dict[str, float]:
+    """Return the most seconds that a train of each type could take, from those heard alone."""
+    lengths = defaultdict(list)
+    for parts in groups:
+        lines = [train for part in parts for train in part.trains]
+        if len(lines) == 1 and lines[0].type:
+            lengths[lines[0].type].append(_whole(parts).length)
+    return {
+        kind: 2 * float(np.median(each)) + 10 for kind, each in lengths.items() if len(each) > 1
+    }
 
 
 def _lead(findings: Sequence[Finding]) -> float:
@@ -82,18 +96,26 @@ def _parts(finding: Finding) -> list[Finding]:
     return [replace(finding, sound=part) for part in part_trains(finding.sound, surely=False)]
 
 
-def _regrouped(parts: Sequence[Finding]) -> Iterator[Finding]:
-    """Put a sound's parts together again, but for each further one that has a line of its own."""
+def _regrouped(parts: Sequence[Finding], longest: Mapping[str, float]) -> Iterator[Finding]:
+    """Put a sound's parts together again, but for each further one that has a line of its own.
+
+    A part that is far too long for its line's type holds the end of the train before it too.
+    """
     lined = [index for index, part in enumerate(parts) if part.trains]
     heads = [
         index
-        for earlier, index in pairwise(lined)
+        for (earlier, index), end in zip(pairwise(lined), [*lined[2:], len(parts)], strict=False)
         if not _outlasts(parts[earlier].trains, parts[0].sound, parts[index].sound)
+        if _whole(parts[index:end]).length
+        <= sum(longest.get(each.type, np.inf) for each in parts[index].trains)
     ]
     for first, last in pairwise([0, *heads, len(parts)]):
         own = parts[first:last]
-        sound = Sound(own[0].sound.trace, own[0].sound.first, own[-1].sound.last)
-        yield replace(own[0], sound=sound, trains=sum((part.trains for part in own), ()))
+        yield replace(own[0], sound=_whole(own), trains=sum((part.trains for part in own), ()))
+
+
+def _whole(parts: Sequence[Finding]) -> Sound:
+    return Sound(parts[0].sound.trace, parts[0].sound.first, parts[-1].sound.last)
 
 
 def _outlasts(lines: Sequence[Train], first: Sound, later: Sound) -> bool:

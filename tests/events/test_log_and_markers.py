@@ -237,3 +237,14 @@ def test_the_fringe_of_a_marked_aircraft_is_no_train(level, half_width):
     history = Scene().point(1800, level, half_width).history()
     marker = mark(1800 - 4 * half_width, 1800 + 4 * half_width, "not rail")
     assert not rail(find_events(history, markers=[marker]))
+
+
+@pytest.mark.parametrize(("type", "lines"), [("Railcar", [2]), ("Freight", [1, 1])])
+def test_a_part_too_long_for_its_lines_type_stays_with_the_train_before(type, lines):
+    # Two loud stretches of 120 s, 20 s apart. Railcars here take 10 s, so the second is no railcar.
+    scene = Scene(2 * HOUR).block(600, 10, 80).block(1800, 10, 80)
+    scene.block(3600, 120, 80).block(3740, 120, 80)
+    log = [line(600, "Railcar"), line(1800, "Railcar"), line(3600), line(3740, type)]
+    events = [each for each in find_events(scene.history(), trains=log).events if each.rail][2:]
+    assert [len(each.trains) for each in events] == lines
+    assert [each.LAE for each in events] == approx([80 + lg(120 * n) for n in lines], abs=0.01)
