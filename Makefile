@@ -9,7 +9,7 @@ demo: $(VENV)/.has-map
 	$(BIN)/railnoise assess sample_data/survey.toml -o results
 
 test: $(VENV)/.has-test
-	$(BIN)/python -m pytest -n auto
+	$(BIN)/python -m pytest -n auto --dist loadgroup
 
 lint: $(VENV)/.has-dev
 	$(BIN)/ruff check .
