@@ -21,7 +21,7 @@ lint: $(VENV)/.has-dev
 cross-check:
 	$(PYTHON) -m venv build/acoustics
 	build/acoustics/bin/python -m pip install --quiet --editable . acoustics==0.2.6 "scipy<1.15" hypothesis pytest
-	build/acoustics/bin/python -m pytest tests/audio/test_against_acoustics.py
+	build/acoustics/bin/python -m pytest tests/measure/meter/test_against_acoustics.py
 
 $(VENV)/.has-%: pyproject.toml
 	$(PYTHON) -m venv $(VENV)

@@ -8,9 +8,9 @@ from dataclasses import replace
 import numpy as np
 
 from benchmarks.simulated_pairs import Site, logs
-from railnoise.assess.control import Layout, compare
-from railnoise.assess.measured import Measured
-from railnoise.measure.passbys import find_passbys
+from railnoise.measure.control.comparison import MeterSpacing, compare
+from railnoise.measure.events.find import find_passbys
+from railnoise.measure.events.measured import Measured
 
 SEEDS = range(9000, 9030)
 BASE = Site(steps=(1, 2))
@@ -30,7 +30,7 @@ CASES = {
 
 def compared(source, control):
     meters = (Measured(each, find_passbys(each).events) for each in (source, control))
-    return compare(*meters, Layout())
+    return compare(*meters, MeterSpacing())
 
 
 def errors(site, seed):

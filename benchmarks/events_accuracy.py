@@ -14,12 +14,12 @@ from operator import add
 import numpy as np
 
 from benchmarks.simulated_trains import SHAPES, lay_over, simulate_day
-from railnoise.assess.events import find_events
 from railnoise.core.decibel import decibels, energy
 from railnoise.core.history import make_history
 from railnoise.core.periods import DayRule
 from railnoise.core.records import Train
 from railnoise.core.time import seconds, span
+from railnoise.measure.rail.summary import find_events
 
 MIDNIGHT = np.datetime64("2026-05-04T00:00", "ns")
 DISTANCES = (15, 30, 60, 120, 200)

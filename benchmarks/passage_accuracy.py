@@ -11,7 +11,7 @@ from benchmarks.events_accuracy import DISTANCES, MIDNIGHT, as_logged, rms, trai
 from benchmarks.simulated_trains import SHAPES, lay_over, simulate_day
 from railnoise.core.decibel import decibels
 from railnoise.core.time import seconds
-from railnoise.measure.passbys import find_passbys
+from railnoise.measure.events.find import find_passbys
 
 _FAR = 3.0  # dB
 

@@ -37,7 +37,7 @@ def read(
     row: in UTC when the attribute `timezone` names a zone, and as stamped when it is empty.
     Doubts about the files are issued as warnings and kept in the attribute `warnings`.
     """
-    from railnoise.assess.reading import load
+    from railnoise.assess.inputs.levels import load
 
     options = ReadOptions(
         tz=tz,

@@ -1,39 +1,37 @@
 """From a survey file to an assessment: read, gate, measure, predict, reconcile."""
 
-import re
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
 
-from railnoise.assess.appraisal import appraise
-from railnoise.assess.character import assess_character
+from railnoise.assess.appraisal.criteria import appraise
+from railnoise.assess.character.summary import assess_character
 from railnoise.assess.checklist import checklist
-from railnoise.assess.control import compare_position
-from railnoise.assess.events import marker_exclusions
-from railnoise.assess.gating import Gating, gate, survey_weather
-from railnoise.assess.levels import measure_levels
+from railnoise.assess.inputs.field_notes import FieldNotes, survey_field_notes
+from railnoise.assess.inputs.levels import Inputs, Progress, load
+from railnoise.assess.inputs.recordings import require_dated
+from railnoise.assess.inputs.weather import survey_weather
 from railnoise.assess.mapping import map_receptors
-from railnoise.assess.measured import Measured
+from railnoise.assess.position import compare_position, position_events
 from railnoise.assess.prediction import predict_position
 from railnoise.assess.provenance import fingerprints
-from railnoise.assess.reading import Inputs, Progress, load
-from railnoise.assess.reconciliation import ModelReconciliation, reconcile_position
-from railnoise.assess.recordings import require_dated
+from railnoise.assess.reconciliation.position import ModelReconciliation, reconcile_position
 from railnoise.assess.results import Assessment, Measurement, PositionResult
 from railnoise.assess.survey.load import load_survey
 from railnoise.assess.survey.model import Position, Survey
-from railnoise.assess.survey_events import FieldNotes, position_events, survey_field_notes
 from railnoise.core.errors import InputError
 from railnoise.core.history import zone_of
 from railnoise.core.options import ReadOptions
-from railnoise.core.text import join, say
+from railnoise.core.text import advised, join, say
 from railnoise.io.paths import find_files
+from railnoise.measure.events.measured import Measured
+from railnoise.measure.levels.summary import measure_levels
+from railnoise.measure.rail.summary import marker_exclusions
+from railnoise.measure.weather.gating import Gating, gate
 
 # The readers' messages name the options of `levels`, which `assess` takes from the survey file.
-_OPTION = re.compile(
-    r"(?<!\S)--(tz|clock|date-order|columns|stamps|full-scale|calibrator|start|channel)\b"
-)
+_KEYS = {"--tz": "timezone", "--weather-units": 'units = ["km/h", "C", "mm"] in [weather]'}
 
 
 def assess_survey(
@@ -161,10 +159,9 @@ def _compare(
 
 def _with_keys(message: str) -> str:
     """Add the survey's keys to a message that names only options of the command line."""
-    options = dict.fromkeys(_OPTION.findall(message))
-    if not options or "in a survey" in message:
+    keys = [_KEYS.get(each, each[2:].replace("-", "_")) for each in advised(message)]
+    if not keys:
         return message
-    keys = ["timezone" if name == "tz" else name.replace("-", "_") for name in options]
     return say("{message} (In the survey file: {keys}.)", message=message, keys=join(keys))
 
 

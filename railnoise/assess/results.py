@@ -5,20 +5,20 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from railnoise.assess.appraisal import Appraisal
-from railnoise.assess.character import Character
-from railnoise.assess.control import Comparison
-from railnoise.assess.events import EventResults
-from railnoise.assess.levels import Levels
+from railnoise.assess.appraisal.criteria import Appraisal
+from railnoise.assess.character.summary import Character
+from railnoise.assess.inputs.field_notes import FieldNotes
+from railnoise.assess.inputs.levels import Inputs
 from railnoise.assess.mapping.results import ReceptorMap
 from railnoise.assess.prediction import PositionPrediction
 from railnoise.assess.provenance import InputFile
-from railnoise.assess.reading import Inputs
-from railnoise.assess.reconciliation import ModelReconciliation
+from railnoise.assess.reconciliation.position import ModelReconciliation
 from railnoise.assess.survey.model import Position, Survey
-from railnoise.assess.survey_events import FieldNotes
 from railnoise.core.plain import plain
 from railnoise.core.version import __version__
+from railnoise.measure.control.comparison import Comparison
+from railnoise.measure.levels.summary import LevelSummary
+from railnoise.measure.rail.results import EventResults
 
 FORMAT_VERSION = 1
 RESULTS = "results.json"
@@ -33,7 +33,7 @@ class Measurement:
 
     inputs: Inputs
     notes: FieldNotes
-    levels: Levels
+    levels: LevelSummary
     rail: EventResults
     character: Character
 

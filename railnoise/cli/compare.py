@@ -13,7 +13,7 @@ from railnoise.cli.weather_options import with_weather
 from railnoise.core.options import ReadOptions
 
 if TYPE_CHECKING:
-    from railnoise.assess.gating import GateOptions
+    from railnoise.assess.inputs.weather import GateOptions
 
 _layout = functools.partial(grouped, "Where the meters stood", metavar="METRES")
 
@@ -43,15 +43,16 @@ def command(
     as_json: AsJson = False,
 ) -> None:
     """Compare the same pass-bys at a source and at its control point."""
-    from railnoise.assess.control import Flow, Layout, compare
-    from railnoise.assess.events import find_events
-    from railnoise.assess.gating import gate, gate_with
-    from railnoise.assess.measured import Measured
-    from railnoise.assess.reading import load
-    from railnoise.assess.survey_events import read_field_notes
+    from railnoise.assess.inputs.field_notes import read_field_notes
+    from railnoise.assess.inputs.levels import load
+    from railnoise.assess.inputs.weather import gate_with
     from railnoise.core.history import zone_of
     from railnoise.core.text import say
     from railnoise.io.paths import find_files
+    from railnoise.measure.control.comparison import Flow, MeterSpacing, compare
+    from railnoise.measure.events.measured import Measured
+    from railnoise.measure.rail.summary import find_events
+    from railnoise.measure.weather.gating import gate
     from railnoise.report.sections.control import control_blocks
 
     check_range("distance", distance, 1, 5000)
@@ -70,7 +71,7 @@ def command(
     comparison = compare(
         Measured(gatings[0].valid, found.events, trains=notes.trains),
         Measured(gatings[1].valid, find_events(theirs.history, gatings[1].excluded).events),
-        Layout(distance, control_distance, spacing),
+        MeterSpacing(distance, control_distance, spacing),
         flows=[Flow(say("The stated traffic"), {"": trains_per_hour})] if trains_per_hour else (),
         near=clock_offset,
     )

@@ -26,7 +26,7 @@ def command(
     reading: ReadOptions,
 ) -> None:
     """Write logs and recordings, or weather, as one tidy CSV, Parquet or NetCDF file."""
-    from railnoise.assess.conversion import convert
+    from railnoise.assess.inputs.conversion import convert
     from railnoise.core.time import clock_text
 
     with progress("Metering") as report:

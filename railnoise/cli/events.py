@@ -21,7 +21,7 @@ from railnoise.cli.weather_options import with_weather
 from railnoise.core.options import ReadOptions
 
 if TYPE_CHECKING:
-    from railnoise.assess.gating import GateOptions
+    from railnoise.assess.inputs.weather import GateOptions
     from railnoise.core.periods import DayRule
 
 _verdict = functools.partial(grouped, "Where the verdicts go wrong")
@@ -55,14 +55,15 @@ def command(
     as_json: AsJson = False,
 ) -> None:
     """Find the pass-bys, and give the railway's own level beside the ambient."""
-    from railnoise.assess.events import EventSettings, find_events, marker_exclusions
-    from railnoise.assess.gating import gate_with
-    from railnoise.assess.reading import load
-    from railnoise.assess.survey_events import one_position, read_field_notes
+    from railnoise.assess.inputs.field_notes import one_position, read_field_notes
+    from railnoise.assess.inputs.levels import load
+    from railnoise.assess.inputs.weather import gate_with
     from railnoise.core.history import zone_of
     from railnoise.io.paths import find_files
-    from railnoise.measure.overrides import RANGES, Detection
-    from railnoise.measure.uncertainty import Setup
+    from railnoise.measure.events.settings import RANGES, Detection
+    from railnoise.measure.rail.results import EventSettings
+    from railnoise.measure.rail.summary import find_events, marker_exclusions
+    from railnoise.measure.rail.uncertainty import Setup
     from railnoise.report.sections.events import event_blocks
     from railnoise.report.sections.weather import gating_blocks
 

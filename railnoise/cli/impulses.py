@@ -11,7 +11,7 @@ from railnoise.cli.weather_options import with_weather
 from railnoise.core.options import ReadOptions
 
 if TYPE_CHECKING:
-    from railnoise.assess.gating import GateOptions
+    from railnoise.assess.inputs.weather import GateOptions
 
 
 @with_reading
@@ -27,10 +27,10 @@ def command(
     as_json: AsJson = False,
 ) -> None:
     """Find impulses in audio or in a log of LAImax: each one's dBAi, their count and LLM."""
-    from railnoise.assess.adjustments import Suggested, suggest_impulsive
-    from railnoise.assess.gating import gate_with
-    from railnoise.assess.impulses import find_impulses
-    from railnoise.assess.reading import load
+    from railnoise.assess.character.adjustments import Suggested, suggest_impulsive
+    from railnoise.assess.character.impulses import find_impulses
+    from railnoise.assess.inputs.levels import load
+    from railnoise.assess.inputs.weather import gate_with
     from railnoise.report.sections.adjustments import suggestion_blocks
     from railnoise.report.sections.impulses import impulse_blocks
     from railnoise.report.sections.weather import gating_blocks

@@ -12,7 +12,7 @@ from railnoise.core.errors import InputError
 from railnoise.core.options import ReadOptions
 
 if TYPE_CHECKING:
-    from railnoise.assess.gating import GateOptions
+    from railnoise.assess.inputs.weather import GateOptions
     from railnoise.core.periods import DayRule
 
 _LENGTH = re.compile(r"(\d+(?:[.,]\d+)?)\s*(ms|s|sec|m|min|h|hr|d|)", re.IGNORECASE)
@@ -35,9 +35,9 @@ def command(
     as_json: AsJson = False,
 ) -> None:
     """Leq, SEL, Lmax and Ln overall and by hour, and the day-by-day profile."""
-    from railnoise.assess.gating import gate_with
-    from railnoise.assess.levels import measure_levels
-    from railnoise.assess.reading import load
+    from railnoise.assess.inputs.levels import load
+    from railnoise.assess.inputs.weather import gate_with
+    from railnoise.measure.levels.summary import measure_levels
     from railnoise.report.sections.levels import command_blocks
 
     length = None if interval is None else _length(interval)

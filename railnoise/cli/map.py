@@ -53,7 +53,17 @@ def command(
 
     types = tuple(train_type or ())
     request = Request(tracks, terrain, barriers, buildings, yards, survey, types, crs, scheduler)
-    with progress("Mapping") as report, making_map(request, output, report) as (result, draft):
+
+    def reconcile(path: Path) -> dict[str, Any]:
+        from railnoise.assess.pipeline import assess_survey
+
+        assessment = assess_survey(path, scheduler=scheduler)
+        return {each.name: each.reconciliation for each in assessment.positions}
+
+    with (
+        progress("Mapping") as report,
+        making_map(request, output, report, reconcile) as (result, draft),
+    ):
         (draft / "map.png").write_bytes(draw_png(corridor_chart(result), Words()))
         (draft / "map.json").write_text(to_json(plain(result)), encoding="utf-8")
     show(result, lambda: corridor_blocks(result), as_json=as_json, warnings=result.warnings)

@@ -9,11 +9,11 @@ from typer import Argument, Option
 from railnoise.cli.options import AsJson, Output, check_range, grouped
 from railnoise.cli.output import show
 from railnoise.core.errors import InputError
+from railnoise.core.models import TRAIN_MODELS
 
 if TYPE_CHECKING:
     from railnoise.assess.survey.model import Position, Survey
 
-_MODELS = ("steam", "kilde", "fta", "ael")
 _site = functools.partial(grouped, "To predict the levels")
 
 
@@ -22,7 +22,7 @@ def command(
         Path, Argument(help="A row for each train: SEL or Lmax, and its prediction or its consist.")
     ],
     model: Annotated[
-        list[str] | None, _site("steam, kilde, fta or ael; repeat it for more.", "NAME")
+        list[str] | None, _site(f"One of {', '.join(TRAIN_MODELS)}; repeat it.", "NAME")
     ] = None,
     distance: Annotated[float | None, _site("The distance to the track.", "METRES")] = None,
     height: Annotated[float | None, _site("The microphone's height (1.5).", "METRES")] = None,
@@ -37,9 +37,9 @@ def command(
     as_json: AsJson = False,
 ) -> None:
     """Compare a table of per-train levels, measured elsewhere, with predictions."""
-    from railnoise.assess.reconciliation_table import reconcile_table
+    from railnoise.assess.reconciliation.table import reconcile_table
     from railnoise.core.time import get_zone
-    from railnoise.io.train_levels import read_train_levels
+    from railnoise.io.field_notes.train_levels import read_train_levels
     from railnoise.report.sections.reconciliation import reconciliation_blocks
 
     check_range("distance", distance, 1, 20_000)
@@ -65,10 +65,10 @@ def command(
 def _models(texts: list[str]) -> tuple[str, ...]:
     names = [name.strip().lower() for text in texts for name in text.split(",")]
     for name in names:
-        if name not in _MODELS:
+        if name not in TRAIN_MODELS:
             raise InputError(
                 f"{name!r} is not a model of single trains",
-                f"Give one of {', '.join(_MODELS)}",
+                f"Give one of {', '.join(TRAIN_MODELS)}",
                 place="--model",
             )
     return tuple(dict.fromkeys(names))

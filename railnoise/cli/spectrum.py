@@ -9,7 +9,7 @@ from railnoise.cli.weather_options import with_weather
 from railnoise.core.options import ReadOptions
 
 if TYPE_CHECKING:
-    from railnoise.assess.gating import GateOptions
+    from railnoise.assess.inputs.weather import GateOptions
 
 
 @with_reading
@@ -22,11 +22,11 @@ def command(
     as_json: AsJson = False,
 ) -> None:
     """Octave levels, the tests for low-frequency noise, idling and tones."""
-    from railnoise.assess.adjustments import Suggested, suggest_spectral
-    from railnoise.assess.events import find_events
-    from railnoise.assess.gating import gate_with
-    from railnoise.assess.reading import load
-    from railnoise.assess.spectrum import assess_spectrum
+    from railnoise.assess.character.adjustments import Suggested, suggest_spectral
+    from railnoise.assess.character.spectrum import assess_spectrum
+    from railnoise.assess.inputs.levels import load
+    from railnoise.assess.inputs.weather import gate_with
+    from railnoise.measure.rail.summary import find_events
     from railnoise.report.sections.adjustments import suggestion_blocks
     from railnoise.report.sections.spectrum import spectrum_blocks
     from railnoise.report.sections.weather import gating_blocks

@@ -8,7 +8,7 @@ from railnoise.cli.options import check_range, grouped, option_group
 from railnoise.core.errors import InputError
 
 if TYPE_CHECKING:
-    from railnoise.assess.gating import GateOptions
+    from railnoise.assess.inputs.weather import GateOptions
     from railnoise.core.exclusion import Exclusion
 
 _help = functools.partial(grouped, "Weather and exclusions")
@@ -36,7 +36,7 @@ def _gate_options(
         _help('Leave out a stretch: "2026-06-01 14:00/15:30/lawn mower".', "START/END/REASON"),
     ] = None,
 ) -> "GateOptions":
-    from railnoise.assess.gating import GateOptions
+    from railnoise.assess.inputs.weather import GateOptions
     from railnoise.core.time import get_zone
     from railnoise.core.weather import RANGES, Limits
 

@@ -56,6 +56,7 @@ _LEVEL = re.compile(r"L([ACZ][FSI]?(eq|max|min)?|[ACZ]peak|AI35max|\d+(\.\d+)?)"
 # Rows closer than this are continuous: stamps are often rounded to 10 ms.
 _JOIN = np.timedelta64(11, "ms")
 _SHARED = ("eq", "F", "S", "I")  # endings of the levels that hold for any part of their row
+FIRST_DATE = np.datetime64("1980-01-01")  # undated audio starts in 1970
 
 
 def make_history(
@@ -255,3 +256,8 @@ def _shorten(
         for name in blanked if lost else ():
             columns[name][row] = np.nan
     release(*columns.values())
+
+
+def is_undated(history: History) -> bool:
+    """Tell whether a history comes from audio whose start is unknown, and so counts from 1970."""
+    return bool(history.sizes["time"] and starts(history)[0] < FIRST_DATE)

@@ -1,10 +1,13 @@
 """Hours, intervals, days and nights on the site's clock."""
 
+import math
 from dataclasses import dataclass
 from datetime import date, datetime, time, timedelta
+from typing import Literal
 
 import numpy as np
 
+from railnoise.core.decibel import decibels, energy
 from railnoise.core.errors import InputError
 from railnoise.core.time import Instant, Instants, from_local, span, to_local
 
@@ -19,6 +22,24 @@ class DayRule:
     day_from: time = time(7)
     night_from: time = time(22)  # Methodology 2.3.2; STEAM and Method A use 23:00
     min_coverage: float = 0.5
+
+    def weights(self, name: Literal["Leq24", "Ldn"]) -> tuple[float, float]:
+        """Return the weights of the day's and the night's energy in Leq24 or in Ldn.
+
+        Ldn is defined for a day of 07:00 to 22:00 alone, so other hours give it NaN.
+        """
+        opens, closes = (datetime.combine(date.min, at) for at in (self.day_from, self.night_from))
+        day = (closes - opens) / timedelta(days=1)
+        if name == "Leq24":
+            return day, 1 - day
+        is_usual = (self.day_from, self.night_from) == (DayRule.day_from, DayRule.night_from)
+        return (day, 10 * (1 - day)) if is_usual else (math.nan, math.nan)
+
+    def whole_day(self, day: float, night: float) -> tuple[float, float]:
+        """Return Leq24 and Ldn from the levels of the day and the night."""
+        energies = energy([day, night])
+        leq24, ldn = decibels([energies @ self.weights("Leq24"), energies @ self.weights("Ldn")])
+        return float(leq24), float(ldn)
 
 
 METHODOLOGY_DAYS = DayRule()

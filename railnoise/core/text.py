@@ -9,6 +9,7 @@ class Text(str):
 
     template: str
     values: dict[str, Any]
+    options: tuple[str, ...] = ()  # see `advise`
 
     def __new__(cls, template: str, values: dict[str, Any]) -> "Text":
         text = super().__new__(cls, template.format(**values))
@@ -16,7 +17,7 @@ class Text(str):
         return text
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Text, (self.template, self.values)
+        return Text, (self.template, self.values), {"options": self.options}
 
 
 def say(template: str, /, **values: Any) -> Text:
@@ -33,3 +34,20 @@ def join(parts: Sequence[str], separator: str = ", ") -> Text:
     names = [f"part{index}" for index in range(len(parts))]
     template = separator.join(f"{{{name}}}" for name in names)
     return Text(template, dict(zip(names, parts, strict=True)))
+
+
+def advise(message: str, *options: str) -> Text:
+    """Record which options a message tells the user to give, so that nobody has to search it."""
+    if not isinstance(message, Text):
+        message = Text("{message}", {"message": message})
+    advice = Text(message.template, message.values)
+    advice.options = options
+    return advice
+
+
+def advised(message: object) -> tuple[str, ...]:
+    """Return the options that a message, or one within it, tells the user to give."""
+    if not isinstance(message, Text):
+        return ()
+    within = (option for value in message.values.values() for option in advised(value))
+    return tuple(dict.fromkeys([*message.options, *within]))

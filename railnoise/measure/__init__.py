@@ -7,9 +7,9 @@ if TYPE_CHECKING:
     from railnoise.core.decibel import day_night_level, energy_mean, energy_sum
     from railnoise.core.periods import DayRule
     from railnoise.measure.background import correct_for_background
-    from railnoise.measure.descriptors import overall_levels
+    from railnoise.measure.levels.descriptors import overall_levels
+    from railnoise.measure.levels.profile import daily_profile, survey_average
     from railnoise.measure.meter import sound_levels
-    from railnoise.measure.profile import daily_profile, survey_average
 
 __all__ = [
     "DayRule",
@@ -28,8 +28,8 @@ _HOMES = (
     "core.decibel",
     "core.periods",
     "measure.background",
-    "measure.profile",
-    "measure.descriptors",
+    "measure.levels.profile",
+    "measure.levels.descriptors",
     "measure.meter",
 )
 

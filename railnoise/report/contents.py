@@ -3,11 +3,12 @@
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 
-from railnoise.assess.gating import Gating
 from railnoise.assess.results import Assessment, PositionResult
+from railnoise.core.models import MODELS
 from railnoise.core.text import join, say
 from railnoise.core.time import seconds, to_local
 from railnoise.core.version import __version__
+from railnoise.measure.weather.gating import Gating
 from railnoise.report.document import Block, Bullets, Chart, Document, Paragraph, Section, Table
 from railnoise.report.findings import character_findings, findings_blocks
 from railnoise.report.sections import author, records
@@ -27,14 +28,6 @@ _OF_A_CONTROL = (
     *("gaps", "overloads", "days", "time-history", "rail-events", "rail-days"),
     "measured-against-predicted",
 )
-_SOURCES = {
-    "steam": "STEAM, Sound from Trains Environmental Analysis Method (Ontario, 1990)",
-    "kilde": "Kilde 67/130 (Ringheim, 1984; Zhang et al., 2017)",
-    "fta": "FTA, Transit Noise and Vibration Impact Assessment (2006)",
-    "fta_stationary": "FTA, Transit Noise and Vibration Impact Assessment (2006)",
-    "ael": "AEL, The Calculation of Train Noise (Hood et al.)",
-    "iso9613": "ISO 9613-2:1996",
-}
 
 
 def build_report(assessment: Assessment) -> Document:
@@ -157,7 +150,8 @@ def _models(positions: Sequence[PositionResult]) -> list[Block]:
     """Name each model's publication, as Table 6 asks."""
     used = {name for each in positions for name, model in each.prediction.models.items() if model}
     used |= {name for each in positions for name, fit in each.reconciliation.items() if fit.n}
-    sources = list(dict.fromkeys(source for name, source in _SOURCES.items() if name in used))
+    used = {name.removesuffix("_stationary") for name in used}
+    sources = [each.citation for name, each in MODELS.items() if name in used and each.citation]
     text = say(
         "The prediction models, as railnoise {version} implements them: {models}.",
         version=__version__,

@@ -4,14 +4,14 @@ import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 
-from railnoise.assess.events import EventResults
-from railnoise.assess.extrapolation import RailLevels
-from railnoise.assess.impulses import Group, Impulses
+from railnoise.assess.appraisal.calibrated_levels import RailLevels
+from railnoise.assess.character.impulses import ImpulseGroup, Impulses
 from railnoise.assess.prediction.stationary import StationaryLevels
-from railnoise.assess.reconciliation import ModelReconciliation
+from railnoise.assess.reconciliation.position import ModelReconciliation
 from railnoise.assess.results import Assessment, Measurement, PositionResult
 from railnoise.assess.survey.model import Survey
 from railnoise.core.text import join, say
+from railnoise.measure.rail.results import EventResults
 from railnoise.report.cells import is_missing
 from railnoise.report.document import Block, Bullets, Column, Paragraph, Table
 from railnoise.report.impact_findings import carried_doubts, doubts, impact_findings, qualified
@@ -69,7 +69,7 @@ def _room(survey: Survey, lines: Sequence[str], blocks: Sequence[Block]) -> floa
 
 
 def _impulses(found: Impulses) -> Iterator[str]:
-    def counted(what: str, group: Group) -> str:
+    def counted(what: str, group: ImpulseGroup) -> str:
         at_least = say("at least {count}", count=group.count)
         return say(
             "{what}: {count}, from {lowest:.0f} to {highest:.0f} dBAi.",

@@ -4,8 +4,8 @@ import math
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import groupby
 
-from railnoise.assess.appraisal import Appraisal, Margin, ScenarioLevels
-from railnoise.assess.extrapolation import RailLevels
+from railnoise.assess.appraisal.calibrated_levels import RailLevels
+from railnoise.assess.appraisal.criteria import Appraisal, Margin, ScenarioLevels
 from railnoise.core.text import join, say
 from railnoise.report.sections.appraisal import criterion_caption
 

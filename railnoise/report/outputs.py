@@ -3,8 +3,8 @@
 import shutil
 from pathlib import Path
 
+from railnoise.assess.inputs.levels import Progress
 from railnoise.assess.provenance import fingerprint, relative_path
-from railnoise.assess.reading import Progress
 from railnoise.assess.results import RESULTS, SURVEY_POINTER, Assessment
 from railnoise.core.plain import to_json
 from railnoise.io.atomic import whole_folder

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from railnoise.assess.recordings import meter_recordings, open_recordings
+from railnoise.assess.inputs.recordings import meter_recordings, open_recordings
 from railnoise.core.binning import mean_spectrum
 from railnoise.core.options import ReadOptions
 from scripts.conformance.check import worst

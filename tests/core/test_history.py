@@ -10,7 +10,7 @@ from railnoise.core.errors import InputError
 from railnoise.core.history import between, durations, extent, gaps, make_history, without
 from railnoise.core.periods import interval_edges
 from railnoise.core.time import Stretch, get_zone, iso, span
-from railnoise.measure.descriptors import overall_levels
+from railnoise.measure.levels.descriptors import overall_levels
 
 T0 = np.datetime64("2026-06-01T00:00", "ns")
 # Each row: the gap before it, its length and its level.

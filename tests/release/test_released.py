@@ -14,7 +14,7 @@ import pytest
 
 import railnoise
 from railnoise.assess.survey.load import load_survey
-from railnoise.io.markers import read_markers
+from railnoise.io.field_notes.markers import read_markers
 from railnoise.io.weather import read_weather
 from tests.release import listing
 

@@ -10,7 +10,7 @@ from railnoise.assess.checklist.rule import (
     NOT_MET,
     NOT_STATED,
     Case,
-    Rule,
+    Requirement,
     Verdict,
     ask_for,
     met_if,
@@ -121,25 +121,27 @@ def _margin(case: Case) -> Verdict:
     return met_if(not bounds, evidence)
 
 
-RULES: tuple[Rule[Case], ...] = (
-    Rule(
+RULES: tuple[Requirement[Case], ...] = (
+    Requirement(
         "weather-record",
         "2.3.1",
         say("A record of temperature, humidity, wind speed and wind direction"),
         lambda case: _recorded(case, dict(_ALWAYS)),
     ),
-    Rule(
+    Requirement(
         "weather-beyond-40m",
         "2.3.1",
         say("Beyond 40 m, also of visibility and atmospheric phenomena"),
         _distant_record,
     ),
-    Rule(
+    Requirement(
         "weather-limits",
         "2.3.1 a, e",
         say("No wind over 20 km/h, precipitation, wet ground or fog"),
         _fit_weather,
     ),
-    Rule("ambient", "2.3.1", say("The ambient sound documented"), _ambient),
-    Rule("background-margin", "2.3.1", say("10 dB above the background, or corrected"), _margin),
+    Requirement("ambient", "2.3.1", say("The ambient sound documented"), _ambient),
+    Requirement(
+        "background-margin", "2.3.1", say("10 dB above the background, or corrected"), _margin
+    ),
 )

@@ -8,7 +8,7 @@ from railnoise.assess.checklist.rule import (
     NOT_APPLICABLE,
     NOT_MET,
     Case,
-    Rule,
+    Requirement,
     Verdict,
     ask_for,
     met_if,
@@ -107,25 +107,27 @@ def _clearance(case: Case) -> Verdict:
     return met_if(clearance >= _CLEARANCE, evidence)
 
 
-RULES: tuple[Rule[Case], ...] = (
-    Rule("meter-class", "2.3.1", say("A meter of class 1 or 2"), _meter_class),
-    Rule(
+RULES: tuple[Requirement[Case], ...] = (
+    Requirement("meter-class", "2.3.1", say("A meter of class 1 or 2"), _meter_class),
+    Requirement(
         "meter-calibration",
         "2.3.1",
         say("The meter calibrated by a laboratory within two years"),
         lambda case: _laboratory(case, "meter_calibrated"),
     ),
-    Rule(
+    Requirement(
         "calibrator-calibration",
         "2.3.1",
         say("The calibrator calibrated by a laboratory within two years"),
         lambda case: _laboratory(case, "calibrator_calibrated"),
     ),
-    Rule(
+    Requirement(
         "field-calibration", "2.3.1", say("Field calibration before and after"), _field_calibration
     ),
-    Rule("windscreen", "2.3.1 b", say("A windscreen"), _windscreen),
-    Rule("environmental-kit", "2.3.1 c", say("An environmental kit for unattended work"), _kit),
-    Rule("height", "2.3.2 (1)", say("The microphone 1.5 m above the ground"), _height),
-    Rule("clearance", "2.3.2 (1)", say("At least 1 m from reflecting surfaces"), _clearance),
+    Requirement("windscreen", "2.3.1 b", say("A windscreen"), _windscreen),
+    Requirement(
+        "environmental-kit", "2.3.1 c", say("An environmental kit for unattended work"), _kit
+    ),
+    Requirement("height", "2.3.2 (1)", say("The microphone 1.5 m above the ground"), _height),
+    Requirement("clearance", "2.3.2 (1)", say("At least 1 m from reflecting surfaces"), _clearance),
 )

@@ -9,16 +9,16 @@ from railnoise.assess.checklist.rule import (
     NOT_MET,
     NOT_STATED,
     Case,
-    Rule,
+    Requirement,
     Verdict,
     ask_for,
     met_if,
 )
-from railnoise.assess.levels import LONGEST_INTERVAL
 from railnoise.core.history import durations
 from railnoise.core.text import join, say
 from railnoise.core.time import seconds
-from railnoise.measure.descriptors import length_words
+from railnoise.measure.levels.descriptors import length_words
+from railnoise.measure.levels.summary import LONGEST_INTERVAL
 
 _WHISTLE_DISTANCE, _WHISTLE_SLACK = 30.0, 1.5  # m; the slack is our assumption
 _WHISTLE_HEIGHT = 1.5
@@ -192,44 +192,50 @@ def _equipment_maximum(case: Case) -> Verdict:
     return MET, say("Referred to {distance:g} m.", distance=case.keys.reference_distance)
 
 
-RULES: tuple[Rule[Case], ...] = (
-    Rule("interval", "2.3.2 (1)", say("Intervals of 20 minutes at most"), _interval),
-    Rule("descriptors", "2.3.2 (1)", say("The descriptors of Table 5"), _descriptors),
-    Rule("daily-profile", "2.3.2 (1)", say("Lday, Lnight, Leq24 and Ldn, day by day"), _profile),
-    Rule("audio", "2.3.2 (1)", say("Audio for unattended work"), _audio),
-    Rule("field-notes", "2.3.2 (1)", say("Notes of the rail activity for attended work"), _notes),
-    Rule(
+RULES: tuple[Requirement[Case], ...] = (
+    Requirement("interval", "2.3.2 (1)", say("Intervals of 20 minutes at most"), _interval),
+    Requirement("descriptors", "2.3.2 (1)", say("The descriptors of Table 5"), _descriptors),
+    Requirement(
+        "daily-profile", "2.3.2 (1)", say("Lday, Lnight, Leq24 and Ldn, day by day"), _profile
+    ),
+    Requirement("audio", "2.3.2 (1)", say("Audio for unattended work"), _audio),
+    Requirement(
+        "field-notes", "2.3.2 (1)", say("Notes of the rail activity for attended work"), _notes
+    ),
+    Requirement(
         "whistle-position",
         "2.3.2 (2)",
         say("Whistles measured at 30 m, 1.5 m high or more"),
         _whistle,
     ),
-    Rule(
+    Requirement(
         "control-spacing",
         "2.3.2 (3)",
         say("A control point four set-backs away or more"),
         _control_spacing,
     ),
-    Rule(
+    Requirement(
         "control-set-back",
         "2.3.2 (3)",
         say("A control point at the same set-back"),
         _control_set_back,
     ),
-    Rule("impulses", "2.3.2 (4)", say("Each impulse reported in dBAi, with the range"), _impulses),
-    Rule(
+    Requirement(
+        "impulses", "2.3.2 (4)", say("Each impulse reported in dBAi, with the range"), _impulses
+    ),
+    Requirement(
         "facility-hours",
         "2.3.2 (5)",
         say("A facility's hourly Leq against the ambient"),
         _facility_hours,
     ),
-    Rule(
+    Requirement(
         "facility-spectra",
         "2.3.2 (5)",
         say("A facility's one-third-octave spectra"),
         _facility_spectra,
     ),
-    Rule(
+    Requirement(
         "construction-lmax",
         "2.3.2",
         say("Construction equipment's Lmax at 7.5 or 15 m"),

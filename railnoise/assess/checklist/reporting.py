@@ -6,7 +6,7 @@ from railnoise.assess.checklist.rule import (
     MET,
     NOT_APPLICABLE,
     NOT_MET,
-    Rule,
+    Requirement,
     Verdict,
     ask_for,
 )
@@ -59,16 +59,16 @@ def _adjustments(whole: Whole) -> Verdict:
     return MET, join(list(dict.fromkeys(each.rationale for each in applied)), " ")
 
 
-RULES: tuple[Rule[Whole], ...] = (
-    Rule("model-range", "2.3, 2.2.1", say("Models used within their range"), _model_range),
-    Rule("distances", "2.3.2 (1)", say("The key distances stated"), _distances),
-    Rule(
+RULES: tuple[Requirement[Whole], ...] = (
+    Requirement("model-range", "2.3, 2.2.1", say("Models used within their range"), _model_range),
+    Requirement("distances", "2.3.2 (1)", say("The key distances stated"), _distances),
+    Requirement(
         "introduction",
         "2.4 (1)",
         say("An introduction, with the site and its surroundings"),
         lambda whole: _stated(introduction=whole[0].report.introduction, site=whole[0].report.site),
     ),
-    Rule(
+    Requirement(
         "photographs",
         "2.4 (1, 3)",
         say("A site plan and photographs"),
@@ -76,21 +76,21 @@ RULES: tuple[Rule[Whole], ...] = (
             photo=whole[0].report.photo or any(each.photo for each in whole[0].position)
         ),
     ),
-    Rule(
+    Requirement(
         "rail-activity",
         "2.4 (2)",
         say("A description of the rail activity"),
         lambda whole: _stated(rail_activity=whole[0].report.rail_activity),
     ),
-    Rule("receptors", "2.4 (3)", say("A description of each receptor"), _receptors),
-    Rule("adjustments", "2.4 (4)", say("A rationale for each adjustment"), _adjustments),
-    Rule(
+    Requirement("receptors", "2.4 (3)", say("A description of each receptor"), _receptors),
+    Requirement("adjustments", "2.4 (4)", say("A rationale for each adjustment"), _adjustments),
+    Requirement(
         "impacts",
         "2.4 (5)",
         say("An assessment of impacts"),
         lambda whole: _stated(impacts=whole[0].report.impacts),
     ),
-    Rule(
+    Requirement(
         "conclusions",
         "2.4 (6)",
         say("Conclusions and recommendations"),

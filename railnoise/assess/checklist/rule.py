@@ -31,7 +31,7 @@ class Case:
 
 
 @dataclass(frozen=True)
-class Rule(Generic[Subject]):
+class Requirement(Generic[Subject]):
     """A requirement, and how to tell whether it is met."""
 
     id: str

@@ -5,8 +5,8 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from railnoise.assess.inventory.grouping import Group, adopt_names, group
-from railnoise.assess.inventory.recognition import Seen, checked, recognise
+from railnoise.assess.inventory.grouping import PositionFiles, adopt_names, group
+from railnoise.assess.inventory.recognition import FoundFile, checked, recognise
 from railnoise.assess.inventory.survey_text import Gap, survey_text
 from railnoise.core.errors import InputError
 from railnoise.core.time import Stretch, get_zone, iso
@@ -29,7 +29,7 @@ class Place:
 
 
 @dataclass(frozen=True)
-class Placed:
+class NamedFile:
     """A file that the survey names. Paths are relative to the folder."""
 
     file: str
@@ -52,7 +52,7 @@ class Inventory:
 
     survey: Path
     positions: tuple[Place, ...]
-    files: tuple[Placed, ...]
+    files: tuple[NamedFile, ...]
     unplaced: tuple[Unplaced, ...]
     gaps: tuple[Gap, ...]
 
@@ -87,7 +87,7 @@ def start_survey(
         _refuse_existing(survey)  # reading may have taken minutes
     owned = [(each.name, seen) for each in groups for seen in each.files]
     files = [
-        Placed(_name(seen, folder), seen.kind, seen.format, name)
+        NamedFile(_name(seen, folder), seen.kind, seen.format, name)
         for name, seen in (*owned, *(("", each) for each in rest if each.kind != "other"))
     ]
     return Inventory(survey, tuple(map(_place, groups)), tuple(files), tuple(unplaced), tuple(gaps))
@@ -121,19 +121,19 @@ def _field_files(folder: Path) -> list[Path]:
     return [path for path in paths if not any(map(path.is_relative_to, results))]
 
 
-def _seen(path: Path, folder: Path, tz: str) -> Seen:
+def _seen(path: Path, folder: Path, tz: str) -> FoundFile:
     try:
         str(path.relative_to(folder)).encode("utf-8")
     except UnicodeEncodeError:
-        return Seen(path, "other", fault="Its name is not valid text. Rename it.")
+        return FoundFile(path, "other", fault="Its name is not valid text. Rename it.")
     return recognise(path, tz)
 
 
-def _name(seen: Seen, folder: Path) -> str:
+def _name(seen: FoundFile, folder: Path) -> str:
     return seen.path.relative_to(folder).as_posix()
 
 
-def _extent(found: Sequence[Seen]) -> tuple[Stretch | None, str]:
+def _extent(found: Sequence[FoundFile]) -> tuple[Stretch | None, str]:
     """Return the time that logs cover, or else recordings, and the zone that it is in."""
     dated = [each for each in found if each.during]
     dated = [each for each in dated if each.kind == "log"] or dated
@@ -145,7 +145,7 @@ def _extent(found: Sequence[Seen]) -> tuple[Stretch | None, str]:
     ].zone
 
 
-def _place(group: Group) -> Place:
+def _place(group: PositionFiles) -> Place:
     during, zone = _extent(group.files)
     start, end = (iso(during.start, zone), iso(during.end, zone)) if during else (None, None)
     return Place(group.name, group.instrument, start, end)

@@ -10,9 +10,9 @@ from pathlib import Path
 import numpy as np
 
 from railnoise.assess.inventory.patterns import series_name
-from railnoise.assess.inventory.recognition import Seen
+from railnoise.assess.inventory.recognition import FoundFile
 from railnoise.core.time import seconds
-from railnoise.io.units import key
+from railnoise.io.table.units import key
 
 Place = tuple[str, ...]
 
@@ -32,14 +32,14 @@ _ORPHANED = {
 
 
 @dataclass
-class Group:
+class PositionFiles:
     """The files of one position."""
 
     place: Place
-    files: list[Seen] = field(default_factory=list)
+    files: list[FoundFile] = field(default_factory=list)
     name: str = ""
 
-    def of(self, *kinds: str) -> list[Seen]:
+    def of(self, *kinds: str) -> list[FoundFile]:
         """Return the files of some kinds."""
         return [each for each in self.files if each.kind in kinds]
 
@@ -49,14 +49,14 @@ class Group:
         return next(filter(None, (f"{f.instrument} {f.serial}".strip() for f in self.files)), "")
 
 
-def group(found: Sequence[Seen], folder: Path) -> tuple[list[Group], list[Seen]]:
+def group(found: Sequence[FoundFile], folder: Path) -> tuple[list[PositionFiles], list[FoundFile]]:
     """Return the positions, and the files that belong to none."""
 
-    def place(seen: Seen) -> Place:
+    def place(seen: FoundFile) -> Place:
         parts = seen.path.relative_to(folder).parts[:-1]
         return tuple(part for part in parts if not _SORTING.fullmatch(key(part)))
 
-    groups: list[Group] = []
+    groups: list[PositionFiles] = []
     # Files that name their meter go first, so that the others can join them.
     logs = [each for each in found if each.kind == "log"]
     for log in sorted(logs, key=lambda f: (not f.serial, str(f.during and f.during.start))):
@@ -82,7 +82,7 @@ def group(found: Sequence[Seen], folder: Path) -> tuple[list[Group], list[Seen]]
     return groups, rest
 
 
-def adopt_names(groups: Sequence[Group], names: Sequence[str]) -> None:
+def adopt_names(groups: Sequence[PositionFiles], names: Sequence[str]) -> None:
     """Call the folder back-yard "Back yard" if markers do, so that they apply to it."""
     spelt = {key(name): name for name in names if key(name)}
     keys = [key(each.name) for each in groups]
@@ -91,7 +91,7 @@ def adopt_names(groups: Sequence[Group], names: Sequence[str]) -> None:
             each.name = spelt.get(own, each.name)
 
 
-def _suited(seen: Seen, place: Place, groups: Sequence[Group]) -> list[Group]:
+def _suited(seen: FoundFile, place: Place, groups: Sequence[PositionFiles]) -> list[PositionFiles]:
     """Return the positions that could have a file that holds no measurement itself."""
     if seen.kind == "calibrator":
         return [each for each in groups if each.of("recording")]
@@ -102,29 +102,31 @@ def _suited(seen: Seen, place: Place, groups: Sequence[Group]) -> list[Group]:
     return [each for each in groups if each.place and place and seen.kind == "photo"]
 
 
-def _find_calibrators(group: Group) -> None:
+def _find_calibrators(group: PositionFiles) -> None:
     """Where no file is named as the calibrator's, take the tones among other sounds for it."""
     if not group.of("calibrator") and not all(each.is_tone for each in group.of("recording")):
         group.files = [replace(f, kind="calibrator") if f.is_tone else f for f in group.files]
 
 
-def _add(seen: Seen, owner: Group | None, place: Place, groups: list[Group]) -> None:
+def _add(
+    seen: FoundFile, owner: PositionFiles | None, place: Place, groups: list[PositionFiles]
+) -> None:
     if owner is None:
-        groups.append(Group(place, [seen]))
+        groups.append(PositionFiles(place, [seen]))
     else:
         owner.files.append(seen)
 
 
-def _serial(seen: Seen) -> str:
+def _serial(seen: FoundFile) -> str:
     return key(seen.serial).lstrip("0")
 
 
-def _agrees(group: Group, seen: Seen) -> bool:
+def _agrees(group: PositionFiles, seen: FoundFile) -> bool:
     """Tell whether a file has the serial number of a group's first, or neither has one."""
     return _serial(group.files[0]) == _serial(seen)
 
 
-def _continues(group: Group, log: Seen) -> bool:
+def _continues(group: PositionFiles, log: FoundFile) -> bool:
     ends = [each.during.end for each in group.files if each.during]
     if log.during and ends and log.during.start - max(ends) > _ANOTHER_VISIT:
         return False
@@ -134,7 +136,7 @@ def _continues(group: Group, log: Seen) -> bool:
     return is_alike and not any(_differ(each, log) for each in group.files)
 
 
-def _differ(one: Seen, other: Seen) -> bool:
+def _differ(one: FoundFile, other: FoundFile) -> bool:
     """Tell whether two logs give different levels for the same time, as only two meters can."""
     if not (one.during and other.during and one.glimpse and other.glimpse):
         return False
@@ -149,11 +151,11 @@ def _differ(one: Seen, other: Seen) -> bool:
     return not apart.size or bool(np.mean(apart > 0.15) > 0.5)
 
 
-def _likeness(group: Group, seen: Seen) -> float:
+def _likeness(group: PositionFiles, seen: FoundFile) -> float:
     return SequenceMatcher(None, group.files[-1].path.name, seen.path.name).ratio()
 
 
-def _owner(seen: Seen, place: Place, groups: Sequence[Group]) -> Group | None:
+def _owner(seen: FoundFile, place: Place, groups: Sequence[PositionFiles]) -> PositionFiles | None:
     """Return the only position that a file can belong to: by serial number, else by folder."""
     fit = [each for each in groups if seen.serial and _agrees(each, seen)]
     fit = fit or [each for each in groups if not (seen.serial and each.files[0].serial)]
@@ -166,11 +168,11 @@ def _owner(seen: Seen, place: Place, groups: Sequence[Group]) -> Group | None:
     return next((each[0] for each in (near, named) if len(each) == 1), None)
 
 
-def _first_word(seen: Seen) -> str:
+def _first_word(seen: FoundFile) -> str:
     return re.split(r"[-_ .]", seen.path.name.casefold())[0]
 
 
-def _names(groups: Sequence[Group]) -> Iterator[str]:
+def _names(groups: Sequence[PositionFiles]) -> Iterator[str]:
     """Name each after its folder; where that is not enough, after its meter or its files."""
     by_place = defaultdict(list)
     for each in groups:

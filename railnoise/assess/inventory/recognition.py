@@ -13,14 +13,15 @@ from railnoise.core.decibel import Floats
 from railnoise.core.errors import InputError
 from railnoise.core.history import History, durations, extent, starts, zone_of
 from railnoise.core.options import ReadOptions
+from railnoise.core.text import advised
 from railnoise.core.time import Instants, Stretch, from_local, span
 from railnoise.io.audio import AudioFile, describe, is_audio, open_channel
-from railnoise.io.logs import identify, read_logs
-from railnoise.io.markers import is_marker_file, read_markers
-from railnoise.io.meters import generic
+from railnoise.io.field_notes.markers import is_marker_file, read_markers
+from railnoise.io.field_notes.trains import is_train_log, read_trains
+from railnoise.io.logs.read import identify, read_logs
+from railnoise.io.meters.generic import read as generic
 from railnoise.io.meters.registry import formats
 from railnoise.io.table import fold, open_sources
-from railnoise.io.trains import is_train_log, read_trains
 from railnoise.io.weather import identify_weather, read_weather
 
 Kind = Literal[
@@ -57,7 +58,7 @@ class Glimpse:
 
 
 @dataclass(frozen=True)
-class Seen:
+class FoundFile:
     """One file."""
 
     path: Path
@@ -75,21 +76,21 @@ class Seen:
     positions: tuple[str, ...] = ()  # those that a marker file names
 
 
-def recognise(path: Path, tz: str) -> Seen:
+def recognise(path: Path, tz: str) -> FoundFile:
     """Tell what a file is. A train log or a marker file is not read yet: see `checked`."""
     suffix = path.suffix.lower()
     for why, suffixes in _NOT_DATA.items():
         if suffix in suffixes.split():
-            return Seen(path, "other", fault=f"{why}.")
+            return FoundFile(path, "other", fault=f"{why}.")
     try:
         if suffix in _PICTURES:
             return _photo(path)
         return _audio(path, tz) if is_audio(path) else _table(path, tz)
     except InputError as error:
-        return Seen(path, "other", fault=_said(error))
+        return FoundFile(path, "other", fault=_said(error))
 
 
-def checked(seen: Seen, zone: str, during: Stretch | None) -> Seen:
+def checked(seen: FoundFile, zone: str, during: Stretch | None) -> FoundFile:
     """Read a train log or a marker file, now that the time of the measurement is known."""
     try:
         if seen.kind == "trains":
@@ -109,41 +110,41 @@ def _said(error: InputError) -> str:
 
 
 def _key(error: InputError) -> str:
-    return next((key for option, key in _KEYS.items() if option in error.remedy), "")
+    return next((key for option, key in _KEYS.items() if option in advised(error.remedy)), "")
 
 
-def _photo(path: Path) -> Seen:
+def _photo(path: Path) -> FoundFile:
     from PIL import Image
 
     try:
         with Image.open(path, formats=("JPEG", "PNG")) as picture:
-            return Seen(path, "photo", str(picture.format))
+            return FoundFile(path, "photo", str(picture.format))
     except (OSError, ValueError, Image.DecompressionBombError) as error:
         raise InputError("This picture cannot be opened", "Save it again as JPEG or PNG") from error
 
 
-def _table(path: Path, tz: str) -> Seen:
+def _table(path: Path, tz: str) -> FoundFile:
     log = identify(path)
     # A train log may well have a column of levels, and a meter's log one of temperatures.
     if log is None or log.format == generic.FORMAT.name:
         if _holds(is_marker_file, path):
-            return Seen(path, "markers")
+            return FoundFile(path, "markers")
         if _holds(lambda path: is_train_log(path, strictly=True), path):
-            return Seen(path, "trains")
+            return FoundFile(path, "trains")
     if log is None:
         if _holds(identify_weather, path):
             return _weather(path)
         if _holds(is_train_log, path):
-            return Seen(path, "trains")
+            return FoundFile(path, "trains")
         if title := _export_of(path):
-            return Seen(path, "companion", title)
-    seen = Seen(path, "log", *((log.title, log.instrument, log.serial) if log else ()))
+            return FoundFile(path, "companion", title)
+    seen = FoundFile(path, "log", *((log.title, log.instrument, log.serial) if log else ()))
     try:
         history = read_logs([path], ReadOptions(tz=tz))  # of what is no log, this tells why
     except InputError as error:
         if _key(error):
             return replace(seen, lacks=(_key(error),))
-        if "--columns" in error.remedy:
+        if "--columns" in advised(error.remedy):
             raise InputError(_UNKNOWN, _NAME_COLUMNS) from error
         raise
     return replace(
@@ -179,7 +180,7 @@ def _glimpse(history: History) -> Glimpse | None:
     return Glimpse(layout, time[firsts], history["LAeq"].values[firsts])
 
 
-def _weather(path: Path) -> Seen:
+def _weather(path: Path) -> FoundFile:
     kind = identify_weather(path)
     lacks: list[str] = []
     for _ in _KEYS:  # what is lacking comes to light one key at a time
@@ -191,15 +192,15 @@ def _weather(path: Path) -> Seen:
             lacks.append(_key(error))
         if lacks != ["date_order"]:
             break
-    return Seen(path, "weather", kind.title if kind else "", lacks=tuple(lacks))
+    return FoundFile(path, "weather", kind.title if kind else "", lacks=tuple(lacks))
 
 
-def _audio(path: Path, tz: str) -> Seen:
+def _audio(path: Path, tz: str) -> FoundFile:
     file = describe(path)
     about = file.metadata
     if about.refusal:
         raise InputError(*about.refusal)
-    seen = Seen(path, "recording", file.container, about.instrument, about.serial, zone=tz)
+    seen = FoundFile(path, "recording", file.container, about.instrument, about.serial, zone=tz)
     is_named = _CALIBRATOR_NAME.search(fold(path.stem)) or _CALIBRATOR_NAME.fullmatch(
         fold(path.parent.name)
     )
@@ -229,7 +230,7 @@ def _sounds_like_calibrator(file: AudioFile) -> bool:
 
 def _calibrator_level(file: AudioFile) -> float | None:
     """Return the calibrator's level if the file tells it; without its tone, raise."""
-    from railnoise.assess.recordings.scale import calibrate
+    from railnoise.assess.inputs.recordings.scale import calibrate
 
     options = ReadOptions(calibrator=(file.path,))
     found, stated = calibrate(options), file.metadata.full_scale

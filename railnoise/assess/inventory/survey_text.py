@@ -6,9 +6,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from railnoise.assess.inventory.grouping import Group
+from railnoise.assess.inventory.grouping import PositionFiles
 from railnoise.assess.inventory.patterns import patterns, whole_folders
-from railnoise.assess.inventory.recognition import Seen
+from railnoise.assess.inventory.recognition import FoundFile
 
 _MOST_PHOTOS = 12  # of one list; the author should choose among more
 _NEEDED_FOR = {
@@ -96,7 +96,7 @@ class _Draft:
         is_short = len(line) <= 100 and not waiting
         self.lines += [line] if is_short else [f"{key} = [", *(f"  {it}," for it in items), "]"]
 
-    def files(self, key: str, found: Sequence[Seen]) -> None:
+    def files(self, key: str, found: Sequence[FoundFile]) -> None:
         """Name files that are not a position's, with what they lack."""
         self.names(key.rpartition(".")[2], patterns((each.path for each in found), self.folder))
         for lacking in dict.fromkeys(name for each in found for name in each.lacks):
@@ -106,7 +106,7 @@ class _Draft:
             self.gaps.append(Gap(key, "", True, what))
             self.comment(f"TODO (required): {what}")
 
-    def photos(self, table: str, found: Sequence[Seen]) -> None:
+    def photos(self, table: str, found: Sequence[FoundFile]) -> None:
         for index, photo in enumerate(found):
             mark = "# " * (index >= _MOST_PHOTOS)
             name = quoted(photo.path.relative_to(self.folder).as_posix())
@@ -119,7 +119,7 @@ class _Draft:
 
 
 def survey_text(
-    folder: Path, tz: str, groups: Sequence[Group], rest: Sequence[Seen]
+    folder: Path, tz: str, groups: Sequence[PositionFiles], rest: Sequence[FoundFile]
 ) -> tuple[str, list[Gap]]:
     """Return a survey file for the files of a folder, and the gaps that are marked in it."""
     markers, weather, trains, photos, others = (
@@ -162,7 +162,7 @@ def survey_text(
     return "\n".join(draft.lines) + "\n", draft.gaps
 
 
-def _position(draft: _Draft, group: Group, has_others: bool) -> None:
+def _position(draft: _Draft, group: PositionFiles, has_others: bool) -> None:
     name, calibrators = group.name, group.of("calibrator")
     draft.lines += ["", "[[position]]", f"name = {quoted(name)}"]
     if group.instrument:
@@ -197,7 +197,7 @@ def _position(draft: _Draft, group: Group, has_others: bool) -> None:
     draft.photos("position", group.of("photo"))
 
 
-def _calibration(draft: _Draft, name: str, calibrators: Sequence[Seen]) -> None:
+def _calibration(draft: _Draft, name: str, calibrators: Sequence[FoundFile]) -> None:
     # The first sets the scale, so "post" and "after" must not come before "pre" and "before".
     later = ("post", "after", "apres", "après", "end", "fin")
     paths = sorted(

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from railnoise.assess.mapping.results import ReceptorMap
-    from railnoise.assess.reconciliation import Reconciliation
+    from railnoise.assess.reconciliation.position import Reconciliation
     from railnoise.assess.survey.model import Survey
 
 

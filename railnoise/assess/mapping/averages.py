@@ -6,13 +6,13 @@ from dataclasses import dataclass, replace
 import numpy as np
 import shapely
 
-from railnoise.assess.extrapolation import Carrier, carriers
-from railnoise.assess.mapping.sources import Model, lay_track, vertices
+from railnoise.assess.appraisal.calibrated_levels import CalibratedModel, carriers
+from railnoise.assess.mapping.sources import MapModel, lay_track, vertices
 from railnoise.assess.prediction import steam as worksheet
 from railnoise.assess.prediction.models import flows_in, growth, typical_trains
 from railnoise.assess.prediction.scene import open_scene
 from railnoise.assess.prediction.trains import same_name
-from railnoise.assess.reconciliation import Reconciliation
+from railnoise.assess.reconciliation.position import Reconciliation
 from railnoise.assess.survey.model import Position, Survey
 from railnoise.core.decibel import Floats
 from railnoise.core.errors import InputError
@@ -34,12 +34,12 @@ _SIDE_BY_SIDE = 30.0  # m
 
 
 @dataclass(frozen=True)
-class Site:
+class MapSite:
     """The position whose ground and calibration a map takes."""
 
     survey: Survey
     position: Position
-    carrier: Carrier
+    carrier: CalibratedModel
 
     def powers(self, position: Position, name: str) -> Iterator[tuple[worksheet.Row, Floats]]:
         """Yield the worksheet's rows for one type of traffic, each with its power."""
@@ -60,7 +60,7 @@ class Site:
         """The names of the types of traffic."""
         return list(dict.fromkeys(each.name for each in self.survey.traffic))
 
-    def model(self) -> Model:
+    def model(self) -> MapModel:
         """Return STEAM as this site uses it."""
         layers = np.repeat(np.arange(len(PERIODS), dtype=np.int64), len(_HEIGHTS))
         emitters = Emitters(np.tile(_HEIGHTS, len(PERIODS)), np.full(len(layers), np.inf), layers)
@@ -69,7 +69,9 @@ class Site:
         place = self.carrier.calibrated_at
         offsets = {name: self.carrier.of(name).offset for name in self.types if place}
         notes = tuple(self._notes(offsets))
-        return Model("steam", tuple(PERIODS), _LIMITS, emitters, rule, 0, notes, (), place, offsets)
+        return MapModel(
+            "steam", tuple(PERIODS), _LIMITS, emitters, rule, 0, notes, (), place, offsets
+        )
 
     def _notes(self, offsets: Mapping[str, float]) -> Iterator[str]:
         yield say(
@@ -94,15 +96,17 @@ class Site:
 
 def survey_site(
     survey: Survey, position: Position, reconciliations: Mapping[str, Reconciliation]
-) -> Site:
+) -> MapSite:
     """Return a position with the offsets that the report's own extrapolation gives STEAM there."""
     only = survey.prediction.model_copy(update={"models": ("steam",)})
     carrier, _ = carriers(survey.model_copy(update={"prediction": only}), position, reconciliations)
     assert carrier is not None
-    return Site(survey, position, carrier)
+    return MapSite(survey, position, carrier)
 
 
-def steam_sources(tracks: Layer, site: Site, terrain: TerrainFile | None) -> tuple[Track, Model]:
+def steam_sources(
+    tracks: Layer, site: MapSite, terrain: TerrainFile | None
+) -> tuple[Track, MapModel]:
     """Return the tracks with the survey's traffic on them, and the model."""
     conditions, lines = track_conditions(tracks), vertices(tracks.shapes)
     shares, is_chosen = _shares(tracks, site.types)
@@ -178,7 +182,7 @@ def _shares(tracks: Layer, types: Sequence[str]) -> tuple[Floats, bool]:
     return shares, bool((shares < 1).any())
 
 
-def _powers(site: Site) -> Floats:
+def _powers(site: MapSite) -> Floats:
     """Return the power of trains on welded and on jointed rail, and of whistles, by type."""
     powers = np.zeros((3, len(site.types), len(PERIODS) * len(_HEIGHTS)))
     for joints, features in enumerate(((), ("jointed",))):

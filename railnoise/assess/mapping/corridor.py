@@ -7,8 +7,8 @@ from pathlib import Path
 
 import numpy as np
 
-from railnoise.assess.executor import run_tasks
-from railnoise.assess.mapping.network import Request, load_network
+from railnoise.assess.jobs.executor import run_tasks
+from railnoise.assess.mapping.network import Reconcile, Request, load_network
 from railnoise.assess.mapping.overview import Overview
 from railnoise.assess.mapping.results import CorridorMap, MapLayer, TileCount
 from railnoise.assess.mapping.tiles import CORRIDOR, HEIGHTS, Tile, TileLevels, compute_tile
@@ -29,10 +29,10 @@ _COMPUTING = 0.9  # of the progress shown; writing the files is the rest
 
 @contextmanager
 def making_map(
-    request: Request, folder: Path, progress: Progress
+    request: Request, folder: Path, progress: Progress, reconcile: Reconcile
 ) -> Iterator[tuple[CorridorMap, Path]]:
     """Yield a map and a draft folder with its files, which then move into `folder` together."""
-    network, lines, metres = load_network(request)
+    network, lines, metres = load_network(request, reconcile)
     places, store, overview = network.places(), TileStore(folder / TILES), Overview(network)
     computed = 0
     for done, (place, tile, is_new) in enumerate(_tiles(network, places, store, request), 1):

@@ -7,7 +7,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 import numpy as np
 import shapely
 
-from railnoise.assess.mapping.sources import Model, lay_track, vertices
+from railnoise.assess.mapping.sources import MapModel, lay_track, vertices
 from railnoise.core.decibel import Floats
 from railnoise.core.errors import InputError
 from railnoise.core.text import say
@@ -46,7 +46,7 @@ def train_types(texts: Iterable[str]) -> dict[str, kilde.Source]:
 
 def kilde_sources(
     tracks: Layer, types: Mapping[str, kilde.Source], terrain: TerrainFile | None
-) -> tuple[Track, Model]:
+) -> tuple[Track, MapModel]:
     """Return the track with a column for each type that runs on it, and the model."""
     running = tracks.read(NAMES["trains"], lambda text: _types_in(text, types))
     conditions, lines = track_conditions(tracks), vertices(tracks.shapes)
@@ -79,7 +79,9 @@ def kilde_sources(
     notes = (*_notes(conditions), *map(_type_note, used, sources))
     warnings = tuple(_warnings(tracks, conditions))
     limits = kilde.CATEGORY_LIMITS
-    model = Model("kilde", ("lmax",), limits, emitters, iso_rule(), kilde.FACADE, notes, warnings)
+    model = MapModel(
+        "kilde", ("lmax",), limits, emitters, iso_rule(), kilde.FACADE, notes, warnings
+    )
     return lay_track(laid(), np.array([each.bridge for each in conditions]), terrain), model
 
 

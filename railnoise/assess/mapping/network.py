@@ -1,14 +1,15 @@
 """From the files that a map is asked for to everything that is on it."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import numpy as np
 import shapely
 
 from railnoise.assess.mapping.maxima import kilde_sources, train_types
-from railnoise.assess.mapping.sources import Model, segments
+from railnoise.assess.mapping.sources import MapModel, segments
 from railnoise.assess.mapping.surroundings import outlines, wall_rows, yard_places
 from railnoise.assess.mapping.tiles import CORRIDOR
 from railnoise.assess.mapping.tiling import Network
@@ -22,6 +23,12 @@ from railnoise.io.gis.terrain import TerrainFile, open_terrain
 from railnoise.io.gis.vectors import Layer, read_layer
 from railnoise.predict import kilde
 from railnoise.predict.corridor.sectors import Track
+
+if TYPE_CHECKING:
+    from railnoise.assess.reconciliation.position import Reconciliation
+
+# Assesses a survey file, and returns each position's reconciliation by name.
+Reconcile = Callable[[Path], Mapping[str, "Reconciliation"]]
 
 SPACING, TILE_CELLS = 5.0, 400
 _DIMENSIONS = {"barriers": (1, 2), "buildings": (2,), "yards": (0, 1, 2)}
@@ -47,7 +54,9 @@ class Request:
         return tuple(each for each in vars(self).values() if isinstance(each, Path))
 
 
-def load_network(request: Request) -> tuple[Network, dict[str, Floats], float]:
+def load_network(
+    request: Request, reconcile: Reconcile = lambda _: {}
+) -> tuple[Network, dict[str, Floats], float]:
     """Return the network, the lines to draw of it, and its metres of track."""
     if request.survey and (request.yards or request.train_types):
         raise InputError(
@@ -68,7 +77,7 @@ def load_network(request: Request) -> tuple[Network, dict[str, Floats], float]:
     screens = wall_rows(barriers)
     walls = np.vstack([screens, wall_rows(buildings)])
     terrain = open_terrain(request.terrain, crs, SPACING, given) if request.terrain else None
-    track, model = _sources(request, tracks, terrain)
+    track, model = _sources(request, reconcile, tracks, terrain)
     warnings = (
         *(text for each in (tracks, *others.values(), terrain) if each for text in each.warnings),
         *unread_attributes(tracks),
@@ -96,22 +105,20 @@ def load_network(request: Request) -> tuple[Network, dict[str, Floats], float]:
     return network, lines, float(shapely.length(tracks.shapes).sum())
 
 
-def _sources(request: Request, tracks: Layer, terrain: TerrainFile | None) -> tuple[Track, Model]:
+def _sources(
+    request: Request, reconcile: Reconcile, tracks: Layer, terrain: TerrainFile | None
+) -> tuple[Track, MapModel]:
     if request.survey is None:
         return kilde_sources(tracks, train_types(request.train_types), terrain)
     from railnoise.assess.mapping.averages import steam_sources, survey_site
-    from railnoise.assess.pipeline import assess_survey
     from railnoise.assess.survey.load import load_survey
 
     survey = load_survey(request.survey)
     if not any(each.day or each.night for each in survey.traffic):
         remedy = "Add [[traffic]] with its trains by day and by night"
         raise InputError("It has no typical traffic to map", remedy, request.survey)
-    reconciliations = {}
     is_measured = any(each.files for each in survey.position)
-    if is_measured and survey.calibration.apply:
-        assessment = assess_survey(request.survey, scheduler=request.scheduler)
-        reconciliations = {each.name: each.reconciliation for each in assessment.positions}
+    reconciliations = reconcile(request.survey) if is_measured and survey.calibration.apply else {}
     position = min(survey.position, key=lambda each: (survey.is_control(each), not each.files))
     track, model = steam_sources(tracks, survey_site(survey, position, reconciliations), terrain)
     if reconciliations and not model.calibrated_at:

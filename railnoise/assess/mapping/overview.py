@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from railnoise.assess.mapping.results import Band, Picture, Sheet
+from railnoise.assess.mapping.results import Band, MapPicture, MapSheet
 from railnoise.assess.mapping.tiles import CORRIDOR, HEIGHTS, TileLevels
 from railnoise.assess.mapping.tiling import Network
 from railnoise.core.decibel import Floats
@@ -53,13 +53,15 @@ class Overview:
         areas = self._counts[quantity, height] * self._network.grid.spacing**2 / 1e6
         return tuple(Band(n, edges[n], edges[n + 1], area) for n, area in enumerate(areas))
 
-    def picture(self, lines: dict[str, Floats]) -> Picture:
+    def picture(self, lines: dict[str, Floats]) -> MapPicture:
         """Return the sheets to draw."""
         model, spacing = self._network.model, self._network.grid.spacing
         west, south = self._low * spacing
         up, across = np.multiply(self._levels.shape[2:], self._pool * spacing)
         sheets = tuple(
-            Sheet(model.quantities[quantity], HEIGHTS[height], self._levels[quantity, height, ::-1])
+            MapSheet(
+                model.quantities[quantity], HEIGHTS[height], self._levels[quantity, height, ::-1]
+            )
             for quantity, height in np.ndindex(self._levels.shape[:2])
         )
-        return Picture(sheets, (west, south, west + across, south + up), model.limits, lines)
+        return MapPicture(sheets, (west, south, west + across, south + up), model.limits, lines)

@@ -6,13 +6,13 @@ from contextlib import suppress
 
 import numpy as np
 
-from railnoise.assess.mapping.averages import Site, survey_site
-from railnoise.assess.mapping.results import Picture, ReceptorMap, Sheet
+from railnoise.assess.mapping.averages import MapSite, survey_site
+from railnoise.assess.mapping.results import MapPicture, MapSheet, ReceptorMap
 from railnoise.assess.mapping.sources import lay_track
 from railnoise.assess.mapping.tiles import CORRIDOR, STEAM_REACH
 from railnoise.assess.prediction.scene import Segment, open_scene
 from railnoise.assess.prediction.working import Unavailable
-from railnoise.assess.reconciliation import Reconciliation
+from railnoise.assess.reconciliation.position import Reconciliation
 from railnoise.assess.survey.model import Position, Survey
 from railnoise.core.decibel import Floats, decibels
 from railnoise.core.text import say
@@ -45,7 +45,7 @@ def receptor_map(
 
 
 def _around(
-    site: Site, segments: Sequence[Segment], track: Track, marks: tuple[tuple[str, float], ...]
+    site: MapSite, segments: Sequence[Segment], track: Track, marks: tuple[tuple[str, float], ...]
 ) -> ReceptorMap:
     position, distance, model = site.position, _distance(site.position), site.model()
     walls = np.array(
@@ -62,11 +62,13 @@ def _around(
     is_valid = np.all([abs(y - distance + e.distance) >= REFERENCE_DISTANCE for e in segments], 0)
     levels = np.where(is_valid & (energy > 0), decibels(energy), np.nan).astype(np.float32)
     sheets = tuple(
-        Sheet(name, position.height, each.reshape(_ROWS, _COLUMNS))
+        MapSheet(name, position.height, each.reshape(_ROWS, _COLUMNS))
         for name, each in zip(model.quantities, levels, strict=True)
     )
     bounds = (xs[0] - spacing / 2, south, xs[-1] + spacing / 2, ys[0] + spacing / 2)
-    picture = Picture(sheets, bounds, model.limits, {"track": track.ends, "barrier": walls[:, :4]})
+    picture = MapPicture(
+        sheets, bounds, model.limits, {"track": track.ends, "barrier": walls[:, :4]}
+    )
     note = say(
         "The track, the ground and any barrier are those given for {position}, with the track "
         "drawn straight. Receptors are placed by their distance alone; the tables give each one's "
@@ -105,7 +107,7 @@ def _wall(piece: Segment, distance: float) -> list[float]:
     return [*_across(piece.angles, away, distance), piece.barrier.height]
 
 
-def _routes(site: Site, distance: float) -> Iterator[tuple[Route, Floats]]:
+def _routes(site: MapSite, distance: float) -> Iterator[tuple[Route, Floats]]:
     powers: dict[tuple[float, ...], Floats] = {}
     for name in site.types:
         for row, power in site.powers(site.position, name):

@@ -10,7 +10,7 @@ from railnoise.core.plain import HIDDEN, PRECISE
 
 
 @dataclass(frozen=True)
-class Sheet:
+class MapSheet:
     """One quantity at one height, coarse enough to draw. Rows run from north to south."""
 
     quantity: str  # "lmax", "day" or "night"
@@ -19,10 +19,10 @@ class Sheet:
 
 
 @dataclass(frozen=True)
-class Picture:
+class MapPicture:
     """Sheets with the same west, south, east and north edges, and the lines to draw on them."""
 
-    sheets: tuple[Sheet, ...]
+    sheets: tuple[MapSheet, ...]
     bounds: tuple[float, float, float, float]
     limits: tuple[float, ...]
     lines: dict[str, Floats]  # rows of x0, y0, x1, y1 for "track", "tunnel", "barrier" and "yard"
@@ -73,13 +73,13 @@ class CorridorMap:
     offsets: dict[str, float]  # dB added to each type of traffic
     notes: tuple[str, ...]
     warnings: tuple[str, ...]
-    picture: Picture = field(metadata=HIDDEN)
+    picture: MapPicture = field(metadata=HIDDEN)
 
 
 @dataclass(frozen=True)
 class ReceptorMap:
     """STEAM around a survey's receptors: x runs along the track and y away from it."""
 
-    picture: Picture
+    picture: MapPicture
     receptors: tuple[tuple[str, float], ...]  # each one's name and y, all at x = 0
     notes: tuple[str, ...]

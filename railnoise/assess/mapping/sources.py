@@ -20,7 +20,7 @@ LONGEST_SEGMENT = 100.0  # m; so that a tile takes little more track than it hea
 
 
 @dataclass(frozen=True)
-class Model:
+class MapModel:
     """How sources become levels, and what is said about it."""
 
     name: str

@@ -11,7 +11,7 @@ import numpy as np
 import shapely
 from numpy.typing import NDArray
 
-from railnoise.assess.mapping.sources import Model
+from railnoise.assess.mapping.sources import MapModel
 from railnoise.assess.mapping.tiles import CORRIDOR, FARTHEST, STEAM_SIGHT, Tile, TileLevels, reach
 from railnoise.core.decibel import Floats
 from railnoise.io.atomic import whole_file
@@ -28,7 +28,7 @@ class Network:
 
     grid: Grid
     track: Track
-    model: Model
+    model: MapModel
     walls: Floats
     buildings: Shapes
     roofs: Floats

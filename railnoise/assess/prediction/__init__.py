@@ -1,8 +1,8 @@
 """Predictions for a survey's positions. Every model of passing trains has the same interface."""
 
 from railnoise.assess.prediction.models import (
-    Level,
     Model,
+    PredictedLevel,
     period_level,
     train_length,
     train_level,
@@ -18,9 +18,9 @@ from railnoise.assess.prediction.position import (
 from railnoise.assess.prediction.scene import moved
 
 __all__ = [
-    "Level",
     "Model",
     "PositionPrediction",
+    "PredictedLevel",
     "Predictions",
     "moved",
     "period_level",

@@ -21,7 +21,7 @@ from railnoise.predict.steam import WHISTLE_REACH
 
 
 @dataclass(frozen=True)
-class Step:
+class EstimateStep:
     """A line of the step table, with its dB under each descriptor that it applies to."""
 
     step: int
@@ -30,13 +30,13 @@ class Step:
 
 
 @dataclass(frozen=True)
-class Estimate:
+class ActivityEstimate:
     """One activity's levels by descriptor; `hours` is the period of its Leq."""
 
     activity: str
     levels: dict[str, float] = field(metadata=INLINE)
     hours: float
-    steps: tuple[Step, ...]
+    steps: tuple[EstimateStep, ...]
     notes: tuple[str, ...]
     warnings: tuple[str, ...]
     name: str = ""
@@ -48,22 +48,24 @@ class Estimates:
 
     day: float
     night: float
-    estimates: tuple[Estimate, ...]
+    estimates: tuple[ActivityEstimate, ...]
 
 
 def estimate(
     activity: str, compute: Callable[[], method_a.Estimate], hours: float = 1.0, name: str = ""
-) -> Estimate:
+) -> ActivityEstimate:
     """Run one of Method A's procedures."""
     with collect_warnings() as warnings:
         found = compute()
     steps = tuple(
-        Step(each.number, each.description, {key: float(dB) for key, dB in each.values.items()})
+        EstimateStep(
+            each.number, each.description, {key: float(dB) for key, dB in each.values.items()}
+        )
         for each in found.steps
     )
     levels = {key: float(level) for key, level in found.levels.items()}
     period = hours if "Leq" in levels else math.nan
-    return Estimate(activity, levels, period, steps, found.notes, tuple(warnings), name)
+    return ActivityEstimate(activity, levels, period, steps, found.notes, tuple(warnings), name)
 
 
 def position_estimates(scene: Scene, trains: Sequence[Consist]) -> Estimates:
@@ -93,7 +95,7 @@ def position_estimates(scene: Scene, trains: Sequence[Consist]) -> Estimates:
     return Estimates(totals["day"], totals["night"], tuple(found))
 
 
-def _passbys(scene: Scene, train: Consist, count: float, period: str) -> list[Estimate]:
+def _passbys(scene: Scene, train: Consist, count: float, period: str) -> list[ActivityEstimate]:
     tracks: dict[str, tuple[Segment, float]] = {}
     route = [(segment.at_nearest(Remarks([])), share) for segment, share in scene.route(train)]
     for segment, share in sorted(route, key=lambda each: each[0].distance):
@@ -120,7 +122,7 @@ def _passbys(scene: Scene, train: Consist, count: float, period: str) -> list[Es
     ]
 
 
-def _source(scene: Scene, keys: SourceKeys) -> list[Estimate]:
+def _source(scene: Scene, keys: SourceKeys) -> list[ActivityEstimate]:
     minutes = keys.minutes or 60.0
     procedures = {
         "idling": partial(method_a.idling, keys.distance, keys.count, minutes),

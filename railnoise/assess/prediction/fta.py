@@ -1,7 +1,8 @@
 """FTA's detailed analysis for a position: one train's SEL and Lmax."""
 
 import math
-from dataclasses import replace
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
 from typing import Any
 
 from railnoise.assess.prediction.scene import Scene, Segment
@@ -144,3 +145,38 @@ def path_terms(scene: Scene, path: fta.Propagation) -> tuple[tuple[Term, ...], t
     detour = term(say("Path difference (m)"), path.path_difference, table("6-9"))
     factor = term(say("Ground factor"), path.ground_factor, "6.3")
     return terms, (factor,) if math.isnan(detour.value) else (factor, detour)
+
+
+@dataclass(frozen=True)
+class Impact:
+    """A level against FTA's criteria, which depend on the existing level and the land use."""
+
+    metric: str
+    level: float
+    existing_level: float
+    land_use: int
+    moderate_from: float
+    severe_from: float
+    impact: str
+
+
+def extras(scene: Scene, _: Sequence[Consist], levels: Mapping[str, float]) -> dict[str, Any]:
+    """Return what FTA alone gives: the impact."""
+    return {"impact": _impact(scene, levels)}
+
+
+def _impact(scene: Scene, levels: Mapping[str, float]) -> Impact | None:
+    existing, land_use = scene.position.existing_level, scene.position.land_use
+    if existing is None:
+        return None
+    metric, level = ("Ldn", levels["Ldn"]) if land_use == 2 else ("Leq", levels["day"])
+    level -= sum(each.value for each in scene.facade())
+    if scene.position.facade or scene.position.source:
+        scene.remarks.note(say("The impact is judged on passing trains alone, in a free field."))
+    if land_use != 2:
+        scene.remarks.warn(
+            say("FTA judges this land use on the loudest hour; the mean daytime hour is used.")
+        )
+    moderate, severe = map(float, fta.impact_limits(existing, land_use))
+    verdict = str(fta.impact(level, existing, land_use))
+    return Impact(metric, level, existing, land_use, moderate, severe, verdict)

@@ -1,8 +1,9 @@
 """Kilde 67/130 for a position: one train's Lmax and SEL, and Queensland's noise category."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 from railnoise.assess.prediction.scene import Scene, Segment
 from railnoise.assess.prediction.trains import Consist, same_name
@@ -167,3 +168,8 @@ def _track(scene: Scene, segment: Segment) -> float:
             )
         )
     return scene.corrections(segment, kilde.TRACK_CORRECTIONS)
+
+
+def extras(scene: Scene, trains: Sequence[Consist], _: Mapping[str, float]) -> dict[str, Any]:
+    """Return what Kilde alone gives: Queensland's noise category."""
+    return {"queensland": queensland(scene, trains)}

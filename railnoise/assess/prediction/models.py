@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Literal
+from typing import Any, Literal
 
 from railnoise.assess.prediction import ael, fta, kilde, steam
 from railnoise.assess.prediction.scene import Scene, open_scene
@@ -11,6 +11,7 @@ from railnoise.assess.prediction.trains import Consist, logged_consist, typical_
 from railnoise.assess.prediction.working import Calculation, Remarks, Unavailable
 from railnoise.assess.survey.model import Position, Survey
 from railnoise.core.decibel import day_night_level, decibels, energy_sum
+from railnoise.core.models import TRAIN_MODELS
 from railnoise.core.plain import HIDDEN
 from railnoise.core.records import Train
 from railnoise.core.text import say
@@ -19,6 +20,7 @@ from railnoise.predict.fta import HOUR
 from railnoise.predict.steam import growth_factor
 
 PeriodName = Literal["day", "night", "24h", "Lday", "Lnight", "Ldn", "Lmax"]
+Extras = Callable[[Scene, Sequence[Consist], Mapping[str, float]], dict[str, Any]]
 # Each period's share of the trains of 07-23 and of 23-07, and its hours.
 _PERIODS = {
     "day": (1.0, 0.0, 16),
@@ -34,11 +36,18 @@ class Model:
     """A model of passing trains. `metric` is the one on which it is compared with a measurement."""
 
     name: str
-    title: str
-    metric: str
+    title: str = field(init=False)
+    metric: str = field(init=False)
     parts: Mapping[str, Callable[[Scene, Consist], list[Calculation]]] = field(metadata=HIDDEN)
     whistles: bool = False  # its SEL can include the whistle
     hour: float = field(default=10 * math.log10(3600), metadata=HIDDEN)
+    by_segment: bool = field(default=False, metadata=HIDDEN)  # it has STEAM's worksheet
+    # What this model alone gives, from the scene, the trains and its levels by period.
+    extras: Extras = field(default=lambda *_: {}, metadata=HIDDEN)
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "title", TRAIN_MODELS[self.name].title)
+        object.__setattr__(self, "metric", TRAIN_MODELS[self.name].metric)
 
     @property
     def metrics(self) -> tuple[str, ...]:
@@ -82,16 +91,16 @@ class Model:
 MODELS = {
     model.name: model
     for model in (
-        Model("steam", "STEAM", "SEL", {"SEL": steam.exposure}, whistles=True),
-        Model("kilde", "Kilde 67/130", "Lmax", {"Lmax": kilde.maximum, "SEL": kilde.exposure}),
-        Model("fta", "FTA", "SEL", {"SEL": fta.exposure, "Lmax": fta.maximum}, True, HOUR),
-        Model("ael", "AEL", "SEL", {"SEL": ael.exposure, "Lmax": ael.maximum}),
+        Model("steam", {"SEL": steam.exposure}, whistles=True, by_segment=True),
+        Model("kilde", {"Lmax": kilde.maximum, "SEL": kilde.exposure}, extras=kilde.extras),
+        Model("fta", {"SEL": fta.exposure, "Lmax": fta.maximum}, True, HOUR, extras=fta.extras),
+        Model("ael", {"SEL": ael.exposure, "Lmax": ael.maximum}),
     )
 }
 
 
 @dataclass(frozen=True)
-class Level:
+class PredictedLevel:
     """A predicted level, or NaN with the reason; minus infinity if no train passes."""
 
     level: float
@@ -114,7 +123,7 @@ def train_level(
     *,
     whistle: bool = False,
     metric: str | None = None,
-) -> Level:
+) -> PredictedLevel:
     """Return a logged train's level, by default in the model's own metric."""
     chosen = one_of("model", model, MODELS)
     wanted = metric or chosen.metric
@@ -131,7 +140,7 @@ def period_level(
     model: str,
     trains: Sequence[tuple[Train, bool]],
     hours: float,
-) -> Level:
+) -> PredictedLevel:
     """Return the Leq over some hours of logged trains, each given with whether it whistled."""
     chosen, span = one_of("model", model, MODELS), float(positive("hours", hours))
 
@@ -150,7 +159,7 @@ def typical_level(
     *,
     whistle: bool = True,
     grown: bool = False,
-) -> Level:
+) -> PredictedLevel:
     """Return a level of the typical traffic: today's, or as `grown` over the survey's years."""
     chosen = one_of("model", model, MODELS)
 
@@ -231,10 +240,10 @@ def _seen(
     return logged_consist(survey, train, whistle, scene.remarks)
 
 
-def _attempt(survey: Survey, position: Position, level: Callable[[Scene], float]) -> Level:
+def _attempt(survey: Survey, position: Position, level: Callable[[Scene], float]) -> PredictedLevel:
     with open_scene(survey, position) as scene:
         try:
             found, said = level(scene), scene.remarks
-            return Level(found, "", said.notes(), tuple(said.warnings), said.unconfirmed)
+            return PredictedLevel(found, "", said.notes(), tuple(said.warnings), said.unconfirmed)
         except Unavailable as error:
-            return Level(math.nan, error.reason)
+            return PredictedLevel(math.nan, error.reason)

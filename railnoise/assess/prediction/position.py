@@ -136,7 +136,7 @@ def _trains(survey: Survey, scene: Scene) -> list[Consist]:
 
 
 def _passing_trains(survey: Survey, name: str, scene: Scene) -> Levels:
-    levels = steam_levels if name == "steam" else traffic_levels
+    levels = steam_levels if MODELS[name].by_segment else traffic_levels
     return levels(scene, MODELS[name], _trains(survey, scene))
 
 

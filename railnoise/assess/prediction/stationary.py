@@ -33,7 +33,7 @@ _FAR_END = 1e6  # m; a wall with no ends
 
 
 @dataclass(frozen=True)
-class SourceLevels:
+class StationarySource:
     """One source's Leq over its busiest hour, its Lmax, and its unweighted octaves at Lmax."""
 
     name: str
@@ -51,7 +51,7 @@ class StationaryLevels:
 
     Leq: float
     Lmax: float
-    sources: tuple[SourceLevels, ...]
+    sources: tuple[StationarySource, ...]
 
     @property
     def calculations(self) -> tuple[Calculation, ...]:
@@ -73,7 +73,7 @@ class CrossingLevels:
 
 
 def stationary_levels(
-    scene: Scene, method: Callable[[Scene, SourceKeys], SourceLevels]
+    scene: Scene, method: Callable[[Scene, SourceKeys], StationarySource]
 ) -> StationaryLevels:
     """Return the levels of a position's sources. A total is NaN if one of its parts is."""
     if not scene.position.source:
@@ -84,7 +84,7 @@ def stationary_levels(
             sources.append(method(scene, keys))
         except Unavailable as error:
             sources.append(
-                SourceLevels(title(keys), keys.kind, math.nan, math.nan, None, error.reason)
+                StationarySource(title(keys), keys.kind, math.nan, math.nan, None, error.reason)
             )
     total = float(energy_sum([each.Leq for each in sources]))
     steady, events = list[float](), [-math.inf]
@@ -105,7 +105,7 @@ def source_height(keys: SourceKeys) -> float:
     return _HEIGHTS.get(keys.kind, _OTHER_HEIGHT) if keys.height is None else keys.height
 
 
-def by_iso9613(scene: Scene, keys: SourceKeys) -> SourceLevels:
+def by_iso9613(scene: Scene, keys: SourceKeys) -> StationarySource:
     """Return a source's levels downwind."""
     terms, octaves = _iso_terms(scene, keys, _attenuation(scene, keys))
     one = sum(each.value for each in terms)
@@ -118,10 +118,10 @@ def by_iso9613(scene: Scene, keys: SourceKeys) -> SourceLevels:
     if math.isnan(share):
         working = Calculation(title(keys), "", "Lmax", terms)
         reason = say("Its Leq needs the minutes that each event lasts.")
-        return SourceLevels(title(keys), keys.kind, math.nan, highest, octaves, reason, working)
+        return StationarySource(title(keys), keys.kind, math.nan, highest, octaves, reason, working)
     time = term(say("Number, and time in the hour"), decibels(share))
     working = Calculation(title(keys), "", "Leq", (*terms, time))
-    return SourceLevels(title(keys), keys.kind, working.level, highest, octaves, "", working)
+    return StationarySource(title(keys), keys.kind, working.level, highest, octaves, "", working)
 
 
 def _together(keys: SourceKeys) -> float:
@@ -227,7 +227,7 @@ def _power(scene: Scene, keys: SourceKeys) -> float:
     return _POWER[keys.kind]
 
 
-def by_fta(scene: Scene, keys: SourceKeys) -> SourceLevels:
+def by_fta(scene: Scene, keys: SourceKeys) -> StationarySource:
     """Return a source's levels from FTA's reference level for its kind."""
     if keys.kind not in fta.STATIONARY:
         raise Unavailable(say("FTA has no reference level for this kind of source."))
@@ -258,7 +258,7 @@ def by_fta(scene: Scene, keys: SourceKeys) -> SourceLevels:
     )
     working = Calculation(title(keys), "", "Leq", terms + path, inputs)
     highest = fta.STATIONARY[keys.kind][1] + _together(keys) + sum(each.value for each in path)
-    return SourceLevels(title(keys), keys.kind, working.level, highest, None, "", working)
+    return StationarySource(title(keys), keys.kind, working.level, highest, None, "", working)
 
 
 def crossing_levels(scene: Scene, keys: StreetCrossingKeys) -> CrossingLevels:

@@ -54,7 +54,7 @@ class Row:
 
 
 @dataclass(frozen=True)
-class Period:
+class SteamPeriod:
     """The Leq of a period by source. A source that is silent is minus infinity."""
 
     locomotive: float
@@ -83,7 +83,7 @@ def exposure(scene: Scene, train: Consist) -> list[Calculation]:
     return [row.calculation for row in _rows(scene, [(train, 1.0)], 1 / 3600, "SEL")]
 
 
-def period(scene: Scene, flows: Flows, hours: float) -> Period:
+def period(scene: Scene, flows: Flows, hours: float) -> SteamPeriod:
     """Return the levels of the trains that pass within some hours."""
     rows = _rows(scene, flows, hours, "Leq")
     engine, wheels, whistle = (
@@ -91,7 +91,7 @@ def period(scene: Scene, flows: Flows, hours: float) -> Period:
     )
     total, rolling = energy_sum([engine, wheels, whistle]), energy_sum([engine, wheels])
     count = sum(number for _, number in flows)
-    return Period(engine, wheels, whistle, total, rolling, count, hours, tuple(rows))
+    return SteamPeriod(engine, wheels, whistle, total, rolling, count, hours, tuple(rows))
 
 
 def _rows(scene: Scene, flows: Flows, hours: float, metric: str) -> list[Row]:

@@ -3,8 +3,9 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
+from typing import Any
 
-from railnoise.assess.prediction import kilde, steam
+from railnoise.assess.prediction import steam
 from railnoise.assess.prediction.models import Model, flows_in, growth, note_missing_whistle
 from railnoise.assess.prediction.scene import Scene
 from railnoise.assess.prediction.trains import Consist
@@ -12,7 +13,6 @@ from railnoise.assess.prediction.working import Calculation, Unavailable
 from railnoise.core.decibel import decibels
 from railnoise.core.plain import HIDDEN, INLINE
 from railnoise.core.text import join, say
-from railnoise.predict import fta
 
 
 @dataclass(frozen=True)
@@ -31,28 +31,15 @@ class TypeLevels:
 class SteamLevels:
     """STEAM's levels for 07-23, 23-07 and 24 h, and those on which Ontario judges a site."""
 
-    day: steam.Period
-    night: steam.Period
-    full_day: steam.Period
+    day: steam.SteamPeriod
+    night: steam.SteamPeriod
+    full_day: steam.SteamPeriod
     outdoor_living_area: float  # by day, without whistles, in a free field
     window_day: float  # with whistles, in a free field
     window_night: float
     lowest_barrier: steam.LowestBarrier | None
     types: tuple[TypeLevels, ...]
     calculations: tuple[Calculation, ...] = field(metadata=HIDDEN)
-
-
-@dataclass(frozen=True)
-class Impact:
-    """A level against FTA's criteria, which depend on the existing level and the land use."""
-
-    metric: str
-    level: float
-    existing_level: float
-    land_use: int
-    moderate_from: float
-    severe_from: float
-    impact: str
 
 
 @dataclass(frozen=True)
@@ -69,7 +56,7 @@ class TrafficLevels:
     types: tuple[TypeLevels, ...]
     calculations: tuple[Calculation, ...] = field(metadata=HIDDEN)
     # What one model alone gives: Kilde's `queensland`, FTA's `impact`.
-    own: dict[str, kilde.Queensland | Impact | None] = field(metadata=INLINE)
+    own: dict[str, Any] = field(metadata=INLINE)
 
 
 def steam_levels(scene: Scene, model: Model, trains: Sequence[Consist]) -> SteamLevels:
@@ -92,7 +79,7 @@ def steam_levels(scene: Scene, model: Model, trains: Sequence[Consist]) -> Steam
     )
 
 
-def _loudest_rows(period: steam.Period) -> tuple[Calculation, ...]:
+def _loudest_rows(period: steam.SteamPeriod) -> tuple[Calculation, ...]:
     """Return the working of each source on its loudest segment; the worksheet has the rest."""
     rows = {row.source: row for row in sorted(period.segments, key=lambda row: row.level)}
     hours = say("{hours:g} h", hours=period.hours)
@@ -121,16 +108,11 @@ def traffic_levels(scene: Scene, model: Model, trains: Sequence[Consist]) -> Tra
         scene.remarks.warn(reason)
     for metric in model.metrics:
         note_missing_whistle(scene, model, metric)
-    own: dict[str, kilde.Queensland | Impact | None] = {}
-    if model.name == "kilde":
-        own["queensland"] = kilde.queensland(scene, running)
-    if model.name == "fta":
-        own["impact"] = _impact(scene, levels)
     return TrafficLevels(
         **{"Leq24" if period == "24h" else period: level for period, level in levels.items()},
         types=tuple(_type_levels(scene, model, each, scale) for each in trains),
         calculations=sample,
-        own=own,
+        own=model.extras(scene, running, levels),
     )
 
 
@@ -162,20 +144,3 @@ def _sample(scene: Scene, model: Model, trains: Sequence[Consist]) -> tuple[Calc
                 for each in model.calculations(scene, train, metric)
             ]
     return tuple(found)
-
-
-def _impact(scene: Scene, levels: dict[str, float]) -> Impact | None:
-    existing, land_use = scene.position.existing_level, scene.position.land_use
-    if existing is None:
-        return None
-    metric, level = ("Ldn", levels["Ldn"]) if land_use == 2 else ("Leq", levels["day"])
-    level -= sum(each.value for each in scene.facade())
-    if scene.position.facade or scene.position.source:
-        scene.remarks.note(say("The impact is judged on passing trains alone, in a free field."))
-    if land_use != 2:
-        scene.remarks.warn(
-            say("FTA judges this land use on the loudest hour; the mean daytime hour is used.")
-        )
-    moderate, severe = map(float, fta.impact_limits(existing, land_use))
-    verdict = str(fta.impact(level, existing, land_use))
-    return Impact(metric, level, existing, land_use, moderate, severe, verdict)

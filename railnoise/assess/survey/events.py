@@ -7,7 +7,7 @@ from pydantic import Field, model_validator
 from railnoise.assess.survey.base import Keys, Patterns, StretchKeys, Trimmed, Zone
 from railnoise.core.options import DateOrder
 from railnoise.core.records import Community
-from railnoise.measure.overrides import RANGES, Detection
+from railnoise.measure.events.settings import RANGES, Detection
 
 
 def _override(name: str, description: str) -> Any:

@@ -1,11 +1,12 @@
 """Survey keys for the traffic and the models."""
 
-from typing import Annotated, Literal, Self
+from typing import TYPE_CHECKING, Annotated, Literal, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
 from railnoise.assess.survey.base import Keys
 from railnoise.assess.survey.site import SiteKeys
+from railnoise.core.models import MODELS, TRAIN_MODELS
 
 __all__ = ["PredictionKeys", "PredictionTable", "SiteKeys", "TrafficKeys"]
 
@@ -17,7 +18,11 @@ def _model_names(value: object) -> object:
     return [each.lower().replace("-", "_") if isinstance(each, str) else each for each in names]
 
 
-ModelName = Literal["steam", "kilde", "fta", "ael", "iso9613", "method_a"]
+if TYPE_CHECKING:
+    ModelName = str
+    TrainModelName = str
+else:
+    ModelName, TrainModelName = Literal[*MODELS], Literal[*TRAIN_MODELS]
 KildeType = Literal["reference", "diesel", "emu", "imu"]
 
 

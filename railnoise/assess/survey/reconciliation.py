@@ -6,7 +6,7 @@ from typing import Annotated, Literal, Self
 from pydantic import BeforeValidator, Field, model_validator
 
 from railnoise.assess.survey.base import Keys
-from railnoise.assess.survey.prediction import TrafficKeys
+from railnoise.assess.survey.prediction import TrafficKeys, TrainModelName
 from railnoise.assess.survey.site import BarrierKeys
 
 Descriptor = Literal["Lday", "Lnight", "Leq24", "Ldn", "Leq16", "Leq8", "Lmax"]
@@ -16,7 +16,7 @@ _Names = Annotated[tuple[str, ...], BeforeValidator(lambda v: [v] if isinstance(
 class CalibrationKeys(Keys):
     """`[calibration]`: how levels are carried to positions and scenarios that were not measured."""
 
-    model: Literal["steam", "kilde", "fta", "ael"] | None = Field(
+    model: TrainModelName | None = Field(
         default=None, description="The model that carries them; else the first of the prediction's."
     )
     apply: bool = Field(default=True, description="Add the offsets found at the measured position.")

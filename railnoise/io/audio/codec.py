@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import soundfile
 
-from railnoise.io.audio.riff import Layout
+from railnoise.io.audio.riff import WaveLayout
 
 _PROBE = 1024  # frames at a time when counting, so that little is lost ahead of damage
 
@@ -32,7 +32,7 @@ class _Stream(soundfile.SoundFile):  # type: ignore[misc]
 class _Mended(io.FileIO):
     """A WAV file as it would read had its length been written."""
 
-    def __init__(self, path: Path, layout: Layout) -> None:
+    def __init__(self, path: Path, layout: WaveLayout) -> None:
         super().__init__(path)
         sizes = {4: layout.offset + layout.size - 8, layout.offset - 4: layout.size}
         self._head = bytearray(self.read(layout.offset))
@@ -49,7 +49,7 @@ class _Mended(io.FileIO):
 
 
 @contextmanager
-def open_codec(path: Path, layout: Layout | None) -> Iterator[Any]:
+def open_codec(path: Path, layout: WaveLayout | None) -> Iterator[Any]:
     """Yield the file as a `soundfile.SoundFile`."""
     with ExitStack() as stack:
         source: Any = path
@@ -58,7 +58,7 @@ def open_codec(path: Path, layout: Layout | None) -> Iterator[Any]:
         yield stack.enter_context(_Stream(source))
 
 
-def count_frames(path: Path, layout: Layout | None) -> int:
+def count_frames(path: Path, layout: WaveLayout | None) -> int:
     """Return the number of frames that can be decoded, which a header may overstate."""
     with suppress(soundfile.SoundFileError), open_codec(path, layout) as sound:
         # Without a table of contents, an MP3 file's length is only an estimate.

@@ -8,7 +8,7 @@ from pathlib import Path
 from railnoise.core.errors import InputError
 from railnoise.core.text import say
 from railnoise.io.audio.metadata import Metadata, read_metadata
-from railnoise.io.audio.riff import Layout, is_wave, read_wave
+from railnoise.io.audio.riff import WaveLayout, is_wave, read_wave
 
 # The last few cannot be decoded; they are listed so that the user is told to convert them.
 _SUFFIXES = (
@@ -37,7 +37,7 @@ class AudioFile:
     rate: int
     channels: int
     frames: int
-    layout: Layout | None  # of a WAV file
+    layout: WaveLayout | None  # of a WAV file
     metadata: Metadata
 
     @property
@@ -106,7 +106,7 @@ def explained(path: Path) -> Iterator[None]:
 
 
 def _describe_plain(
-    path: Path, layout: Layout | None, chunks: dict[bytes, bytes]
+    path: Path, layout: WaveLayout | None, chunks: dict[bytes, bytes]
 ) -> AudioFile | None:
     if not layout or layout.block % layout.channels:
         return None
@@ -120,7 +120,7 @@ def _describe_plain(
     return AudioFile(path, "WAV", encoding, layout.rate, layout.channels, frames, layout, metadata)
 
 
-def _describe_coded(path: Path, layout: Layout | None, chunks: dict[bytes, bytes]) -> AudioFile:
+def _describe_coded(path: Path, layout: WaveLayout | None, chunks: dict[bytes, bytes]) -> AudioFile:
     from railnoise.io.audio.codec import count_frames, open_codec
 
     frames = count_frames(path, layout)
@@ -142,7 +142,7 @@ def _describe_coded(path: Path, layout: Layout | None, chunks: dict[bytes, bytes
     return file
 
 
-def _whole_blocks(layout: Layout, chunks: dict[bytes, bytes]) -> int:
+def _whole_blocks(layout: WaveLayout, chunks: dict[bytes, bytes]) -> int:
     """Return the frames in the complete blocks of ADPCM; half a block would decode as a click."""
     per_block = int.from_bytes(chunks[b"fmt "][18:20], "little") if layout.tag in {2, 0x11} else 0
     return layout.size // layout.block * per_block

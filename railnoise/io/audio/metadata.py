@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta, timezone
 from pathlib import Path
 
-from railnoise.core.text import say
+from railnoise.core.text import advise, say
 
 _YEARS = range(1990, 2200)  # an earlier date comes from a clock that was never set
 _NUMBER = r"(\d+(?:[.,]\d+)?)"
@@ -93,9 +93,13 @@ def _refusal(
     if re.search(r"0dBFS *= *AGC", description) or "_Audio_AGC" in path.name:
         return (
             say("This was recorded with automatic gain (AGC), so no scale can give its levels"),
-            say(
-                "Use the meter's log, or record again with a fixed gain: the scale then comes "
-                "from the XL2's header, from --full-scale DB or from --calibrator FILE"
+            advise(
+                say(
+                    "Use the meter's log, or record again with a fixed gain: the scale then comes "
+                    "from the XL2's header, from --full-scale DB or from --calibrator FILE"
+                ),
+                "--full-scale",
+                "--calibrator",
             ),
         )
     if re.search(rf"0dBFS *= *{_NUMBER} *m", description):

@@ -21,7 +21,7 @@ _PADDING = 512  # so few bytes after the data are a sector's padding or a tag, n
 
 
 @dataclass(frozen=True)
-class Layout:
+class WaveLayout:
     """How a WAV file's samples are stored."""
 
     tag: int  # 1 for integers, 3 for floating point, others are compressed
@@ -39,7 +39,7 @@ def is_wave(head: bytes) -> bool:
     return head[:4] in {b"RIFF", b"RF64", b"BW64"} and head[8:12] == b"WAVE"
 
 
-def read_wave(stream: BinaryIO) -> tuple[Layout, dict[bytes, bytes]]:
+def read_wave(stream: BinaryIO) -> tuple[WaveLayout, dict[bytes, bytes]]:
     """Return a WAV file's layout and its metadata chunks. A broken header raises ValueError."""
     end = stream.seek(0, os.SEEK_END)
     chunks: dict[bytes, bytes] = {}
@@ -56,7 +56,7 @@ def read_wave(stream: BinaryIO) -> tuple[Layout, dict[bytes, bytes]]:
         declared = int.from_bytes(chunks[b"ds64"][8:16], "little")
     size, damage = _real_size(stream, offset, declared, end)
     _collect(stream, offset + size, end, chunks)
-    return Layout(tag, channels, rate, block, offset, size, declared, damage), chunks
+    return WaveLayout(tag, channels, rate, block, offset, size, declared, damage), chunks
 
 
 def _walk(stream: BinaryIO, position: int, end: int) -> Iterator[tuple[bytes, int, int]]:

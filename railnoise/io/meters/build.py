@@ -10,13 +10,13 @@ from railnoise.core.bands import exact, nominal, weighting
 from railnoise.core.decibel import Floats
 from railnoise.core.history import History, make_history
 from railnoise.core.options import ReadOptions
-from railnoise.core.text import say
+from railnoise.core.text import advise, say
 from railnoise.core.time import set_back_zone
-from railnoise.io.clock import place, set_back
 from railnoise.io.meters import screening
 from railnoise.io.meters.draft import Draft, Log, no_levels
 from railnoise.io.meters.intervals import intervals
 from railnoise.io.table import limits
+from railnoise.io.table.clock import place, set_back
 
 __all__ = ["Log", "build"]
 
@@ -83,7 +83,10 @@ def _screen(draft: Draft) -> tuple[dict[str, NDArray[Any]], dict[float, NDArray[
     if main and (median := screening.implausible(log.levels[main])) is not None:
         raise log.rows.sheet.error(
             f"These cannot be calibrated sound levels: the median of {main} is {median:.3g} dB",
-            "Calibrate the instrument or the app, or name the right column with --columns",
+            advise(
+                "Calibrate the instrument or the app, or name the right column with --columns",
+                "--columns",
+            ),
         )
     levels, wrong = {}, [np.empty(0, np.intp)]
     for name, values in log.levels.items():

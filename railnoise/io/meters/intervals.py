@@ -5,7 +5,7 @@ from numpy.typing import NDArray
 
 from railnoise.core.decibel import Floats
 from railnoise.core.errors import InputError
-from railnoise.core.text import say
+from railnoise.core.text import advise, say
 from railnoise.core.time import seconds
 from railnoise.io.meters import timing
 from railnoise.io.meters.draft import Draft, Log, no_levels
@@ -93,7 +93,9 @@ def _require_clock_times(draft: Draft) -> None:
     written, lines = draft.column(rows.time), draft.column(rows.lines)
     clock = seconds(written - written.astype("datetime64[D]")) / 3600
     if not clock.any() and np.unique(written).size < written.size / 2:
-        remedy = "Write each row's time as 14:30:00, or name its column with --columns"
+        remedy = advise(
+            "Write each row's time as 14:30:00, or name its column with --columns", "--columns"
+        )
         raise rows.sheet.error("The rows have dates but no times", remedy, int(lines[0]) - 1)
     # On a 12-hour clock, 01:00 follows 12:59 on the same date.
     turns = np.flatnonzero((clock[:-1] >= 12) & (clock[1:] < 2) & (written[1:] < written[:-1]))
@@ -147,7 +149,7 @@ def _pace(draft: Draft, given: Floats | None) -> Pace:
     if pace is None:
         error = log.rows.sheet.error(
             "The rows have only one stamp, so their length cannot be told",
-            "Add a Duration column, or give it: --columns duration=15min",
+            advise("Add a Duration column, or give it: --columns duration=15min", "--columns"),
         )
         lone = OneStampError(*error.args)
         lone.log = log

@@ -55,7 +55,7 @@ _OTHER = re.compile(
 
 
 @dataclass(frozen=True)
-class Level:
+class LevelHeader:
     """A header that names a broadband level."""
 
     name: str
@@ -64,7 +64,7 @@ class Level:
     is_assumed: bool = False  # the header gives no frequency weighting
 
 
-def read_level(header: str, weighting: str = "A") -> Level | None:
+def read_level(header: str, weighting: str = "A") -> LevelHeader | None:
     """Return the level that a header names. `weighting` serves where it names none."""
     text = _plain(header)
     if _OTHER.search(text) or re.match(r"l[acz](eq)? ?[-−] ?l?[acz](eq)?\b", text):
@@ -96,11 +96,6 @@ def level_name(header: str, weighting: str = "A") -> str | None:
     """Return the standard name of the level that a header names."""
     level = read_level(header, weighting)
     return level.name if level else None
-
-
-def level_columns(headers: Sequence[str], weighting: str = "A") -> dict[str, int]:
-    """Return the column of each level. Of two with one name, the row's own level is chosen."""
-    return {name: columns[0] for name, columns in level_choices(headers, weighting).items()}
 
 
 def level_choices(headers: Sequence[str], weighting: str = "A") -> dict[str, list[int]]:
@@ -203,11 +198,11 @@ def _without_unit(text: str) -> tuple[str, bool, str]:
     return next(filter(None, curves), ""), bool(units), _WEIGHTED.sub(" ", text)
 
 
-def _quantity(text: str, curve: str, default: str, is_sound: bool) -> Level | None:
+def _quantity(text: str, curve: str, default: str, is_sound: bool) -> LevelHeader | None:
     if match := _PERCENTILE.fullmatch(text):
         is_a = (match["curve"] or curve or default).lower() == "a"
         percent = float(match["percent"])
-        return Level(f"L{percent:g}", 0) if is_a and percent else None
+        return LevelHeader(f"L{percent:g}", 0) if is_a and percent else None
     match = _QUANTITY.fullmatch(text)
     if not match or not (is_sound or (match["l"] and len(text) > 1)):
         return None
@@ -229,4 +224,4 @@ def _quantity(text: str, curve: str, default: str, is_sound: bool) -> Level | No
         name = f"L{letter}{speed}"
     else:
         name, rank = f"L{letter}eq", 4
-    return Level(name, rank + (not own), is_assumed=not own)
+    return LevelHeader(name, rank + (not own), is_assumed=not own)

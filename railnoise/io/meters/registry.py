@@ -4,12 +4,12 @@ from functools import cache
 from importlib import import_module
 
 from railnoise.core.errors import InputError
-from railnoise.io import store
-from railnoise.io.meters import generic
 from railnoise.io.meters.base import Format
+from railnoise.io.meters.formats import stored as store
+from railnoise.io.meters.generic import read as generic
 
 ENTRY_POINT = "railnoise.formats"
-# Modules of this package, each with a FORMAT or with FORMATS.
+# Modules of `formats`, each with a FORMAT or with FORMATS.
 BUILT_IN: tuple[str, ...] = (
     "nti",
     "larson_davis",
@@ -33,7 +33,7 @@ def formats() -> tuple[Format, ...]:
     """Return every format in the order in which they are tried; the generic table is last."""
     ours: list[Format] = []
     for name in BUILT_IN:
-        module = import_module(f"railnoise.io.meters.{name}")
+        module = import_module(f"railnoise.io.meters.formats.{name}")
         ours += getattr(module, "FORMATS", None) or [module.FORMAT]
     return (*store.FORMATS, *_added(), *ours, generic.FORMAT)
 

@@ -14,7 +14,7 @@ from numpy.typing import ArrayLike, NDArray
 from railnoise.core.decibel import energy_mean
 from railnoise.core.history import BANDS, History, durations
 from railnoise.core.options import ReadOptions
-from railnoise.core.text import say
+from railnoise.core.text import advise, say
 from railnoise.core.time import Instant
 from railnoise.io.meters import screening
 from railnoise.io.meters.base import NoLevels
@@ -52,7 +52,7 @@ _CLEAR = {"no", "non", "nein", "nee", "nao", "false", "faux", "falso", "falsch",
 
 
 @dataclass(frozen=True)
-class Table:
+class VendorTable:
     """Where a table lies in a sheet, and one name for each of its columns."""
 
     sheet: Sheet
@@ -124,7 +124,7 @@ class Table:
         return bool(is_clock) and not _NOT_THE_ROW.search(name)
 
 
-def table_of(sheet: Sheet, *patterns: str) -> Table | None:
+def table_of(sheet: Sheet, *patterns: str) -> VendorTable | None:
     """Return the table under the first row that has a header for each of the patterns."""
 
     def is_header(row: Row) -> bool:
@@ -135,7 +135,7 @@ def table_of(sheet: Sheet, *patterns: str) -> Table | None:
     if not re.search(patterns[0], opening(sheet, 60)):
         return None
     found = sheet.find(is_header)
-    return None if found is None else Table(sheet, found + 1, sheet.head[found])
+    return None if found is None else VendorTable(sheet, found + 1, sheet.head[found])
 
 
 def bare_level(header: str) -> str | None:
@@ -147,7 +147,7 @@ def bare_level(header: str) -> str | None:
 
 
 def read_table(
-    table: Table,
+    table: VendorTable,
     options: ReadOptions,
     *,
     length: int | None = None,
@@ -229,12 +229,16 @@ def _spelled(header: str) -> str:
 
 
 def _rivalry(sheet: Sheet, used: int, other: int) -> str:
-    return say(
-        "{file}: columns {used} and {other} both hold LAeq but differ, as two microphones would. "
-        "Column {used} was used; choose another with --columns and --stamps.",
-        file=sheet.title,
-        used=used + 1,
-        other=other + 1,
+    return advise(
+        say(
+            "{file}: columns {used} and {other} both hold LAeq but differ, as two microphones "
+            "would. Column {used} was used; choose another with --columns and --stamps.",
+            file=sheet.title,
+            used=used + 1,
+            other=other + 1,
+        ),
+        "--columns",
+        "--stamps",
     )
 
 

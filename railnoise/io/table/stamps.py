@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from railnoise.core.errors import InputError
 from railnoise.core.options import DateOrder
-from railnoise.core.text import say
+from railnoise.core.text import advise, say
 from railnoise.core.time import Instants
 from railnoise.io.table.sheet import Sheet
 from railnoise.io.table.stamp_forms import (
@@ -170,7 +170,11 @@ def _order(
     order = _proven(valid, nights)
     if order == "both" and not asked:
         cause = "Some dates have the day first and others the month"
-        raise _error(cause, "Write them all one way, or choose one with --date-order", sheet)
+        raise _error(
+            cause,
+            advise("Write them all one way, or choose one with --date-order", "--date-order"),
+            sheet,
+        )
     _refuse_swapped(parts, times[order if order in times else asked or "dmy"], sheet)
     warnings, shown = [], order
     if order not in times or (asked and valid[asked].all()):
@@ -180,7 +184,7 @@ def _order(
             order = asked or "dmy"
         else:
             cause = f"Nothing here tells whether {example} has the day or the month first"
-            remedy = "Give --date-order dmy or --date-order mdy (date_order in a survey file)"
+            remedy = advise("Give --date-order dmy or --date-order mdy", "--date-order")
             raise DateOrderError(*_error(cause, remedy, sheet).args)
     if asked and shown in times and shown != asked:
         warnings.append(

@@ -6,14 +6,14 @@ from pathlib import Path
 from railnoise.core.errors import InputError
 from railnoise.core.options import DateOrder
 from railnoise.core.weather import Station
-from railnoise.io.stored_weather import read_stations
 from railnoise.io.table import open_sources
 from railnoise.io.table.sheet import NotATableError
-from railnoise.io.units import key
+from railnoise.io.table.units import key
 from railnoise.io.weather import davis, eccc, generic, geomet, kestrel, mesonet, metar, open_meteo
-from railnoise.io.weather.base import Layout, WeatherFormat
+from railnoise.io.weather.base import WeatherFormat, WeatherLayout
 from railnoise.io.weather.build import stations
 from railnoise.io.weather.from_json import json_sheet
+from railnoise.io.weather.stored import read_stations
 
 __all__ = ["FORMATS", "NotWeather", "identify_weather", "read_weather"]
 
@@ -61,7 +61,7 @@ def identify_weather(path: Path) -> WeatherFormat | None:
     return next((kind for kind, _ in _layouts(path)), None)
 
 
-def _layouts(path: Path) -> Iterator[tuple[WeatherFormat, Layout]]:
+def _layouts(path: Path) -> Iterator[tuple[WeatherFormat, WeatherLayout]]:
     for source in open_sources(path):
         try:
             sheets = (reply,) if (reply := json_sheet(source)) else source.sheets

@@ -8,12 +8,12 @@ from railnoise.core.options import DateOrder
 from railnoise.core.time import Instants
 from railnoise.core.weather import Place
 from railnoise.io.table import Sheet
-from railnoise.io.units import Unit
-from railnoise.io.weather.phenomena import Seen, in_words
+from railnoise.io.table.units import Unit
+from railnoise.io.weather.phenomena import Phenomena, in_words
 
 
 @dataclass(frozen=True)
-class Column:
+class WeatherColumn:
     """Where a quantity stands, and its unit if the header or the format gives one."""
 
     index: int
@@ -22,13 +22,13 @@ class Column:
 
 
 @dataclass(frozen=True)
-class Layout:
+class WeatherLayout:
     """How to read one table of observations."""
 
     sheet: Sheet
     first: int  # the index of the first row of data
     stamp: Sequence[int]  # one column, or the date's and the time's
-    columns: Mapping[str, Column]  # by the quantities of `columns.QUANTITIES`, and "phenomena"
+    columns: Mapping[str, WeatherColumn]  # by `columns.QUANTITIES`, and "phenomena"
     place: Place
     name: str = ""
     name_column: int | None = None  # tells the stations of one file apart
@@ -40,7 +40,7 @@ class Layout:
     interval: float | None = None  # seconds; found from the stamps unless given
     width: int | None = None  # the header's cells, where a longer row means a slip
     until: str | None = None  # the start of a row that ends the table
-    decode: Callable[[str], Seen] = in_words
+    decode: Callable[[str], Phenomena] = in_words
     trace_flags: int | None = None  # the column that marks precipitation too slight to measure
     amounts: Callable[[Instants, Floats], Floats] | None = None  # running totals to amounts
     notes: Sequence[str] = ()
@@ -52,7 +52,7 @@ class WeatherFormat:
 
     name: str
     title: str
-    layout: Callable[[Sheet], Layout | None]
+    layout: Callable[[Sheet], WeatherLayout | None]
     verified: bool = True  # it has been checked against a real file
 
 

@@ -11,10 +11,10 @@ from railnoise.core.options import DateOrder
 from railnoise.core.text import say
 from railnoise.core.time import Instants, is_known, seconds
 from railnoise.core.weather import UNITS, Station, Texts
-from railnoise.io.clock import STANDARD
 from railnoise.io.table import Rows, counted, read_rows
-from railnoise.io.units import key
-from railnoise.io.weather.base import Layout
+from railnoise.io.table.clock import STANDARD
+from railnoise.io.table.units import key
+from railnoise.io.weather.base import WeatherLayout
 from railnoise.io.weather.cells import read_column
 from railnoise.io.weather.clocks import place
 from railnoise.io.weather.phenomena import in_words, tells_of_wet_ground
@@ -25,7 +25,7 @@ _LONGEST_INTERVAL = 3 * _HOUR  # of synoptic reports; anything sparser is a spot
 
 
 def stations(
-    layout: Layout,
+    layout: WeatherLayout,
     title: str,
     zone: str,
     clock: str,
@@ -55,7 +55,9 @@ def stations(
     return found
 
 
-def _station(rows: Rows, layout: Layout, zone: str, clock: str, units: Sequence[str]) -> Station:
+def _station(
+    rows: Rows, layout: WeatherLayout, zone: str, clock: str, units: Sequence[str]
+) -> Station:
     sheet = layout.sheet
     if (rows.time == rows.time.astype("M8[D]")).all() and len(rows) > 1:
         raise sheet.error(
@@ -121,7 +123,7 @@ def relative_humidity(temperature: Floats, dew_point: Floats) -> Floats:
     return np.asarray(100 * np.exp(wet - dry)).clip(max=100).round(1)
 
 
-def _phenomena(values: dict[str, Floats], layout: Layout, rows: Rows) -> Texts | None:
+def _phenomena(values: dict[str, Floats], layout: WeatherLayout, rows: Rows) -> Texts | None:
     """Add what was seen to the values, and return the reports' own words."""
     if "phenomena" not in layout.columns:
         return None

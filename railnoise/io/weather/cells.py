@@ -8,11 +8,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from railnoise.core.decibel import Floats
+from railnoise.core.text import advise
 from railnoise.core.weather import Texts
-from railnoise.io import units
-from railnoise.io.table import Sheet, fold
+from railnoise.io.table import Sheet, fold, units
 from railnoise.io.table.cells import is_no_value
-from railnoise.io.weather.base import Column
+from railnoise.io.weather.base import WeatherColumn
 from railnoise.io.weather.columns import QUANTITIES
 
 TRACE = 0.01  # mm: what stands for precipitation that was seen but not measured
@@ -41,7 +41,7 @@ _WORDS: dict[str, dict[str, float]] = {
 
 
 def read_column(
-    sheet: Sheet, quantity: str, column: Column, texts: Texts, given: Sequence[str]
+    sheet: Sheet, quantity: str, column: WeatherColumn, texts: Texts, given: Sequence[str]
 ) -> tuple[Floats, NDArray[np.bool_]]:
     """Return a column's values, and which cells hold something that is not one.
 
@@ -85,7 +85,7 @@ def _point(text: str) -> str:
     return name
 
 
-def _obvious(sheet: Sheet, quantity: str, column: Column, values: list[float]) -> units.Unit:
+def _obvious(sheet: Sheet, quantity: str, column: WeatherColumn, values: list[float]) -> units.Unit:
     """Return the only unit that bare numbers can have, or refuse them."""
     if quantity == "humidity" and (max(values) > 1 or "%" in column.header):
         return units.SHARE["percent"]
@@ -97,6 +97,8 @@ def _obvious(sheet: Sheet, quantity: str, column: Column, values: list[float]) -
     names = ", ".join(dict.fromkeys(unit.name for unit in QUANTITIES[quantity].values()))
     raise sheet.error(
         f"The column {column.header!r} has no unit that is known here ({names})",
-        "Add the unit to its header, or name the station's units: --weather-units km/h,C,mm "
-        '(units = ["km/h", "C", "mm"] under [weather] in a survey file)',
+        advise(
+            "Add the unit to its header, or name the station's units: --weather-units km/h,C,mm",
+            "--weather-units",
+        ),
     )

@@ -5,18 +5,18 @@ from zoneinfo import ZoneInfo
 
 import numpy as np
 
-from railnoise.core.text import say
+from railnoise.core.text import advised, say
 from railnoise.core.time import Instants, as_stamped, get_zone, is_known, span
-from railnoise.io import clock as clocks
-from railnoise.io.clock import STANDARD
 from railnoise.io.table import Rows
-from railnoise.io.weather.base import Layout
+from railnoise.io.table import clock as clocks
+from railnoise.io.table.clock import STANDARD
+from railnoise.io.weather.base import WeatherLayout
 
 Placed = tuple[Instants, list[str], list[str]]  # with notes and warnings
 _SOLAR_HOURS = 2.5  # no Canadian zone is further than this from the sun
 
 
-def place(rows: Rows, layout: Layout, zone: str, clock: str) -> Placed:
+def place(rows: Rows, layout: WeatherLayout, zone: str, clock: str) -> Placed:
     """Place one station's stamps for a site in `zone`. `clock` is the user's word on them."""
     file = rows.sheet.title
     stated = layout.clock or clock or layout.usual_clock
@@ -40,7 +40,7 @@ def place(rows: Rows, layout: Layout, zone: str, clock: str) -> Placed:
     placed = clocks.place(rows.time, zone, stated, file=file)
     for text in placed.warnings:
         # The option that a meter's log would need is not the one for the weather.
-        is_open = "--clock" in text
+        is_open = "--clock" in advised(text)
         warnings.append(_unsettled(file) if is_open else text)
     note = say("{file}: the stamps are in {clock}.", file=file, clock=stated or zone)
     return placed.time, [note], warnings
@@ -75,7 +75,7 @@ def _unplaced(rows: Rows, stated: str) -> list[str]:
     return []
 
 
-def _standard(rows: Rows, layout: Layout, zone: str, is_sure: bool) -> Placed:
+def _standard(rows: Rows, layout: WeatherLayout, zone: str, is_sure: bool) -> Placed:
     """Read stamps as the standard time of a zone. A bare offset does not say if it is summer's."""
     file, rules = rows.sheet.title, get_zone(zone)
     days, each_day = np.unique(rows.time.astype("M8[D]"), return_inverse=True)

@@ -6,11 +6,18 @@ from functools import lru_cache
 
 from railnoise.core.errors import InputError
 from railnoise.core.time import get_zone
-from railnoise.io import units
-from railnoise.io.clock import STANDARD, offset_name
-from railnoise.io.table import Sheet, cell, is_stamp, is_time_of_day, join_headers, parse_stamps
+from railnoise.io.table import (
+    Sheet,
+    cell,
+    is_stamp,
+    is_time_of_day,
+    join_headers,
+    parse_stamps,
+    units,
+)
+from railnoise.io.table.clock import STANDARD, offset_name
 from railnoise.io.table.stamp_forms import DOTTED_TIME
-from railnoise.io.weather.base import Column
+from railnoise.io.weather.base import WeatherColumn
 
 _RATE = {name + per: unit for name, unit in units.DEPTH.items() for per in ("", "h", "hr")}
 QUANTITIES: dict[str, units.Units] = {
@@ -68,14 +75,14 @@ _TIME_OF_DAY = re.compile(r"(local|obs)?(time|heure|hour)(locale?|ofday|hhmm(ss)
 _ZONE = re.compile(r"(?:UTC|GMT) ?[-+−]\d[\d:]*|[A-Z][a-z]+(?:/[A-Z][\w\-]+)+", re.IGNORECASE)
 
 
-def find_quantities(headers: Sequence[str]) -> dict[str, Column]:
+def find_quantities(headers: Sequence[str]) -> dict[str, WeatherColumn]:
     """Return the best column for each quantity that the headers name."""
-    best: dict[str, tuple[tuple[int, int], Column]] = {}
+    best: dict[str, tuple[tuple[int, int], WeatherColumn]] = {}
     for index, header in enumerate(headers):
         for quantity, rank, unit in _meanings(header):
             order = (unit is None and quantity != "wind_direction", rank)
             if quantity not in best or order < best[quantity][0]:
-                best[quantity] = (order, Column(index, header, unit))
+                best[quantity] = (order, WeatherColumn(index, header, unit))
     return {quantity: column for quantity, (_, column) in best.items()}
 
 

@@ -5,13 +5,13 @@ from bisect import bisect
 from collections.abc import Iterator
 
 from railnoise.io.table import Sheet, join_headers
-from railnoise.io.weather.base import Layout, Rewritten, WeatherFormat
+from railnoise.io.weather.base import Rewritten, WeatherFormat, WeatherLayout
 from railnoise.io.weather.columns import find_key, find_quantities, find_stamp
 
 _OWN = "windrun.*|th?s?windex.*|highwindspeed.*|(inside|high)hum.*|hispeed|arcint"
 
 
-def _layout(sheet: Sheet) -> Layout | None:
+def _layout(sheet: Sheet) -> WeatherLayout | None:
     sheet = _in_columns(sheet)
     at = sheet.find(lambda row: len(row) > 2 and find_key(row, "date(and)?(time)?") is not None)
     if at is None:
@@ -26,7 +26,7 @@ def _layout(sheet: Sheet) -> Layout | None:
     stamp = find_stamp(headers, sheet.head[at + 1 :])
     if not stamp or find_key(headers, _OWN) is None:
         return None
-    return Layout(
+    return WeatherLayout(
         sheet, at + 1, stamp, find_quantities(headers), "site", name=name, width=len(headers)
     )
 

@@ -6,9 +6,9 @@ from collections.abc import Sequence
 
 from railnoise.core.options import DateOrder
 from railnoise.core.text import say
-from railnoise.io.clock import STANDARD
 from railnoise.io.table import Sheet, cell, number
-from railnoise.io.weather.base import Layout, WeatherFormat
+from railnoise.io.table.clock import STANDARD
+from railnoise.io.weather.base import WeatherFormat, WeatherLayout
 from railnoise.io.weather.columns import find_key, find_quantities, labelled, stated_clock
 
 _STAMP = "date(time|heure)"
@@ -18,7 +18,7 @@ _OWN = r"winddir10sdeg|dirduvent10sdeg|windspdkmh|vitduventkmh|climateid|idclima
 _FLAGS = "temp(flag|indicateur)|relhumflag"
 
 
-def _layout(sheet: Sheet) -> Layout | None:
+def _layout(sheet: Sheet) -> WeatherLayout | None:
     at = sheet.find(_is_header)
     if at is None:
         return None
@@ -29,7 +29,7 @@ def _layout(sheet: Sheet) -> Layout | None:
     longitude = number(labelled(sheet, at, "longitude"))
     if (column := find_key(headers, "longitudex?")) is not None and rows:
         longitude = number(cell(rows[0], column))
-    return Layout(
+    return WeatherLayout(
         sheet,
         at + 1,
         [stamp],

@@ -7,8 +7,8 @@ from itertools import pairwise
 
 from railnoise.core.text import say
 from railnoise.io.table import Sheet, cell, is_stamp
-from railnoise.io.units import key, words
-from railnoise.io.weather.base import Layout, Rewritten, WeatherFormat
+from railnoise.io.table.units import key, words
+from railnoise.io.weather.base import Rewritten, WeatherFormat, WeatherLayout
 from railnoise.io.weather.columns import (
     find_key,
     find_quantities,
@@ -32,7 +32,7 @@ _TELLING = {
 }
 
 
-def _layout(sheet: Sheet) -> Layout | None:
+def _layout(sheet: Sheet) -> WeatherLayout | None:
     for at, row in enumerate(sheet.head[:60]):
         if len(row) < 2 or is_stamp(row[0]):
             continue
@@ -48,7 +48,7 @@ def _layout(sheet: Sheet) -> Layout | None:
             text for text in titles if re.search(r"(?i)time ?zone|fuseau|times? (are )?in", text)
         ]
         named = [cell(headers, each) for each in stamp] if table is sheet else headers
-        layout = Layout(
+        layout = WeatherLayout(
             table,
             first,
             stamp,

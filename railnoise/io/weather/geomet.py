@@ -3,10 +3,9 @@
 from dataclasses import replace
 
 from railnoise.core.text import say
-from railnoise.io import units
-from railnoise.io.clock import STANDARD
-from railnoise.io.table import Sheet
-from railnoise.io.weather.base import Column, Layout, WeatherFormat
+from railnoise.io.table import Sheet, units
+from railnoise.io.table.clock import STANDARD
+from railnoise.io.weather.base import WeatherColumn, WeatherFormat, WeatherLayout
 from railnoise.io.weather.columns import find_key, find_quantities
 from railnoise.io.weather.eccc import day_order
 
@@ -22,7 +21,7 @@ _UNITS = {
 _OWN = "climateidentifier|weather(eng|fre)desc|localhour|provincecode|windspeedflag"
 
 
-def _layout(sheet: Sheet) -> Layout | None:
+def _layout(sheet: Sheet) -> WeatherLayout | None:
     at = sheet.find(lambda row: None not in (find_key(row, "(utc|local)date"), find_key(row, _OWN)))
     if at is None:
         return None
@@ -35,8 +34,8 @@ def _layout(sheet: Sheet) -> Layout | None:
         if quantity in _UNITS
     }
     if (words := find_key(headers, "weatherengdesc", "weatherfredesc")) is not None:
-        columns["phenomena"] = Column(words, headers[words])
-    return Layout(
+        columns["phenomena"] = WeatherColumn(words, headers[words])
+    return WeatherLayout(
         sheet,
         at + 1,
         [stamp],

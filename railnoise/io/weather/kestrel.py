@@ -1,14 +1,14 @@
 """Kestrel weather meters: a row of names over a row of units, on the meter's own clock."""
 
 from railnoise.io.table import Sheet
-from railnoise.io.units import key
-from railnoise.io.weather.base import Layout, WeatherFormat
+from railnoise.io.table.units import key
+from railnoise.io.weather.base import WeatherFormat, WeatherLayout
 from railnoise.io.weather.columns import find_key, find_quantities, labelled, with_units
 
 _OWN = "formatteddatetime|psychrowetbulb.*|densityalt(itude)?|crosswind"
 
 
-def _layout(sheet: Sheet) -> Layout | None:
+def _layout(sheet: Sheet) -> WeatherLayout | None:
     at = sheet.find(lambda row: find_key(row, _OWN) is not None)
     if at is None:
         return None
@@ -20,7 +20,7 @@ def _layout(sheet: Sheet) -> Layout | None:
     parts = (labelled(sheet, at, label) for label in ("(device)?model", "serial(number)?"))
     name = " ".join(filter(None, parts))
     name = name if "kestrel" in key(name) else f"Kestrel {name}".strip()
-    return Layout(sheet, first, [stamp], find_quantities(headers), "site", name=name)
+    return WeatherLayout(sheet, first, [stamp], find_quantities(headers), "site", name=name)
 
 
 FORMAT = WeatherFormat("kestrel", "Kestrel", _layout)

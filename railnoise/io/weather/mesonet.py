@@ -7,9 +7,8 @@ import numpy as np
 
 from railnoise.core.decibel import Floats
 from railnoise.core.time import Instants
-from railnoise.io import units
-from railnoise.io.table import Sheet, cell
-from railnoise.io.weather.base import Column, Layout, WeatherFormat
+from railnoise.io.table import Sheet, cell, units
+from railnoise.io.weather.base import WeatherColumn, WeatherFormat, WeatherLayout
 from railnoise.io.weather.columns import find_key, stated_clock
 from railnoise.io.weather.metar import REPORT
 from railnoise.io.weather.phenomena import in_metar
@@ -33,16 +32,16 @@ _COLUMNS = {
 _STAMP = "valid[a-z0-9]*"
 
 
-def _layout(sheet: Sheet) -> Layout | None:
+def _layout(sheet: Sheet) -> WeatherLayout | None:
     at = sheet.find(lambda row: None not in (find_key(row, _STAMP), find_key(row, *_COLUMNS)))
     if at is None:
         return None
     headers = sheet.head[at]
     stamp, report = find_key(headers, _STAMP) or 0, find_key(headers, "metar")
-    columns: dict[str, Column] = {}
+    columns: dict[str, WeatherColumn] = {}
     for name, (quantity, unit) in _COLUMNS.items():
         if (index := find_key(headers, name)) is not None:
-            columns.setdefault(quantity, Column(index, name, unit))
+            columns.setdefault(quantity, WeatherColumn(index, name, unit))
     if report is not None and not {"wind_speed", "phenomena"} <= columns.keys():
         return None  # the coded reports hold more than the chosen columns
     preamble = (" ".join(row) for row in sheet.head[:at])
@@ -51,7 +50,7 @@ def _layout(sheet: Sheet) -> Layout | None:
     shown = _is_utc(sheet.head[at + 1 :], stamp, report)
     if shown is not None and not clock:
         clock = "UTC" if shown else ""
-    return Layout(
+    return WeatherLayout(
         sheet,
         at + 1,
         [stamp],

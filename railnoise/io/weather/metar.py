@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 
 from railnoise.core.text import say
 from railnoise.io.table import Sheet
-from railnoise.io.weather.base import Layout, Rewritten, WeatherFormat
+from railnoise.io.weather.base import Rewritten, WeatherFormat, WeatherLayout
 from railnoise.io.weather.columns import find_quantities
 from railnoise.io.weather.phenomena import in_metar, metar_groups
 
@@ -47,10 +47,10 @@ def decoded(report: str) -> list[str]:
     ]
 
 
-def _layout(sheet: Sheet) -> Layout | None:
+def _layout(sheet: Sheet) -> WeatherLayout | None:
     if not any(_reports(sheet.head)):
         return None
-    return Layout(
+    return WeatherLayout(
         Rewritten(lambda: _reports(sheet.rows()), sheet.name, sheet.label, sheet.file),
         0,
         [len(HEADERS) + 1],

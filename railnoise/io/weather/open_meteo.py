@@ -4,9 +4,9 @@ import math
 import re
 from collections.abc import Sequence
 
-from railnoise.io.clock import offset_name
 from railnoise.io.table import Sheet, cell, number
-from railnoise.io.weather.base import Column, Layout, WeatherFormat
+from railnoise.io.table.clock import offset_name
+from railnoise.io.weather.base import WeatherColumn, WeatherFormat, WeatherLayout
 from railnoise.io.weather.columns import find_key, find_quantities
 from railnoise.io.weather.phenomena import in_wmo_code
 
@@ -14,7 +14,7 @@ _OWN = "temperature2m.*|windspeed10m.*|relativehumidity2m.*|weathercodewmocode"
 _OFFSET = "utcoffsetseconds"
 
 
-def _layout(sheet: Sheet) -> Layout | None:
+def _layout(sheet: Sheet) -> WeatherLayout | None:
     place = sheet.find(lambda row: find_key(row, _OFFSET) is not None)
     tables = [
         at
@@ -32,14 +32,14 @@ def _layout(sheet: Sheet) -> Layout | None:
     ]
     columns = find_quantities(bare)
     if (code := find_key(headers, "weathercode.*")) is not None:
-        columns["phenomena"] = Column(code, headers[code])
+        columns["phenomena"] = WeatherColumn(code, headers[code])
     if not columns and not _hourly_rows(sheet.head, at):
         raise sheet.error(
             "This has one row a day, which cannot tell which hours were unfit",
             "Download the hourly data",
         )
     name, clock = ("", "") if place is None else _location(sheet, place, at)
-    return Layout(
+    return WeatherLayout(
         sheet,
         at + 1,
         [_stamp(headers) or 0],

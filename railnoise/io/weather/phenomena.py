@@ -8,7 +8,7 @@ from railnoise.core.text import say
 from railnoise.io.table import fold, number
 
 
-class Seen(NamedTuple):
+class Phenomena(NamedTuple):
     """One report. `falling` and `fog` are 1 or 0, or NaN if nobody looked."""
 
     falling: float
@@ -16,8 +16,8 @@ class Seen(NamedTuple):
     words: str = ""
 
 
-UNOBSERVED = Seen(math.nan, math.nan)
-NOTHING = Seen(0.0, 0.0)
+UNOBSERVED = Phenomena(math.nan, math.nan)
+NOTHING = Phenomena(0.0, 0.0)
 
 _FALLING = re.compile(
     r"\b(rain(s|y|ing|ed|fall)?|drizzl\w+|snow(s|y|ing|ed|fall)?|showers?|flurr\w+|sleet|hail\w*"
@@ -38,7 +38,7 @@ _GROUP = re.compile(
 )
 
 
-def in_words(text: str) -> Seen:
+def in_words(text: str) -> Phenomena:
     """Read English or French. `NA` is what a station writes when it has nothing to report."""
     folded = fold(text[:500]).replace("_", " ")
     if folded in {"na", "nd"}:
@@ -48,7 +48,7 @@ def in_words(text: str) -> Seen:
     if len(metar_groups(text)) == len(text.split()):
         return in_metar(text)
     folded = _NOT_HERE.sub("", folded)
-    return Seen(float(bool(_FALLING.search(folded))), float(bool(_FOG.search(folded))), text)
+    return Phenomena(float(bool(_FALLING.search(folded))), float(bool(_FOG.search(folded))), text)
 
 
 def tells_of_wet_ground(text: str) -> bool:
@@ -61,20 +61,20 @@ def metar_groups(text: str) -> list[str]:
     return [group for group in re.split(r"[\s/,]+", text) if _GROUP.fullmatch(group)]
 
 
-def in_metar(text: str) -> Seen:
+def in_metar(text: str) -> Phenomena:
     """Read groups such as `-SHRA BR`. A report without one has nothing to tell."""
     groups = metar_groups(text.upper())
     here = [re.findall("[A-Z]{2}", each) for each in groups if not each.startswith(("VC", "RE"))]
     kinds = {"DZ", "RA", "SN", "SG", "IC", "PL", "GR", "GS", "UP", "TS"}
     falling = any(kinds.intersection(codes) and codes[0] not in {"BL", "DR"} for codes in here)
-    return Seen(float(falling), float(any("FG" in codes for codes in here)), " ".join(groups))
+    return Phenomena(float(falling), float(any("FG" in codes for codes in here)), " ".join(groups))
 
 
-def in_wmo_code(text: str) -> Seen:
+def in_wmo_code(text: str) -> Phenomena:
     """Read WMO code table 4677, in which 40 to 49 are fog and 50 to 99 precipitation."""
     code = number(text)
     if not 0 <= code <= 99:
         return UNOBSERVED
     if code >= 50:
-        return Seen(1.0, 0.0, say("Precipitation (WMO {code:.0f})", code=code))
-    return Seen(0.0, 1.0, say("Fog (WMO {code:.0f})", code=code)) if code > 40 else NOTHING
+        return Phenomena(1.0, 0.0, say("Precipitation (WMO {code:.0f})", code=code))
+    return Phenomena(0.0, 1.0, say("Fog (WMO {code:.0f})", code=code)) if code > 40 else NOTHING

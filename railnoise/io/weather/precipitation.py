@@ -8,14 +8,14 @@ from railnoise.core.decibel import Floats
 from railnoise.core.text import say
 from railnoise.core.time import Instants, seconds
 from railnoise.io.table import Rows
-from railnoise.io.weather.base import Layout
+from railnoise.io.weather.base import WeatherLayout
 from railnoise.io.weather.cells import AMOUNTS, TRACE
 
 _STEADY = 8 * 3600.0  # s; rain does not fall at exactly one rate for this long
 
 
 def amounts(
-    values: Mapping[str, Floats], layout: Layout, rows: Rows, time: Instants, interval: float
+    values: Mapping[str, Floats], layout: WeatherLayout, rows: Rows, time: Instants, interval: float
 ) -> tuple[Floats, list[str]]:
     """Return the millimetres in each interval, and any warning.
 

@@ -18,7 +18,7 @@ _LOBE = 4  # bins either side of a tone that hold its power
 
 
 @dataclass(frozen=True)
-class Tone:
+class CalibratorTone:
     """A steady tone: its mean square in dB re a sample of 1, and its length."""
 
     level: float
@@ -27,7 +27,7 @@ class Tone:
     clipped: bool
 
 
-def steady_tones(frames: Iterable[Samples], rate: int, limit: float) -> list[Tone]:
+def steady_tones(frames: Iterable[Samples], rate: int, limit: float) -> list[CalibratorTone]:
     """Return the steady pure tones in consecutive frames of `FRAME` seconds, the longest first.
 
     Only a tone's own frequency counts, so wind and handling noise do not enter its level. A
@@ -49,7 +49,9 @@ def steady_tones(frames: Iterable[Samples], rate: int, limit: float) -> list[Ton
         if not taken[run].any():
             taken[run] = True
             level, frequency, peak = np.median(measured[run], axis=0).tolist()
-            tones.append(Tone(level, frequency, (run.stop - run.start) * FRAME, peak >= limit))
+            tones.append(
+                CalibratorTone(level, frequency, (run.stop - run.start) * FRAME, peak >= limit)
+            )
     return [tone for tone in tones if tone.level >= max(each.level for each in tones) - _HUM]
 
 

@@ -7,8 +7,8 @@ from typing import Any
 from matplotlib.artist import Artist
 from matplotlib.figure import Figure
 
-from railnoise.assess.appraisal import Appraisal
-from railnoise.assess.extrapolation import Curve
+from railnoise.assess.appraisal.calibrated_levels import Curve
+from railnoise.assess.appraisal.criteria import Appraisal
 from railnoise.core.text import say
 from railnoise.report.charts import style
 from railnoise.report.charts.reconciliation import distance_axis

@@ -10,13 +10,13 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
-from railnoise.assess.impulses import Impulses
-from railnoise.assess.spectrum import Period, Spectrum
-from railnoise.assess.yard import Yard
+from railnoise.assess.character.impulses import Impulses
+from railnoise.assess.character.spectrum import PeriodSpectrum, Spectrum
+from railnoise.assess.character.yard import Yard
 from railnoise.core.bands import band_number, is_octaves
 from railnoise.core.text import say
 from railnoise.core.time import Instant, clock_text, seconds, span
-from railnoise.measure.low_frequency import C_MINUS_A_LIMIT, RATTLE_LIMIT, RATTLE_OCTAVES
+from railnoise.measure.character.low_frequency import C_MINUS_A_LIMIT, RATTLE_LIMIT, RATTLE_OCTAVES
 from railnoise.report.charts import style
 from railnoise.report.language import Words
 
@@ -97,10 +97,10 @@ def draw_low_frequency(figure: Figure, words: Words, spectrum: Spectrum) -> None
     """Draw each test's figure against its limit: hours as steps and events as marks."""
     is_z = spectrum.low_frequency.basis == "LZeq"
 
-    def difference(period: Period) -> float:
+    def difference(period: PeriodSpectrum) -> float:
         return period.low_frequency.Z_minus_A if is_z else period.low_frequency.C_minus_A
 
-    def octave(period: Period) -> float:
+    def octave(period: PeriodSpectrum) -> float:
         return float(np.fmax.reduce(list(period.low_frequency.low_octaves.values())))
 
     tests = [(difference, C_MINUS_A_LIMIT, say("Z less A (dB)") if is_z else say("C less A (dB)"))]

@@ -11,11 +11,11 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
-from railnoise.assess.control import Comparison
-from railnoise.assess.control_passbys import Passby
 from railnoise.core.history import History, between, durations, starts, zone_of
 from railnoise.core.text import say
 from railnoise.core.time import Instant, clock_text, seconds, span
+from railnoise.measure.control.comparison import Comparison
+from railnoise.measure.control.passbys import PairedPassby
 from railnoise.report.charts import style
 from railnoise.report.language import Words
 
@@ -56,7 +56,7 @@ def draw_histories(figure: Figure, words: Words, comparison: Comparison) -> None
     style.legend(grid[0, 0], [*zip(lines, names, strict=True), window])
 
 
-def _typical(comparison: Comparison) -> list[Passby]:
+def _typical(comparison: Comparison) -> list[PairedPassby]:
     """Return, from short trains to long, those whose difference is nearest to the mean."""
     used = sorted((each for each in comparison.passbys if not each.left_out), key=_length)
     groups = np.array_split(np.arange(len(used)), min(_PANELS, len(used)))
@@ -67,7 +67,7 @@ def _typical(comparison: Comparison) -> list[Passby]:
     ]
 
 
-def _length(passby: Passby) -> float:
+def _length(passby: PairedPassby) -> float:
     return passby.duration
 
 

@@ -12,12 +12,12 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
-from railnoise.assess.events import EventResults
 from railnoise.core.decibel import Floats
 from railnoise.core.history import between, durations, starts
 from railnoise.core.text import say
 from railnoise.core.time import Instant, clock_text, seconds, span, union
-from railnoise.measure.event import Event
+from railnoise.measure.events.event import Event
+from railnoise.measure.rail.results import EventResults
 from railnoise.report.charts import style
 from railnoise.report.language import Words
 

@@ -14,14 +14,14 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
-from railnoise.assess.levels import Levels
 from railnoise.core.decibel import Floats
 from railnoise.core.history import History, ends, extent, starts
 from railnoise.core.paging import release, search
 from railnoise.core.periods import DayRule, date_of
 from railnoise.core.text import say
 from railnoise.core.time import span, to_local, union
-from railnoise.measure.descriptors import Interval, length_words
+from railnoise.measure.levels.descriptors import Interval, length_words
+from railnoise.measure.levels.summary import LevelSummary
 from railnoise.report.charts import style
 from railnoise.report.language import Words
 
@@ -31,7 +31,7 @@ _MOST_BARS = 31
 Hours = dict[date, list[tuple[float, float]]]  # hours since the date began, and LAeq
 
 
-def draw_history(figure: Figure, words: Words, levels: Levels) -> None:
+def draw_history(figure: Figure, words: Words, levels: LevelSummary) -> None:
     """Draw every row's LAeq under the hourly levels."""
     axes = figure.subplots()
     history, whole = levels.history, extent(levels.history)
@@ -77,7 +77,7 @@ def _rows(axes: Axes, history: History) -> Artist:
     return Patch(color=style.SKY)
 
 
-def draw_hours(figure: Figure, words: Words, levels: Levels) -> None:
+def draw_hours(figure: Figure, words: Words, levels: LevelSummary) -> None:
     """Draw each date's hours in a panel of its own, over those of the other dates."""
     valid = _by_date(levels.valid.hours, levels)
     ungated = _by_date(levels.ungated.hours, levels) if levels.ungated else {}
@@ -119,7 +119,7 @@ def draw_hours(figure: Figure, words: Words, levels: Levels) -> None:
     style.legend(grid[0], [*entries, (Patch(color=style.NIGHT), words(say("Night")))])
 
 
-def draw_heat_map(figure: Figure, words: Words, levels: Levels) -> None:
+def draw_heat_map(figure: Figure, words: Words, levels: LevelSummary) -> None:
     """Draw one cell per hour; the repeated autumn hour shares its cell."""
     axes = figure.subplots()
     dated = _by_date(levels.valid.hours, levels)
@@ -150,7 +150,7 @@ def draw_heat_map(figure: Figure, words: Words, levels: Levels) -> None:
     axes.grid(visible=False)
 
 
-def draw_days(figure: Figure, words: Words, levels: Levels) -> None:
+def draw_days(figure: Figure, words: Words, levels: LevelSummary) -> None:
     """Draw Lday, Lnight and Ldn of each date, with a mark at the ungated level."""
     axes = figure.subplots()
     days = levels.valid.days
@@ -203,7 +203,7 @@ def _label_bars(
             )
 
 
-def _by_date(hours: Sequence[Interval], levels: Levels) -> Hours:
+def _by_date(hours: Sequence[Interval], levels: LevelSummary) -> Hours:
     dated: Hours = defaultdict(list)
     for hour in hours:
         at = (to_local(hour.start, levels.timezone).hour - levels.rule.day_start.hour) % 24

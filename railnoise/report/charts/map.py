@@ -12,7 +12,7 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 from matplotlib.patheffects import withStroke
 
-from railnoise.assess.mapping.results import Picture, ReceptorMap
+from railnoise.assess.mapping.results import MapPicture, ReceptorMap
 from railnoise.core.text import say
 from railnoise.report.charts import style
 from railnoise.report.language import Words
@@ -43,20 +43,20 @@ def band_label(low: float, high: float) -> str:
     return say("{low:g} to {high:g} dBA", low=low, high=high)
 
 
-def _arrangement(picture: Picture) -> tuple[int, int, float]:
+def _arrangement(picture: MapPicture) -> tuple[int, int, float]:
     west, south, east, north = picture.bounds
     shape = min(max((north - south) / (east - west), 0.2), 2.2)
     columns = 1 if shape < _WIDE else 2
     return len(picture.sheets) // columns, columns, shape
 
 
-def figure_height(picture: Picture) -> float:
+def figure_height(picture: MapPicture) -> float:
     """Return the inches that the sheets and their legend need."""
     rows, columns, shape = _arrangement(picture)
     return rows * ((style.WIDTH - 0.8) / columns * shape + 0.35) + 1.1
 
 
-def draw_corridor(figure: Figure, words: Words, picture: Picture, crs: str) -> None:
+def draw_corridor(figure: Figure, words: Words, picture: MapPicture, crs: str) -> None:
     """Draw a map in kilometres of its coordinate system, north up."""
     labels = say("Easting (km, {crs})", crs=crs), say("Northing (km)")
     panels, entries = _draw(figure, words, picture, 1000.0, labels)
@@ -85,7 +85,7 @@ def draw_receptors(figure: Figure, words: Words, result: ReceptorMap) -> None:
 
 
 def _draw(
-    figure: Figure, words: Words, picture: Picture, unit: float, labels: Sequence[str]
+    figure: Figure, words: Words, picture: MapPicture, unit: float, labels: Sequence[str]
 ) -> tuple[list[Axes], list[tuple[Artist, str]]]:
     rows, columns, shape = _arrangement(picture)
     panels = list(figure.subplots(rows, columns, sharex=True, sharey=True, squeeze=False).flat)

@@ -12,10 +12,10 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator, MaxNLocator, NullFormatter
 
-from railnoise.assess.model_fit import Fit, TrainLevels
-from railnoise.assess.reconciliation import ModelReconciliation
+from railnoise.assess.reconciliation.position import ModelReconciliation
 from railnoise.core.text import say
 from railnoise.core.time import get_zone
+from railnoise.measure.reconciliation.fit import Fit, TrainLevels
 from railnoise.report.charts import style
 from railnoise.report.language import Words
 

@@ -11,10 +11,10 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
-from railnoise.assess.gating import Gating
 from railnoise.core.history import zone_of
 from railnoise.core.text import say
 from railnoise.core.time import union
+from railnoise.measure.weather.gating import Gating
 from railnoise.report.charts import style
 from railnoise.report.language import Words
 

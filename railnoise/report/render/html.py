@@ -5,11 +5,11 @@ from pathlib import Path
 
 import jinja2
 
-from railnoise.report.render.layout import Layout
+from railnoise.report.render.layout import PageLayout
 from railnoise.report.render.pictures import Image
 
 
-def write_html(layout: Layout, path: Path) -> None:
+def write_html(layout: PageLayout, path: Path) -> None:
     """Write the page, with its pictures inside it."""
     environment = jinja2.Environment(
         loader=jinja2.PackageLoader("railnoise.report.render"),

@@ -60,7 +60,7 @@ class Caption:
 
 
 @dataclass(frozen=True)
-class Grid:
+class PageTable:
     caption: Caption
     headings: Sequence[str]
     rows: Sequence[Sequence[str]]
@@ -72,17 +72,17 @@ class Grid:
 
 
 @dataclass(frozen=True)
-class Picture:
+class PageFigure:
     caption: Caption
     image: Image
     kind: str = "picture"
 
 
-Item = Heading | Prose | Listing | Grid | Picture
+Item = Heading | Prose | Listing | PageTable | PageFigure
 
 
 @dataclass(frozen=True)
-class Layout:
+class PageLayout:
     """What a format needs to draw the report."""
 
     language: str
@@ -149,11 +149,11 @@ class _Setter:
             )
         elif isinstance(block, Chart):
             image = chart_image(self.files[id(block)])
-            yield Picture(self.caption(say("Figure"), block.caption), image)
+            yield PageFigure(self.caption(say("Figure"), block.caption), image)
         elif isinstance(block, Photo):
-            yield Picture(self.caption(say("Figure"), block.caption), photo_image(block.path))
+            yield PageFigure(self.caption(say("Figure"), block.caption), photo_image(block.path))
 
-    def grid(self, table: Table, caption: str) -> Grid:
+    def grid(self, table: Table, caption: str) -> PageTable:
         notes = list(table.notes)
         if len(table.rows) > MOST_ROWS:
             notes.append(
@@ -168,7 +168,7 @@ class _Setter:
         rows = [[self.text(cell) for cell in row] for row in row_texts(shown, self.words)]
         headings = [self.text(column.heading) for column in table.columns]
         keyed = self.key_remarks(headings, rows)
-        return Grid(
+        return PageTable(
             self.caption(say("Table"), caption),
             headings,
             rows,
@@ -204,7 +204,7 @@ def _is_held(table: Table) -> bool:
     return bool(table.rows) and table.place == "appendix"
 
 
-def lay_out(document: Document, files: Mapping[int, Path]) -> Layout:
+def lay_out(document: Document, files: Mapping[int, Path]) -> PageLayout:
     """Lay out a document whose tables and charts `write_exports` has written to `files`."""
     parts = (document.summary, *document.sections, *document.appendices)
     setter = _Setter(Words(document.language), files, sum(map(_count_in_place, parts)))
@@ -223,11 +223,11 @@ def lay_out(document: Document, files: Mapping[int, Path]) -> Layout:
     if appendices:
         body += [Heading(1, str(number), setter.text(say("Appendices"))), *appendices]
     for index, (before, item, after) in enumerate(zip(body, body[1:], body[2:], strict=False), 1):
-        if isinstance(before, Heading) and isinstance(item, Prose) and isinstance(after, Grid):
+        if isinstance(before, Heading) and isinstance(item, Prose) and isinstance(after, PageTable):
             body[index] = replace(item, leads=True)
     details = [(setter.text(label), setter.text(value)) for label, value in document.details]
     title, contents = setter.text(document.title), setter.text(say("Contents"))
-    return Layout(document.language, title, details, contents, summary, body)
+    return PageLayout(document.language, title, details, contents, summary, body)
 
 
 def _numbered(

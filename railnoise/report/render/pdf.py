@@ -10,12 +10,12 @@ from typing import Any
 import matplotlib
 import typst
 
-from railnoise.report.render.layout import Item, Layout, Picture
+from railnoise.report.render.layout import Item, PageFigure, PageLayout
 
 _LAST_BUNDLED = 0x2BFF  # the fonts that come with us end about here
 
 
-def write_pdf(layout: Layout, path: Path) -> None:
+def write_pdf(layout: PageLayout, path: Path) -> None:
     """Write the PDF. The text reaches Typst as JSON data, so none of it is ever read as markup."""
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
@@ -38,7 +38,7 @@ def write_pdf(layout: Layout, path: Path) -> None:
 
 def _as_data(item: Item, folder: Path) -> dict[str, Any]:
     data = asdict(item)
-    if isinstance(item, Picture):
+    if isinstance(item, PageFigure):
         name = f"{item.caption.number}.{item.image.format}"
         (folder / name).write_bytes(item.image.content)
         data["image"] = {"file": name, "width": item.image.width}

@@ -19,12 +19,12 @@ from docx.text.paragraph import Paragraph
 from railnoise.report.charts.style import WIDTH
 from railnoise.report.render.layout import (
     Caption,
-    Grid,
     Heading,
     Item,
-    Layout,
     Listing,
-    Picture,
+    PageFigure,
+    PageLayout,
+    PageTable,
     Prose,
 )
 
@@ -60,7 +60,7 @@ _STYLES = {
 }
 
 
-def write_word(layout: Layout, path: Path) -> None:
+def write_word(layout: PageLayout, path: Path) -> None:
     """Write the Word file."""
     word = _blank(layout)
     word.add_heading(layout.title, 0)
@@ -75,7 +75,7 @@ def write_word(layout: Layout, path: Path) -> None:
     word.save(str(path))
 
 
-def _blank(layout: Layout) -> WordFile:
+def _blank(layout: PageLayout) -> WordFile:
     word = docx.Document()
     properties = word.core_properties
     properties.title, properties.author, properties.comments = layout.title[:255], "", ""
@@ -104,7 +104,7 @@ def _blank(layout: Layout) -> WordFile:
     return word
 
 
-def _add_contents(word: WordFile, layout: Layout) -> None:
+def _add_contents(word: WordFile, layout: PageLayout) -> None:
     """Add a table of contents; Word fills in its page numbers when the field is updated."""
     title = word.add_paragraph()
     title.paragraph_format.page_break_before = True
@@ -125,9 +125,9 @@ def _add_items(word: WordFile, items: Iterable[Item]) -> None:
         elif isinstance(item, Listing):
             for line in item.items:
                 word.add_paragraph(_signed(line), "List Bullet")
-        elif isinstance(item, Grid):
+        elif isinstance(item, PageTable):
             _add_table(word, item)
-        elif isinstance(item, Picture):
+        elif isinstance(item, PageFigure):
             _add_picture(word, item)
         else:
             _add_prose(word, item)
@@ -149,7 +149,7 @@ def _add_prose(word: WordFile, prose: Prose) -> None:
             run.font.highlight_color = WD_COLOR_INDEX.YELLOW
 
 
-def _add_picture(word: WordFile, picture: Picture) -> None:
+def _add_picture(word: WordFile, picture: PageFigure) -> None:
     paragraph = word.add_paragraph()
     paragraph.alignment = WD_ALIGN_PARAGRAPH.CENTER
     paragraph.paragraph_format.keep_with_next = True
@@ -168,7 +168,7 @@ def _add_caption(word: WordFile, caption: Caption) -> Paragraph:
     return paragraph
 
 
-def _add_table(word: WordFile, grid: Grid) -> None:
+def _add_table(word: WordFile, grid: PageTable) -> None:
     _add_caption(word, grid.caption).paragraph_format.keep_with_next = True
     table = word.add_table(0, len(grid.headings), "Table Grid")
     table.autofit = False
@@ -185,7 +185,7 @@ def _add_table(word: WordFile, grid: Grid) -> None:
         word.add_paragraph(_signed(note), "Table Note")
 
 
-def _row(texts: Iterable[str], grid: Grid, style: str, index: int) -> str:
+def _row(texts: Iterable[str], grid: PageTable, style: str, index: int) -> str:
     """Return a table row as WordprocessingML. A header row is repeated on each page."""
     shade, bold, repeat = ("", "", "") if index else _HEADER
     is_last = index == len(grid.rows)

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from railnoise.assess.recordings import Recording, read_pressure
+from railnoise.assess.inputs.recordings import Recording, read_pressure
 from railnoise.core.decibel import Floats
 from railnoise.core.text import say
 from railnoise.core.time import Stretch, seconds, span

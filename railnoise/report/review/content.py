@@ -8,12 +8,12 @@ import zlib
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
-from railnoise.assess.recordings import Recording
+from railnoise.assess.inputs.recordings import Recording
 from railnoise.assess.results import Assessment, Measurement, PositionResult
 from railnoise.core.history import extent
 from railnoise.core.plain import plain
 from railnoise.core.time import Stretch, span
-from railnoise.io.markers import GUARDED
+from railnoise.io.field_notes.markers import GUARDED
 from railnoise.report.language import Words
 from railnoise.report.review.clips import Clip, make_clips
 from railnoise.report.review.clock import inner_milliseconds, milliseconds, offset_table

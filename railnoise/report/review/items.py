@@ -12,8 +12,8 @@ from railnoise.core.history import BANDS, History, durations, ends, starts
 from railnoise.core.records import Train
 from railnoise.core.text import join, say
 from railnoise.core.time import SECOND, Instant, Stretch, span
-from railnoise.measure.event import Event
-from railnoise.measure.impulses import Impulse
+from railnoise.measure.character.impulses_audio import Impulse
+from railnoise.measure.events.event import Event
 from railnoise.report.sections.events import event_remarks, event_source
 
 Kind = Literal["rail", "possible", "other", "impulse", "line", "excluded"]

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from railnoise.core.decibel import energy, mean_level
 from railnoise.core.history import History, ends, level_names, starts, step
 from railnoise.core.text import say
-from railnoise.measure.descriptors import length_words
+from railnoise.measure.levels.descriptors import length_words
 from railnoise.report.review.clock import milliseconds
 
 MOST_ROWS = 3_000_000  # of a position: 34 days of seconds

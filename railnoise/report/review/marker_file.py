@@ -6,8 +6,8 @@ from itertools import count
 from pathlib import Path
 from typing import Any
 
+from railnoise.assess.inputs.field_notes import read_field_notes
 from railnoise.assess.results import Assessment
-from railnoise.assess.survey_events import read_field_notes
 from railnoise.core.records import Marker
 from railnoise.core.text import say
 from railnoise.io.paths import find_files

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from math import isnan
 
-from railnoise.assess.adjustments import Applied, Suggestion
+from railnoise.assess.character.adjustments import Applied, Suggestion
 from railnoise.core.text import join, say
 from railnoise.report.document import Block, Column, Paragraph, Table, bounded
 from railnoise.report.sections.character_parts import date_cell

@@ -4,10 +4,10 @@ from collections.abc import Iterator, Mapping, Sequence
 from itertools import groupby
 from typing import TYPE_CHECKING
 
-from railnoise.assess.appraisal import Appraisal, Margin
-from railnoise.assess.extrapolation import Carrier, RailLevels
+from railnoise.assess.appraisal.calibrated_levels import CalibratedModel, RailLevels
+from railnoise.assess.appraisal.criteria import Appraisal, Margin
 from railnoise.core.text import join, say
-from railnoise.measure.adjustments import WINDOWS_CLOSED, WINDOWS_OPEN
+from railnoise.measure.character.adjustments import WINDOWS_CLOSED, WINDOWS_OPEN
 from railnoise.report.document import (
     Block,
     Bound,
@@ -117,7 +117,7 @@ def _methods(rows: Sequence[RailLevels]) -> list[str]:
     return [*texts, say("What each model assumes stands with the position's predictions.")]
 
 
-def _how(carrier: Carrier) -> str:
+def _how(carrier: CalibratedModel) -> str:
     if not carrier.calibrated_at:
         return say("{model}, not calibrated.", model=carrier.title)
     offsets = [

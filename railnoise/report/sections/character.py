@@ -2,9 +2,9 @@
 
 from math import isfinite
 
-from railnoise.assess.character import Character
-from railnoise.assess.source_levels import Indoors
-from railnoise.assess.yard import Yard
+from railnoise.assess.character.indoors import Indoors
+from railnoise.assess.character.summary import Character
+from railnoise.assess.character.yard import Yard
 from railnoise.core.text import say
 from railnoise.report.document import Block, Column, Paragraph, Section, Table, bounded
 from railnoise.report.sections.adjustments import applied_blocks, suggestion_blocks

@@ -3,10 +3,10 @@
 from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any
 
-from railnoise.assess.control import Comparison
-from railnoise.assess.control_passbys import DESCRIPTORS
 from railnoise.core.history import zone_of
 from railnoise.core.text import say
+from railnoise.measure.control.comparison import Comparison
+from railnoise.measure.control.passbys import DESCRIPTORS
 from railnoise.report.document import (
     Block,
     Bullets,

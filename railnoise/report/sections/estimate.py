@@ -1,6 +1,6 @@
 """Method A's step tables."""
 
-from railnoise.assess.prediction.estimates import Estimate
+from railnoise.assess.prediction.estimates import ActivityEstimate
 from railnoise.core.text import join, say
 from railnoise.report.document import Column, Table
 
@@ -24,7 +24,7 @@ _PERIODS = {
 }
 
 
-def estimate_table(estimate: Estimate, name: str = "estimate") -> Table:
+def estimate_table(estimate: ActivityEstimate, name: str = "estimate") -> Table:
     """Return the steps of one estimate and their total, as in the Methodology's Appendix A."""
     headings = [_MAXIMA.get(key) or _PERIODS[int(estimate.hours)] for key in estimate.levels]
     activity = _ACTIVITIES[estimate.activity]

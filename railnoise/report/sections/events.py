@@ -4,9 +4,9 @@ import math
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
-from railnoise.assess.events import EventResults, LogCheck
 from railnoise.core.text import join, say
-from railnoise.measure.event import Event
+from railnoise.measure.events.event import Event
+from railnoise.measure.rail.results import EventResults, LogCheck
 from railnoise.report.document import Block, Column, Paragraph, Section, Table, bounded
 from railnoise.report.sections.rail_levels import chart, rail_blocks
 

@@ -4,9 +4,9 @@ import math
 from collections.abc import Sequence
 from dataclasses import replace
 
-from railnoise.assess.impulses import Group, Impulses
+from railnoise.assess.character.impulses import ImpulseGroup, Impulses
 from railnoise.core.text import join, say
-from railnoise.measure.impulses import Impulse
+from railnoise.measure.character.impulses_audio import Impulse
 from railnoise.report.cells import is_missing
 from railnoise.report.document import Block, Column, Paragraph, Table
 from railnoise.report.sections.character_parts import MOST_IN_BODY, chart, placed
@@ -56,7 +56,7 @@ def _summary(result: Impulses) -> Paragraph:
     return Paragraph(join(parts, " "))
 
 
-def _counted(group: Group, is_minimum: bool) -> str:
+def _counted(group: ImpulseGroup, is_minimum: bool) -> str:
     count = say("at least {count}", count=group.count) if is_minimum else str(group.count)
     return say(
         "{count}, from {lowest:.1f} to {highest:.1f} dBAi, with an LLM of {mean:.1f} dBAi.",

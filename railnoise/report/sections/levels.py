@@ -5,11 +5,11 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
-from railnoise.assess.levels import Levels, Summary
 from railnoise.core.text import join, say
 from railnoise.core.time import Stretch, clock_text, seconds
-from railnoise.measure.descriptors import ALWAYS, Interval, length_words
-from railnoise.measure.profile import Average, Day
+from railnoise.measure.levels.descriptors import ALWAYS, Interval, length_words
+from railnoise.measure.levels.profile import Average, Day
+from railnoise.measure.levels.summary import LevelSummary, SelectedLevels
 from railnoise.report.document import Block, Bullets, Chart, Column, Table
 from railnoise.report.sections.weather import gating_blocks
 
@@ -22,7 +22,7 @@ _PROFILE = ("Lday", "Lnight", "Leq24", "Ldn")
 _ALWAYS_LISTED = ("LAeq", "LAE", "Lmax", "Lmin", "L1", "L10", "L50", "L90")
 
 
-def command_blocks(levels: Levels) -> list[Block]:
+def command_blocks(levels: LevelSummary) -> list[Block]:
     """Return all that `levels` prints and writes."""
     hours = [replace(table, place="body") for table in _interval_tables(levels)]
     return [
@@ -36,14 +36,14 @@ def command_blocks(levels: Levels) -> list[Block]:
     ]
 
 
-def levels_blocks(levels: Levels) -> list[Block]:
+def levels_blocks(levels: LevelSummary) -> list[Block]:
     """Return the report's account of one position's levels from all sources together."""
     bands = [replace(table, place="appendix") for table in _bands(levels)]
     tables = [*_profile_tables(levels), _overall(levels), *_interval_tables(levels), *bands]
     return [*tables, *_charts(levels)]
 
 
-def reading_blocks(levels: Levels) -> list[Block]:
+def reading_blocks(levels: LevelSummary) -> list[Block]:
     """Return what was read: the instrument, the time covered, gaps and overloads."""
     zone = levels.timezone
     lines = [
@@ -97,7 +97,7 @@ def _stretches(name: str, caption: str, stretches: Sequence[Stretch], zone: str)
     return [Table(name, caption, columns, rows, zone, place="appendix")] if rows else []
 
 
-def _overall(levels: Levels) -> Table:
+def _overall(levels: LevelSummary) -> Table:
     valid = levels.valid
     known = [name for name, level in valid.overall.items() if not math.isnan(level)]
     basis = {
@@ -135,7 +135,7 @@ def _order(name: str) -> tuple[int, float, str]:
     return (0, first.index(name), name) if name in first else (1, not name.endswith("eq"), name)
 
 
-def _profile_tables(levels: Levels) -> list[Block]:
+def _profile_tables(levels: LevelSummary) -> list[Block]:
     if not levels.valid.days:
         return []
     rule = levels.rule
@@ -160,7 +160,7 @@ def _profile_tables(levels: Levels) -> list[Block]:
     return tables
 
 
-def _profile(name: str, caption: str, summary: Summary, note: str) -> Table:
+def _profile(name: str, caption: str, summary: SelectedLevels, note: str) -> Table:
     def four(of: Day | Average) -> list[float]:
         return [getattr(of, name) for name in _PROFILE]
 
@@ -176,7 +176,7 @@ def _profile(name: str, caption: str, summary: Summary, note: str) -> Table:
     return Table(name, caption, [*columns, Column(say("Remark"))], rows, notes=[note])  # type: ignore[arg-type]
 
 
-def _interval_tables(levels: Levels) -> list[Table]:
+def _interval_tables(levels: LevelSummary) -> list[Table]:
     ungated = levels.ungated.hours if levels.ungated else ()
     wanted = (
         ("hours", say("Hourly levels, all sources (dBA)"), levels.valid.hours, ungated),
@@ -186,7 +186,11 @@ def _interval_tables(levels: Levels) -> list[Table]:
 
 
 def _intervals(
-    levels: Levels, name: str, caption: str, valid: Sequence[Interval], ungated: Sequence[Interval]
+    levels: LevelSummary,
+    name: str,
+    caption: str,
+    valid: Sequence[Interval],
+    ungated: Sequence[Interval],
 ) -> Table:
     columns = [Column(say("Start")), *map(Column, _ALWAYS_LISTED), Column(say("Covered (%)"), 0)]
     rows = [
@@ -203,13 +207,13 @@ def _intervals(
     return Table(name, caption, columns, rows, levels.timezone, [note], "appendix")
 
 
-def _bands(levels: Levels) -> list[Table]:
+def _bands(levels: LevelSummary) -> list[Table]:
     columns = [Column(say("Band (Hz)")), Column(say("LZeq (dB)"))]
     rows = [(say("{band:g}", band=band), level) for band, level in levels.valid.bands.items()]
     return [Table("bands", say("Unweighted band levels"), columns, rows)] if rows else []
 
 
-def _charts(levels: Levels) -> list[Block]:
+def _charts(levels: LevelSummary) -> list[Block]:
     def chart(name: str, caption: str, height: float) -> Chart:
         def draw(figure: "Figure", words: "Words") -> None:
             from railnoise.report.charts import levels as charts

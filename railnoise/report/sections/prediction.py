@@ -6,10 +6,11 @@ from typing import Literal
 
 from railnoise.assess.prediction import PositionPrediction
 from railnoise.assess.prediction.estimates import Estimates
+from railnoise.assess.prediction.fta import Impact
 from railnoise.assess.prediction.position import TITLES, ModelPrediction
 from railnoise.assess.prediction.stationary import CrossingLevels, StationaryLevels
-from railnoise.assess.prediction.steam import SHIELDS, SOURCES, LowestBarrier, Period
-from railnoise.assess.prediction.traffic import Impact, SteamLevels, TrafficLevels
+from railnoise.assess.prediction.steam import SHIELDS, SOURCES, LowestBarrier, SteamPeriod
+from railnoise.assess.prediction.traffic import SteamLevels, TrafficLevels
 from railnoise.assess.prediction.working import Calculation
 from railnoise.core.text import join, say
 from railnoise.report.document import Block, Bullets, Column, Paragraph, Section, Table
@@ -72,7 +73,7 @@ def _steam(levels: SteamLevels, worksheets: Place) -> list[Block]:
         "steam-levels",
         say("Predicted Leq by source (dBA)"),
         [
-            Column(say("Period")),
+            Column(say("SteamPeriod")),
             Column(say("Trains")),
             *map(Column, SOURCES.values()),
             Column(say("Total")),
@@ -118,7 +119,7 @@ def _lowest_barrier(found: LowestBarrier) -> Paragraph:
     return Paragraph(text)
 
 
-def _worksheet(key: str, name: str, period: Period) -> Table:
+def _worksheet(key: str, name: str, period: SteamPeriod) -> Table:
     facade = period.segments[0].facade
     return Table(
         f"steam-worksheet-{key}",

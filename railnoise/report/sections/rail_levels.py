@@ -3,9 +3,9 @@
 import math
 from typing import TYPE_CHECKING
 
-from railnoise.assess.events import EventResults
 from railnoise.core.text import join, say
-from railnoise.measure.rail_profile import Levels, RailAverage, RailDay
+from railnoise.measure.rail.profile import DayLevels, RailAverage, RailDay
+from railnoise.measure.rail.results import EventResults
 from railnoise.report.document import Block, Bound, Chart, Column, Paragraph, Table, bounded
 
 if TYPE_CHECKING:
@@ -51,7 +51,7 @@ def chart(results: EventResults, name: str, caption: str, height: float) -> Char
     return Chart(name, caption, draw, height)
 
 
-def level_cell(levels: Levels | RailDay | RailAverage, name: str) -> float | Bound | None:
+def level_cell(levels: DayLevels | RailDay | RailAverage, name: str) -> float | Bound | None:
     """Return one of a day's four levels with its upper-bound mark."""
     marks = {"Lday": levels.upper_bound_day, "Lnight": levels.upper_bound_night}
     return bounded(getattr(levels, name), marks.get(name, levels.upper_bound))

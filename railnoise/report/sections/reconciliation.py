@@ -6,11 +6,11 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
-from railnoise.assess.model_fit import Fit
-from railnoise.assess.reconciliation import ModelReconciliation, Reconciliation
+from railnoise.assess.reconciliation.position import ModelReconciliation, Reconciliation
 from railnoise.core.text import join, say
-from railnoise.measure.agreement import Agreement, Calibration
-from railnoise.measure.trends import FEWEST_FOR_TRENDS, Trend
+from railnoise.measure.reconciliation.agreement import Agreement, ModelCalibration
+from railnoise.measure.reconciliation.fit import Fit
+from railnoise.measure.reconciliation.trends import FEWEST_FOR_TRENDS, Trend
 from railnoise.report.document import Block, Bullets, Chart, Column, Table, bounded
 from railnoise.report.sections.reconciliation_periods import period_tables
 
@@ -159,7 +159,7 @@ def _agreements(result: Reconciliation) -> list[Table]:
 
 
 def _agreement(name: str, fit: Fit) -> Table:
-    def row(trains: str, stats: Agreement, found: Calibration | None) -> tuple[Any, ...]:
+    def row(trains: str, stats: Agreement, found: ModelCalibration | None) -> tuple[Any, ...]:
         errors = (stats.rmse, found.leave_one_out_rmse if found else None)
         line = (stats.slope, stats.correlation, stats.standard_error)
         return (trains, stats.n, stats.bias, stats.bias_low, stats.bias_high, *errors, *line)

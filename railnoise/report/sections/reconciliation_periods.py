@@ -3,7 +3,7 @@
 from dataclasses import replace
 from typing import Any
 
-from railnoise.assess.reconciliation import ModelReconciliation, Reconciliation
+from railnoise.assess.reconciliation.position import ModelReconciliation, Reconciliation
 from railnoise.core.text import say
 from railnoise.report.document import Column, Table, bounded
 

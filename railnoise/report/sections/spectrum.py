@@ -3,11 +3,11 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from railnoise.assess.idling import Idling
-from railnoise.assess.spectrum import Period, Spectrum
+from railnoise.assess.character.idling import Idling
+from railnoise.assess.character.spectrum import PeriodSpectrum, Spectrum
 from railnoise.core.bands import label
 from railnoise.core.text import join, say
-from railnoise.measure.low_frequency import C_MINUS_A_LIMIT, RATTLE_OCTAVES, LowFrequency
+from railnoise.measure.character.low_frequency import C_MINUS_A_LIMIT, RATTLE_OCTAVES, LowFrequency
 from railnoise.report.cells import is_missing
 from railnoise.report.document import Block, Bullets, Column, Paragraph, Section, Table, bounded
 from railnoise.report.sections.character_parts import MOST_IN_BODY, chart, placed
@@ -57,7 +57,7 @@ def _low_frequency(spectrum: Spectrum, most_in_body: float) -> list[Block]:
     return blocks
 
 
-def _is_tested(period: Period) -> bool:
+def _is_tested(period: PeriodSpectrum) -> bool:
     return period.low_frequency.basis is not None or bool(period.bands)
 
 
@@ -112,7 +112,7 @@ def _hertz(bands: Sequence[float]) -> str:
     return join([say("{band:g}", band=band) for band in bands], " / ")
 
 
-def _periods(name: str, caption: str, periods: Sequence[Period], zone: str) -> Table:
+def _periods(name: str, caption: str, periods: Sequence[PeriodSpectrum], zone: str) -> Table:
     tests = [each.low_frequency for each in periods]
     cells: dict[Column, Sequence[object]] = {
         Column(say("Start")): [each.start for each in periods],
@@ -138,7 +138,7 @@ def _met(tests: LowFrequency) -> str:
     return say("rattle") if tests.rattle_bands else say("none")
 
 
-def _tonal(period: Period) -> str | None:
+def _tonal(period: PeriodSpectrum) -> str | None:
     if period.tonal_bands is None:
         return None
     names = [say("{band:g}", band=band) for band in period.tonal_bands]

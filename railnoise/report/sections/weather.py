@@ -4,11 +4,11 @@ import math
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
-from railnoise.assess.gating import Gating
 from railnoise.core.history import zone_of
 from railnoise.core.text import join, say
 from railnoise.core.time import Instant, Stretch, seconds
 from railnoise.core.weather import METHODOLOGY_LIMITS, Limits
+from railnoise.measure.weather.gating import Gating
 from railnoise.report.document import Block, Bullets, Chart, Column, Paragraph, Table
 
 if TYPE_CHECKING:

@@ -1,0 +1,201 @@
+"""Impulses from logs and recordings: each one, their count by hour, their range and LLM."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field, replace
+from math import nan
+
+import numpy as np
+
+from railnoise.assess.character.from_audio import recorded_impulses
+from railnoise.assess.inputs.levels import Inputs, Progress
+from railnoise.core.binning import exposure
+from railnoise.core.decibel import energy_mean
+from railnoise.core.history import History, durations, extent, step, without, zone_of
+from railnoise.core.options import ReadOptions
+from railnoise.core.periods import interval_edges
+from railnoise.core.plain import HIDDEN, INLINE, PRECISE
+from railnoise.core.text import say
+from railnoise.core.time import Instant, Stretch, covers, span
+from railnoise.measure.character.impulses_audio import THRESHOLD, Impulse
+from railnoise.measure.character.impulses_log import LONGEST_ROW, logged_impulses, searchable_rows
+from railnoise.measure.character.prominence import impulse_adjustment
+from railnoise.measure.levels.descriptors import length_words
+
+ENOUGH = 20  # impulses for a representative LLM
+_LEAST_FOR_RATE = 1800.0  # s; a count is not scaled up to an hour from less
+
+
+@dataclass(frozen=True)
+class ImpulseGroup:
+    """Some impulses together. The count is None where none could have been found."""
+
+    count: int | None
+    LLM: float  # the energy mean of their LAImax
+    lowest: float
+    highest: float
+    prominence: float  # the largest
+    KI: float  # NT ACOU 112's adjustment for that one
+
+
+@dataclass(frozen=True)
+class ImpulseHour:
+    """One hour's impulses, and the share of it that was searched."""
+
+    start: Instant
+    group: ImpulseGroup = field(metadata=INLINE)
+    coverage: float = field(metadata=PRECISE)
+
+
+@dataclass(frozen=True)
+class Impulses:
+    """What `impulses` gives. `reason` says why there is no LLM."""
+
+    impulses: tuple[Impulse, ...]
+    group: ImpulseGroup = field(metadata=INLINE)
+    count_is_minimum: bool
+    per_hour: float
+    seconds: float  # searched
+    threshold: float
+    rail: ImpulseGroup | None  # those that events or markers show to be the railway's; surveys only
+    hours: tuple[ImpulseHour, ...]
+    reason: str | None
+    warnings: tuple[str, ...]
+    zone: str = field(metadata=HIDDEN)
+    is_dated: bool = field(metadata=HIDDEN)
+
+
+def find_impulses(
+    inputs: Inputs,
+    options: ReadOptions,
+    excluded: Sequence[Stretch] = (),
+    threshold: float = THRESHOLD,
+    rail: Sequence[Stretch] | None = None,
+    progress: Progress | None = None,
+) -> Impulses:
+    """Return the impulses outside the excluded time. Those within `rail` are the railway's.
+
+    Where there is a recording it is used instead of the log, since it resolves far more.
+    """
+    history, is_dated = inputs.history, all(each.is_dated for each in inputs.recordings)
+    recorded = [Stretch(each.start, each.end) for each in inputs.recordings]
+    heard = recorded_impulses(inputs.recordings, options, threshold, progress)
+    logged = _not_heard(logged_impulses(history, threshold), heard, recorded, step(history))
+    found = sorted([*heard, *logged], key=lambda each: each.time)
+    found = [each for each, out in zip(found, _inside(found, excluded), strict=True) if not out]
+    if rail is not None:
+        marks = zip(found, _inside(found, rail), strict=True)
+        found = [replace(each, rail=is_rail) for each, is_rail in marks]
+
+    valid = without(_searchable(history), excluded)
+    searched = valid.isel(time=valid["searchable"].values == 0)
+    log_only = without(searched, recorded)
+    time, from_log = float(durations(searched).sum()), durations(log_only).sum() > 0.1
+    hours = _hours(found, searched, extent(history)) if time and is_dated else ()
+    result = Impulses(
+        impulses=tuple(found),
+        group=_group(found, bool(time)),
+        count_is_minimum=bool(from_log),
+        per_hour=len(found) * 3600 / time if time >= _LEAST_FOR_RATE else nan,
+        seconds=time,
+        threshold=threshold,
+        rail=None if rail is None else _group([each for each in found if each.rail], bool(time)),
+        hours=hours,
+        reason=None if found else _why_none(history, valid, time, threshold),
+        warnings=(),
+        zone=zone_of(history),
+        is_dated=is_dated,
+    )
+    return replace(result, warnings=tuple(_warnings(result, valid, log_only)))
+
+
+def _inside(impulses: Sequence[Impulse], stretches: Sequence[Stretch]) -> list[bool]:
+    return list(covers(stretches, [each.time for each in impulses]).tolist())
+
+
+def _not_heard(
+    logged: list[Impulse], heard: list[Impulse], recorded: Sequence[Stretch], row: float
+) -> list[Impulse]:
+    """Leave out the log's impulses in recorded time, and in rows that reach one that was heard."""
+    slack = span(LONGEST_ROW / 4)
+    same = [Stretch(each.time - span(row), each.time + slack) for each in heard]
+    taken = _inside(logged, [*recorded, *same])
+    return [each for each, is_taken in zip(logged, taken, strict=True) if not is_taken]
+
+
+def _searchable(history: History) -> History:
+    """Return the rows with a level, as 0 dB where they can be searched and NaN elsewhere."""
+    marks = np.where(searchable_rows(history), np.float32(0), np.float32(nan))
+    names = ["duration", *(name for name in ("LAeq",) if name in history)]
+    return history[names].assign(searchable=("time", marks))
+
+
+def _group(impulses: Sequence[Impulse], searched: bool) -> ImpulseGroup:
+    if not impulses:
+        return ImpulseGroup(0 if searched else None, nan, nan, nan, nan, nan)
+    levels = [each.LAImax for each in impulses]
+    largest = float(np.fmax.reduce([each.prominence for each in impulses]))
+    mean = float(energy_mean(levels))
+    return ImpulseGroup(
+        len(levels), mean, min(levels), max(levels), largest, impulse_adjustment(largest)
+    )
+
+
+def _hours(found: Sequence[Impulse], searched: History, over: Stretch) -> tuple[ImpulseHour, ...]:
+    edges = interval_edges(over.start, over.end, zone_of(searched))
+    cuts = np.searchsorted(np.array([each.time for each in found], "datetime64[ns]"), edges)
+    times = exposure(searched, edges, "searchable")[1].tolist()
+    return tuple(
+        ImpulseHour(start, _group(found[first:last], time > 0), min(time / 3600, 1.0))
+        for start, first, last, time in zip(edges, cuts, cuts[1:], times, strict=False)
+    )
+
+
+def _why_none(history: History, valid: History, searched: float, threshold: float) -> str:
+    if searched:
+        return say(
+            "No impulse stands {threshold:g} dB above the sound before it.", threshold=threshold
+        )
+    if not valid.sizes["time"]:
+        return say("No valid time is left.")
+    if "LAImax" in history:
+        return say(
+            "These LAImax rows cannot tell an impulse from other sound. Log LAImax with LAeq "
+            "every second or faster, or record audio."
+        )
+    return say(
+        "The files hold no LAImax, and dBAi cannot be worked out from other levels. Log LAImax "
+        "(Impulse time weighting) every second or faster, or record audio."
+    )
+
+
+def _warnings(result: Impulses, valid: History, log_only: History) -> Iterator[str]:
+    if not result.seconds:
+        yield from filter(None, [result.reason])
+        return
+    if (share := result.seconds / durations(valid).sum()) < 0.99:
+        yield say(
+            "Impulses could be looked for in only {share:.1%} of the valid time; the rest has "
+            "neither LAImax nor audio.",
+            share=share,
+        )
+    if result.impulses and not result.is_dated:
+        yield say("Without a start time, the impulses' times count from 1970-01-01 00:00.")
+    if 0 < len(result.impulses) < ENOUGH:
+        yield say(
+            "Impulses in the LLM: {count}, fewer than the {enough} that make it representative.",
+            count=len(result.impulses),
+            enough=ENOUGH,
+        )
+    if result.count_is_minimum:
+        yield say(
+            "The count of impulses is a minimum: in a log of {length} rows, a loud one hides "
+            "those that follow it closely. Record audio to resolve them.",
+            length=length_words(step(log_only)),
+        )
+        if "LAeq" not in log_only and result.impulses:
+            yield say("Without LAeq beside LAImax, a short horn blast can pass for an impulse.")
+    if overloads := sum(each.overload for each in result.impulses):
+        yield say(
+            "Impulses that overloaded the meter: {count}. They are kept, and may be too low.",
+            count=overloads,
+        )

@@ -1,0 +1,238 @@
+"""Low frequency and tones: overall, by hour and by event."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import partial
+from itertools import pairwise
+from math import nan
+
+import numpy as np
+
+from railnoise.assess.character.from_audio import NarrowBand, narrow_band
+from railnoise.assess.character.idling import Idling, assess_idling
+from railnoise.assess.inputs.levels import Inputs, Progress
+from railnoise.core.bands import is_octaves, nominal, to_octaves
+from railnoise.core.binning import leq
+from railnoise.core.history import (
+    BANDS,
+    History,
+    between,
+    durations,
+    extent,
+    flagged,
+    without,
+    zone_of,
+)
+from railnoise.core.options import ReadOptions
+from railnoise.core.periods import DayRule, day_periods, interval_edges
+from railnoise.core.plain import HIDDEN, INLINE
+from railnoise.core.records import Marker
+from railnoise.core.text import say
+from railnoise.core.time import Instant, Stretch, seconds
+from railnoise.measure.character.adjustments import low_frequency_adjustment
+from railnoise.measure.character.low_frequency import (
+    LowFrequency,
+    low_frequency,
+    typical_spectrum,
+    why_untested,
+)
+from railnoise.measure.character.tones_bands import band_tones, tones_between_bands
+from railnoise.measure.events.event import Kind
+from railnoise.measure.rail.results import EventResults
+
+_MOST_TONES = 20  # from audio; horns and birds would fill pages
+_UNDATED = say("Idling cannot be given by the hour without the recording's start time.")
+_NEAR = 2 ** (1 / 5)  # a tone this close to a band's centre can be what lifts the band
+
+
+@dataclass(frozen=True)
+class Tone:
+    """A tone by the one-third-octave test, by narrow-band audibility, or by both."""
+
+    frequency: float  # from audio where it was heard, else the band's centre
+    band: float
+    band_level: float = nan  # unweighted; this and the next two only if the band's test is met
+    excess: float = nan  # over the higher neighbour
+    criterion: float = nan
+    level: float = nan  # A-weighted; this and the next two only from audio
+    audibility: float = nan
+    seconds: float = nan  # of the analysed audio in which it is audible
+    between_bands: bool = False  # `band` is the edge between two, and `band_level` their sum
+
+
+@dataclass(frozen=True)
+class PeriodSpectrum:
+    """The tests on the valid time of an hour, an event or a sample of band levels."""
+
+    start: Instant
+    end: Instant
+    seconds: float
+    LAeq: float
+    low_frequency: LowFrequency
+    low_frequency_adjustment: float  # ANSI S12.9 Part 4; NaN where it does not apply
+    tonal_bands: tuple[float, ...] | None
+    tones_between_bands: tuple[float, ...]  # Hz
+    bands: Mapping[float, float] = field(metadata=HIDDEN)
+    night_share: float = field(metadata=HIDDEN)  # of its time
+
+
+@dataclass(frozen=True)
+class EventPeriod:
+    """The tests on a pass-by, on idling, or on other rail activity."""
+
+    period: PeriodSpectrum = field(metadata=INLINE)
+    kind: Kind
+    rail: bool
+
+
+@dataclass(frozen=True)
+class Spectrum:
+    """What `spectrum` gives. Levels are as measured, with their background."""
+
+    seconds: float
+    LAeq: float
+    octaves: Mapping[float, float]  # unweighted
+    thirds: Mapping[float, float]
+    low_frequency: LowFrequency
+    tones: tuple[Tone, ...] | None
+    tones_reason: str | None
+    narrow_band: NarrowBand | None
+    hours: tuple[PeriodSpectrum, ...]
+    events: tuple[EventPeriod, ...]
+    samples: tuple[PeriodSpectrum, ...]  # where bands cover too little time to stand for all
+    idling: Idling
+    warnings: tuple[str, ...]
+    whole: PeriodSpectrum = field(metadata=HIDDEN)
+    zone: str = field(metadata=HIDDEN)
+
+
+def assess_spectrum(
+    inputs: Inputs,
+    options: ReadOptions,
+    events: EventResults,
+    markers: Sequence[Marker] = (),
+    progress: Progress | None = None,
+) -> Spectrum:
+    """Test the time that `events` did not exclude for low frequency, tones and idling."""
+    history, is_dated = inputs.history, all(each.is_dated for each in inputs.recordings)
+    names = [name for name in ("duration", "LAeq", "LCeq", "LZeq", BANDS) if name in history]
+    valid, over = without(history[names], events.excluded), extent(history)
+    period = partial(_period, valid, events.rule)
+    whole = period(over)
+    heard = narrow_band(inputs.recordings, options, events.excluded, progress)
+    samples = () if whole.bands else tuple(map(period, _sampled(valid)))
+    tones, centres = _tones(whole, samples, heard), list(whole.bands)
+    octaves = zip(*to_octaves(centres, list(whole.bands.values())), strict=True) if centres else ()
+    hours: list[PeriodSpectrum] = []
+    by_event: list[EventPeriod] = []
+    if is_dated:
+        edges = interval_edges(over.start, over.end, zone_of(history))
+        hours = [period(Stretch(*pair)) for pair in pairwise(edges)]
+        by_event = [
+            EventPeriod(period(Stretch(each.start, each.end)), each.kind, each.rail)
+            for each in events.events
+            if each.rail or each.kind != "other"
+        ]
+    result = Spectrum(
+        seconds=whole.seconds,
+        LAeq=whole.LAeq,
+        octaves={float(band): float(level) for band, level in octaves},
+        thirds={} if is_octaves(centres) else whole.bands,
+        low_frequency=whole.low_frequency,
+        tones=tones,
+        tones_reason=None if tones is not None else _why_no_tones(whole),
+        narrow_band=heard,
+        hours=tuple(each for each in hours if each.seconds),
+        events=tuple(each for each in by_event if each.period.seconds),
+        samples=samples,
+        idling=assess_idling(events, markers) if is_dated else Idling((), (), _UNDATED),
+        warnings=(),
+        whole=whole,
+        zone=zone_of(history),
+    )
+    return replace(result, warnings=tuple(_warnings(result)))
+
+
+def _period(valid: History, rule: DayRule, stretch: Stretch) -> PeriodSpectrum:
+    part = between(valid, stretch.start, stretch.end)
+    bands, level = typical_spectrum(part), leq(part)
+    tests, tones = low_frequency(part, bands), band_tones(bands)
+    return PeriodSpectrum(
+        stretch.start,
+        stretch.end,
+        float(durations(part).sum()),
+        level,
+        tests,
+        low_frequency_adjustment(level, tests.C_minus_A, tests.LLF),
+        None if tones is None else tuple(each.band for each in tones),
+        tuple(each.band for each in tones_between_bands(bands)),
+        bands,
+        _night_share(stretch, zone_of(valid), rule),
+    )
+
+
+def _night_share(stretch: Stretch, zone: str, rule: DayRule) -> float:
+    periods = day_periods(stretch.start, stretch.end, zone, rule)
+    lengths = seconds(np.diff(periods.edges.clip(stretch.start, stretch.end)))
+    return float(lengths[~np.array(periods.is_day)].sum() / (lengths.sum() or 1.0))
+
+
+def _sampled(valid: History) -> Sequence[Stretch]:
+    return flagged(valid, ~np.isnan(valid[BANDS].values).all(axis=1)) if BANDS in valid else ()
+
+
+def _tones(
+    whole: PeriodSpectrum, samples: Sequence[PeriodSpectrum], heard: NarrowBand | None
+) -> tuple[Tone, ...] | None:
+    """Return one entry for each tone, whichever tests found it, the most prominent first."""
+    found = [tone for each in (whole, *samples) for tone in _by_band(each.bands)]
+    if not found and whole.tonal_bands is None and heard is None:
+        return None
+    found.sort(key=lambda tone: tone.excess)
+    left, tones = list({tone.band: tone for tone in found}.values()), []
+    length = heard.seconds / heard.spectra if heard else nan
+    for each in heard.tones[:_MOST_TONES] if heard else ():
+        tone = Tone(each.frequency, nominal(each.frequency))
+        if same := next((b for b in left if 1 / _NEAR < each.frequency / b.band < _NEAR), None):
+            left.remove(same)
+            tone = replace(same, frequency=each.frequency)
+        tone = replace(tone, level=each.level, audibility=each.audibility)
+        tones.append(replace(tone, seconds=each.spectra * length))
+    left.sort(key=lambda band: band.criterion - band.excess)
+    return (*tones, *left)
+
+
+def _by_band(bands: Mapping[float, float]) -> Iterator[Tone]:
+    for is_between, found in ((False, band_tones(bands)), (True, tones_between_bands(bands))):
+        for each in found or ():
+            facts = (each.level, each.excess, each.criterion)
+            yield Tone(each.band, each.band, *facts, between_bands=is_between)
+
+
+def _why_no_tones(whole: PeriodSpectrum) -> str:
+    if not whole.seconds:
+        return say("No valid time is left.")
+    return say(
+        "Tones cannot be looked for: log unweighted one-third-octave bands, or record audio."
+    )
+
+
+def _warnings(spectrum: Spectrum) -> Iterator[str]:
+    if not spectrum.seconds:
+        yield say("No valid time is left.")
+        return
+    tests = spectrum.low_frequency
+    # What the samples were tested for is not lacking; that they are only samples is said below.
+    untested = tuple(
+        band
+        for band in tests.untested_bands
+        if all(band in each.low_frequency.untested_bands for each in spectrum.samples)
+    )
+    yield from filter(None, (why_untested(tests.basis, untested), spectrum.tones_reason))
+    if spectrum.samples:
+        yield say(
+            "Band levels cover only {time:.0f} s of the {hours:.2f} h of valid time, so they are "
+            "given as samples and not as the overall spectrum.",
+            time=sum(each.seconds for each in spectrum.samples),
+            hours=spectrum.seconds / 3600,
+        )

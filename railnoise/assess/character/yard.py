@@ -1,0 +1,151 @@
+"""Yards and construction: the source's hourly level against the ambient (Methodology 2.3.2)."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field, replace
+from math import isnan, nan
+from typing import Literal
+
+import numpy as np
+
+from railnoise.assess.survey.character import CharacterPositionKeys
+from railnoise.core.history import extent, without, zone_of
+from railnoise.core.periods import interval_edges
+from railnoise.core.plain import PRECISE
+from railnoise.core.records import Marker
+from railnoise.core.text import say
+from railnoise.core.time import Instant
+from railnoise.measure.character.adjustments import referred_level
+from railnoise.measure.levels.descriptors import interval_levels, overall_levels
+from railnoise.measure.rail.profile import rail_hours, rail_profile
+from railnoise.measure.rail.results import EventResults
+from railnoise.measure.rail.warnings import event_warnings
+
+Method = Literal["subtraction", "markers", "total"]
+
+_NO_AMBIENT = say("No ambient level is known, so the total is an upper bound on the source.")
+
+
+@dataclass(frozen=True)
+class YardHour:
+    """One hour. `LAeq`, `L10` and `Lmax` are of all sound; `source` is the facility's alone."""
+
+    start: Instant
+    LAeq: float
+    L10: float
+    Lmax: float
+    Lmax_referred: float  # at the reference distance
+    ambient: float
+    source: float  # minus infinity where markers show no activity
+    upper_bound: bool
+    above_ambient: float
+    coverage: float = field(metadata=PRECISE)
+
+
+@dataclass(frozen=True)
+class Yard:
+    """Hourly levels of a yard or a construction site. `method` is how the source was told apart."""
+
+    activity: str
+    method: Method
+    description: str
+    Lmax_metric: str | None
+    source_distance: float | None
+    reference_distance: float
+    hours: tuple[YardHour, ...]
+    warnings: tuple[str, ...]
+
+
+def with_steady_sound(events: EventResults, markers: Sequence[Marker] = ()) -> EventResults:
+    """Return a yard's or a building site's results, with its steady sound in the rail levels.
+
+    Events alone would miss it. Every later stage reads these levels, so all of them agree.
+    """
+    method = _method(events, markers)
+    if method == "markers" or events.method == "none":
+        return events
+    ledger = replace(events.accounts.ledger, unlogged=np.zeros_like(events.accounts.ambient))
+    accounts = replace(events.accounts, ledger=ledger, subtracted=True, watched=None)
+    ambient = events.ambient
+    if method == "total":
+        accounts = replace(accounts, ambient=np.full_like(accounts.ambient, nan))
+        ambient = replace(ambient, description=_NO_AMBIENT)
+    days, average = rail_profile(accounts, events.rule)
+    # What was said of sound left out of the sum of events no longer holds.
+    stale = set(event_warnings(events, markers, ()))
+    stale -= set(event_warnings(replace(events, method="subtraction"), markers, ()))
+    return replace(
+        events,
+        days=days,
+        average=average,
+        hours=rail_hours(accounts, events.rule),
+        train_log=events.train_log and replace(events.train_log, unlogged=()),
+        ambient=ambient,
+        warnings=tuple(each for each in events.warnings if each not in stale),
+        accounts=accounts,
+    )
+
+
+def assess_yard(
+    position: CharacterPositionKeys, events: EventResults, markers: Sequence[Marker] = ()
+) -> Yard:
+    """Return the hours of a yard or a building site, from the results of `with_steady_sound`."""
+    method = _method(events, markers)
+    valid, over = without(events.history, events.excluded), extent(events.history)
+    edges = interval_edges(over.start, over.end, zone_of(valid))
+    distance, reference = position.source_distance, position.reference_distance
+    hours = []
+    for levels, hour in zip(interval_levels(valid, edges, events.rule), events.hours, strict=True):
+        referred = referred_level(levels.Lmax, distance, reference) if distance else nan
+        all_sound = (levels.LAeq, levels.L10, levels.Lmax, referred)
+        own = (hour.rail, hour.upper_bound, hour.rail - hour.ambient)
+        hours.append(YardHour(hour.start, *all_sound, hour.ambient, *own, levels.coverage))
+    return Yard(
+        position.activity,
+        method,
+        _description(method, events),
+        overall_levels(valid).basis.Lmax,
+        distance,
+        reference,
+        tuple(hours),
+        tuple(_warnings(position, method, hours)),
+    )
+
+
+def _method(events: EventResults, markers: Sequence[Marker]) -> Method:
+    """Such a source may never stop, so only markers make the quiet between events its ambient."""
+    if events.ambient.source != "between events":
+        return "subtraction"
+    return "markers" if any(each.label in {"rail", "idling"} for each in markers) else "total"
+
+
+def _description(method: Method, events: EventResults) -> str:
+    if method == "subtraction":
+        return say(
+            "The source's level is each hour's total less the ambient. {ambient}",
+            ambient=events.ambient.description,
+        )
+    if method == "markers":
+        return say(
+            "The source's level is that of the marked activity and the trains. {ambient}",
+            ambient=events.ambient.description,
+        )
+    return _NO_AMBIENT
+
+
+def _warnings(
+    position: CharacterPositionKeys, method: Method, hours: list[YardHour]
+) -> Iterator[str]:
+    if method == "total":
+        yield say(
+            "The yard or construction cannot be told from the ambient sound. Give `ambient` in "
+            "the survey (source_off, meter or community), or mark the activity in a marker file."
+        )
+    count = sum(isnan(each.ambient) and not isnan(each.LAeq) for each in hours)
+    if method == "subtraction" and count:
+        yield say(
+            "The ambient level is not known in {count} hour(s), so the source's level there is "
+            "an upper bound.",
+            count=count,
+        )
+    if position.activity == "construction" and position.source_distance is None:
+        yield say("Lmax cannot be referred to 7.5 or 15 m without `source_distance` in the survey.")

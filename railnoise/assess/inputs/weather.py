@@ -1,0 +1,75 @@
+"""The weather files that a survey or the command line names."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from railnoise.core.exclusion import Exclusion
+from railnoise.core.history import History, zone_of
+from railnoise.core.options import DateOrder
+from railnoise.core.text import say
+from railnoise.core.time import Stretch
+from railnoise.core.weather import METHODOLOGY_LIMITS, Limits, Station
+from railnoise.io.paths import find_files
+from railnoise.measure.weather.gating import Gating, gate
+
+if TYPE_CHECKING:
+    from railnoise.assess.survey.weather import WeatherTable
+
+
+@dataclass(frozen=True)
+class GateOptions:
+    """What the command line says about weather and exclusions."""
+
+    files: tuple[Path, ...] = ()
+    clock: str = ""
+    limits: Limits = METHODOLOGY_LIMITS
+    exclusions: tuple[Exclusion, ...] = ()
+    units: tuple[str, ...] = ()  # for columns that state none
+
+
+def load_weather(
+    paths: Iterable[str | Path],
+    zone: str,
+    clock: str = "",
+    date_order: DateOrder | None = None,
+    units: Sequence[str] = (),
+    folder: Path = Path(),
+) -> tuple[Station, ...]:
+    """Read weather files, folders or globs (relative to `folder`) for a history in `zone`."""
+    from railnoise.io.weather import NotWeather, read_weather
+
+    found = find_files(paths, folder)
+    stations: list[Station] = []
+    skipped = []
+    for path in found.all:
+        try:
+            stations += read_weather(path, zone, clock, date_order, units)
+        except NotWeather:
+            if path in found.named or (path == found.all[-1] and not stations):
+                raise
+            skipped.append(say("{file} holds no weather and was skipped.", file=path.name))
+    if skipped:
+        stations[0] = replace(stations[0], warnings=(*stations[0].warnings, *skipped))
+    return tuple(stations)
+
+
+def survey_weather(keys: "WeatherTable", folder: Path, zone: str) -> tuple[Station, ...]:
+    """Read the files that a survey's `[weather]` names."""
+    return load_weather(keys.files, zone, keys.clock, keys.date_order, keys.units, folder)
+
+
+def gate_with(
+    history: History,
+    options: GateOptions,
+    date_order: DateOrder | None = None,
+    by_hand: Iterable[Stretch] = (),
+) -> Gating:
+    """Read the weather files that the options name, and gate a history."""
+    zone = zone_of(history)
+    stations: tuple[Station, ...] = ()
+    if options.files:
+        stations = load_weather(options.files, zone, options.clock, date_order, options.units)
+    typed = [exclusion.stretch(zone) for exclusion in options.exclusions]
+    return gate(history, stations, options.limits, [*typed, *by_hand])

@@ -1,0 +1,1 @@
+"""Long work: `executor` spreads it over cores or a cluster, and `cache` keeps its results."""

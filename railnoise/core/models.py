@@ -1,0 +1,35 @@
+"""The prediction models, listed once for every layer.
+
+To add a model of passing trains, give it a line here and its working in
+`assess/prediction/models.py`.
+"""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class ModelFacts:
+    """What is said of a model. `metric` is the level of one train on which it is compared."""
+
+    title: str
+    citation: str
+    metric: str = ""  # none for a model that does not predict single trains
+    header_words: str = ""  # other words by which a table's header names it, as a pattern
+
+
+MODELS = {
+    "steam": ModelFacts(
+        "STEAM",
+        "STEAM, Sound from Trains Environmental Analysis Method (Ontario, 1990)",
+        "SEL",
+        header_words="stamson",
+    ),
+    "kilde": ModelFacts(
+        "Kilde 67/130", "Kilde 67/130 (Ringheim, 1984; Zhang et al., 2017)", "Lmax"
+    ),
+    "fta": ModelFacts("FTA", "FTA, Transit Noise and Vibration Impact Assessment (2006)", "SEL"),
+    "ael": ModelFacts("AEL", "AEL, The Calculation of Train Noise (Hood et al.)", "SEL"),
+    "iso9613": ModelFacts("ISO 9613-2", "ISO 9613-2:1996"),
+    "method_a": ModelFacts("Method A", ""),  # part of the Methodology itself
+}
+TRAIN_MODELS = {name: facts for name, facts in MODELS.items() if facts.metric}

@@ -1,0 +1,1 @@
+"""A module for each make of meter, and `stored` for our own converted histories."""

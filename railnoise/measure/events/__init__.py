@@ -1,0 +1,1 @@
+"""Events: `find` runs the steps, from `trace` and `segmentation` to `build`."""

@@ -1,0 +1,113 @@
+"""The day-by-day profile of Methodology 2.3.2: Lday, Lnight, Leq24 and Ldn."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from datetime import date
+
+import numpy as np
+
+from railnoise.core.binning import exposure
+from railnoise.core.decibel import Floats, energy_mean, mean_level
+from railnoise.core.history import History, extent, zone_of
+from railnoise.core.periods import METHODOLOGY_DAYS, DayRule, Periods, day_periods
+from railnoise.core.plain import HIDDEN, PRECISE
+from railnoise.core.text import join, say
+from railnoise.core.time import Stretch, seconds
+
+
+@dataclass(frozen=True)
+class Day:
+    """One date's levels. Coverage is valid time over the period; `reason` explains a NaN."""
+
+    date: date
+    Lday: float
+    Lnight: float
+    Leq24: float
+    Ldn: float
+    coverage_day: float = field(metadata=PRECISE)
+    coverage_night: float = field(metadata=PRECISE)
+    reason: str | None = None
+    rule: DayRule = field(default=METHODOLOGY_DAYS, kw_only=True, repr=False, metadata=HIDDEN)
+
+
+@dataclass(frozen=True)
+class Average:
+    """The energy mean of the days and of the nights that have a level, and how many do."""
+
+    Lday: float
+    Lnight: float
+    Leq24: float
+    Ldn: float
+    days: int
+    nights: int
+    reason: str | None = None
+
+
+def daily_profile(
+    history: History, rule: DayRule = METHODOLOGY_DAYS, over: Stretch | None = None
+) -> tuple[Day, ...]:
+    """Return the A-weighted levels of each date that the history, or else `over`, touches."""
+    over = over or extent(history)
+    periods = day_periods(over.start, over.end, zone_of(history), rule)
+    return days_from_exposure(periods, *exposure(history, periods.edges), rule)
+
+
+def days_from_exposure(
+    periods: Periods, energies: Floats, valid_seconds: Floats, rule: DayRule
+) -> tuple[Day, ...]:
+    """Return the profile from each period's exposure and valid time (see `binning.exposure`)."""
+    lengths = seconds(np.diff(periods.edges))
+
+    def level(day: date, *, daytime: bool) -> tuple[float, float]:
+        pieces = periods.of(day, daytime=daytime)
+        valid = valid_seconds[pieces].sum()
+        coverage = min(1.0, float(valid / lengths[pieces].sum()))
+        leq = float(mean_level(energies[pieces].sum(), valid))
+        return leq if is_covered(coverage, rule) else math.nan, coverage
+
+    days = []
+    for today in dict.fromkeys(periods.dates):
+        day, day_share = level(today, daytime=True)
+        night, night_share = level(today, daytime=False)
+        short = [
+            say("Day: {why}", why=shortfall(day_share, rule)) if math.isnan(day) else "",
+            say("Night: {why}", why=shortfall(night_share, rule)) if math.isnan(night) else "",
+        ]
+        reason = join([part for part in short if part], " ") or _why_no_ldn(rule)
+        whole = rule.whole_day(day, night)
+        days.append(Day(today, day, night, *whole, day_share, night_share, reason, rule=rule))
+    return tuple(days)
+
+
+def survey_average(days: Sequence[Day]) -> Average:
+    """Average the profile as energy. Each day counts alike, whatever its coverage."""
+    daytime = [each.Lday for each in days if not math.isnan(each.Lday)]
+    nights = [each.Lnight for each in days if not math.isnan(each.Lnight)]
+    day, night = float(energy_mean(daytime)), float(energy_mean(nights))
+    rule = days[0].rule if days else METHODOLOGY_DAYS
+    lacking = say("It takes one covered day and one covered night.")
+    reason = _why_no_ldn(rule) if daytime and nights else lacking
+    return Average(day, night, *rule.whole_day(day, night), len(daytime), len(nights), reason)
+
+
+def _why_no_ldn(rule: DayRule) -> str | None:
+    if math.isnan(rule.weights("Ldn")[0]):
+        return say("Ldn is defined for a day of 07:00 to 22:00.")
+    return None
+
+
+def is_covered(coverage: float, rule: DayRule) -> bool:
+    """Tell whether enough of a period is valid for its level to be given."""
+    return coverage > 0 and coverage >= rule.min_coverage - 1e-9
+
+
+def shortfall(coverage: float, rule: DayRule) -> str:
+    """Say why a period has no level."""
+    if coverage <= 0:
+        return say("no valid time.")
+    return say(
+        "coverage {coverage:.1%} is under the minimum of {least:.0%}.",
+        coverage=math.floor(coverage * 1000) / 1000,
+        least=rule.min_coverage,
+    )

@@ -1,0 +1,302 @@
+"""Rail-only, total and ambient levels by hour and by day, from the ledger."""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from datetime import date
+from itertools import pairwise
+
+import numpy as np
+from numpy.typing import NDArray
+
+from railnoise.core.decibel import Floats, decibels, energy, energy_mean, mean_level
+from railnoise.core.periods import DayRule, day_periods, interval_edges
+from railnoise.core.plain import PRECISE
+from railnoise.core.text import join, say
+from railnoise.core.time import Instant, Instants, Stretch, seconds
+from railnoise.measure.background import correct_for_background
+from railnoise.measure.levels.profile import Average, Day, is_covered, shortfall
+from railnoise.measure.rail.exposure import Ledger
+from railnoise.measure.rail.train_count import Counted, TrainType, type_key
+from railnoise.measure.rail.uncertainty import (
+    Setup,
+    Uncertainty,
+    level_uncertainty,
+    summed_uncertainty,
+    trains_uncertainty,
+)
+
+Cells = NDArray[np.intp]  # indices into a ledger
+
+
+@dataclass(frozen=True)
+class RailExposure:
+    """All that the levels of any hour, day or night are made from."""
+
+    over: Stretch
+    zone: str
+    ledger: Ledger
+    ambient: Floats  # mean of 10^(L/10) in each cell
+    trains: Sequence[Counted] = ()
+    types: Sequence[TrainType] = ()
+    exposure_levels: Sequence[float] = ()  # of the trains that were measured whole
+    watched: Floats | None = None  # seconds of each cell that a train log covers, if there is one
+    subtracted: bool = False  # rail is the total less the ambient, for want of events
+    unattributed: bool = False  # and nothing shows that what is left is the railway's
+    setup: Setup = field(default_factory=Setup)
+
+
+@dataclass(frozen=True)
+class DayLevels:
+    """A day's four levels. Minus infinity is no such sound at all; NaN is not known."""
+
+    Lday: float
+    Lnight: float
+    Leq24: float
+    Ldn: float
+    upper_bound_day: bool = False
+    upper_bound_night: bool = False
+    upper_bound: bool = False  # Leq24 and Ldn
+
+
+@dataclass(frozen=True, kw_only=True)
+class _Evidence:
+    upper_bound_day: bool
+    upper_bound_night: bool
+    upper_bound: bool
+    trains_day: int  # used
+    trains_night: int
+    lost_day: int
+    lost_night: int
+    uncertainty: Mapping[str, Uncertainty]  # of Lday, Lnight, Leq24 and Ldn, where they have one
+    full_count: DayLevels | None  # where the log shows lost trains: from each type's mean SEL
+    with_unlogged: DayLevels | None  # if the possible unlogged trains were counted
+    total: DayLevels
+    ambient: DayLevels
+
+
+@dataclass(frozen=True)
+class RailDay(_Evidence, Day):
+    """One date's rail-only levels, with what they rest on and the total and ambient beside them."""
+
+
+@dataclass(frozen=True)
+class RailAverage(_Evidence, Average):
+    """The energy mean of the days and of the nights that have a level."""
+
+
+@dataclass(frozen=True)
+class RailHour:
+    """One hour's equivalent levels. `rail` is minus infinity in an hour without a rail event."""
+
+    start: Instant
+    total: float
+    rail: float
+    ambient: float
+    upper_bound: bool
+    trains: int
+    coverage: float = field(metadata=PRECISE)
+
+
+@dataclass(frozen=True)
+class _Period:
+    coverage: float
+    total: float
+    ambient: float
+    rail: float
+    bounded: bool
+    background_share: float
+    with_unlogged: float
+    full_count: float
+    full_count_bounded: bool
+    used: int
+    lost: int
+    in_events: float  # the level of the rail events alone
+
+
+def rail_hours(accounts: RailExposure, rule: DayRule) -> tuple[RailHour, ...]:
+    """Return each hour's levels."""
+    edges = interval_edges(accounts.over.start, accounts.over.end, accounts.zone)
+    tally = _Tally(accounts, rule)
+    periods = [tally.period(cells) for cells in _cells_between(accounts.ledger, edges)]
+    return tuple(
+        RailHour(start, each.total, each.rail, each.ambient, each.bounded, each.used, each.coverage)
+        for start, each in zip(edges, periods, strict=False)
+    )
+
+
+def rail_profile(accounts: RailExposure, rule: DayRule) -> tuple[tuple[RailDay, ...], RailAverage]:
+    """Return each date's levels and their average. Ldn needs the Methodology's own hours."""
+    tally, dates = _Tally(accounts, rule), list(_dates(accounts, rule))
+    pairs = [(tally.period(day), tally.period(night)) for _, day, night in dates]
+    days = tuple(
+        RailDay(
+            date=today,
+            rule=rule,
+            coverage_day=day.coverage,
+            coverage_night=night.coverage,
+            reason=_reason(day, night, rule),
+            **_fields(accounts, rule, [day], [night]),  # type: ignore[arg-type]
+        )
+        for (today, _, _), (day, night) in zip(dates, pairs, strict=True)
+    )
+    daytime, nights = [day for day, _ in pairs], [night for _, night in pairs]
+    counts = [sum(not math.isnan(each.rail) for each in part) for part in (daytime, nights)]
+    reason = None if all(counts) else say("It takes one covered day and one covered night.")
+    fields = _fields(accounts, rule, daytime, nights)
+    return days, RailAverage(days=counts[0], nights=counts[1], reason=reason, **fields)  # type: ignore[arg-type]
+
+
+class _Tally:
+    """Sums over any choice of a ledger's cells."""
+
+    def __init__(self, accounts: RailExposure, rule: DayRule) -> None:
+        self.accounts, self.rule = accounts, rule
+        edges, trains = accounts.ledger.edges, accounts.trains
+        self.lengths = seconds(np.diff(edges))
+        times = np.array([each.time for each in trains], "datetime64[ns]")
+        self.train_cells = np.searchsorted(edges, times, side="right") - 1
+        self.is_lost = np.array([each.lost for each in trains], dtype=bool)
+        types = {type_key(each.type): each for each in accounts.types}
+        self.typical = energy([types[each.type].LAE for each in trains])
+        self.is_bounded = np.array([types[each.type].upper_bound for each in trains], dtype=bool)
+
+    def period(self, cells: Cells) -> _Period:
+        """Return the levels of the chosen cells together."""
+        accounts, ledger = self.accounts, self.accounts.ledger
+        valid = ledger.seconds[cells].sum()
+        coverage = min(1.0, float(valid / self.lengths[cells].sum()))
+        time = valid if is_covered(coverage, self.rule) else 0.0
+        total = float(mean_level(ledger.total[cells].sum(), time))
+        ambient = self._ambient(cells) if time else math.nan
+        if accounts.subtracted:
+            corrected = correct_for_background(total, ambient)
+            rail, share = corrected.level, float(energy(ambient - total))
+            bounded = bool(time) and (corrected.upper_bound or accounts.unattributed)
+        else:
+            rail = float(mean_level(ledger.rail[cells].sum(), time))
+            bounded = bool(time and ledger.bounded[cells].any())
+            share = float(ledger.beneath[cells].sum() / (ledger.during[cells].sum() or 1.0))
+        unlogged = ledger.unlogged[cells].sum()
+        own = (self.train_cells[:, None] == cells).any(axis=1)
+        lost = int(self.is_lost[own].sum())
+        return _Period(
+            coverage,
+            total,
+            ambient,
+            rail,
+            bounded,
+            share,
+            float(decibels(energy(rail) + unlogged / time)) if unlogged and time else rail,
+            self._full_count(cells, own) if lost else rail,
+            bounded or bool(lost and self.is_bounded[own].any()),
+            int(own.sum()) - lost,
+            lost,
+            float(mean_level(ledger.rail[cells].sum(), time)),
+        )
+
+    def _ambient(self, cells: Cells) -> float:
+        weights, ambient = self.accounts.ledger.seconds[cells], self.accounts.ambient[cells]
+        known = ~np.isnan(ambient)
+        if weights[known].sum() < weights.sum() / 2:
+            return math.nan
+        return float(mean_level(ambient[known] @ weights[known], weights[known].sum()))
+
+    def _full_count(self, cells: Cells, own: NDArray[np.bool_]) -> float:
+        if self.accounts.watched is None or self.accounts.subtracted:
+            return math.nan
+        time = self.accounts.watched[cells].sum()
+        if not is_covered(time / self.lengths[cells].sum(), self.rule):
+            return math.nan
+        standing = self.accounts.ledger.standing[cells].sum()
+        return float(mean_level(self.typical[own].sum() + standing, time))
+
+
+def _dates(accounts: RailExposure, rule: DayRule) -> Iterator[tuple[date, Cells, Cells]]:
+    periods = day_periods(accounts.over.start, accounts.over.end, accounts.zone, rule)
+    pieces: dict[date, tuple[list[Cells], list[Cells]]] = defaultdict(lambda: ([], []))
+    cells = _cells_between(accounts.ledger, periods.edges)
+    for today, is_day, own in zip(periods.dates, periods.is_day, cells, strict=True):
+        pieces[today][not is_day].append(own)
+    for today, (day, night) in pieces.items():
+        yield today, np.concatenate(day), np.concatenate(night)
+
+
+def _cells_between(ledger: Ledger, edges: Instants) -> list[Cells]:
+    cuts = np.searchsorted(ledger.edges[:-1], edges)
+    return [np.arange(first, last) for first, last in pairwise(cuts.tolist())]
+
+
+def _fields(
+    accounts: RailExposure, rule: DayRule, days: Sequence[_Period], nights: Sequence[_Period]
+) -> dict[str, object]:
+    """Return what a date and the average have in common."""
+
+    def levels(name: str, mark: str = "") -> DayLevels:
+        means, marks = [], []
+        for periods in (days, nights):
+            known = [each for each in periods if not math.isnan(getattr(each, name))]
+            means.append(float(energy_mean([getattr(each, name) for each in known])))
+            marks.append(bool(mark) and any(getattr(each, mark) for each in known))
+        whole = rule.whole_day(*means)
+        return DayLevels(*means, *whole, *marks, any(marks) and not math.isnan(whole[0]))  # type: ignore[arg-type, call-arg]
+
+    rail, every = levels("rail", "bounded"), [*days, *nights]
+    has_lost = accounts.watched is not None and any(each.lost for each in every)
+    has_unlogged = any(each.with_unlogged > each.rail for each in every)
+    return {
+        **vars(rail),
+        "trains_day": sum(each.used for each in days),
+        "trains_night": sum(each.used for each in nights),
+        "lost_day": sum(each.lost for each in days),
+        "lost_night": sum(each.lost for each in nights),
+        "uncertainty": _uncertainty(accounts, rule, rail, days, nights),
+        "full_count": levels("full_count", "full_count_bounded") if has_lost else None,
+        "with_unlogged": levels("with_unlogged", "bounded") if has_unlogged else None,
+        "total": levels("total"),
+        "ambient": levels("ambient"),
+    }
+
+
+def _uncertainty(
+    accounts: RailExposure,
+    rule: DayRule,
+    rail: DayLevels,
+    days: Sequence[_Period],
+    nights: Sequence[_Period],
+) -> dict[str, Uncertainty]:
+    budgets: dict[str, Uncertainty] = {}
+    for name, periods in (("Lday", days), ("Lnight", nights)):
+        heard = [each for each in periods if math.isfinite(each.rail)]
+        # What is only a bound has no interval around it.
+        if heard and not (accounts.subtracted and any(each.bounded for each in heard)):
+            shares = [each.background_share for each in heard]
+            share = float(np.average(shares, weights=energy([each.rail for each in heard])))
+            trains = trains_uncertainty(sum(each.used for each in heard), accounts.exposure_levels)
+            if accounts.subtracted and accounts.exposure_levels:  # a yard: trains are only a part
+                part, whole_energy = energy([(e.in_events, e.rail) for e in heard]).sum(axis=0)
+                trains *= min(1.0, float(part / whole_energy))
+            budgets[name] = level_uncertainty(accounts.setup, trains, share)
+    parts = {"Lday": rail.Lday, "Lnight": rail.Lnight}
+    if budgets and all(name in budgets or level == -math.inf for name, level in parts.items()):
+        for whole in ("Leq24", "Ldn"):
+            energies = energy(list(parts.values())) * rule.weights(whole)
+            if not np.isnan(energies).any():
+                pairs = zip(parts, energies.tolist(), strict=True)
+                known = [(part, budgets[name]) for name, part in pairs if part]
+                budgets[whole] = summed_uncertainty(known)
+    return budgets
+
+
+def _reason(day: _Period, night: _Period, rule: DayRule) -> str | None:
+    def why(period: _Period) -> str:
+        return (
+            shortfall(period.coverage, rule) if math.isnan(period.rail) else say("no rail event.")
+        )
+
+    parts = [
+        say("Day: {why}", why=why(day)) if not math.isfinite(day.rail) else "",
+        say("Night: {why}", why=why(night)) if not math.isfinite(night.rail) else "",
+    ]
+    return join([part for part in parts if part], " ") or None

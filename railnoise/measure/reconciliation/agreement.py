@@ -1,0 +1,148 @@
+"""How well predicted levels agree with measured ones. A residual is measured less predicted."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+from scipy.special import stdtrit
+
+from railnoise.core.decibel import Floats, decibels, energy
+from railnoise.core.plain import PRECISE
+
+CONFIDENCE = 0.95
+FEWEST_TO_CALIBRATE = 3
+FEWEST_FOR_OUTLIERS = 5
+# Levels are rounded to 0.1 dB and meters differ by more, so a smaller departure names nobody.
+_SMALLEST_OUTLIER = 1.0  # dB
+_NO_SPREAD = 1e-6  # dB
+_NAN = float("nan")
+
+
+@dataclass(frozen=True)
+class Mean:
+    """An arithmetic mean and its 95 % confidence interval (Student's t)."""
+
+    n: int
+    mean: float
+    low: float
+    high: float
+    standard_deviation: float
+
+
+@dataclass(frozen=True)
+class Agreement:
+    """The statistics of pairs of levels, in dB. What too few pairs cannot give is NaN."""
+
+    n: int
+    bias: float
+    bias_low: float
+    bias_high: float
+    rmse: float
+    standard_deviation: float
+    # The line of predicted on measured, the way round that Hood et al. (AEL) report it.
+    slope: float = field(metadata=PRECISE)
+    intercept: float
+    correlation: float = field(metadata=PRECISE)
+    standard_error: float
+
+
+@dataclass(frozen=True)
+class ModelCalibration:
+    """What to add to a model at one site, in dB."""
+
+    n: int
+    offset: float  # for one train's level: the bias
+    leave_one_out_rmse: float  # of one train, predicted by the model calibrated on the others
+    energy_offset: float  # for a period's level, where loud trains count for more
+    energy_offset_low: float
+    energy_offset_high: float
+
+
+def mean_interval(values: ArrayLike) -> Mean:
+    """Return the mean of the finite values; its interval needs two of them."""
+    known = np.asarray(values, dtype=float)
+    known = known[np.isfinite(known)]
+    mean = float(known.mean()) if known.size else _NAN
+    spread = float(known.std(ddof=1)) if known.size > 1 else _NAN
+    half = _half_width(spread / max(known.size, 1) ** 0.5, known.size)
+    return Mean(known.size, mean, mean - half, mean + half, spread)
+
+
+def agreement(measured: ArrayLike, predicted: ArrayLike) -> Agreement:
+    """Return the bias, the RMSE and the regression of the pairs that have both levels."""
+    x, y = _pairs(measured, predicted)
+    bias = mean_interval(x - y)
+    rmse = float(np.sqrt(np.mean((x - y) ** 2))) if x.size else _NAN
+    slope = intercept = correlation = error = _NAN
+    # Identical trains have one predicted level: a line through them would say nothing.
+    if x.size > 2 and min(np.ptp(x), np.ptp(y)) > _NO_SPREAD:
+        slope, intercept = (float(term) for term in np.polyfit(x, y, 1))
+        correlation = float(np.corrcoef(x, y)[0, 1])
+        error = float(np.sqrt(np.sum((y - slope * x - intercept) ** 2) / (x.size - 2)))
+    return Agreement(
+        n=bias.n,
+        bias=bias.mean,
+        bias_low=bias.low,
+        bias_high=bias.high,
+        rmse=rmse,
+        standard_deviation=bias.standard_deviation,
+        slope=slope,
+        intercept=intercept,
+        correlation=correlation,
+        standard_error=error,
+    )
+
+
+def calibrate(measured: ArrayLike, predicted: ArrayLike) -> ModelCalibration | None:
+    """Return the offsets that fit a model to a site, or None with fewer than three pairs.
+
+    The energy offset is 10 lg of the measured over the predicted total exposure; its interval is
+    the jackknife's.
+    """
+    x, y = _pairs(measured, predicted)
+    n = x.size
+    if n < FEWEST_TO_CALIBRATE:
+        return None
+    residuals = x - y
+    left_out = residuals - (residuals.sum() - residuals) / (n - 1)
+    heard, expected = energy(x), energy(y)
+    offset = float(decibels(heard.sum() / expected.sum()))
+    without_each = decibels((heard.sum() - heard) / (expected.sum() - expected))
+    # A few loud trains hold most of the energy, so the trains count for fewer than they are.
+    counted = max(2.0, expected.sum() ** 2 / (expected**2).sum())
+    half = _half_width(float(np.sqrt((n - 1) * without_each.var())), counted)
+    rmse = float(np.sqrt(np.mean(left_out**2)))
+    return ModelCalibration(n, float(residuals.mean()), rmse, offset, offset - half, offset + half)
+
+
+def outliers(values: ArrayLike) -> NDArray[np.bool_]:
+    """Mark the values that Rosner's generalised ESD test sets apart at the 5 % level.
+
+    Up to a fifth of the values are tested, so that several outliers cannot hide one another.
+    """
+    data = np.asarray(values, dtype=float)
+    left = np.flatnonzero(np.isfinite(data))
+    marked = np.zeros(data.shape, dtype=bool)
+    removed = []
+    for _ in range(left.size // FEWEST_FOR_OUTLIERS):
+        n, rest = left.size, data[left]
+        departures = np.abs(rest - rest.mean())
+        worst = int(departures.argmax())
+        if departures[worst] < _SMALLEST_OUTLIER:
+            break
+        t = stdtrit(n - 2, 1 - (1 - CONFIDENCE) / (2 * n))
+        removed.append(left[worst])
+        if departures[worst] / rest.std(ddof=1) > (n - 1) * t / np.sqrt((n - 2 + t**2) * n):
+            marked[removed] = True
+        left = np.delete(left, worst)
+    return marked
+
+
+def _pairs(measured: ArrayLike, predicted: ArrayLike) -> tuple[Floats, Floats]:
+    x, y = np.broadcast_arrays(np.asarray(measured, float), np.asarray(predicted, float))
+    both = np.isfinite(x) & np.isfinite(y)
+    return x[both], y[both]
+
+
+def _half_width(standard_error: float, n: float) -> float:
+    return float(stdtrit(n - 1, (1 + CONFIDENCE) / 2)) * standard_error if n > 1 else _NAN

@@ -1,0 +1,18 @@
+"""The invented measurement in the low-cost logger layouts."""
+
+from tests.io.meters.layouts.survey import rows, text
+
+
+def text_logger(folder, units=("dBA",) * 4):
+    lines = ["STANDARD Sound Level Meter DATA LOGGER SamplingRate:1.0;"]
+    for (stamp, level), unit in zip(rows(), units, strict=True):
+        lines += [f"{stamp:%d-%m-%Y,%H:%M:%S}, {level:.2f}, {unit}"]
+    return text(folder / "logger.txt", lines)
+
+
+def sd_card(folder):
+    lines = []
+    for place, (stamp, level) in enumerate(rows()):
+        lines += [] if place % 2 else [["Place", "Date", "Time", "Value", "Unit"]]
+        lines += [[place % 2 + 1, f"{stamp:%Y/%m/%d\t%H:%M:%S}", f"{level:09.1f}", "dB      "]]
+    return text(folder / "SLA01001.XLS", lines, "\t")
