@@ -3,7 +3,6 @@
 from collections.abc import Mapping
 from dataclasses import replace
 
-from railnoise.assess.character.yard import with_steady_sound
 from railnoise.assess.inputs.field_notes import FieldNotes
 from railnoise.assess.survey.model import Position, Survey
 from railnoise.core.exclusion import Exclusion
@@ -13,6 +12,7 @@ from railnoise.measure.control.comparison import Comparison, Flow, MeterSpacing,
 from railnoise.measure.events.measured import Measured
 from railnoise.measure.events.settings import Detection
 from railnoise.measure.rail.ambient import AmbientChoice
+from railnoise.measure.rail.facility import with_steady_sound
 from railnoise.measure.rail.results import EventResults, EventSettings
 from railnoise.measure.rail.summary import find_events
 from railnoise.measure.rail.uncertainty import Setup

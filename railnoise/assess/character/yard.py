@@ -1,11 +1,8 @@
 """Yards and construction: the source's hourly level against the ambient (Methodology 2.3.2)."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from math import isnan, nan
-from typing import Literal
-
-import numpy as np
 
 from railnoise.assess.survey.character import CharacterPositionKeys
 from railnoise.core.history import extent, without, zone_of
@@ -16,13 +13,8 @@ from railnoise.core.text import say
 from railnoise.core.time import Instant
 from railnoise.measure.character.adjustments import referred_level
 from railnoise.measure.levels.descriptors import interval_levels, overall_levels
-from railnoise.measure.rail.profile import rail_hours, rail_profile
+from railnoise.measure.rail.facility import NO_AMBIENT, Method, facility_method
 from railnoise.measure.rail.results import EventResults
-from railnoise.measure.rail.warnings import event_warnings
-
-Method = Literal["subtraction", "markers", "total"]
-
-_NO_AMBIENT = say("No ambient level is known, so the total is an upper bound on the source.")
 
 
 @dataclass(frozen=True)
@@ -55,41 +47,11 @@ class Yard:
     warnings: tuple[str, ...]
 
 
-def with_steady_sound(events: EventResults, markers: Sequence[Marker] = ()) -> EventResults:
-    """Return a yard's or a building site's results, with its steady sound in the rail levels.
-
-    Events alone would miss it. Every later stage reads these levels, so all of them agree.
-    """
-    method = _method(events, markers)
-    if method == "markers" or events.method == "none":
-        return events
-    ledger = replace(events.accounts.ledger, unlogged=np.zeros_like(events.accounts.ambient))
-    accounts = replace(events.accounts, ledger=ledger, subtracted=True, watched=None)
-    ambient = events.ambient
-    if method == "total":
-        accounts = replace(accounts, ambient=np.full_like(accounts.ambient, nan))
-        ambient = replace(ambient, description=_NO_AMBIENT)
-    days, average = rail_profile(accounts, events.rule)
-    # What was said of sound left out of the sum of events no longer holds.
-    stale = set(event_warnings(events, markers, ()))
-    stale -= set(event_warnings(replace(events, method="subtraction"), markers, ()))
-    return replace(
-        events,
-        days=days,
-        average=average,
-        hours=rail_hours(accounts, events.rule),
-        train_log=events.train_log and replace(events.train_log, unlogged=()),
-        ambient=ambient,
-        warnings=tuple(each for each in events.warnings if each not in stale),
-        accounts=accounts,
-    )
-
-
 def assess_yard(
     position: CharacterPositionKeys, events: EventResults, markers: Sequence[Marker] = ()
 ) -> Yard:
     """Return the hours of a yard or a building site, from the results of `with_steady_sound`."""
-    method = _method(events, markers)
+    method = facility_method(events, markers)
     valid, over = without(events.history, events.excluded), extent(events.history)
     edges = interval_edges(over.start, over.end, zone_of(valid))
     distance, reference = position.source_distance, position.reference_distance
@@ -111,13 +73,6 @@ def assess_yard(
     )
 
 
-def _method(events: EventResults, markers: Sequence[Marker]) -> Method:
-    """Such a source may never stop, so only markers make the quiet between events its ambient."""
-    if events.ambient.source != "between events":
-        return "subtraction"
-    return "markers" if any(each.label in {"rail", "idling"} for each in markers) else "total"
-
-
 def _description(method: Method, events: EventResults) -> str:
     if method == "subtraction":
         return say(
@@ -129,7 +84,7 @@ def _description(method: Method, events: EventResults) -> str:
             "The source's level is that of the marked activity and the trains. {ambient}",
             ambient=events.ambient.description,
         )
-    return _NO_AMBIENT
+    return NO_AMBIENT
 
 
 def _warnings(

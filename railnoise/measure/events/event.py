@@ -10,6 +10,8 @@ from railnoise.core.time import Instant
 from railnoise.measure.background import Status
 
 Kind = Literal["pass-by", "idling", "other"]
+Verdict = Literal["rail", "other", "undecided"]
+Evidence = Literal["marker", "log", "second meter", "likeness", "shape"]
 
 
 @dataclass(frozen=True)
@@ -63,6 +65,9 @@ class Event:
     correction: float  # dB, zero or negative
     status: Status
     upper_bound: bool
+    id: int = 0  # its one number, counted from 1 in order of time
+    verdict: Verdict = "undecided"  # `rail` is the way that it leans
+    evidence: Evidence = "shape"
     cut: bool = False  # by a gap, or by either end of the measurement
     crowded: bool = False  # another train was heard with it
     mixed: bool = False  # it runs into another sound, which may be much of its SEL

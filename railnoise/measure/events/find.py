@@ -79,6 +79,10 @@ def find_passbys(
     has_log, left_out = trains is not None, trace.mask(map(trace.span_of, excluded))
     findings = with_interrupted(findings, has_log)
     events = make_events(trace, rows, findings, markers, found_idling, left_out, has_log)
+    events = [
+        replace(each, id=number, verdict="rail" if each.rail else "other")
+        for number, each in enumerate(events, 1)
+    ]
     return Passbys(tuple(_flag(event, excluded) for event in events), unmatched, offset)
 
 

@@ -72,6 +72,11 @@ class _Evidence:
     uncertainty: Mapping[str, Uncertainty]  # of Lday, Lnight, Leq24 and Ldn, where they have one
     full_count: DayLevels | None  # where the log shows lost trains: from each type's mean SEL
     with_unlogged: DayLevels | None  # if the possible unlogged trains were counted
+    # Of each of the four levels: what it could be, given the undecided sounds and the lost time.
+    # The low end is minus infinity where nothing is confirmed.
+    range: Mapping[str, tuple[float, float]]
+    settled: bool  # the range of Ldn is narrow enough for the level to be shown alone
+    valid_time: DayLevels  # without any estimate for excluded or missing time
     total: DayLevels
     ambient: DayLevels
 
@@ -97,6 +102,7 @@ class RailHour:
     upper_bound: bool
     trains: int
     coverage: float = field(metadata=PRECISE)
+    range: tuple[float, float] = (math.nan, math.nan)  # of `rail`
 
 
 @dataclass(frozen=True)
@@ -254,6 +260,9 @@ def _fields(
         "uncertainty": _uncertainty(accounts, rule, rail, days, nights),
         "full_count": levels("full_count", "full_count_bounded") if has_lost else None,
         "with_unlogged": levels("with_unlogged", "bounded") if has_unlogged else None,
+        "range": {name: (level, level) for name, level in list(vars(rail).items())[:4]},
+        "settled": True,
+        "valid_time": rail,
         "total": levels("total"),
         "ambient": levels("ambient"),
     }

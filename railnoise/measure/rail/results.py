@@ -52,6 +52,19 @@ class LogCheck:
     watch_offset: float  # s by which the log's times run ahead of the meter's
     unmatched: tuple[Unmatched, ...]
     unlogged: tuple[Unlogged, ...]
+    covers: tuple[Stretch, ...] = ()  # when somebody was watching
+    covers_stated: bool = False  # rather than inferred from the lines
+    timetable: bool = False
+
+
+@dataclass(frozen=True)
+class Question:
+    """A sound worth listening to. The answer is a marker with this start and end."""
+
+    start: Instant
+    end: Instant
+    event: int  # its id
+    decides: float  # dB of the range of Ldn that hang on it and on the sounds like it
 
 
 @dataclass(frozen=True)
@@ -74,3 +87,4 @@ class EventResults:
     rule: DayRule = field(metadata=HIDDEN)
     settings: EventSettings = field(metadata=HIDDEN)
     accounts: RailExposure = field(metadata=HIDDEN)
+    questions: tuple[Question, ...] = ()  # the best first
