@@ -22,6 +22,8 @@ ROOT = Path(__file__).parents[1]
 def _private_cache(tmp_path_factory):
     with pytest.MonkeyPatch.context() as patch:
         patch.setenv("RAILNOISE_CACHE", str(tmp_path_factory.mktemp("cache")))
+        # This is no address, so a test that forgets the stand-in fails instead of going online.
+        patch.setenv("RAILNOISE_WEATHER_SERVICE", "offline")
         yield
 
 

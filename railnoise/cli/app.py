@@ -28,6 +28,7 @@ COMMANDS = (
     "estimate",
     "reconcile",
     "map",
+    "weather",
     "convert",
     "formats",
 )

@@ -39,15 +39,17 @@ def load_weather(
 ) -> tuple[Station, ...]:
     """Read weather files, folders or globs (relative to `folder`) for a history in `zone`."""
     from railnoise.io.weather import NotWeather, read_weather
+    from railnoise.io.weather.download import is_download_record
 
     found = find_files(paths, folder)
+    files = [path for path in found.all if not is_download_record(path)] or list(found.all)
     stations: list[Station] = []
     skipped = []
-    for path in found.all:
+    for path in files:
         try:
             stations += read_weather(path, zone, clock, date_order, units)
         except NotWeather:
-            if path in found.named or (path == found.all[-1] and not stations):
+            if path in found.named or (path == files[-1] and not stations):
                 raise
             skipped.append(say("{file} holds no weather and was skipped.", file=path.name))
     if skipped:

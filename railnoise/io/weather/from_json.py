@@ -30,6 +30,16 @@ def json_sheet(source: Source) -> Sheet | None:
     return Rewritten(rows.__iter__, "", source.label, source.name)
 
 
+def stated_error(reply: Any) -> str:
+    """Return the service's own words if a decoded reply is an error: Open-Meteo's or GeoMet's."""
+    if not isinstance(reply, dict):
+        return ""
+    said = (
+        reply.get("reason") if reply.get("error") else "code" in reply and reply.get("description")
+    )
+    return " ".join(re.findall(r"[^\s\x00-\x1f\x7f-\x9f]+", str(said or "")))[:300]
+
+
 def _table(reply: dict[str, Any]) -> list[Any]:
     if "features" in reply:
         records = [feature["properties"] for feature in reply["features"]]
