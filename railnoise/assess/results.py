@@ -64,7 +64,9 @@ class Check:
     requirement: str
     position: str | None
     status: str  # "met", "not met", "not stated" or "not applicable"
-    evidence: str
+    evidence: str  # what is filed: it names no key and asks for nothing
+    to_do: str = ""  # what the author can still do about it, such as the key to give
+    keys: tuple[str, ...] = ()  # of the survey file, that would answer it
 
 
 @dataclass(frozen=True)

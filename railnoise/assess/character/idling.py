@@ -13,10 +13,9 @@ from railnoise.core.history import History, extent, flagged, within, without, zo
 from railnoise.core.periods import interval_edges
 from railnoise.core.plain import PRECISE
 from railnoise.core.records import Marker
-from railnoise.core.text import say
 from railnoise.core.time import SECOND, Instant, Instants, Stretch, union
 from railnoise.measure.background import correct_for_background
-from railnoise.measure.events.idling import find_idling, idling_level, level_without_idling
+from railnoise.measure.character.idling import idling_level, level_without_idling
 from railnoise.measure.levels.profile import is_covered
 from railnoise.measure.rail.results import EventResults
 
@@ -59,14 +58,8 @@ class Idling:
 def assess_idling(events: EventResults, markers: Sequence[Marker] = ()) -> Idling:
     """Return the marked and the found idling. It is taken to go on under passing trains."""
     history = events.history
-    found = find_idling(history)
-    stretches = _stretches(history, found or (), markers)
-    reason = None
-    if found is None:
-        reason = say(
-            "Idling cannot be looked for: log LCeq or bands beside LAeq, for eight minutes or "
-            "more and in rows of five minutes or less, or mark it in the marker file."
-        )
+    found = [Stretch(each.start, each.end) for each in events.events if each.kind == "idling"]
+    stretches, reason = _stretches(history, found, markers), None
     if not stretches:
         return Idling((), (), reason)
     valid = without(history[["duration", "LAeq"]], events.excluded)

@@ -54,7 +54,7 @@ def _distant_record(case: Case) -> Verdict:
     if farthest is not None and farthest <= _NEAR:
         return NOT_APPLICABLE, say("The railway is {distance:g} m away.", distance=farthest)
     verdict = _recorded(case, _BEYOND)
-    return ask_for("distance") if farthest is None and verdict[0] != MET else verdict
+    return ask_for("position.distance") if farthest is None and verdict[0] != MET else verdict
 
 
 def _fit_weather(case: Case) -> Verdict:

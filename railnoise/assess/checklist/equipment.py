@@ -13,7 +13,7 @@ from railnoise.assess.checklist.rule import (
     ask_for,
     met_if,
 )
-from railnoise.core.text import join, say
+from railnoise.core.text import say
 from railnoise.core.time import to_local
 
 _TWO_YEARS = timedelta(days=731)
@@ -25,7 +25,7 @@ _CLEARANCE = 1.0  # m
 def _meter_class(case: Case) -> Verdict:
     stated = case.keys.equipment.meter_class
     if stated is None:
-        return ask_for("equipment.meter_class")
+        return ask_for("position.equipment.meter_class")
     if stated == 2:
         return MET, say("Class 2, which suits monitoring; class 1 is preferred for impulses.")
     return met_if(stated, say("Class 1.") if stated else say("The device has no class."))
@@ -34,7 +34,7 @@ def _meter_class(case: Case) -> Verdict:
 def _laboratory(case: Case, key: str) -> Verdict:
     calibrated: date | None = getattr(case.keys.equipment, key)
     if calibrated is None:
-        return ask_for(f"equipment.{key}")
+        return ask_for(f"position.equipment.{key}")
     whole, zone = case.measurement.levels.gating.extent, case.result.zone
     first, last = (to_local(each, zone).date() for each in (whole.start, whole.end))
     if calibrated > first:
@@ -55,7 +55,7 @@ def _field_calibration(case: Case) -> Verdict:
     if before is not None and after is not None:
         drifts.append(after - before)
     if not drifts:
-        return ask_for("equipment.field_before, equipment.field_after")
+        return ask_for("position.equipment.field_before", "position.equipment.field_after")
     largest = max(drifts, key=abs)
     drift = round(largest, 2)
     return met_if(
@@ -71,7 +71,7 @@ def _field_calibration(case: Case) -> Verdict:
 def _windscreen(case: Case) -> Verdict:
     fitted = case.keys.equipment.windscreen
     if fitted is None:
-        return ask_for("equipment.windscreen")
+        return ask_for("position.equipment.windscreen")
     return met_if(fitted, say("Stated as fitted.") if fitted else say("Stated as not fitted."))
 
 
@@ -81,28 +81,28 @@ def _kit(case: Case) -> Verdict:
     if case.keys.attended:
         return NOT_APPLICABLE, say("The measurement was attended.")
     if case.keys.protected is None and "protected" not in case.survey.weather.model_fields_set:
-        return ask_for("protected")
+        return ask_for("position.protected")
     if case.keys.attended is None:
-        return ask_for("attended")
+        return ask_for("position.attended")
     return NOT_MET, say("Stated as not fitted.")
 
 
 def _height(case: Case) -> Verdict:
     if "height" not in case.keys.model_fields_set:
-        return ask_for("height")
+        return ask_for("position.height")
     height = case.keys.height
     if case.keys.facade:
         return NOT_APPLICABLE, say("At a facade, {height:g} m above the ground.", height=height)
     evidence = say("{height:g} m above the ground.", height=height)
     if abs(height - _HEIGHT) <= _HEIGHT_SLACK + 1e-9:
         return MET, evidence
-    return NOT_MET, join([evidence, say("At a window, give facade = true.")], " ")
+    return NOT_MET, evidence, say("At a window, give facade = true."), ("position.facade",)
 
 
 def _clearance(case: Case) -> Verdict:
     clearance = case.keys.clearance
     if clearance is None:
-        return ask_for("clearance")
+        return ask_for("position.clearance")
     evidence = say("{clearance:g} m from the nearest surface.", clearance=clearance)
     return met_if(clearance >= _CLEARANCE, evidence)
 

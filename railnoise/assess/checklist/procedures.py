@@ -82,7 +82,7 @@ def _audio(case: Case) -> Verdict:
     if is_enough:
         return MET, evidence
     if case.keys.attended is None:
-        return NOT_STATED, say("{audio} {ask}", audio=evidence, ask=ask_for("attended")[1])
+        return ask_for("position.attended", evidence=evidence)
     return NOT_MET, evidence
 
 
@@ -95,7 +95,7 @@ def _notes(case: Case) -> Verdict:
             markers=len(notes.markers),
         )
     if case.keys.attended is None:
-        return ask_for("attended")
+        return ask_for("position.attended")
     if case.keys.attended:
         return NOT_MET, say("There is no train log and no marker file.")
     return NOT_APPLICABLE, say("The measurement was unattended.")
@@ -107,7 +107,7 @@ def _whistle(case: Case) -> Verdict:
     if not crossings and not any(event.whistle for event in case.measurement.rail.events):
         return NOT_APPLICABLE, say("No crossing is stated and no whistle was found.")
     if keys.distance is None or "height" not in keys.model_fields_set:
-        return ask_for("distance, height")
+        return ask_for("position.distance", "position.height")
     return met_if(
         abs(keys.distance - _WHISTLE_DISTANCE) <= _WHISTLE_SLACK and keys.height >= _WHISTLE_HEIGHT,
         say(
@@ -122,7 +122,7 @@ def _control_spacing(case: Case) -> Verdict:
     if (control := case.result.control) is None:
         return NOT_APPLICABLE, say("This position has no control point.")
     if control.spacing_met is None:
-        return ask_for("distance, control_spacing")
+        return ask_for("position.distance", "position.control_spacing")
     return met_if(
         control.spacing_met,
         say(
@@ -137,7 +137,7 @@ def _control_set_back(case: Case) -> Verdict:
     if (control := case.result.control) is None:
         return NOT_APPLICABLE, say("This position has no control point.")
     if control.equal_set_backs is None:
-        return ask_for("distance")
+        return ask_for("position.distance")
     return met_if(
         control.equal_set_backs,
         say(
@@ -185,7 +185,7 @@ def _equipment_maximum(case: Case) -> Verdict:
     if case.keys.activity != "construction":
         return NOT_APPLICABLE, say("The activity is not construction.")
     if case.keys.source_distance is None:
-        return ask_for("source_distance")
+        return ask_for("position.source_distance")
     yard = case.measurement.character.yard
     if yard is None or all(math.isnan(hour.Lmax_referred) for hour in yard.hours):
         return NOT_MET, say("No hour has a maximum level.")

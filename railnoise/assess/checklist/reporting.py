@@ -35,13 +35,19 @@ def _distances(whole: Whole) -> Verdict:
         for each in whole[0].position
         if not (each.distance or each.segment or each.source or each.source_distance)
     ]
-    return ask_for("distance") if unplaced else (MET, say("Every position has its distance."))
+    return (
+        ask_for("position.distance") if unplaced else (MET, say("Every position has its distance."))
+    )
 
 
 def _stated(**texts: object) -> Verdict:
     """Judge what only the author can supply. Its presence is checked, not its quality."""
     absent = [f"report.{key}" for key, text in texts.items() if not str(text or "").strip()]
-    return ask_for(", ".join(absent)) if absent else (MET, say("Given by the author."))
+    return (
+        ask_for("position.", "position.".join(absent))
+        if absent
+        else (MET, say("Given by the author."))
+    )
 
 
 def _receptors(whole: Whole) -> Verdict:

@@ -13,7 +13,8 @@ NOT_STATED, NOT_APPLICABLE = say("not stated"), say("not applicable")
 
 ENOUGH = 0.9  # of the time; our assumption, since records miss the odd hour
 
-Verdict = tuple[str, str]  # the status and its evidence
+# The status and its evidence; then what the author can still do about it, and with which keys.
+Verdict = tuple[str, str] | tuple[str, str, str] | tuple[str, str, str, tuple[str, ...]]
 Subject = TypeVar("Subject")
 
 
@@ -49,6 +50,6 @@ def met_if(condition: object, evidence: str) -> Verdict:
     return MET if condition else NOT_MET, evidence
 
 
-def ask_for(key: str) -> Verdict:
-    """Return the verdict on something that only the survey file can say."""
-    return NOT_STATED, say("Give “{key}” in the survey file.", key=key)
+def ask_for(*keys: str, evidence: str = "", status: str = NOT_STATED) -> Verdict:
+    """Return the verdict on something that the survey file can settle."""
+    return status, evidence, say("Give “{key}” in the survey file.", key=", ".join(keys)), keys

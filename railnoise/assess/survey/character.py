@@ -2,9 +2,11 @@
 
 from typing import Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import Field, field_validator, model_validator
 
-from railnoise.assess.survey.base import Keys
+from railnoise.assess.survey.base import Keys, Trimmed
+
+Complaint = Literal["pass-bys", "whistles", "idling", "shunting", "squeal", "construction"]
 
 
 class AdjustmentKeys(Keys):
@@ -17,6 +19,11 @@ class AdjustmentKeys(Keys):
     low_frequency: bool = Field(
         False, description="Apply the ANSI S12.9 adjustment where C less A is 10 dB or more."
     )
+    throughout: bool = Field(
+        False,
+        description="Add the impulsive or tonal adjustment to all of the railway's sound, and not "
+        "only to the trains and hours in which that character was measured.",
+    )
     rationale: str = Field("", description="Why they apply. It is required, and printed.")
 
     @model_validator(mode="after")
@@ -28,12 +35,33 @@ class AdjustmentKeys(Keys):
         return self
 
 
+class SiteTable(Keys):
+    """`[site]`: what the Methodology's Table 6 asks about the place and the track."""
+
+    land_use: Trimmed = Field("", description="The uses of the land around the receptors.")
+    track_condition: Trimmed = Field(
+        "", description="Jointed or welded rail, corrugation, gaps, switches and crossovers."
+    )
+    curve_radius: float | None = Field(
+        None, ge=10, le=20_000, description="Metres: the radius of the curve where wheels squeal."
+    )
+
+
 class CharacterKeys(Keys):
     """Top-level keys."""
 
+    complaint: tuple[Complaint, ...] = Field(
+        (), description="What the complaint is about; the checklist asks for what each needs."
+    )
+    site: SiteTable = Field(SiteTable(), description="The land and the track.")
     adjustments: AdjustmentKeys = Field(
         AdjustmentKeys(), description="Adjustments for every position that has none of its own."
     )
+
+    @field_validator("complaint", mode="before")
+    @classmethod
+    def _needs_no_brackets(cls, value: object) -> object:
+        return [value] if isinstance(value, str) else value
 
 
 class CharacterPositionKeys(Keys):
@@ -43,7 +71,18 @@ class CharacterPositionKeys(Keys):
         "line", description="What is measured; a yard or construction adds hourly source levels."
     )
     source_distance: float | None = Field(
-        None, ge=1, le=5000, description="Metres to the equipment, for Lmax at 7.5 or 15 m."
+        None,
+        ge=1,
+        le=5000,
+        description="Metres to the idling, the shunting or the equipment. It carries their levels "
+        "to other positions, and refers Lmax to 7.5 or 15 m.",
+    )
+    source_bearing: float | None = Field(
+        None,
+        ge=0,
+        le=360,
+        description="The compass direction from here to the railway (90 is east), to tell when "
+        "the position was downwind.",
     )
     reference_distance: float = Field(15.0, description="Metres to refer Lmax to: 7.5 or 15.")
     impulse_threshold: float = Field(

@@ -13,6 +13,9 @@ from railnoise.assess.survey.prediction import PredictionKeys, SiteKeys
 from railnoise.assess.survey.reconciliation import ComparisonKeys, ComparisonPositionKeys
 from railnoise.assess.survey.report import ReportKeys, ReportPositionKeys
 from railnoise.assess.survey.weather import WeatherKeys, WeatherPositionKeys
+from railnoise.core.exclusion import Exclusion
+from railnoise.core.text import say
+from railnoise.core.time import Stretch
 
 
 class Position(
@@ -55,6 +58,16 @@ class Survey(
         if twice := [name for name in names if names.count(name) > 1]:
             raise ValueError(f"Two positions are called {twice[0]!r}. Give each its own name")
         return positions
+
+    def excluded_by_hand(self, position: str, zone: str) -> tuple[Stretch, ...]:
+        """Return what `[[exclude]]` takes from a position, and the time under its calibrator."""
+        checks = [
+            Exclusion(check.start, check.end, say("calibration check")).stretch(zone)
+            for each in self.position
+            if each.name == position
+            for check in each.equipment.field_during
+        ]
+        return (*super().excluded_by_hand(position, zone), *checks)
 
     def is_control(self, position: Position) -> bool:
         """Tell whether a position only serves another, as its control point."""

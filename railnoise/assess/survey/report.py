@@ -5,7 +5,7 @@ from typing import Literal
 
 from pydantic import Field
 
-from railnoise.assess.survey.base import Keys
+from railnoise.assess.survey.base import Keys, StretchKeys
 
 
 class PhotoKeys(Keys):
@@ -38,6 +38,12 @@ class ReportTable(Keys):
     photo: tuple[ReportPhotoKeys, ...] = Field((), description="Photographs, plans and drawings.")
 
 
+class FieldCheckKeys(StretchKeys):
+    """A check with the calibrator while the meter ran. Its time is left out of every level."""
+
+    level: float = Field(ge=60, le=140, description="The meter's reading of the calibrator, dB.")
+
+
 class EquipmentKeys(Keys):
     """`[position.equipment]`: the meter and its calibration."""
 
@@ -55,6 +61,9 @@ class EquipmentKeys(Keys):
         None, ge=60, le=140, description="The meter's reading of the calibrator before, dB."
     )
     field_after: float | None = Field(None, ge=60, le=140, description="And after, dB.")
+    field_during: tuple[FieldCheckKeys, ...] = Field(
+        (), description="Checks with the calibrator in the course of a long measurement."
+    )
     windscreen: bool | None = Field(None, description="A windscreen was fitted.")
 
 
