@@ -36,7 +36,11 @@ def event_settings(
             ambient.rationale if meter == ambient.meter else "",
             valid[meter] if meter else None,
         ),
-        Setup(position.equipment.meter_class or None, position.distance),
+        Setup(
+            position.equipment.meter_class or None,
+            position.distance,
+            in_the_open=not position.facade and (position.clearance or 0) >= 1,
+        ),
     )
 
 

@@ -23,10 +23,39 @@ class ReportPhotoKeys(PhotoKeys):
     )
 
 
+class LandmarkKeys(Keys):
+    """`[[report.landmark]]`: something to show in the sketch. It enters no calculation."""
+
+    kind: Literal["house", "siding", "switch", "road"] = Field(description="What it is.")
+    distance: float = Field(
+        0.0,
+        ge=-5000,
+        le=5000,
+        description="Metres from the track centre to its near side; negative beyond the track.",
+    )
+    along: float = Field(
+        0.0,
+        ge=-5000,
+        le=5000,
+        description="Metres along the track from the position to its middle, signed like angles.",
+    )
+    length: float | None = Field(
+        None,
+        gt=0,
+        le=10_000,
+        description="Metres along the track; 12 for a house, and endless for a siding or a road.",
+    )
+    depth: float = Field(9.0, gt=0, le=500, description="A house's metres from front to back.")
+    height: float = Field(7.0, gt=0, le=500, description="A house's metres to the ridge.")
+    name: str = Field("", description="Its label, in place of its kind.")
+
+
 class ReportTable(Keys):
     """`[report]`: the author's text. A blank line starts a paragraph."""
 
     author: str = Field("", description="Who prepared the report.")
+    qualifications: str = Field("", description="The author's degrees, licence and experience.")
+    firm: str = Field("", description="The author's firm or office, with its address.")
     client: str = Field("", description="For whom.")
     reference: str = Field("", description="A file or case number.")
     issued: date | None = Field(None, description="The report's date: 2026-07-02.")
@@ -36,6 +65,8 @@ class ReportTable(Keys):
     impacts: str = Field("", description="The author's assessment of impacts.")
     conclusions: str = Field("", description="Conclusions and recommendations.")
     photo: tuple[ReportPhotoKeys, ...] = Field((), description="Photographs, plans and drawings.")
+    landmark: tuple[LandmarkKeys, ...] = Field((), description="What the sketch shows.")
+    template: str = Field("", description="A Word file whose styles, header and footer are used.")
 
 
 class FieldCheckKeys(StretchKeys):
@@ -71,6 +102,11 @@ class ReportPositionKeys(Keys):
     """Keys of a position."""
 
     description: str = Field("", description="The receptor: address, dwelling, floors, windows.")
+    window: bool | None = Field(
+        None,
+        description="It stands for a window, so indoor levels are reported. If left out, that "
+        "holds at a facade and at 2.5 m or higher.",
+    )
     attended: bool | None = Field(None, description="Somebody was at the meter throughout.")
     clearance: float | None = Field(
         None, ge=0, le=10_000, description="Metres from the microphone to a reflecting surface."

@@ -1,4 +1,8 @@
-"""The uncertainty of a measured rail level, in the manner of ISO 1996-2:2017."""
+"""The uncertainty of a measured rail level.
+
+The terms are combined as in ISO 1996-2:2017 (in quadrature, with a coverage factor of 2), and the
+sensitivities to the background are that standard's. The size of each term is our assumption.
+"""
 
 import math
 from collections.abc import Sequence
@@ -12,7 +16,9 @@ _INSTRUMENT = {1: 0.5, 2: 1.5}  # dB by the meter's class
 _FEWEST = 5  # trains whose spread can be measured
 _MIXED_TRAINS = 10.0  # dB over the root of the number of trains, where it cannot
 _CALM_DISTANCE = 40.0  # m; nearer, weather does not affect propagation (Methodology 2.3.1)
-_WEATHER = 2.0  # dB, out to 400 m
+_WEATHER = 2.0  # dB, where it has its full effect
+_FAR = 400.0  # m; beyond, the weather's term grows by 1 dB in each such length
+_IN_THE_OPEN, _NEAR_A_SURFACE = 0.5, 1.0  # dB, for where the microphone stood
 _BACKGROUND = 2.0  # dB; how far the background during an event may be from that around it
 
 
@@ -22,6 +28,7 @@ class Setup:
 
     meter_class: int | None = None
     distance: float | None = None  # m to the track
+    in_the_open: bool = False  # stated to be clear of walls and other reflecting surfaces
 
 
 @dataclass(frozen=True)
@@ -32,6 +39,7 @@ class Uncertainty:
     trains: float
     weather: float
     background: float
+    position: float  # of the microphone
     standard: float
     expanded: float  # about 95 %
 
@@ -67,6 +75,7 @@ def level_uncertainty(setup: Setup, trains: float, background_share: float) -> U
         trains=trains,
         weather=_weather(setup.distance),
         background=_BACKGROUND * background_share * gain,
+        position=_IN_THE_OPEN if setup.in_the_open else _NEAR_A_SURFACE,
     )
 
 
@@ -82,17 +91,17 @@ def summed_uncertainty(parts: Sequence[tuple[float, Uncertainty]]) -> Uncertaint
         trains=combine(*(share * budget.trains for share, budget in shares)),
         weather=sum(share * budget.weather for share, budget in shares),
         background=sum(share * budget.background for share, budget in shares),
+        position=sum(share * budget.position for share, budget in shares),
     )
 
 
 def _weather(distance: float | None) -> float:
+    """Return a term that sets in gradually, in the shape of ISO 9613-2's correction Cmet."""
     if distance is None:
         return _WEATHER
-    return 0.0 if distance < _CALM_DISTANCE else max(_WEATHER, 1 + distance / 400)
+    return max(_WEATHER, 1 + distance / _FAR) * max(0.0, 1 - _CALM_DISTANCE / distance)
 
 
-def _budget(instrument: float, trains: float, weather: float, background: float) -> Uncertainty:
-    standard = combine(instrument, trains, weather, background)
-    return Uncertainty(
-        instrument, trains, weather, background, standard, COVERAGE_FACTOR * standard
-    )
+def _budget(**terms: float) -> Uncertainty:
+    standard = combine(*terms.values())
+    return Uncertainty(**terms, standard=standard, expanded=COVERAGE_FACTOR * standard)

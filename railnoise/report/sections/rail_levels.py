@@ -7,6 +7,7 @@ from railnoise.core.text import join, say
 from railnoise.measure.rail.profile import DayLevels, RailAverage, RailDay
 from railnoise.measure.rail.results import EventResults
 from railnoise.report.document import Block, Bound, Chart, Column, Paragraph, Table, bounded
+from railnoise.report.sections.uncertainty import uncertainty_table
 
 if TYPE_CHECKING:
     from datetime import date
@@ -26,7 +27,7 @@ def rail_blocks(results: EventResults) -> list[Block]:
     source = [results.ambient.description]
     if results.ambient.rationale:
         source.append(say("Rationale: {text}", text=results.ambient.rationale))
-    tables = [_days(results), _alternatives(results), _uncertainty(results), _beside(results)]
+    tables = [_days(results), _alternatives(results), uncertainty_table(results), _beside(results)]
     blocks: list[Block] = [Paragraph(results.reason, "caution")] if results.reason else []
     blocks += [*(table for table in tables if table.rows), Paragraph(join(source, " "))]
     blocks.append(_hours(results))
@@ -110,32 +111,6 @@ def _alternatives(results: EventResults) -> Table:
     caption = say("Rail-only levels on other assumptions (dBA)")
     notes = [note] if results.average.full_count else []
     return Table("rail-days-other", caption, columns, rows, notes=notes)
-
-
-def _uncertainty(results: EventResults) -> Table:
-    average, setup = results.average, results.settings.setup
-    headings = (say("Instrument"), say("Trains"), say("Weather"), say("Background"))
-    totals = (say("Combined"), say("Expanded (±)"))
-    columns = [Column(each) for each in (say("Descriptor"), say("Level (dBA)"), *headings, *totals)]
-    rows = [
-        (name, level_cell(average, name), *vars(budget).values())
-        for name, budget in average.uncertainty.items()
-    ]
-    notes = [
-        say(
-            "Standard uncertainties after ISO 1996-2, added in quadrature; the expanded one is "
-            "twice that (about 95 %). The term for trains comes from their number and "
-            "the spread of their SELs."
-        )
-    ]
-    if setup.meter_class is None:
-        notes.append(say("The meter's class is not stated, so class 2 is assumed."))
-    if setup.distance is None:
-        notes.append(
-            say("The distance to the track is not stated, so 2 dB is allowed for weather.")
-        )
-    caption = say("Uncertainty of the average rail-only levels (dB)")
-    return Table("uncertainty", caption, columns, rows, notes=notes)
 
 
 def _beside(results: EventResults) -> Table:

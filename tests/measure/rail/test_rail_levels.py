@@ -174,11 +174,18 @@ def test_iso_1996_2_annex_g_budget():
 
 
 def test_budget_terms():
-    budget = level_uncertainty(Setup(1, 30), trains=1.0, background_share=0.2)
+    budget = level_uncertainty(Setup(1, 30, True), trains=1.0, background_share=0.2)
     assert [budget.instrument, budget.weather, budget.background] == approx([0.625, 0, 0.5])
-    assert budget.expanded == approx(2 * (0.625**2 + 1 + 0.25) ** 0.5)
+    assert budget.expanded == approx(2 * (0.625**2 + 1 + 0.25 + 0.25) ** 0.5)
     unknown = level_uncertainty(Setup(), trains=0, background_share=0)
-    assert (unknown.instrument, unknown.weather, unknown.standard) == (1.5, 2.0, 2.5)
+    assert (unknown.instrument, unknown.weather, unknown.position) == (1.5, 2.0, 1.0)
+
+
+def test_the_uncertainty_grows_with_distance_and_never_jumps():
+    budgets = [level_uncertainty(Setup(1, metres), 0.5, 0) for metres in range(10, 1000)]
+    steps = np.diff([each.expanded for each in budgets])
+    assert 0 <= steps.min() <= steps.max() < 0.05
+    assert [budgets[metres - 10].weather for metres in (40, 80, 800)] == approx([0, 1, 2.85])
 
 
 def test_more_trains_are_more_certain():
