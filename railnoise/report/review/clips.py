@@ -2,7 +2,7 @@
 
 import io
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -15,16 +15,17 @@ from railnoise.report.review.items import Item
 
 BUDGET = 3600  # s of sound in one page: 19 MB
 _LONGEST, _SHORTEST = 60, 10  # s of one clip
+_LONGEST_ORIGINAL = 120  # s
 _LEAD = 2  # s before and after the sound
 _RATE = 16_000
 _COMPRESSION = 0.85  # libsndfile's figure for 32 kbit/s at that rate
-_EVENTS = ("rail", "possible", "other")
-_PRIORITY = ("rail", "possible", "line", "other", "impulse")
+_EVENTS = ("rail", "undecided", "other", "recording")
+_PRIORITY = ("recording", "undecided", "rail", "line", "other", "impulse")
 
 
 @dataclass(frozen=True)
 class Clip:
-    """An item's sound as MP3, which every browser plays, or in `note` why there is none."""
+    """An item's sound, in a form that every browser plays, or in `note` why there is none."""
 
     note: str = ""
     stretch: Stretch | None = None
@@ -32,10 +33,9 @@ class Clip:
 
 
 @dataclass(frozen=True)
-class _Heard:
+class RecordedPart:
     """The part of an item that a recording holds."""
 
-    index: int
     item: Item
     recording: Recording
     stretch: Stretch
@@ -54,12 +54,15 @@ class _Heard:
 def make_clips(items: Sequence[tuple[Item, Sequence[Recording]]]) -> dict[int, Clip]:
     """Return by its index the clip of each item that its position's recordings cover.
 
-    Clips are shortened until those of all events fit the budget. If that is not enough, trains
-    come first and louder sounds before quieter ones.
+    Clips are shortened until those of all events fit the budget. If that is not enough, the
+    questions come first, then sounds by their kind, and louder ones before quieter ones.
     """
-    found = (_heard(index, *each) for index, each in enumerate(items))
-    heard = sorted(filter(None, found), key=_rank)
-    lengths = np.array([each.seconds for each in heard if each.item.kind in _EVENTS])
+    found = {
+        index: part
+        for index, (item, recordings) in enumerate(items)
+        if item.kind in _PRIORITY and (part := recorded_part(item, recordings))
+    }
+    lengths = np.array([each.seconds for each in found.values() if each.item.kind in _EVENTS])
     fitting = (n for n in range(_LONGEST, _SHORTEST, -1) if lengths.clip(max=n).sum() <= BUDGET)
     longest, left = next(fitting, _SHORTEST), float(BUDGET)
     spent = say(
@@ -67,15 +70,22 @@ def make_clips(items: Sequence[tuple[Item, Sequence[Recording]]]) -> dict[int, C
         minutes=BUDGET / 60,
     )
     clips = {}
-    for each in heard:
+    for index, each in sorted(found.items(), key=lambda pair: _rank(pair[1].item)):
         left -= min(each.seconds, longest)
-        clips[each.index] = _clip(each, longest) if left >= 0 else Clip(spent)
+        clips[index] = _clip(each, longest, _mp3) if left >= 0 else Clip(spent)
     return clips
 
 
-def _heard(index: int, item: Item, recordings: Sequence[Recording]) -> _Heard | None:
-    if item.kind not in _PRIORITY:
-        return None
+def original_clip(item: Item, recordings: Sequence[Recording]) -> Clip | None:
+    """Return an item's sound as WAV, at the recording's own rate, for a page with no budget."""
+    part = recorded_part(item, recordings)
+    return _clip(part, _LONGEST_ORIGINAL, _wav) if part else None
+
+
+def recorded_part(
+    item: Item, recordings: Sequence[Recording], margin: float = _LEAD
+) -> RecordedPart | None:
+    """Return what the best recording holds of an item and of so many seconds on each side."""
     start, end = item.stretch.start, item.stretch.end
     during = [each for each in recordings if each.start < end and start < each.end]
     if not during:
@@ -84,16 +94,16 @@ def _heard(index: int, item: Item, recordings: Sequence[Recording]) -> _Heard | 
         during,
         key=lambda r: (r.start <= item.moment < r.end, min(r.end, end) - max(r.start, start)),
     )
-    lead = span(_LEAD)
+    lead = span(margin)
     stretch = Stretch(max(start - lead, best.start), min(end + lead, best.end))
-    return _Heard(index, item, best, stretch)
+    return RecordedPart(item, best, stretch)
 
 
-def _rank(heard: _Heard) -> tuple[int, float]:
-    return _PRIORITY.index(heard.item.kind), -float(np.nan_to_num(heard.item.level))
+def _rank(item: Item) -> tuple[bool, int, float]:
+    return not item.question, _PRIORITY.index(item.kind), -float(np.nan_to_num(item.level))
 
 
-def _clip(heard: _Heard, longest: float) -> Clip:
+def _clip(heard: RecordedPart, longest: float, encode: Callable[[Floats, int], bytes]) -> Clip:
     stretch, whole = heard.shortened(longest), heard.item.stretch
     pressure = read_pressure(heard.recording, stretch.start, stretch.end)
     is_read = np.isfinite(pressure)
@@ -105,19 +115,26 @@ def _clip(heard: _Heard, longest: float) -> Clip:
     elif stretch.start > whole.start or stretch.end < whole.end:
         note = say("The clip holds only part of this sound.")
     sound = np.where(is_read, pressure - pressure[is_read].mean(), 0)
-    return Clip(note, stretch, _mp3(sound, heard.recording.rate))
+    return Clip(note, stretch, encode(sound, heard.recording.rate))
 
 
 def _mp3(sound: Floats, rate: int) -> bytes:
-    import soundfile
     from scipy.signal import resample_poly
 
     common = math.gcd(rate, _RATE)
     samples = resample_poly(sound, _RATE // common, rate // common)
-    # A meter's range leaves most sounds too faint to hear, so each clip is made equally loud.
-    samples *= 0.8 / (np.abs(samples).max() or 1)
+    options = {"bitrate_mode": "CONSTANT", "compression_level": _COMPRESSION}
+    return _encoded(samples, _RATE, format="MP3", **options)
+
+
+def _wav(sound: Floats, rate: int) -> bytes:
+    return _encoded(sound, rate, format="WAV", subtype="PCM_16")
+
+
+def _encoded(sound: Floats, rate: int, **options: object) -> bytes:
+    import soundfile
+
     file = io.BytesIO()
-    soundfile.write(
-        file, samples, _RATE, format="MP3", bitrate_mode="CONSTANT", compression_level=_COMPRESSION
-    )
+    # A meter's range leaves most sounds too faint to hear, so each clip is made equally loud.
+    soundfile.write(file, sound * (0.8 / (np.abs(sound).max() or 1)), rate, **options)
     return file.getvalue()

@@ -18,47 +18,93 @@ from railnoise.report.language import Words
 from railnoise.report.review.clips import Clip, make_clips
 from railnoise.report.review.clock import inner_milliseconds, milliseconds, offset_table
 from railnoise.report.review.items import Item, review_items
-from railnoise.report.review.levels import pack_levels
+from railnoise.report.review.levels import PackedLevels, pack_levels
 from railnoise.report.review.marker_file import MarkerPlan
+from railnoise.report.review.spectrogram import Spectrogram, spectrogram
+from railnoise.report.review.standing import standing
 from railnoise.report.review.texts import FILTERS, LABELS, TEXTS
 
 
-def page_data(assessment: Assessment, plan: MarkerPlan, words: Words) -> dict[str, str]:
-    """Return the page's blocks of data by name, in Base64, where no text can be taken for HTML."""
-    measured = [(each, each.measurement) for each in assessment.positions if each.measurement]
+def offline_blocks(assessment: Assessment, plan: MarkerPlan, words: Words) -> dict[str, str]:
+    """Return review.html's data by name, in Base64, where no text can be taken for HTML."""
+    measurements = [each for _, each in measured(assessment)]
+    levels = [pack_levels(each.inputs.history) for each in measurements]
+    items = [review_items(each) for each in measurements]
+    survey = survey_data(assessment, levels, items, words)
+    survey["file"] = {"name": plan.name, "markers": plan.markers, "guarded": GUARDED}
+    blocks = {f"levels-{place}": zlib.compress(each.content) for place, each in enumerate(levels)}
     listed = [
-        (place, item, measurement.inputs.recordings)
-        for place, (_, measurement) in enumerate(measured)
-        for item in review_items(measurement)
+        (item, data, measurement.inputs)
+        for measurement, own, position in zip(measurements, items, survey["positions"], strict=True)
+        for item, data in zip(own, position["items"], strict=True)
     ]
-    clips = make_clips([(item, recordings) for _, item, recordings in listed])
-    blocks = {f"clip-{index}": clip.content for index, clip in clips.items() if clip.content}
-    positions = []
-    for place, (result, measurement) in enumerate(measured):
-        levels = pack_levels(measurement.inputs.history)
-        blocks[f"levels-{place}"] = zlib.compress(levels.content)
-        own = {
-            "levels": {"names": list(map(words, levels.names)), "rows": levels.rows},
-            "notes": [words(levels.note), words(measurement.rail.reason or "")],
-            "items": [
-                _item(item, words) | _clip(index, clips.get(index), words)
-                for index, (owner, item, _) in enumerate(listed)
-                if owner == place
-            ],
+    clips = make_clips([(item, inputs.recordings) for item, _, inputs in listed])
+    for index, (item, data, inputs) in enumerate(listed):
+        picture = spectrogram(item, inputs.history, inputs.recordings) if item.question else None
+        if picture or index in clips:
+            data["media"] = media_data(clips.get(index), picture, words)
+            for kind, part in data["media"].items():
+                blocks[f"{kind}-{index}"] = part.pop("content")
+                part["block"] = f"{kind}-{index}"
+    blocks["survey"] = zlib.compress(json.dumps(survey, allow_nan=False).encode())
+    return {name: base64.b64encode(content).decode() for name, content in blocks.items()}
+
+
+def measured(assessment: Assessment) -> list[tuple[PositionResult, Measurement]]:
+    """Return the positions that the page shows, in its order: control points come last."""
+    pairs = [(each, each.measurement) for each in assessment.positions if each.measurement]
+    return sorted(pairs, key=lambda pair: assessment.survey.is_control(pair[0].keys))
+
+
+def survey_data(
+    assessment: Assessment,
+    levels: Sequence[PackedLevels],
+    items: Sequence[Sequence[Item]],
+    words: Words,
+) -> dict[str, Any]:
+    """Return the words and the positions. `levels` and `items` are in the order of `measured`."""
+    positions = [
+        _position(result, measurement)
+        | {
+            "levels": {"names": list(map(words, packed.names)), "rows": packed.rows},
+            "notes": [words(packed.note), words(measurement.rail.reason or "")],
+            "standing": {
+                key: words(value) if isinstance(value, str) else plain(value)
+                for key, value in vars(standing(measurement.rail)).items()
+            },
+            "items": [_item(item, words) for item in own],
         }
-        positions.append(_position(result, measurement) | own)
-    survey = {
+        for (result, measurement), packed, own in zip(
+            measured(assessment), levels, items, strict=True
+        )
+    ]
+    return {
         # Unsaved marks belong to the survey file, whatever is later changed in it.
         "id": hashlib.sha256(os.fsencode(assessment.path.resolve())).hexdigest()[:20],
         "decimal": words.number(0.5)[1],
         "texts": _translated(TEXTS, words),
         "labels": _translated(LABELS, words),
         "filters": _translated(FILTERS, words),
-        "file": {"name": plan.name, "markers": plan.markers, "guarded": GUARDED},
         "positions": positions,
     }
-    blocks["survey"] = zlib.compress(json.dumps(survey, allow_nan=False).encode())
-    return {name: base64.b64encode(content).decode() for name, content in blocks.items()}
+
+
+def media_data(
+    clip: Clip | None, picture: Spectrogram | None, words: Words
+) -> dict[str, dict[str, Any]]:
+    """Return what there is to hear and to see of a sound, each with its bytes as "content"."""
+    media: dict[str, dict[str, Any]] = {}
+    if clip:
+        times = _stretch(clip.stretch) if clip.stretch else {}
+        media["clip"] = {"content": clip.content, "note": words(clip.note), **times}
+    if picture:
+        media["spectrogram"] = {
+            "content": picture.content,
+            "low": picture.low,
+            "high": picture.high,
+            **_stretch(picture.stretch),
+        }
+    return media
 
 
 def _translated(texts: Mapping[str, str], words: Words) -> dict[str, str]:
@@ -97,14 +143,9 @@ def _item(item: Item, words: Words) -> dict[str, Any]:
         "facts": [[words(name), words(value)] for name, value in item.facts],
         "spectrum": _spectrum(item.spectrum),
         "spectrumSeconds": round(item.spectrum_seconds, 1),
+        "excluded": list(map(words, item.excluded)),
+        "question": item.question,
     }
-
-
-def _clip(index: int, clip: Clip | None, words: Words) -> dict[str, Any]:
-    if clip is None:
-        return {}
-    playable = {"block": f"clip-{index}", **_stretch(clip.stretch)} if clip.stretch else {}
-    return {"clip": {"note": words(clip.note), **playable}}
 
 
 def _stretch(stretch: Stretch) -> dict[str, int]:

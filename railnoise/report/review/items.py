@@ -1,12 +1,13 @@
-"""What the user steps through: events, impulses, lines of the log without an event, exclusions."""
+"""What the user steps through: events, impulses, clips, lines of the log, excluded time."""
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Literal
 
 import numpy as np
 
+from railnoise.assess.inputs.recordings import Recording
 from railnoise.assess.results import Measurement
 from railnoise.core.history import BANDS, History, durations, ends, starts
 from railnoise.core.records import Train
@@ -16,10 +17,17 @@ from railnoise.measure.character.impulses_audio import Impulse
 from railnoise.measure.events.event import Event
 from railnoise.report.sections.events import event_remarks, event_source
 
-Kind = Literal["rail", "possible", "other", "impulse", "line", "excluded"]
+Kind = Literal["rail", "undecided", "other", "impulse", "recording", "line", "excluded"]
 Fact = tuple[str, str]
 
 _AROUND_LINE = 60 * SECOND  # a log is kept to the minute
+_EVIDENCE = {
+    "marker": say("your marker"),
+    "log": say("the train log"),
+    "second meter": say("the second meter"),
+    "likeness": say("likeness to other sounds"),
+    "shape": say("its shape alone"),
+}
 
 
 @dataclass(frozen=True)
@@ -35,13 +43,23 @@ class Item:
     facts: Sequence[Fact] = ()
     spectrum: Mapping[float, float] = field(default_factory=dict)
     spectrum_seconds: float = 0.0  # a short recording beside a log gives bands for only a part
+    excluded: Sequence[str] = ()  # why some or all of its time is left out
+    question: int = 0  # its place among the questions, from 1
 
 
 def review_items(measurement: Measurement) -> list[Item]:
     """Return a position's items in time order."""
-    events = measurement.rail.events
+    rail, inputs = measurement.rail, measurement.inputs
+    events = map(_event, rail.events, _seconds_with_bands(inputs.history, rail.events))
+    by_id = {event.id: item for event, item in zip(rail.events, events, strict=True)}
+    for place, asked in enumerate(rail.questions, 1):
+        # An answer is a marker with the question's own start and end.
+        stretch = Stretch(asked.start, asked.end)
+        by_id[asked.event] = replace(by_id[asked.event], stretch=stretch, question=place)
     items = [
-        *map(_event, events, _seconds_with_bands(measurement.inputs.history, events)),
+        *by_id.values(),
+        # Long rows hide what a clip caught, so no event leads the listener to it.
+        *map(_recording, inputs.recordings if rail.method != "events" else ()),
         *map(_impulse, measurement.character.impulses.impulses),
         *_lines(measurement),
         *map(_exclusion, measurement.levels.gating.excluded),
@@ -60,13 +78,9 @@ def _seconds_with_bands(history: History, events: Sequence[Event]) -> list[float
 
 
 def _event(event: Event, with_bands: float) -> Item:
-    kind: Kind = "rail" if event.rail else "possible" if event.unlogged else "other"
-    source, remarks = event_source(event), event_remarks(event)
-    title = say("Rail: {source}", source=source)
-    if not event.rail:
-        is_unnamed = event.kind == "other"
-        title = say("Not rail") if is_unnamed else say("Not rail: {source}", source=source)
+    remarks = event_remarks(event)
     facts = [
+        (say("Evidence"), _EVIDENCE[event.evidence]),
         *_level(event.Lmax_metric, event.Lmax),
         *_level(say("SEL"), event.LAE, event.upper_bound),
         *_level("LAeq", event.LAeq, event.upper_bound),
@@ -76,16 +90,25 @@ def _event(event: Event, with_bands: float) -> Item:
     ]
     stretch = Stretch(event.start, event.end)
     return Item(
-        kind,
+        event.verdict,
         stretch,
         event.Lmax_time,
-        title,
+        _verdict(event),
         event.reason,
         event.Lmax,
         facts,
         event.spectrum,
         with_bands,
+        event.excluded,
     )
+
+
+def _verdict(event: Event) -> str:
+    if event.verdict == "rail":
+        return say("Rail: {source}", source=event_source(event))
+    if event.verdict == "other":
+        return say("Not rail")
+    return say("Undecided, probably rail") if event.rail else say("Undecided, probably not rail")
 
 
 def _impulse(impulse: Impulse) -> Item:
@@ -116,7 +139,14 @@ def _lines(measurement: Measurement) -> Iterator[Item]:
 
 
 def _exclusion(stretch: Stretch) -> Item:
-    return Item("excluded", stretch, stretch.start, say("Excluded"), join(stretch.reasons, "; "))
+    title, why = say("Excluded"), stretch.reasons
+    return Item("excluded", stretch, stretch.start, title, join(why, "; "), excluded=why)
+
+
+def _recording(recording: Recording) -> Item:
+    stretch = Stretch(recording.start, recording.end)
+    reason = say("The log's rows are too long to show this sound on its own. Listen to it.")
+    return Item("recording", stretch, recording.start, say("Recording"), reason)
 
 
 def _level(name: str, level: float, is_bound: bool = False) -> Iterator[Fact]:

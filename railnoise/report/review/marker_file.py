@@ -1,8 +1,8 @@
 """The markers that the survey has, and where the file that the page saves must go."""
 
-from collections.abc import Iterator
+from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import count
+from itertools import chain, count
 from pathlib import Path
 from typing import Any
 
@@ -30,19 +30,7 @@ def marker_plan(assessment: Assessment) -> MarkerPlan:
     """Read the survey's marker files whole, with the lines of other and of unknown positions."""
     survey, folder = assessment.survey, assessment.path.parent
     files = find_files(survey.markers, folder).all
-    # A stamp means what its own position's clock and dates make of it.
-    readings = {
-        each.name.strip().casefold(): read_field_notes(
-            each.measurement.inputs.history, (), files, date_order=survey.trains.date_order
-        )
-        for each in assessment.positions
-        if each.measurement
-    }
-    first = next(iter(readings.values()))
-    markers = [
-        _packed(readings.get(marker.position.casefold(), first).markers[index])
-        for index, marker in enumerate(first.markers)
-    ]
+    markers, warnings = page_markers(assessment, files)
     if len(files) == 1 and files[0].suffix.lower() == ".csv":
         name, naming, key = files[0].name, "", ""
         placing = say(
@@ -52,7 +40,7 @@ def marker_plan(assessment: Assessment) -> MarkerPlan:
             file=name,
         )
     else:
-        name = next(each for each in _names() if not (folder / each).exists())
+        name = free_name(folder, "markers")
         placing = say(
             "Move it to the folder “{folder}”, beside {survey}, under the name {file}.",
             folder=folder.resolve().name,
@@ -60,12 +48,36 @@ def marker_plan(assessment: Assessment) -> MarkerPlan:
             file=name,
         )
         naming, key = _naming(assessment.path, bool(files)), f'markers = "{name}"'
-    return MarkerPlan(name, markers, placing, naming, key, first.warnings)
+    return MarkerPlan(name, markers, placing, naming, key, warnings)
 
 
-def _names() -> Iterator[str]:
-    yield "markers.csv"
-    yield from (f"markers-{number}.csv" for number in count(2))
+def page_markers(
+    assessment: Assessment, files: Sequence[Path]
+) -> tuple[list[dict[str, Any]], tuple[str, ...]]:
+    """Return the markers of some files as the page holds them, and the reader's warnings."""
+    # A stamp means what its own position's clock and dates make of it.
+    readings = {
+        each.name.strip().casefold(): read_field_notes(
+            each.measurement.inputs.history,
+            (),
+            files,
+            date_order=assessment.survey.trains.date_order,
+        )
+        for each in assessment.positions
+        if each.measurement
+    }
+    first = next(iter(readings.values()))
+    markers = [
+        _packed(readings.get(marker.position.casefold(), first).markers[index])
+        for index, marker in enumerate(first.markers)
+    ]
+    return markers, first.warnings
+
+
+def free_name(folder: Path, stem: str) -> str:
+    """Return a name for a new CSV file that no file in the folder has."""
+    names = chain([f"{stem}.csv"], (f"{stem}-{number}.csv" for number in count(2)))
+    return next(name for name in names if not (folder / name).exists())
 
 
 def _naming(survey: Path, has_key: bool) -> str:

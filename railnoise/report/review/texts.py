@@ -14,18 +14,16 @@ FILTERS = {
     "events": say("All events"),
     "rail": say("Rail events"),
     "notRail": say("Events that are not rail"),
-    "possible": say("Possible trains not in the log"),
+    "undecided": say("Undecided events"),
     "recorded": say("Events with a recording"),
     "impulse": say("Impulses"),
+    "recording": say("Recordings"),
     "line": say("Logged trains without an event"),
     "excluded": say("Excluded time"),
 }
 
 TEXTS = {
     "heading": say("Check the events"),
-    "purpose": say(
-        "Was each sound the railway? Step through them, correct any that are wrong, and save."
-    ),
     "nothing": say(
         "Nothing was measured in this survey, so there are no events to check. Its predictions are "
         "in report.html."
@@ -35,6 +33,19 @@ TEXTS = {
         "JavaScript allowed."
     ),
     "position": say("Position"),
+    "questions": say("Questions"),
+    "everything": say("All sounds"),
+    "question": say("Question {number}", number="{number}"),
+    "ask": say("Was this the railway?"),
+    "cannotTell": say("Cannot tell"),
+    "answered": say("That was the last question. Save the marker file, and assess again."),
+    "passedOver": say("You could not tell the sounds that are left, so the level stays a range."),
+    "askAgain": say("Ask them again"),
+    "toReport": say("Go on to the report"),
+    "kept": say("Every change is saved"),
+    "keeping": say("Recalculating…"),
+    "notKept": say("Not saved"),
+    "spectrogram": say("Spectrogram: the darker, the louder at that frequency"),
     "undo": say("Undo"),
     "save": say("Save marker file"),
     "unchanged": say("No changes"),
@@ -55,7 +66,7 @@ TEXTS = {
     "range": say("{start} to {end}", start="{start}", end="{end}"),
     "impulse": say("Impulse"),
     "line": say("Logged train without an event"),
-    "possible": say("Possible train"),
+    "undecided": say("Undecided"),
     "excluded": say("Excluded"),
     "recording": say("Recording"),
     "marker": say("Marker"),
@@ -68,6 +79,12 @@ TEXTS = {
     "empty": say("There are none to list. You can still select a stretch and mark it."),
     "stretch": say("Selected stretch"),
     "pending": say("Your mark: {label}. It counts once you save and assess.", label="{label}"),
+    "inExcluded": say(
+        "This time is excluded ({reasons}), so its sound is not counted, whatever its label.",
+        reasons="{reasons}",
+    ),
+    "yourMark": say("Your mark: {label}.", label="{label}"),
+    "leftOut": say("excluded: {reasons}", reasons="{reasons}"),
     "stillTrain": say("A train that passes during idling stays a pass-by; both count as rail."),
     "markAs": say("Mark it"),
     "from": say("From"),
@@ -76,12 +93,13 @@ TEXTS = {
     "badTime": say("Write times as {example}, on the site's clock.", example="{example}"),
     "badOrder": say("The end must come after the start."),
     "outside": say("This stretch is outside the measurement."),
+    "farOutside": say("This stretch reaches far outside the measurement. Check its dates."),
     "wholeWhistle": say("Select only the seconds in which the whistle sounds."),
     "listen": say("Listen"),
     "clip": say("Clip from {start} to {end}.", start="{start}", end="{end}"),
     "loudness": say("All clips are made equally loud."),
     "inFile": say("Original: {file}, from {offset}.", file="{file}", offset="{offset}"),
-    "noClip": say("Clips are made for events and impulses only."),
+    "noClip": say("This page holds no clip of it."),
     "noAudio": say("There is no recording of this time."),
     "cannotPlay": say("This browser cannot play the clip."),
     "spectrum": say("Spectrum, unweighted"),

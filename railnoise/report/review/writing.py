@@ -8,50 +8,75 @@ import jinja2
 
 from railnoise.assess.results import Assessment
 from railnoise.report.language import Words
-from railnoise.report.review.content import page_data
+from railnoise.report.review.content import offline_blocks
 from railnoise.report.review.marker_file import marker_plan
 from railnoise.report.review.texts import LABELS, TEXTS
 
-# Browsers load no modules from a local file, so these are joined into one, in this order.
+# Browsers load no modules from a local file, so these are joined into one, in this order. The
+# script that supplies the data and keeps the marks comes between them and review.js.
 _SCRIPTS = (
-    *("data", "clock", "levels", "marks", "marker_file", "overlays", "chart", "spectrum"),
-    *("player", "list", "details", "marker_table", "keys", "review"),
+    *("data", "clock", "levels", "marks", "overlays", "chart", "spectrum", "spectrogram"),
+    *("player", "list", "details", "marker_table", "questions", "keys"),
 )
 
 
 def write_review(assessment: Assessment, path: Path) -> None:
     """Write the review page."""
     words = Words(assessment.survey.language)
-    values: dict[str, object] = {
-        "language": words.language,
+    values = template_values(words) | {
         "title": assessment.survey.title,
         "survey": assessment.path.name,
-        "words": words,
-        "text": {key: words(text) for key, text in TEXTS.items()},
-        "labels": LABELS,
-        "style": _own("review.css"),
+        "style": review_style(),
         "plan": None,
     }
     if any(position.measurement for position in assessment.positions):
         plan = marker_plan(assessment)
         values |= {
             "plan": plan,
-            "blocks": page_data(assessment, plan, words),
-            "libraries": [_bokeh("bokeh"), _bokeh("bokeh-api")],
-            "script": "\n".join(_own(f"{name}.js") for name in _SCRIPTS),
+            "blocks": offline_blocks(assessment, plan, words),
+            "library": plotting_library(),
+            "script": review_script(_own("offline.js")),
         }
-    environment = jinja2.Environment(
-        autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True, lstrip_blocks=True
-    )
-    page = environment.from_string(_own("review.html")).render(values)
+    page = templates().get_template("review.html").render(values)
     path.write_text(page, encoding="utf-8", errors="replace", newline="\n")
+
+
+def templates(*packages: str) -> jinja2.Environment:
+    """Return the review page's templates, with those in the `page` folder of other packages."""
+    loaders = [
+        jinja2.PackageLoader(each, "page") for each in (*packages, "railnoise.report.review")
+    ]
+    return jinja2.Environment(
+        loader=jinja2.ChoiceLoader(loaders),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+
+
+def template_values(words: Words) -> dict[str, object]:
+    """Return what listen.html, the body of the page, needs."""
+    text = {key: words(each) for key, each in TEXTS.items()}
+    return {"language": words.language, "words": words, "text": text, "labels": LABELS}
+
+
+def review_style() -> str:
+    """Return the page's style sheet."""
+    return _own("base.css") + _own("review.css")
+
+
+def review_script(source: str) -> str:
+    """Return the page's script around one that defines `readBlock`, `readMedia` and `Store`."""
+    return "\n".join([*(_own(f"{name}.js") for name in _SCRIPTS), source, _own("review.js")])
+
+
+def plotting_library() -> str:
+    """Return BokehJS from the installed package, without the second that its import takes."""
+    folder = Path(str(distribution("bokeh").locate_file("bokeh/server/static/js")))
+    bundles = (folder / f"{name}.min.js" for name in ("bokeh", "bokeh-api"))
+    return "\n;".join(each.read_text(encoding="utf-8") for each in bundles)
 
 
 def _own(name: str) -> str:
     return (files("railnoise.report.review") / "page" / name).read_text(encoding="utf-8")
-
-
-def _bokeh(bundle: str) -> str:
-    """Return a BokehJS bundle from the installed package, without the second its import takes."""
-    path = distribution("bokeh").locate_file(f"bokeh/server/static/js/{bundle}.min.js")
-    return Path(str(path)).read_text(encoding="utf-8")

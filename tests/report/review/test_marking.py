@@ -108,7 +108,7 @@ def test_relabel_delete_and_undo(make_survey, review):
     page.click("#markers >> text=Delete")
     press(page, "ArrowRight", "ArrowRight", "2", "5")
     assert labels() == ["Exclude"]
-    press(page, "Control+z")
+    press(page, "Control+Z")  # as with Caps Lock on
     assert labels() == ["Not rail"]
     page.click("#undo")
     path, advice = save(page, survey.parent / "downloads")
@@ -135,6 +135,52 @@ def test_unsaved_marks_outlive_an_assessment_and_stay_with_their_survey(make_sur
     ]
 
 
+def test_changes_made_after_saving_outlive_the_assessment_of_what_was_saved(make_survey, review):
+    survey = make_survey()
+    page = review(survey)
+    press(page, "ArrowRight", "5", "ArrowRight", "5")
+    save(page, survey.parent)
+    survey.write_text(f"markers = 'markers.csv'\n{survey.read_text()}")
+    press(page, "Control+z", "ArrowLeft", "2")
+    page.close()
+    page = review(survey)
+    assert [(row[2], row[5]) for row in markers(page)] == [("Not rail", "new")]
+    # Both exclusions are in these results, and both have been taken back.
+    assert "excluded" not in page.inner_text("#list")
+
+
+def test_a_marker_is_edited_in_place_and_no_note_is_lost(make_survey, review):
+    page = review(make_survey())
+    page.fill("#note", "before")
+    press(page, "Enter", "ArrowRight", "2", "ArrowRight", "2")
+    page.fill("#note", "after")
+    press(page, "Enter")
+    assert [row[4] for row in markers(page)] == ["before", "after"]
+    page.fill("#to", "2026-06-01 10:25:40")
+    page.click("[data-label='not rail']")
+    page.click("#markers >> text=Show")
+    page.fill("#to", "2026-06-01 10:10:30")
+    press(page, "Enter")
+    assert [(row[1][11:], row[4]) for row in markers(page)] == [
+        ("10:10:30", "before"),
+        ("10:25:40", "after"),
+    ]
+    page.dblclick("#markers >> text=Delete")
+    assert [row[4] for row in markers(page)] == ["after"]
+
+
+def test_excluded_time_says_why_and_promises_nothing(make_survey, review):
+    mower = "[[exclude]]\nstart = 2026-06-01 10:05:00\nend = '10:15'\nreason = 'mower'"
+    page = review(make_survey(more=mower))
+    first, second, *_ = page.locator("#list option").all_text_contents()
+    assert ("excluded: by hand: mower" in first, "excluded" in second) == (True, False)
+    press(page, "ArrowRight", "1")
+    assert page.inner_text("#pending").startswith("Your mark: Rail. This time is excluded (by hand")
+    assert "It counts" not in page.inner_text("#pending")
+    page.select_option("#filter", "excluded")
+    assert "mower" in page.inner_text("#list")
+
+
 def test_a_browser_that_keeps_nothing_is_pointed_out(make_survey, review):
     page = review(make_survey())
     page.evaluate("() => { Storage.prototype.setItem = () => { throw new Error('full') } }")
@@ -152,6 +198,7 @@ def test_a_bad_stretch_is_refused_with_its_reason(make_survey, review):
         ("2026-04-31 10:05", "2026-06-01 10:06", "Write times"),
         ("2026-06-01 10:06", "2026-06-01 10:05", "The end must come after"),
         ("2026-06-02 10:05", "2026-06-02 10:06", "This stretch is outside"),
+        ("2026-06-01 10:05", "2062-06-01 10:06", "This stretch reaches far outside"),
     ]:
         mark(page, start, end, "rail")
         assert page.inner_text("#problem").startswith(problem)

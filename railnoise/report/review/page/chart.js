@@ -32,8 +32,8 @@ function fixTicks(plot) {
 
 class Chart {
   /** `onPick` is given an item or a marker that was clicked, `onSelect` a dragged stretch. */
-  constructor(marks, { onPick, onSelect }) {
-    this.marks = marks;
+  constructor(marks, { onPick, onSelect, onDraw }) {
+    Object.assign(this, { marks, onDraw });
     this.x = new Bokeh.Range1d({ start: 0, end: 1, min_interval: NARROWEST });
     this.y = new Bokeh.Range1d({ start: 0, end: 1 });
     this.plot = plainFigure({
@@ -41,6 +41,7 @@ class Chart {
       y_range: this.y,
       y_axis_label: say("level"),
       min_border_bottom: 42,
+      min_border_left: 56,
       min_border_right: 36,
       lod_threshold: null,
     });
@@ -208,6 +209,7 @@ class Chart {
       start: position.clock.text(start),
       end: position.clock.text(end),
     });
+    this.onDraw(view, this.drawn?.frame.bbox);
   }
 
   wholeSeconds({ x0, x1 }) {
@@ -225,8 +227,9 @@ class Chart {
     );
     if (marker && share < LANES.markerTop) return marker;
     const isImpulseLane = Math.abs(share - LANES.impulses) < (LANES.events - LANES.impulses) / 2;
+    const isLower = (item) => ["impulse", "recording"].includes(item.kind);
     const distance = (item) =>
-      (item.kind === "excluded" ? 2 * DAY : (item.kind === "impulse") === isImpulseLane ? 0 : DAY) +
+      (item.kind === "excluded" ? 2 * DAY : isLower(item) === isImpulseLane ? 0 : DAY) +
       Math.abs(item.moment - instant) / 1000;
     return this.position.items
       .filter(isNear)

@@ -1,18 +1,20 @@
 // The keyboard. A control keeps the keys that it needs itself.
 
-function bindKeys({ list, chart, player, details, marks, save }) {
+function bindKeys({ list, chart, player, details, marks, questions }) {
   const plain = {
-    ArrowRight: () => list.step(1),
-    ArrowLeft: () => list.step(-1),
+    ArrowRight: () => (questions.isOn ? questions.passOver() : list.step(1)),
+    ArrowLeft: () => (questions.isOn ? questions.goBack() : list.step(-1)),
     " ": () => player.toggle(),
     "+": () => chart.zoom(0.5),
     "=": () => chart.zoom(0.5),
     "-": () => chart.zoom(2),
     0: () => chart.showWhole(),
   };
-  Object.keys(survey.labels).forEach(
-    (label, index) => (plain[index + 1] = () => details.mark(label)),
-  );
+  Object.keys(survey.labels).forEach((label, index) => {
+    // A key that is held down must not answer the questions that follow.
+    plain[index + 1] = ({ repeat }) =>
+      repeat || (questions.isOn ? questions.answer(label) : details.mark(label));
+  });
   const shifted = { ArrowRight: () => chart.move(0.25), ArrowLeft: () => chart.move(-0.25) };
 
   let isTabbing = false;
@@ -27,14 +29,15 @@ function bindKeys({ list, chart, player, details, marks, save }) {
     const isControls = isTabbing && owner && target.matches(owner);
     let action;
     if (event.ctrlKey || event.metaKey) {
-      action = { s: save, z: isTyping ? null : () => marks.undo() }[key];
+      const undo = isTyping || event.shiftKey ? null : () => marks.undo();
+      action = { s: () => marks.save(), z: undo }[key.toLowerCase()];
     } else if (isTyping) {
       action = ["Enter", "Escape"].includes(key) ? () => target.blur() : null;
     } else if (!isControls) {
       action = (event.shiftKey && shifted[key]) || plain[key];
     }
-    if (!action || event.altKey || byId("saved").open) return;
+    if (!action || event.altKey || document.querySelector("dialog[open]")) return;
     event.preventDefault();
-    action();
+    action(event);
   });
 }

@@ -48,7 +48,7 @@ function countUpTo(values, limit) {
 
 class Levels {
   static async read(index, { rows, names }) {
-    return new Levels(await inflated(`levels-${index}`).arrayBuffer(), rows, names);
+    return new Levels(await (await readBlock(`levels-${index}`)).arrayBuffer(), rows, names);
   }
 
   constructor(buffer, rows, names) {

@@ -1,12 +1,22 @@
 // The list of items, and stepping through it.
 
-const isEvent = (item) => ["rail", "possible", "other"].includes(item.kind);
-const SYMBOLS = { rail: "▼", possible: "▽", other: "○", impulse: "◆", line: "✕", excluded: "▨" };
+const isEvent = (item) => ["rail", "undecided", "other"].includes(item.kind);
+const isRecorded = (item, { recordings }) =>
+  (item.isRecorded ??= recordings.some((each) => overlap(each, item) > 0));
+const SYMBOLS = {
+  rail: "▼",
+  undecided: "▽",
+  other: "○",
+  impulse: "◆",
+  recording: "■",
+  line: "✕",
+  excluded: "▨",
+};
 
-function passes(item, filter) {
-  if (filter === "events") return isEvent(item);
-  if (filter === "notRail") return isEvent(item) && item.kind !== "rail";
-  if (filter === "recorded") return isEvent(item) && Boolean(item.clip);
+function passes(item, filter, position) {
+  if (filter === "events") return isEvent(item) || item.kind === "recording";
+  if (filter === "notRail") return item.kind === "other";
+  if (filter === "recorded") return isEvent(item) && isRecorded(item, position);
   return item.kind === filter;
 }
 
@@ -24,7 +34,7 @@ class List {
     Object.assign(this, { position, selected: null });
     this.filter.replaceChildren();
     for (const [filter, name] of Object.entries(survey.filters)) {
-      const count = position.items.filter((item) => passes(item, filter)).length;
+      const count = position.items.filter((item) => passes(item, filter, position)).length;
       if (count || filter === "events")
         this.filter.add(new Option(`${name} (${count})`, filter, false, filter === chosen));
     }
@@ -32,7 +42,8 @@ class List {
   }
 
   fill() {
-    this.items = this.position.items.filter((item) => passes(item, this.filter.value));
+    const { position } = this;
+    this.items = position.items.filter((item) => passes(item, this.filter.value, position));
     const options = new DocumentFragment();
     for (const item of this.items) options.append(new Option(this.line(item)));
     this.box.replaceChildren(options);
@@ -50,10 +61,16 @@ class List {
 
   line(item) {
     const mark = this.marks.pending(this.position, item);
-    const verdict = mark ? `✎ ${survey.labels[mark.label]}` : `${SYMBOLS[item.kind]} ${item.title}`;
+    const reasons = this.marks.exclusions(this.position, item).join("; ");
+    let verdict = mark ? `✎ ${survey.labels[mark.label]}` : `${SYMBOLS[item.kind]} ${item.title}`;
+    // The reason comes first, since a narrow list cuts off the end of a line.
+    if (item.kind === "excluded" && !mark) verdict = `${SYMBOLS.excluded} ${item.reason}`;
+    else if (reasons && mark?.label !== "exclude")
+      verdict = `${SYMBOLS.excluded} ${say("leftOut", { reasons })} – ${verdict.slice(2)}`;
     const level = item.level === null ? "" : `${Math.round(item.level)}\u00a0dB`;
     const time = this.position.clock.text(item.start).slice(5);
-    return [time, level, verdict, item.clip?.block && "♪"].filter(Boolean).join("\u2002");
+    const note = item.kind !== "excluded" && isRecorded(item, this.position) && "♪";
+    return [time, level, verdict, note].filter(Boolean).join("\u2002");
   }
 
   select(stretch) {

@@ -1,7 +1,7 @@
 // Every marker that the saved file will hold, of all positions.
 
 function button(text, action) {
-  return Object.assign(element("button", text), { onclick: action });
+  return Object.assign(element("button", text), { onclick: once(action) });
 }
 
 /** `onShow` is given a marker; `positionOf` gives its position, if that was measured. */

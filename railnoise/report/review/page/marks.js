@@ -1,4 +1,4 @@
-// The markers: those of the survey's file, and the user's changes, which the browser keeps.
+// The markers, and the changes that can be made to them. A `Store` adds how they are kept.
 
 const placeOf = (mark) => JSON.stringify([mark.start, mark.end, mark.position.toLowerCase()]);
 const keyOf = (mark) => JSON.stringify([placeOf(mark), mark.label, mark.note]);
@@ -12,58 +12,9 @@ function except(marks, others, key = keyOf) {
 }
 
 class Marks {
-  /** `assessed` is what the marker file held when this page was written. */
-  constructor(id, assessed, onChange) {
-    Object.assign(this, { assessed, onChange, storageKey: `railnoise-review-${id}` });
-    this.known = new Set(assessed.map(keyOf));
-    this.isKept = true;
-    this.restore();
-    addEventListener("storage", ({ key }) => {
-      // Another tab has changed them; not following it would undo its work at the next mark.
-      if (key !== this.storageKey) return;
-      this.restore();
-      onChange();
-    });
-  }
-
-  restore() {
-    Object.assign(this, { all: this.assessed, saved: null, earlier: [] });
-    try {
-      const kept = JSON.parse(localStorage.getItem(this.storageKey));
-      if (kept && listKey(kept.assessed) === listKey(this.assessed)) {
-        Object.assign(this, { all: kept.all, saved: kept.saved });
-      } else if (kept) {
-        this.all = this.carriedOver(kept);
-        // An older copy of the page, still open, leaves the newer one's record alone.
-        if (!this.hasRestored) this.keep();
-      }
-    } catch {
-      this.isKept = false;
-    }
-    this.hasRestored = true;
-  }
-
-  /** The file has changed since: keep only the changes that it does not have. */
-  carriedOver({ assessed, all }) {
-    const [added, removed] = [except(all, assessed), except(assessed, all)];
-    const arrived = except(this.assessed, assessed);
-    const alike = (mark) => placeOf(mark) + mark.label; // a note may have been edited in the file
-    return [...except(this.assessed, removed), ...except(added, arrived, alike)];
-  }
-
-  keep() {
-    const { assessed, all, saved } = this;
-    try {
-      localStorage.setItem(this.storageKey, JSON.stringify({ assessed, all, saved }));
-    } catch {
-      this.isKept = false;
-    }
-  }
-
-  get state() {
-    const now = listKey(this.all);
-    if (now === this.saved) return now === listKey(this.assessed) ? "unchanged" : "saved";
-    return this.saved === null && now === listKey(this.assessed) ? "unchanged" : "unsaved";
+  /** `assessed` are the markers that the results on the page were made with. */
+  setAssessed(assessed) {
+    Object.assign(this, { assessed, known: new Set(assessed.map(keyOf)) });
   }
 
   isNew(mark) {
@@ -72,15 +23,36 @@ class Marks {
 
   /** The newest of the user's marks that covers most of a stretch. */
   pending(position, stretch) {
-    const covers = (mark) => 2 * overlap(mark, stretch) > stretch.end - stretch.start;
     return this.all.findLast(
-      (mark) => covers(mark) && appliesTo(mark, position) && this.isNew(mark),
+      (mark) => coversMost(mark, stretch) && appliesTo(mark, position) && this.isNew(mark),
     );
   }
 
-  /** A new verdict on the very same stretch replaces the old one. */
-  add(mark) {
-    this.change([...except(this.all, [mark], placeOf), mark]);
+  /** Why most of a stretch is left out, as the marks now stand; nothing if it is not. */
+  exclusions(position, stretch) {
+    const isOver = (other) => (mark) =>
+      mark.label === "exclude" && overlap(mark, other) > 0 && appliesTo(mark, position);
+    // Time with a single reason returns when the marker that was that reason is taken away.
+    const isBack = (item) =>
+      item.excluded.length === 1 && this.assessed.some(isOver(item)) && !this.all.some(isOver(item));
+    position.gaps ??= position.items.filter((item) => item.kind === "excluded");
+    const parts = position.gaps.filter((item) => overlap(item, stretch) > 0 && !isBack(item));
+    const lost = parts.reduce((sum, item) => sum + overlap(item, stretch), 0);
+    if (2 * lost > stretch.end - stretch.start)
+      return [...new Set(parts.flatMap((item) => item.excluded))];
+    const mark = this.all.find((each) => isOver(stretch)(each) && coversMost(each, stretch));
+    return mark ? [mark.note || say("marker")] : [];
+  }
+
+  /** A new verdict on the very same stretch replaces the old one, as it does `former`. */
+  add(mark, former) {
+    const others = except(this.all, former ? [mark, former] : [mark], placeOf);
+    this.change([...others, mark]);
+  }
+
+  /** Give a marker other times or another note. It keeps its place in the order. */
+  edit(former, mark) {
+    this.change(this.all.map((each) => (keyOf(each) === keyOf(former) ? mark : each)));
   }
 
   remove(mark) {
@@ -88,22 +60,6 @@ class Marks {
   }
 
   change(all) {
-    if (listKey(all) === listKey(this.all)) return;
-    this.earlier.push(this.all);
-    this.update({ all });
-  }
-
-  undo() {
-    if (this.earlier.length) this.update({ all: this.earlier.pop() });
-  }
-
-  noteSaved() {
-    this.update({ saved: listKey(this.all) });
-  }
-
-  update(fields) {
-    Object.assign(this, fields);
-    this.keep();
-    this.onChange();
+    if (listKey(all) !== listKey(this.all)) this.commit(all);
   }
 }

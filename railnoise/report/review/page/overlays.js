@@ -61,8 +61,9 @@ class Overlays {
         }),
       ],
       other: [shade("other", 0.14), symbol("circle", LANES.events, colour("other"), "white")],
-      possible: [shade("other", 0.14), symbol("inverted_triangle", LANES.events, rail, "white")],
+      undecided: [shade("rail", 0.08), symbol("inverted_triangle", LANES.events, rail, "white")],
       rail: [shade("rail", 0.2), symbol("inverted_triangle", LANES.events, rail)],
+      recording: [symbol("square", LANES.impulses, colour("recording"))],
       line: [symbol("x", LANES.events, ink)],
       impulse: [symbol("diamond", LANES.impulses, colour("impulse"))],
     };

@@ -10,39 +10,38 @@ class Player {
     this.audio = byId("player");
     this.audio.ontimeupdate = this.audio.onemptied = () => {
       const { currentTime } = this.audio;
-      onTime(this.clip?.block && currentTime ? this.clip.start + currentTime * SECOND : null);
+      onTime(this.clip && currentTime ? this.clip.start + currentTime * SECOND : null);
     };
     this.audio.onerror = () => byId("clip-note").prepend(`${say("cannotPlay")} `);
   }
 
-  show(position, stretch) {
+  /** A clip without content has only a note, which says why. */
+  show(position, stretch, clip) {
     const { audio } = this;
-    const clip = (this.clip = stretch?.clip);
+    this.clip = clip?.content.length ? clip : null;
     URL.revokeObjectURL(audio.src);
     audio.removeAttribute("src");
-    if (clip?.block)
-      audio.src = URL.createObjectURL(new Blob([block(clip.block)], { type: "audio/mpeg" }));
+    if (this.clip) audio.src = URL.createObjectURL(new Blob([clip.content]));
     audio.load();
-    audio.hidden = !clip?.block;
-    byId("clip-note").textContent = stretch ? this.notes(position, stretch).join(" ") : "–";
+    audio.hidden = !this.clip;
+    byId("clip-note").textContent = stretch ? this.notes(position, stretch, clip).join(" ") : "–";
   }
 
-  notes({ recordings, clock }, stretch) {
-    const { clip } = stretch;
-    const heard = clip?.block ? clip : stretch;
+  notes({ recordings, clock }, stretch, clip) {
+    const heard = this.clip ?? stretch;
     const file = recordings.find((each) => overlap(each, heard) > 0);
     if (!file) return [say("noAudio")];
     const original = say("inFile", {
       file: file.name,
       offset: elapsed(Math.max(heard.start - file.start, 0)),
     });
-    if (!clip?.block) return [clip?.note ?? say("noClip"), original];
+    if (!this.clip) return [clip?.note ?? say("noClip"), original];
     const times = say("clip", { start: clock.time(clip.start), end: clock.time(clip.end) });
     return [times, clip.note, say("loudness"), original];
   }
 
   toggle() {
-    if (!this.clip?.block) return;
+    if (!this.clip) return;
     // Stepping on before it has begun rejects the promise; real faults reach `onerror`.
     if (this.audio.paused) this.audio.play().catch(() => {});
     else this.audio.pause();

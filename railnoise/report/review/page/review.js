@@ -8,19 +8,38 @@ const clockOf = (mark) => (positions.find((each) => appliesTo(mark, each)) ?? po
 const positionOf = (mark) =>
   [position, ...positions].find((each) => appliesTo(mark, each) && overlap(mark, each) > 0);
 
-const marks = new Marks(survey.id, survey.file.markers, showMarks);
-const chart = new Chart(marks, { onPick: pick, onSelect: select });
+const marks = new Store(showMarks);
+const spectrogram = new Spectrogram();
+const chart = new Chart(marks, {
+  onPick: (stretch) => questions.isOn || pick(stretch),
+  onSelect: (stretch) => questions.isOn || select(stretch),
+  onDraw: (view, frame) => spectrogram.place(view, frame),
+});
 const spectrum = new Spectrum();
 const player = new Player((instant) => chart.showPlayhead(instant));
 const list = new List(marks, visit);
 const details = new Details(marks, visit);
+const questions = new Questions(marks, (item) => (item ? visit(item) : select(null)));
+let heard;
 
 function select(stretch) {
   chart.select(stretch);
   list.select(stretch);
   details.show(position, stretch);
-  player.show(position, stretch);
   spectrum.show(stretch, position.spectrum);
+  showMedia(stretch);
+}
+
+/** A clip plays on while its sound is marked and the results are renewed. */
+async function showMedia(stretch) {
+  const wanted = JSON.stringify([position.name, stretch?.start, stretch?.end, stretch?.moment]);
+  if (wanted === heard) return;
+  heard = wanted;
+  player.show(position, null);
+  const media = stretch ? await readMedia(position, stretch) : {};
+  if (wanted !== heard) return;
+  player.show(position, stretch, media.clip);
+  spectrogram.show(media.spectrogram);
 }
 
 function visit(stretch) {
@@ -51,10 +70,12 @@ async function openPosition(wanted) {
   chart.open(position, levels);
   list.open(position);
   select(null);
+  questions.open(position);
 }
 
 async function showMarker(mark) {
   await openPosition(positionOf(mark));
+  questions.turn(false);
   visit(mark);
   scrollTo(0, 0);
 }
@@ -63,17 +84,11 @@ function showMarks() {
   byId("status").textContent = say(marks.state);
   byId("status").className = marks.state;
   byId("undo").disabled = !marks.earlier.length;
-  byId("no-storage").hidden = marks.isKept;
   showMarkers(marks, { clockOf, positionOf, onShow: showMarker });
   list.relabel();
   details.showPending();
+  questions.ask();
   chart.refresh();
-}
-
-function save() {
-  downloadMarkers(marks.all, clockOf);
-  marks.noteSaved();
-  byId("saved").showModal();
 }
 
 for (const each of positions) byId("position").add(new Option(each.name));
@@ -82,15 +97,10 @@ byId("whole").onclick = () => chart.showWhole();
 byId("zoom-in").onclick = () => chart.zoom(0.5);
 byId("zoom-out").onclick = () => chart.zoom(2);
 byId("undo").onclick = () => marks.undo();
-byId("save").onclick = save;
-addEventListener("beforeunload", (event) => {
-  if (!marks.isKept && marks.state === "unsaved") event.preventDefault();
-});
 
-document.querySelector("main").hidden = false;
+byId("review").hidden = false;
 await Promise.all([chart.mount(), spectrum.mount()]);
 await openPosition(position);
-showMarks();
-bindKeys({ list, chart, player, details, marks, save });
-byId("save").disabled = false;
+marks.show();
+bindKeys({ list, chart, player, details, marks, questions });
 byId("waiting").hidden = true;
