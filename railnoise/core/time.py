@@ -4,19 +4,25 @@ An instant is a `numpy.datetime64`. Where a zone is known it is UTC; where none 
 the empty string) it is the stamp as it stands. Stamps of no known zone that repeat the autumn hour
 get a zone of their own, `set_back_zone`, so that both hours have room; it is never shown as an
 offset.
+
+Zone rules come from the `tzdata` package alone. `zoneinfo` and pandas would prefer the system's,
+which differ from one machine to the next, so neither is ever asked for a zone by name.
 """
 
 import re
+from bisect import bisect_left
 from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta, timezone, tzinfo
 from difflib import get_close_matches
 from functools import cache
+from importlib.resources import files
 from typing import Any
-from zoneinfo import ZoneInfo, available_timezones
+from zoneinfo import ZoneInfo
 
 import numpy as np
+import tzdata
 from numpy.typing import ArrayLike, NDArray
 
 from railnoise.core.errors import InputError
@@ -61,6 +67,24 @@ class _SetBack(tzinfo):
         return None
 
 
+class _Named(ZoneInfo):
+    """A zone read from the package. Unlike its parent, it can be copied and sent to a worker."""
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return get_zone, (self.key,)
+
+
+def zone_rules() -> str:
+    """Return the version of the zone rules, such as 2026f."""
+    return str(tzdata.IANA_VERSION)
+
+
+@cache
+def zone_names() -> tuple[str, ...]:
+    """Return the name of every zone."""
+    return tuple(sorted((files(tzdata) / "zones").read_text(encoding="utf-8").split()))
+
+
 def set_back_zone(change: Instant) -> str:
     """Return the zone of a clock that was set back an hour when it showed `change`."""
     return f"as stamped, set back at {clock_text(change, '')}"[:-3]
@@ -83,12 +107,10 @@ def get_zone(name: str) -> tzinfo:
     if (match := _OFFSET.fullmatch(name)) and int(match[2]) <= 14:
         offset = timedelta(hours=int(match[2]), minutes=int(match[3] or 0))
         return timezone(offset if match[1] == "+" else -offset)
-    if "/" in name and re.fullmatch(r"[A-Z][\w+\-/]+", name):
-        with suppress(KeyError, ValueError, OSError):
-            return ZoneInfo(name)
-    known = {zone.lower(): zone for zone in available_timezones()}
-    if name.lower() in known:
-        return ZoneInfo(known[name.lower()])
+    known = {zone.lower(): zone for zone in zone_names()}
+    if key := known.get(name.lower()):
+        with files(tzdata).joinpath(f"zoneinfo/{key}").open("rb") as rules:
+            return _Named.from_file(rules, key)
     near = get_close_matches(name.lower(), known, n=1, cutoff=0.5)
     example = known[near[0]] if near else "America/Toronto"
     raise InputError(
@@ -127,10 +149,44 @@ def wall_clock(instants: Instants, zone: str) -> Instants:
         return instants
     if isinstance(rules := get_zone(zone), _SetBack):
         return np.asarray(instants - span(3600 * (instants >= np.datetime64(rules.change))))
-    import pandas as pd
+    shown = np.asarray(instants, "datetime64[ns]")
+    if (fixed := rules.utcoffset(None)) is not None:
+        return np.asarray(shown + np.timedelta64(fixed))
+    if np.isnat(shown).all():
+        return shown
+    first, last = (each(shown).astype("M8[Y]").item().year for each in (np.nanmin, np.nanmax))
+    changes = [each for year in range(first, last + 1) for each in _offsets(zone, year)]
+    since = np.array([instant for instant, _ in changes[1:]], "datetime64[ns]")
+    offsets = np.array([offset for _, offset in changes], "timedelta64[ns]")
+    return np.asarray(shown + offsets[np.searchsorted(since, shown, side="right")])
 
-    local = pd.DatetimeIndex(instants).tz_localize(UTC).tz_convert(rules)
-    return np.asarray(local.tz_localize(None), dtype="datetime64[ns]")
+
+@cache
+def _offsets(zone: str, year: int) -> list[tuple[datetime, timedelta]]:
+    """Return a year's first instant and those at which the clocks change, with the new offset."""
+    rules, start = get_zone(zone), datetime(year, 1, 1)
+
+    def offset(second: int) -> timedelta:
+        instant = start.replace(tzinfo=UTC) + timedelta(seconds=second)
+        return instant.astimezone(rules).utcoffset() or timedelta()
+
+    changes, day = [0], 86400
+    for midnight in range(0, (datetime(year + 1, 1, 1) - start).days * day, day):
+        within = range(midnight, midnight + day + 1)
+        if (new := offset(within[-1])) != offset(within[0]):
+            changes.append(within[bisect_left(within, True, key=lambda at: offset(at) == new)])
+    return [(start + timedelta(seconds=second), offset(second)) for second in changes]
+
+
+def standard_offset(stamp: datetime, zone: str) -> timedelta:
+    """Return a zone's offset without summer time: that of the last winter, if it is summer.
+
+    Taking away `dst()` will not do. It is a guess, which is two hours at Inuvik in 2026.
+    """
+    rules = get_zone(zone)
+    months = (stamp.replace(tzinfo=rules) - timedelta(days=30 * back) for back in range(13))
+    winter = next((each for each in months if not each.dst()), stamp.replace(tzinfo=rules))
+    return winter.utcoffset() or timedelta()
 
 
 def as_stamped(stamps: Instants, zone: str) -> Instants:
