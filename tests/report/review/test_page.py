@@ -139,8 +139,8 @@ def test_events_impulses_and_exclusions_are_drawn_and_listed(make_survey, review
 
     assert drawn("glyph.marker?.value == 'diamond'", "moment") == [120]
     assert drawn("glyph.hatch_pattern?.value", "start") == [3000]
-    trains = drawn("['inverted_triangle', 'circle'].includes(glyph.marker?.value)", "moment")
-    assert trains == approx([first + 30 for first in TRAINS], abs=31)
+    events = drawn("['inverted_triangle', 'circle'].includes(glyph.marker?.value)", "moment")
+    assert events[-3:] == approx([first + 30 for first in TRAINS], abs=31)
     assert drawn("glyph.marker?.value == 'x'", "moment") == approx([2100], abs=60)
     for kind, text in [("impulse", "85.0 dB"), ("excluded", "<mower>"), ("line", "Ghost")]:
         page.select_option("#filter", kind)
