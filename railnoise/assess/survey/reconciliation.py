@@ -5,7 +5,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
-from railnoise.assess.survey.base import Keys
+from railnoise.assess.survey.base import Keys, Patterns
 from railnoise.assess.survey.prediction import TrafficKeys, TrainModelName
 from railnoise.assess.survey.site import BarrierKeys
 
@@ -61,9 +61,26 @@ class CriterionKeys(Keys):
 class ComparisonPositionKeys(Keys):
     """Keys of a position."""
 
+    field_sheet: Patterns = Field(
+        (), description="Tables of trains or idling spells, with the levels read off the meter."
+    )
     calibrate_from: str | None = Field(
         None, description="The measured position whose offset applies here; else the nearest."
     )
+
+    @property
+    def is_measured(self) -> bool:
+        """Whether it has a meter's files or a field sheet."""
+        return bool(self.field_sheet or getattr(self, "files", ()))
+
+    @model_validator(mode="after")
+    def _one_measurement(self) -> Self:
+        if self.field_sheet and getattr(self, "files", ()):
+            raise ValueError(
+                "A position has either files or a field_sheet. Give the sheet a position of its "
+                "own, or name it as the log in [trains] to take the levels from the files"
+            )
+        return self
 
 
 class ComparisonKeys(Keys):
@@ -79,13 +96,14 @@ class ComparisonKeys(Keys):
     def _names_exist(self) -> Self:
         positions = getattr(self, "position", ())
         every = [each.name for each in positions]
-        measured = [each.name for each in positions if each.files]
+        logged = [each.name for each in positions if each.files]
+        measured = [each.name for each in positions if each.is_measured]
         tables: list[ScenarioKeys | CriterionKeys] = [*self.scenario, *self.criterion]
         for table in tables:
             _check_names(table.positions, every, f'position of "{table.name}"', "a position")
         for each in positions:
-            others = [name for name in measured if name != each.name]
-            for key in ("control", "calibrate_from"):
+            for key, names in (("control", logged), ("calibrate_from", measured)):
+                others = [name for name in names if name != each.name]
                 named = filter(None, [getattr(each, key)])
                 _check_names(named, others, f'{key} of "{each.name}"', "another measured position")
             if each.control and not each.files:

@@ -20,7 +20,7 @@ from railnoise.io.field_notes.trains import TRAIN_COLUMNS, page_trains
 from railnoise.io.table import counted, fold, number, units
 from railnoise.io.table.cells import is_no_value
 
-_MORE = {
+MORE_COLUMNS = {
     "name": ("(train|event|passby)?(id|name|nom|label)", "event|passby"),
     "distance": ("(distance|dist|setback)(to|from|a)?(track|voie)?(m|ft)?",),
     "wind_speed": (f"(wind(speed)?|(vitesse)?vent)({'|'.join(units.SPEED)})?",),
@@ -29,9 +29,7 @@ _MORE = {
 _ANY_LEVEL = (".*(sel|la?e|lax|max|meas|mesur|observ|level|niveau).*",)
 _METRICS = {"SEL": r"\b(a?sela?|l ?a?e|lax|exposure)\b", "Lmax": r"\b(l? ?a? ?[fs]? ?max(imum)?)\b"}
 _MODELS = {name: f"{name}|{each.header_words or name}" for name, each in TRAIN_MODELS.items()}
-_PREDICTED = (
-    r"\b(pred\w*|calc\w*|model\w*|prev\w*|computed|estimated|expected|cadna\w*|soundplan)\b"
-)
+PREDICTED = r"\b(pred\w*|calc\w*|model\w*|prev\w*|computed|estimated|expected|cadna\w*|soundplan)\b"
 _MEASURED = r"\b(meas\w*|mesur\w*|obs\w*|level|niveau)\b"
 _NOT_A_LEVEL = (
     r"\b(resid\w*|diff\w*|delta|error|ecart|bias|less|minus|background|ambient|fond|speed|wind"
@@ -39,8 +37,10 @@ _NOT_A_LEVEL = (
 )
 _RUN_ON = re.compile(r"(sel|lae|max)(?=meas|mesur|obs|pred|calc|model)")  # "SELcalc"
 _SUMMARY = r"(mean|average|avg|moyenne|median|mediane|total|sum|std|stdev|sd|min|max|count)\b.*"
-_BOUND = re.compile(r"\s*(<=|=<|<|≤)")
+BOUND = re.compile(r"\s*(<=|=<|<|≤)")
 _POSSIBLE = (10.0, 160.0)  # dB
+
+Faults = dict[str, list[int]]  # the numbers of the lines that have each fault
 
 
 @dataclass(frozen=True)
@@ -80,7 +80,9 @@ def read_train_levels(
     rows: list[TableTrain] = []
     headers: dict[LevelColumn, str] = {}
     warnings: list[str] = []
-    for found in find_pages(path, {**TRAIN_COLUMNS, **_MORE, "level": _ANY_LEVEL}, [("level",)]):
+    for found in find_pages(
+        path, {**TRAIN_COLUMNS, **MORE_COLUMNS, "level": _ANY_LEVEL}, [("level",)]
+    ):
         levels = _level_columns(found)
         if all(each.model for each in levels):
             continue
@@ -112,7 +114,7 @@ def _level_columns(page: Page) -> dict[LevelColumn, int]:
         model = next(
             (name for name, form in _MODELS.items() if re.search(rf"\b({form})\b", text)), ""
         )
-        model = model or ("predicted" if re.search(_PREDICTED, text) else "")
+        model = model or ("predicted" if re.search(PREDICTED, text) else "")
         is_level = metric or model or re.search(_MEASURED, text)
         if at in taken or not is_level or re.search(_NOT_A_LEVEL, text):
             continue
@@ -129,7 +131,7 @@ def _level_columns(page: Page) -> dict[LevelColumn, int]:
 def _rows(
     page: Page, levels: Sequence[LevelColumn], clock: Clock, warnings: list[str]
 ) -> list[TableTrain]:
-    faults: dict[str, list[int]] = defaultdict(list)
+    faults: Faults = defaultdict(list)
     lines = []
     for line in page.lines():
         if line.has_slipped:
@@ -149,11 +151,11 @@ def _rows(
         TableTrain(
             line.cells.get("name", ""),
             train,
-            {each: _level(page, line, repr(each), faults) for each in levels},
-            frozenset(each for each in levels if _BOUND.match(line.cells[repr(each)])),
-            _quantity(page, line, "distance", units.LENGTH, faults),
-            _quantity(page, line, "wind_speed", units.SPEED, faults),
-            _exclusion(line.cells.get("exclude", "")),
+            {each: cell_level(page, line, repr(each), faults) for each in levels},
+            frozenset(each for each in levels if BOUND.match(line.cells[repr(each)])),
+            cell_quantity(page, line, "distance", units.LENGTH, faults),
+            cell_quantity(page, line, "wind_speed", units.SPEED, faults),
+            exclusion(line.cells.get("exclude", "")),
         )
         for line, train in zip(lines, trains, strict=True)
     ]
@@ -178,34 +180,35 @@ def _times(page: Page, clock: Clock) -> dict[int, np.datetime64]:
         return {}
 
 
-def _level(page: Page, line: Line, field: str, faults: dict[str, list[int]]) -> float:
-    text = line.cells[field]
-    level = number(_BOUND.sub("", text))
+def cell_level(page: Page, line: Line, field: str, faults: Faults) -> float:
+    """Return a cell's level, which may be written as "< 52" or "96.4 dBA"."""
+    level = number(re.sub(r"(?i) ?db ?\(?a?\)?$", "", BOUND.sub("", line.cells[field])))
     if _POSSIBLE[0] <= level <= _POSSIBLE[1]:
         return level
-    return _missing(page, line, field, faults)
+    return missing(page, line, field, faults)
 
 
-def _quantity(
-    page: Page, line: Line, field: str, known: units.Units, faults: dict[str, list[int]]
-) -> float:
+def cell_quantity(page: Page, line: Line, field: str, known: units.Units, faults: Faults) -> float:
+    """Return a distance or a wind speed, in our unit."""
     words = units.words(page.heading(field))
     spans = ("".join(words[at:]) for at in range(len(words)))
     headed = next((known[span] for span in spans if span in known), units.Unit(""))
     figure, unit = units.measure(line.cells.get(field, ""), known, headed)
     value = (unit or headed).convert(figure)
     low, high = (1, 20_000) if field == "distance" else (0, 200)
-    return value if low <= value <= high else _missing(page, line, field, faults)
+    return value if low <= value <= high else missing(page, line, field, faults)
 
 
-def _missing(page: Page, line: Line, field: str, faults: dict[str, list[int]]) -> float:
+def missing(page: Page, line: Line, field: str, faults: Faults) -> float:
+    """Return NaN, and count the cell if something was written in it."""
     if not is_no_value(line.cells.get(field, "")):
         what = say("values of {column} taken as missing", column=page.heading(field))
         faults[what].append(line.number)
     return math.nan
 
 
-def _exclusion(text: str) -> str:
+def exclusion(text: str) -> str:
+    """Return the user's reason for leaving a line out, or nothing."""
     return (
         "" if is_no_value(text) or fold(text) in {"no", "n", "non", "0", "false", "faux"} else text
     )

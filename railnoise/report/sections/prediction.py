@@ -73,7 +73,7 @@ def _steam(levels: SteamLevels, worksheets: Place) -> list[Block]:
         "steam-levels",
         say("Predicted Leq by source (dBA)"),
         [
-            Column(say("SteamPeriod")),
+            Column(say("Period")),
             Column(say("Trains")),
             *map(Column, SOURCES.values()),
             Column(say("Total")),
