@@ -1,6 +1,6 @@
 """What people note down on site: the train log and the marker file."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Literal
 
 from railnoise.core.time import Instant
@@ -43,3 +43,4 @@ class Marker:
     label: Label
     note: str = ""
     position: str = ""  # every position when empty
+    line: int = field(default=0, compare=False)  # in the file

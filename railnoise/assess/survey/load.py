@@ -47,7 +47,7 @@ def _parse(path: Path) -> dict[str, Any]:
     if len(content) > LARGEST:
         raise InputError("This is too large for a survey file", "Name the .toml file", path)
     try:
-        return tomllib.loads(_decode(content))
+        return tomllib.loads(decoded(content))
     except (tomllib.TOMLDecodeError, RecursionError) as error:
         found = re.fullmatch(r"(.*) \(at (.*)\)", str(error))
         cause, place = found.groups() if found else (str(error), "")
@@ -59,8 +59,8 @@ def _parse(path: Path) -> dict[str, Any]:
         ) from error
 
 
-def _decode(content: bytes) -> str:
-    """Accept what Notepad saves."""
+def decoded(content: bytes) -> str:
+    """Decode a survey file, however Notepad saved it."""
     if content[:2] in (b"\xff\xfe", b"\xfe\xff"):
         return content.decode("utf-16", errors="replace")
     try:

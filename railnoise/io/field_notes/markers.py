@@ -14,7 +14,7 @@ from railnoise.io.table import cell
 from railnoise.io.table.units import key
 
 _ZONE = "(utc|gmt)?"
-_NAMES = {
+MARKER_COLUMNS = {
     "time": (
         f"(time|heure)?(start(ed)?|begin|debut)(time)?{_ZONE}",
         "from",
@@ -56,7 +56,7 @@ class MarkerFile:
 
 def is_marker_file(path: Path) -> bool:
     """Tell whether a file has a marker file's headers, and labels of ours under them."""
-    for page in find_pages(path, _NAMES, _NEEDED):
+    for page in find_pages(path, MARKER_COLUMNS, _NEEDED):
         rows = filter(None, page.sheet.head[page.header + 1 :])
         labels = [cell(row, page.columns["label"]) for row in rows]
         if any(map(_label, labels)) or key(page.heading("label")) == "label":
@@ -72,7 +72,7 @@ def read_markers(
     during: Stretch | None = None,
 ) -> MarkerFile:
     """Read a marker file for a site in `zone`. `during` is as for `read_trains`."""
-    pages = find_pages(path, _NAMES, _NEEDED)
+    pages = find_pages(path, MARKER_COLUMNS, _NEEDED)
     if not pages:
         raise InputError(
             "No header with a start, an end and a label was found in this marker file",
@@ -112,7 +112,7 @@ def _marker(timed: Timed) -> Marker:
         re.sub(f"(?i)(^|;)'(?={GUARDED})", r"\1", cells.get(field, ""))
         for field in ("note", "position")
     )
-    return Marker(timed.start, timed.end, label, note, position)
+    return Marker(timed.start, timed.end, label, note, position, timed.line.number)
 
 
 def _label(text: str) -> Label | None:
