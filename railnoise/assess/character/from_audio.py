@@ -12,7 +12,7 @@ from railnoise.assess.inputs.levels import Progress
 from railnoise.core.history import History, extent
 from railnoise.core.options import ReadOptions
 from railnoise.core.plain import HIDDEN
-from railnoise.core.time import Stretch, covers, seconds, span
+from railnoise.core.time import Instant, Stretch, covers, seconds, span
 from railnoise.measure.character import tones_narrow_band as method
 from railnoise.measure.character.impulses_audio import Impulse, audio_impulses
 
@@ -20,6 +20,8 @@ if TYPE_CHECKING:  # the meter is slow to import, and a log does not need it
     from railnoise.assess.inputs.recordings import Recording
 
 MOST_SPECTRA = 600  # half an hour's worth; longer audio is sampled evenly
+
+_Analysed = tuple[Instant, float, list[method.AudibleTone]]
 
 
 @dataclass(frozen=True)
@@ -32,6 +34,14 @@ class NarrowBand:
     seconds: float
     sampled: bool  # the spectra are spread over longer audio
     tones: tuple[method.HeardTone, ...] = field(metadata=HIDDEN)
+    heard_at: tuple[Instant, ...] = field(metadata=HIDDEN)  # the middle of each tonal spectrum
+
+
+def clip_levels(recordings: "Sequence[Recording]", options: ReadOptions) -> History:
+    """Return the recordings' own levels, which a log of longer rows has no room for."""
+    from railnoise.assess.inputs.recordings import meter_recordings
+
+    return meter_recordings(recordings, options)
 
 
 def recorded_impulses(
@@ -77,7 +87,7 @@ def narrow_band(
 
     windows = [_windows(each, excluded) for each in recordings]
     every = ceil(sum(len(each) for each in windows) / MOST_SPECTRA) or 1
-    spectra: list[tuple[float, list[method.AudibleTone]]] = []
+    spectra: list[_Analysed] = []
     passed = 0
     for index, (recording, own) in enumerate(zip(recordings, windows, strict=True)):
         chosen, passed = own[-passed % every :: every].tolist(), passed + len(own)
@@ -88,12 +98,14 @@ def narrow_band(
             progress(index + 1, len(recordings))
     if not spectra:
         return None
-    lengths, tones = zip(*spectra, strict=True)
+    middles, lengths, tones = zip(*spectra, strict=True)
     mean = method.mean_audibility(
         [each[0].audibility if each else method.NO_TONE for each in tones]
     )
     facts = (len(spectra), sum(lengths), every > 1)
-    return NarrowBand(mean, method.tonal_adjustment(mean), *facts, method.recurring_tones(tones))
+    recurring = method.recurring_tones(tones)
+    times = tuple(middles[n] for n in sorted({n for each in recurring for n in each.heard_in}))
+    return NarrowBand(mean, method.tonal_adjustment(mean), *facts, recurring, times)
 
 
 def _in_files(impulses: Sequence[Impulse], recording: "Recording") -> Iterator[Impulse]:
@@ -117,15 +129,14 @@ def _windows(recording: "Recording", excluded: Sequence[Stretch]) -> np.ndarray:
     return np.asarray(pairs[~covers(excluded, inner).any(axis=1)])
 
 
-def _spectra(
-    recording: "Recording", windows: list[list[float]]
-) -> list[tuple[float, list[method.AudibleTone]]]:
-    """Return the length and the tones of each window that holds sound."""
+def _spectra(recording: "Recording", windows: list[list[float]]) -> list[_Analysed]:
+    """Return the middle, the length and the tones of each window that holds sound."""
     from railnoise.assess.inputs.recordings import read_pressure
 
     spectra = []
     for first, last in windows:
         pressure = read_pressure(recording, *(recording.start + span([first, last])))
         if np.ptp(pressure) > 0:  # neither unreadable nor digital silence
-            spectra.append((last - first, method.tones_in(pressure, recording.rate)))
+            middle = recording.start + span((first + last) / 2)
+            spectra.append((middle, last - first, method.tones_in(pressure, recording.rate)))
     return spectra

@@ -10,12 +10,22 @@ from railnoise.assess.character.from_audio import recorded_impulses
 from railnoise.assess.inputs.levels import Inputs, Progress
 from railnoise.core.binning import exposure
 from railnoise.core.decibel import energy_mean
-from railnoise.core.history import History, durations, extent, step, without, zone_of
+from railnoise.core.history import (
+    History,
+    durations,
+    extent,
+    flagged,
+    make_history,
+    step,
+    within,
+    without,
+    zone_of,
+)
 from railnoise.core.options import ReadOptions
 from railnoise.core.periods import interval_edges
 from railnoise.core.plain import HIDDEN, INLINE, PRECISE
 from railnoise.core.text import say
-from railnoise.core.time import Instant, Stretch, covers, span
+from railnoise.core.time import Instant, Stretch, covers, seconds, span, union
 from railnoise.measure.character.impulses_audio import THRESHOLD, Impulse
 from railnoise.measure.character.impulses_log import LONGEST_ROW, logged_impulses, searchable_rows
 from railnoise.measure.character.prominence import impulse_adjustment
@@ -23,6 +33,8 @@ from railnoise.measure.levels.descriptors import length_words
 
 ENOUGH = 20  # impulses for a representative LLM
 _LEAST_FOR_RATE = 1800.0  # s; a count is not scaled up to an hour from less
+_LONGEST_CLIP = 300.0  # s; nor from clips, which the impulses themselves may have triggered
+_NEARLY_ALL = 0.99  # of the valid time
 
 
 @dataclass(frozen=True)
@@ -57,11 +69,19 @@ class Impulses:
     seconds: float  # searched
     threshold: float
     rail: ImpulseGroup | None  # those that events or markers show to be the railway's; surveys only
+    counted: ImpulseGroup  # as the source's: `rail`, or all of them where nothing tells them apart
+    confirmed: bool  # `counted` is `rail`
     hours: tuple[ImpulseHour, ...]
     reason: str | None
     warnings: tuple[str, ...]
     zone: str = field(metadata=HIDDEN)
     is_dated: bool = field(metadata=HIDDEN)
+    searched: History = field(metadata=HIDDEN)  # a row of 0 dB for each stretch
+
+    @property
+    def of_source(self) -> list[Impulse]:
+        """The impulses of `counted`."""
+        return [each for each in self.impulses if each.rail or not self.confirmed]
 
 
 def find_impulses(
@@ -86,26 +106,32 @@ def find_impulses(
         marks = zip(found, _inside(found, rail), strict=True)
         found = [replace(each, rail=is_rail) for each, is_rail in marks]
 
-    valid = without(_searchable(history), excluded)
-    searched = valid.isel(time=valid["searchable"].values == 0)
-    log_only = without(searched, recorded)
-    time, from_log = float(durations(searched).sum()), durations(log_only).sum() > 0.1
+    valid = without(history[["duration"]], excluded)
+    searched = without(_searched(history, recorded), excluded)
+    time = float(durations(searched).sum())
+    from_log = bool(durations(without(searched, recorded)).sum() > 0.1)
+    has_rate = time >= _LEAST_FOR_RATE and durations(searched).max() > _LONGEST_CLIP
+    group = summed_up(found, bool(time))
+    own = None if rail is None else summed_up([each for each in found if each.rail], bool(time))
     hours = _hours(found, searched, extent(history)) if time and is_dated else ()
     result = Impulses(
         impulses=tuple(found),
-        group=_group(found, bool(time)),
-        count_is_minimum=bool(from_log),
-        per_hour=len(found) * 3600 / time if time >= _LEAST_FOR_RATE else nan,
+        group=group,
+        count_is_minimum=from_log or bool(0 < time < _NEARLY_ALL * durations(valid).sum()),
+        per_hour=len(found) * 3600 / time if has_rate else nan,
         seconds=time,
         threshold=threshold,
-        rail=None if rail is None else _group([each for each in found if each.rail], bool(time)),
+        rail=own,
+        counted=own or group,
+        confirmed=own is not None,
         hours=hours,
         reason=None if found else _why_none(history, valid, time, threshold),
         warnings=(),
         zone=zone_of(history),
         is_dated=is_dated,
+        searched=searched,
     )
-    return replace(result, warnings=tuple(_warnings(result, valid, log_only)))
+    return replace(result, warnings=tuple(_warnings(result, history, valid, from_log)))
 
 
 def _inside(impulses: Sequence[Impulse], stretches: Sequence[Stretch]) -> list[bool]:
@@ -122,14 +148,20 @@ def _not_heard(
     return [each for each, is_taken in zip(logged, taken, strict=True) if not is_taken]
 
 
-def _searchable(history: History) -> History:
-    """Return the rows with a level, as 0 dB where they can be searched and NaN elsewhere."""
-    marks = np.where(searchable_rows(history), np.float32(0), np.float32(nan))
-    names = ["duration", *(name for name in ("LAeq",) if name in history)]
-    return history[names].assign(searchable=("time", marks))
+def _searched(history: History, recorded: Sequence[Stretch]) -> History:
+    """Return a row of 0 dB for each stretch in which an impulse could be found."""
+    found = list(flagged(history, searchable_rows(history)))
+    if recorded and "LAeq" in history:  # clips that are shorter than the log's rows
+        heard = within(history[["duration", "LAeq"]], recorded)
+        found += flagged(heard, ~np.isnan(heard["LAeq"].values))
+    stretches = union(found)
+    lengths = [seconds(each.end - each.start) for each in stretches]
+    starts = [each.start for each in stretches]
+    return make_history(starts, lengths, {"LAeq": 0.0}, timezone=zone_of(history))
 
 
-def _group(impulses: Sequence[Impulse], searched: bool) -> ImpulseGroup:
+def summed_up(impulses: Sequence[Impulse], searched: bool) -> ImpulseGroup:
+    """Return the count, the range and the LLM of some impulses."""
     if not impulses:
         return ImpulseGroup(0 if searched else None, nan, nan, nan, nan, nan)
     levels = [each.LAImax for each in impulses]
@@ -143,9 +175,9 @@ def _group(impulses: Sequence[Impulse], searched: bool) -> ImpulseGroup:
 def _hours(found: Sequence[Impulse], searched: History, over: Stretch) -> tuple[ImpulseHour, ...]:
     edges = interval_edges(over.start, over.end, zone_of(searched))
     cuts = np.searchsorted(np.array([each.time for each in found], "datetime64[ns]"), edges)
-    times = exposure(searched, edges, "searchable")[1].tolist()
+    times = exposure(searched, edges)[1].tolist()
     return tuple(
-        ImpulseHour(start, _group(found[first:last], time > 0), min(time / 3600, 1.0))
+        ImpulseHour(start, summed_up(found[first:last], time > 0), min(time / 3600, 1.0))
         for start, first, last, time in zip(edges, cuts, cuts[1:], times, strict=False)
     )
 
@@ -159,20 +191,20 @@ def _why_none(history: History, valid: History, searched: float, threshold: floa
         return say("No valid time is left.")
     if "LAImax" in history:
         return say(
-            "These LAImax rows cannot tell an impulse from other sound. Log LAImax with LAeq "
-            "every second or faster, or record audio."
+            "These LAImax rows cannot tell an impulse from other sound. Log LAFmax and LAeq "
+            "beside them, or record audio."
         )
     return say(
         "The files hold no LAImax, and dBAi cannot be worked out from other levels. Log LAImax "
-        "(Impulse time weighting) every second or faster, or record audio."
+        "(Impulse time weighting) beside LAFmax, or record audio."
     )
 
 
-def _warnings(result: Impulses, valid: History, log_only: History) -> Iterator[str]:
+def _warnings(result: Impulses, history: History, valid: History, from_log: bool) -> Iterator[str]:
     if not result.seconds:
         yield from filter(None, [result.reason])
         return
-    if (share := result.seconds / durations(valid).sum()) < 0.99:
+    if (share := result.seconds / durations(valid).sum()) < _NEARLY_ALL:
         yield say(
             "Impulses could be looked for in only {share:.1%} of the valid time; the rest has "
             "neither LAImax nor audio.",
@@ -186,13 +218,13 @@ def _warnings(result: Impulses, valid: History, log_only: History) -> Iterator[s
             count=len(result.impulses),
             enough=ENOUGH,
         )
-    if result.count_is_minimum:
+    if from_log:
         yield say(
             "The count of impulses is a minimum: in a log of {length} rows, a loud one hides "
             "those that follow it closely. Record audio to resolve them.",
-            length=length_words(step(log_only)),
+            length=length_words(step(history)),
         )
-        if "LAeq" not in log_only and result.impulses:
+        if "LAeq" not in history and result.impulses:
             yield say("Without LAeq beside LAImax, a short horn blast can pass for an impulse.")
     if overloads := sum(each.overload for each in result.impulses):
         yield say(

@@ -1,5 +1,6 @@
 """The source's own levels by day, outdoors and as estimated indoors (Methodology 2.1, step 3)."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from datetime import date
 
@@ -20,6 +21,8 @@ class SourceDay:
     upper_bound_day: bool
     upper_bound_night: bool
     upper_bound: bool
+    range: Mapping[str, tuple[float, float]]  # of each of the three levels
+    settled: bool
 
 
 @dataclass(frozen=True)
@@ -66,12 +69,19 @@ def indoor_estimates(outdoors: SourceLevels, low_frequency: bool | None) -> Indo
 def _day(levels: RailDay | RailAverage) -> SourceDay:
     when = levels.date if isinstance(levels, RailDay) else None
     marks = levels.upper_bound_day, levels.upper_bound_night, levels.upper_bound
-    return SourceDay(when, levels.Lday, levels.Lnight, levels.Ldn, *marks)
+    ends = {name: levels.range[name] for name in ("Lday", "Lnight", "Ldn")}
+    return SourceDay(when, levels.Lday, levels.Lnight, levels.Ldn, *marks, ends, levels.settled)
 
 
 def _less(levels: SourceLevels, loss: float) -> SourceLevels:
     *days, average = (
-        replace(each, Lday=each.Lday - loss, Lnight=each.Lnight - loss, Ldn=each.Ldn - loss)
+        replace(
+            each,
+            Lday=each.Lday - loss,
+            Lnight=each.Lnight - loss,
+            Ldn=each.Ldn - loss,
+            range={name: (low - loss, high - loss) for name, (low, high) in each.range.items()},
+        )
         for each in (*levels.days, levels.average)
     )
     return SourceLevels(tuple(days), average)

@@ -8,7 +8,7 @@ from math import nan
 
 import numpy as np
 
-from railnoise.assess.character.from_audio import NarrowBand, narrow_band
+from railnoise.assess.character.from_audio import NarrowBand, clip_levels, narrow_band
 from railnoise.assess.character.idling import Idling, assess_idling
 from railnoise.assess.inputs.levels import Inputs, Progress
 from railnoise.core.bands import is_octaves, nominal, to_octaves
@@ -37,6 +37,7 @@ from railnoise.measure.character.low_frequency import (
     why_untested,
 )
 from railnoise.measure.character.tones_bands import band_tones, tones_between_bands
+from railnoise.measure.character.tones_narrow_band import LOWEST
 from railnoise.measure.events.event import Kind
 from railnoise.measure.rail.results import EventResults
 
@@ -74,6 +75,11 @@ class PeriodSpectrum:
     tones_between_bands: tuple[float, ...]  # Hz
     bands: Mapping[float, float] = field(metadata=HIDDEN)
     night_share: float = field(metadata=HIDDEN)  # of its time
+
+    @property
+    def is_tonal(self) -> bool:
+        """Tell whether the band levels show a tone."""
+        return bool(self.tonal_bands or self.tones_between_bands)
 
 
 @dataclass(frozen=True)
@@ -120,7 +126,7 @@ def assess_spectrum(
     period = partial(_period, valid, events.rule)
     whole = period(over)
     heard = narrow_band(inputs.recordings, options, events.excluded, progress)
-    samples = () if whole.bands else tuple(map(period, _sampled(valid)))
+    samples = () if whole.bands else _samples(inputs, options, events, valid, heard)
     tones, centres = _tones(whole, samples, heard), list(whole.bands)
     octaves = zip(*to_octaves(centres, list(whole.bands.values())), strict=True) if centres else ()
     hours: list[PeriodSpectrum] = []
@@ -145,7 +151,7 @@ def assess_spectrum(
         hours=tuple(each for each in hours if each.seconds),
         events=tuple(each for each in by_event if each.period.seconds),
         samples=samples,
-        idling=assess_idling(events, markers) if is_dated else Idling((), (), _UNDATED),
+        idling=assess_idling(events, markers) if is_dated else Idling(reason=_UNDATED),
         warnings=(),
         whole=whole,
         zone=zone_of(history),
@@ -177,15 +183,55 @@ def _night_share(stretch: Stretch, zone: str, rule: DayRule) -> float:
     return float(lengths[~np.array(periods.is_day)].sum() / (lengths.sum() or 1.0))
 
 
-def _sampled(valid: History) -> Sequence[Stretch]:
-    return flagged(valid, ~np.isnan(valid[BANDS].values).all(axis=1)) if BANDS in valid else ()
+def _samples(
+    inputs: Inputs,
+    options: ReadOptions,
+    events: EventResults,
+    valid: History,
+    heard: NarrowBand | None,
+) -> tuple[PeriodSpectrum, ...]:
+    """Return the tests on each stretch that has band levels, such as a triggered clip."""
+    if BANDS not in valid and inputs.recordings:  # clips that are shorter than the log's rows
+        valid = without(clip_levels(inputs.recordings, options), events.excluded)
+    if BANDS not in valid:
+        return ()
+    stretches = flagged(valid, ~np.isnan(valid[BANDS].values).all(axis=1))
+    samples = [_period(valid, events.rule, each) for each in stretches]
+    if heard is None:
+        return tuple(samples)
+
+    # One bang lifts a band by chance, so the narrow-band test has the last word within its range.
+    def borne_out(bands: Sequence[float]) -> tuple[float, ...]:
+        return tuple(
+            band
+            for band in bands
+            if band < LOWEST or any(_is_near(tone.frequency, band) for tone in heard.tones)
+        )
+
+    return tuple(
+        replace(
+            each,
+            tonal_bands=each.tonal_bands and borne_out(each.tonal_bands),
+            tones_between_bands=borne_out(each.tones_between_bands),
+        )
+        for each in samples
+    )
+
+
+def _is_near(frequency: float, band: float) -> bool:
+    return 1 / _NEAR < frequency / band < _NEAR
 
 
 def _tones(
     whole: PeriodSpectrum, samples: Sequence[PeriodSpectrum], heard: NarrowBand | None
 ) -> tuple[Tone, ...] | None:
     """Return one entry for each tone, whichever tests found it, the most prominent first."""
-    found = [tone for each in (whole, *samples) for tone in _by_band(each.bands)]
+    found = [
+        tone
+        for each in (whole, *samples)
+        for tone in _by_band(each.bands)
+        if tone.band in (*(each.tonal_bands or ()), *each.tones_between_bands)
+    ]
     if not found and whole.tonal_bands is None and heard is None:
         return None
     found.sort(key=lambda tone: tone.excess)
@@ -193,7 +239,7 @@ def _tones(
     length = heard.seconds / heard.spectra if heard else nan
     for each in heard.tones[:_MOST_TONES] if heard else ():
         tone = Tone(each.frequency, nominal(each.frequency))
-        if same := next((b for b in left if 1 / _NEAR < each.frequency / b.band < _NEAR), None):
+        if same := next((b for b in left if _is_near(each.frequency, b.band)), None):
             left.remove(same)
             tone = replace(same, frequency=each.frequency)
         tone = replace(tone, level=each.level, audibility=each.audibility)

@@ -1,7 +1,7 @@
 """The character of the sound at a survey's position (Methodology 1.4, 2.2.2 and Appendix D)."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from railnoise.assess.character.adjustments import (
     Applied,
@@ -13,13 +13,16 @@ from railnoise.assess.character.adjustments import (
 )
 from railnoise.assess.character.impulses import Impulses, find_impulses
 from railnoise.assess.character.indoors import Indoors, indoor_estimates, source_levels
+from railnoise.assess.character.nights import Night, night_by_night
+from railnoise.assess.character.propagation import Propagation, assess_propagation
 from railnoise.assess.character.spectrum import Spectrum, assess_spectrum
 from railnoise.assess.character.yard import Yard, assess_yard
 from railnoise.assess.inputs.levels import Inputs, Progress
 from railnoise.assess.survey.model import Position, Survey
 from railnoise.core.options import ReadOptions
 from railnoise.core.records import Marker
-from railnoise.core.time import Stretch
+from railnoise.core.time import Stretch, covers
+from railnoise.core.weather import Conditions
 from railnoise.measure.rail.results import EventResults
 
 
@@ -33,6 +36,8 @@ class Character:
     suggested_adjustments: tuple[Suggestion, ...]
     applied_adjustments: Applied | None
     yard: Yard | None
+    nights: tuple[Night, ...]  # of a yard, a building site, or a place with idling
+    propagation: Propagation | None
     indoors: Indoors
     warnings: tuple[str, ...]
 
@@ -45,16 +50,20 @@ def assess_character(
     markers: Sequence[Marker] = (),
     options: ReadOptions | None = None,
     progress: Progress | None = None,
+    weather: Conditions | None = None,
 ) -> Character:
     """Assess the time that `events` did not exclude. `markers` are this position's."""
     options = options or ReadOptions()
     yard = None if position.activity == "line" else assess_yard(position, events, markers)
     spectrum = assess_spectrum(inputs, options, events, markers, progress)
-    denied = [Stretch(each.start, each.end) for each in markers if each.label == "not rail"]
-    rail = [Stretch(each.start, each.end) for each in events.events if each.rail]
-    rail += [Stretch(each.start, each.end) for each in markers if each.label == "rail"]
+    denied, marked = (
+        [Stretch(each.start, each.end) for each in markers if each.label == label]
+        for label in ("not rail", "rail")
+    )
+    rail = [*marked, *(Stretch(each.start, each.end) for each in events.events if each.rail)]
     # A yard's sound that is not marked belongs to no event, so all of its time stands for it.
-    is_throughout = yard is not None and yard.method != "markers"
+    is_unmarked = yard is not None and yard.method != "markers"
+    is_throughout = is_unmarked or (events.method != "events" and not rail)
     impulses = find_impulses(
         inputs,
         options,
@@ -63,28 +72,33 @@ def assess_character(
         None if is_throughout else rail,
         progress,
     )
-    source = [each.period for each in spectrum.events if each.rail]
-    if is_throughout or events.method != "events":
-        source = list(spectrum.hours)
-    suggested = suggest_impulsive(impulses.rail or impulses.group)
-    suggested += suggest_spectral(spectrum, source)
-
-    levels, keys = source_levels(events), position.adjustments or survey.adjustments
-    applied = apply_adjustments(keys, levels, source)
+    # Markers of idling or of trains say nothing about whose a yard's bangs are.
+    if yard and not covers(marked, [each.time for each in impulses.impulses]).any():
+        impulses = replace(impulses, counted=impulses.group, confirmed=False)
+    source = (
+        list(spectrum.hours) if is_throughout else [e.period for e in spectrum.events if e.rail]
+    )
+    keys = position.adjustments or survey.adjustments
+    applied = apply_adjustments(keys, events, impulses, spectrum, source, is_throughout)
     idling = [each.period for each in spectrum.events if each.kind == "idling"]
     verdicts = [
         each.low_frequency.found for each in (spectrum.whole, *spectrum.samples, *source, *idling)
     ]
     found = any(verdicts) or spectrum.low_frequency.found
     warnings = [*impulses.warnings, *spectrum.warnings, *(yard.warnings if yard else ())]
-    warnings += unsupported(keys, applied, suggested) if applied else ()
+    warnings += unsupported(keys, applied) if applied else ()
+    has_nights = yard is not None or bool(spectrum.idling.spells)
     return Character(
         impulses,
         spectrum,
         found,
-        suggested,
+        (*suggest_impulsive(impulses.counted), *suggest_spectral(spectrum, source)),
         applied,
         yard,
-        indoor_estimates(levels, found),
+        night_by_night(events, spectrum.idling, impulses, is_throughout, denied)
+        if has_nights
+        else (),
+        assess_propagation(position, weather, events, spectrum.idling) if weather else None,
+        indoor_estimates(source_levels(events), found),
         tuple(dict.fromkeys(warnings)),
     )

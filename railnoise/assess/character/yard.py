@@ -9,7 +9,7 @@ from railnoise.core.history import extent, without, zone_of
 from railnoise.core.periods import interval_edges
 from railnoise.core.plain import PRECISE
 from railnoise.core.records import Marker
-from railnoise.core.text import say
+from railnoise.core.text import advise, say
 from railnoise.core.time import Instant
 from railnoise.measure.character.adjustments import referred_level
 from railnoise.measure.levels.descriptors import interval_levels, overall_levels
@@ -31,6 +31,7 @@ class YardHour:
     upper_bound: bool
     above_ambient: float
     coverage: float = field(metadata=PRECISE)
+    range: tuple[float, float]  # of `source`
 
 
 @dataclass(frozen=True)
@@ -41,6 +42,7 @@ class Yard:
     method: Method
     description: str
     Lmax_metric: str | None
+    L10_basis: str | None
     source_distance: float | None
     reference_distance: float
     hours: tuple[YardHour, ...]
@@ -55,17 +57,20 @@ def assess_yard(
     valid, over = without(events.history, events.excluded), extent(events.history)
     edges = interval_edges(over.start, over.end, zone_of(valid))
     distance, reference = position.source_distance, position.reference_distance
-    hours = []
+    basis, hours = overall_levels(valid).basis, []
     for levels, hour in zip(interval_levels(valid, edges, events.rule), events.hours, strict=True):
         referred = referred_level(levels.Lmax, distance, reference) if distance else nan
         all_sound = (levels.LAeq, levels.L10, levels.Lmax, referred)
         own = (hour.rail, hour.upper_bound, hour.rail - hour.ambient)
-        hours.append(YardHour(hour.start, *all_sound, hour.ambient, *own, levels.coverage))
+        hours.append(
+            YardHour(hour.start, *all_sound, hour.ambient, *own, levels.coverage, hour.range)
+        )
     return Yard(
         position.activity,
         method,
         _description(method, events),
-        overall_levels(valid).basis.Lmax,
+        basis.Lmax,
+        basis.Ln,
         distance,
         reference,
         tuple(hours),
@@ -91,10 +96,11 @@ def _warnings(
     position: CharacterPositionKeys, method: Method, hours: list[YardHour]
 ) -> Iterator[str]:
     if method == "total":
-        yield say(
-            "The yard or construction cannot be told from the ambient sound. Give `ambient` in "
-            "the survey (source_off, meter or community), or mark the activity in a marker file."
+        why = say(
+            "The yard or construction cannot be told from the ambient sound. Mark when it was "
+            "active, or say where the ambient level comes from."
         )
+        yield advise(why, "--ambient")
     count = sum(isnan(each.ambient) and not isnan(each.LAeq) for each in hours)
     if method == "subtraction" and count:
         yield say(
@@ -103,4 +109,5 @@ def _warnings(
             count=count,
         )
     if position.activity == "construction" and position.source_distance is None:
-        yield say("Lmax cannot be referred to 7.5 or 15 m without `source_distance` in the survey.")
+        why = say("Lmax cannot be referred to 7.5 or 15 m without the distance to the equipment.")
+        yield advise(why, "--source-distance")

@@ -25,14 +25,12 @@ def low_frequency_adjustment(a_level: float, c_minus_a: float, low_octaves: floa
     return float(energy_sum([a_level, 2 * low_octaves - 75])) - a_level
 
 
-def combined_adjustment(impulsive: float, tonal: float, low_frequency: float) -> float:
+def combined_adjustment(impulsive_or_tonal: float, low_frequency: float) -> float:
     """Return the dB that the adjustments add together; NaN stands for one that is not applied.
 
-    Of the impulsive and tonal ones only the larger counts. The low-frequency one is an exposure of
-    its own, which is added to the adjusted exposure.
+    The low-frequency one is an exposure of its own, which is added to the adjusted exposure.
     """
-    impulsive, tonal, low_frequency = np.nan_to_num([impulsive, tonal, low_frequency])
-    return float(decibels(energy(max(impulsive, tonal)) + energy(low_frequency) - 1))
+    return float(decibels(energy(np.nan_to_num([impulsive_or_tonal, low_frequency])).sum() - 1))
 
 
 def referred_level(level: float, distance: float, reference: float = 15.0) -> float:

@@ -49,6 +49,7 @@ class Impulse:
     background: float  # the sound before it, or before its run, on the same detector
     overload: bool
     source: str  # "audio" or "log"
+    LZImax: float = nan  # dBZi
     prominence: float = nan  # NT ACOU 112
     onset_rate: float = nan  # dB/s
     level_difference: float = nan
@@ -138,6 +139,10 @@ def _search(history: History, threshold: float) -> Iterator[tuple[int, Impulse]]
                 background=background,
                 overload=bool(history.variables["overload"].values[rows].any()),
                 source="audio",
+                # Rows of 10 ms blunt a click alike in both weightings, so their difference holds.
+                LZImax=level
+                + _restarted(history, "LZeq", DETECTOR, own, run_start)
+                - _restarted(history, "LAeq", DETECTOR, own, run_start),
                 prominence=prominence(rate, rise),
                 onset_rate=rate,
                 level_difference=rise,

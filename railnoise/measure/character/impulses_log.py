@@ -61,6 +61,7 @@ def logged_impulses(history: History, threshold: float = THRESHOLD) -> list[Impu
                 background=background,
                 overload=bool(part.variables["overload"].values[rows].any()),
                 source="log",
+                LZImax=highest(part, "LZImax", rows),
             )
             for peak, rows, background in search(part, step, threshold)
         ]

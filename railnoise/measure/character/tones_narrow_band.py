@@ -23,13 +23,14 @@ SHORTEST_SECONDS = 1.0  # with fewer averages, peaks of plain noise pass for ton
 NO_TONE = -10.0  # dB; the audibility of a spectrum without a tone
 
 _LINE_SPACING = 2.5  # Hz; the method allows 1.9 to 4
-_LOWEST, _HIGHEST = 50.0, 12_000.0  # Hz
+LOWEST, _HIGHEST = 50.0, 12_000.0  # Hz
 _WINDOW = 10 * log10(1.5)  # a Hann window is 1.5 lines wide
 _ABOVE_NOISE = 6.0  # dB; a line this far above the mean belongs to a tone
 _DRIFT = 0.03  # of its frequency; a tone that moves less between spectra is the same tone
 _CLEARLY = 2.0  # dB of audibility that steady noise does not reach by chance
 _LASTING = 0.6  # the share of a spectrum's time that its energy must in effect be spread over
-_BEYOND_CHANCE = 10.0  # dB of audibility that even a single burst of noise does not reach
+# dB above the median line of its critical band. One line of noise in 3 000 million gets there.
+_BEYOND_CHANCE = 15.0
 _ADJUSTMENT_STEPS = (0, 2, 4, 6, 9, 12)  # Kt rises by 1 dB above each (ISO 1996-2, Table J.1)
 
 
@@ -52,6 +53,7 @@ class HeardTone:
     level: float
     audibility: float
     spectra: int
+    heard_in: tuple[int, ...]  # the index of each of those spectra
 
 
 def critical_band(frequency: float) -> tuple[float, float]:
@@ -83,7 +85,7 @@ def tones_in(pressure: Floats, rate: float) -> list[AudibleTone]:
     """Return the audible tones in a few seconds of sound pressure in Pa (Hann, averaged).
 
     Where a bang holds most of the energy there is little to average, and the peaks of its noise
-    would pass for tones. Only a strong tone is believed there.
+    would pass for tones. There a tone is believed only if it shows in two separate moments.
     """
     from scipy.signal import spectrogram
 
@@ -95,14 +97,16 @@ def tones_in(pressure: Floats, rate: float) -> list[AudibleTone]:
     frequencies, power = frequencies[kept], power[kept]
     levels = decibels(power.mean(axis=1) / REFERENCE_PRESSURE**2) + weighting(frequencies, "A")
 
-    def is_lasting(tone: AudibleTone) -> bool:
-        parts = power[slice(*np.searchsorted(frequencies, critical_band(tone.frequency)))].sum(
-            axis=0
-        )
-        return bool(parts.sum() ** 2 >= _LASTING * parts.size * (parts**2).sum())
+    def is_real(tone: AudibleTone) -> bool:
+        band = power[slice(*np.searchsorted(frequencies, critical_band(tone.frequency)))]
+        parts = band.sum(axis=0)
+        if parts.sum() ** 2 >= _LASTING * parts.size * (parts**2).sum():
+            return True
+        least = np.median(band, axis=0) * energy(_BEYOND_CHANCE)
+        shown = np.flatnonzero(power[sorted(tone.lines)].max(axis=0) > least)
+        return bool(shown.size and shown[-1] - shown[0] >= 2)  # neighbouring windows overlap
 
-    tones = audible_tones(frequencies, np.maximum(levels, -100.0))
-    return [tone for tone in tones if tone.audibility >= _BEYOND_CHANCE or is_lasting(tone)]
+    return list(filter(is_real, audible_tones(frequencies, np.maximum(levels, -100.0))))
 
 
 def audible_tones(frequencies: Floats, levels: Floats) -> list[AudibleTone]:
@@ -130,7 +134,7 @@ def _candidates(frequencies: Floats, levels: Floats) -> list[int]:
     peak = np.r_[False, (levels[1:-1] > levels[:-2]) & (levels[1:-1] >= levels[2:]), False]
     floor = minimum_filter1d(uniform_filter1d(levels, 9), 81)
     loud = levels > max(energy_sum(levels) - DYNAMIC_RANGE, 0.0)
-    covered = (frequencies >= _LOWEST - 1) & (frequencies <= _HIGHEST)
+    covered = (frequencies >= LOWEST - 1) & (frequencies <= _HIGHEST)
     return list(np.flatnonzero(peak & loud & covered & (levels > floor + 4)).tolist())
 
 
@@ -213,8 +217,9 @@ def recurring_tones(spectra: Sequence[Sequence[AudibleTone]]) -> tuple[HeardTone
             continue
         same = left & (np.abs(frequency - frequency[first]) <= max(5, _DRIFT * frequency[first]))
         left &= ~same
-        count, mean = np.unique(index[same]).size, mean_audibility(heard[same])
+        own = tuple(np.unique(index[same]).astype(int).tolist())
+        count, mean = len(own), mean_audibility(heard[same])
         if mean >= _CLEARLY or count >= min(len(spectra), 2 + len(spectra) // 100):
             middle = float(np.average(frequency[same], weights=energy(heard[same])))
-            found.append(HeardTone(middle, float(energy_mean(level[same])), mean, count))
+            found.append(HeardTone(middle, float(energy_mean(level[same])), mean, count, own))
     return tuple(sorted(found, key=lambda tone: -tone.audibility - 10 * log10(tone.spectra)))

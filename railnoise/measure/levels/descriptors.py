@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass, field
-from itertools import pairwise
+from itertools import pairwise, product
 
 import numpy as np
 
@@ -32,6 +32,8 @@ ALWAYS = ("LAeq", "LAE", "LCeq", "LZeq", "LAFmax", "LASmax", "LAImax", "LZFmax",
 LEAST_SHARE = 0.5
 SHORT_ROW = 10.0  # s; longer rows smooth away the spread that Ln describes
 LEAST_LONG_ROWS = 10
+# s: the detectors' time constants. Readings that far apart miss little of a maximum.
+_LONGEST_BETWEEN_READINGS = {"LAF": 0.13, "LAS": 1.001}
 
 
 @dataclass(frozen=True)
@@ -104,13 +106,16 @@ def overall_levels(history: History) -> Overall:
     # The meter's summary of exactly this time gives what it did not log row by row.
     stated = history.attrs.get("stated", {})
     own = {name: stated[name] for name in stated if name.endswith(kinds) and name not in history}
+    for name, (kind, pick) in product(held.readings(), (("max", np.fmax), ("min", np.fmin))):
+        if name + kind not in history and held.best((name,), LEAST_SHARE):
+            levels[name + kind] = _reduced(history[name].values, pick)
     levels |= own
     levels["Lmax"], highest = _extreme(held, "max", own)
     levels["Lmin"], lowest = _extreme(held, "min", own)
     percentiles, source = _overall_percentiles(held)
     levels |= percentiles
     for name in (name for name, level in levels.items() if math.isnan(level)):
-        missing.setdefault(name, _why_missing(name))
+        missing.setdefault(name, _why_missing(name, history))
     basis = Basis(highest, lowest, source)
     return Overall(total, levels, bands, basis, missing, tuple(warnings))
 
@@ -160,7 +165,13 @@ class _Held(dict[str, float]):
         return next((name for name in names if self[name] >= share * self.valid() > 0), None)
 
     def extreme(self, kind: str) -> str | None:
-        return self.best((f"LAF{kind}", f"LAS{kind}", f"LA{kind}", "LAeq"), LEAST_SHARE)
+        names = (f"LAF{kind}", f"LAS{kind}", f"LA{kind}", *self.readings(), "LAeq")
+        return self.best(names, LEAST_SHARE)
+
+    def readings(self) -> list[str]:
+        """Return the levels that are read often enough to follow their detector."""
+        row = step(self.history) if self.history.sizes["time"] else math.inf
+        return [name for name, longest in _LONGEST_BETWEEN_READINGS.items() if row <= longest]
 
 
 @dataclass(frozen=True)
@@ -272,16 +283,28 @@ def _extreme(held: _Held, kind: str, summary: dict[str, float]) -> tuple[float, 
     """Return Lmax or Lmin, and what it is taken from."""
     history, name = held.history, held.extreme(kind)
     summed = next((each for each in (f"LAF{kind}", f"LAS{kind}") if each in summary), None)
-    if summed and name in {"LAeq", None}:
+    if summed and name in {"LAeq", "LAF", "LAS", None}:
         return summary[summed], say("{name} of the meter's summary", name=summed)
     if name is None:
         return math.nan, None
     level = _reduced(history[name].values, np.fmax if kind == "max" else np.fmin)
     if name == f"LA{kind}":
         return level, say("{name}, time weighting not stated", name=name)
+    length = length_words(step(history))
+    if name in _LONGEST_BETWEEN_READINGS:
+        return level, say("{name}, from readings every {length}", name=name + kind, length=length)
     if name != "LAeq":
         return level, name
-    length = length_words(step(history))
+    # A log of readings alone has them in place of its LAeq.
+    for reading in _LONGEST_BETWEEN_READINGS:
+        if held[reading] and np.array_equal(history[reading], history["LAeq"], equal_nan=True):
+            if kind == "max":
+                return level, say(
+                    "the highest {name} reading, one every {length}", name=reading, length=length
+                )
+            return level, say(
+                "the lowest {name} reading, one every {length}", name=reading, length=length
+            )
     if kind == "max":
         return level, say("the highest {length} LAeq", length=length)
     return level, say("the lowest {length} LAeq", length=length)
@@ -309,8 +332,10 @@ def _extremes(history: History, name: str | None, cuts: list[int], pick: np.ufun
     return found
 
 
-def _why_missing(name: str) -> str:
+def _why_missing(name: str, history: History) -> str:
+    if name[1].isdigit() and name in history:
+        return say("The meter gives it for each interval, and those cannot be combined into one.")
     if name[1].isdigit():
-        return say("The files do not give this percentile. Log LAeq every second, or record audio.")
+        return say("The files do not give this percentile, and have too few rows to work it out.")
     wanted = "LAeq" if name in {"LAE", "Lmax", "Lmin"} else name
     return say("The files hold no {name}. Log it next time, or record audio.", name=wanted)

@@ -16,6 +16,7 @@ from railnoise.measure.levels.descriptors import (
     length_words,
     overall_levels,
 )
+from railnoise.measure.levels.logged import LoggedSpread, logged_spread
 from railnoise.measure.levels.profile import Average, Day, daily_profile, survey_average
 from railnoise.measure.weather.gating import Gating
 
@@ -52,6 +53,7 @@ class LevelSummary:
     step: float = field(metadata=PRECISE)
     valid: SelectedLevels = field(metadata=INLINE)
     intervals: tuple[Interval, ...]
+    logged_percentiles: tuple[LoggedSpread, ...]
     ungated: SelectedLevels | None  # of all measured time, where some is excluded
     gating: Gating = field(metadata=INLINE)
     gaps: tuple[Stretch, ...]
@@ -91,6 +93,7 @@ def measure_levels(
         step=step(history),
         valid=valid,
         intervals=intervals,
+        logged_percentiles=logged_spread(gating.valid, rule) if is_dated else (),
         ungated=_summarise(history, whole if is_dated else None, rule) if gating.excluded else None,
         gating=gating,
         gaps=gaps(history),

@@ -1,12 +1,12 @@
 """Adjustments for the sound's character: those suggested, and those applied."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from math import isnan
 
 from railnoise.assess.character.adjustments import Applied, Suggestion
 from railnoise.core.text import join, say
-from railnoise.report.document import Block, Column, Paragraph, Table, bounded
-from railnoise.report.sections.character_parts import date_cell
+from railnoise.report.document import Block, Column, Paragraph, Table
+from railnoise.report.sections.character_parts import date_cell, ranged
 
 _KINDS = {
     "impulsive": say("Impulsive"),
@@ -40,22 +40,23 @@ def applied_blocks(applied: Applied | None) -> list[Block]:
         for kind, dB in amounts
         if not isnan(dB)
     ]
+    settled = applied.average.settled
     rows = [
-        (
+        [
             date_cell(each.date),
-            bounded(each.Ldn, each.upper_bound),
-            applied.total,
-            bounded(each.adjusted, each.upper_bound),
-        )
+            ranged(each.Ldn, each.upper_bound, each.range, settled),
+            each.added,
+            ranged(each.adjusted, each.upper_bound, each.adjusted_range, settled),
+        ]
         for each in (*applied.days, applied.average)
     ]
     headings = (say("Date"), say("Source Ldn"), say("Adjustment"), say("Adjusted Ldn"))
-    notes = [say("The adjustment is added to all of the source's sound, and in this table only.")]
+    notes = [*_reach(applied), say("Only this table is adjusted.")]
     if applied.low_frequency > 0:
         notes.append(
             say(
-                "The low-frequency adjustment is that of the whole survey's Ldn, by ANSI S12.9 "
-                "Part 4. Its formula (2 LLF − 75) has not been checked against the standard."
+                "The low-frequency adjustment is worked event by event or hour by hour, by ANSI "
+                "S12.9 Part 4. Its formula (2 LLF − 75) has not been checked against the standard."
             )
         )
     if len(parts) > 1:
@@ -73,6 +74,25 @@ def applied_blocks(applied: Applied | None) -> list[Block]:
     caption = say("Adjusted day-night level (dBA)")
     table = Table("adjusted-levels", caption, list(map(Column, headings)), rows, notes=notes)
     return [Paragraph(summary), table]
+
+
+def _reach(applied: Applied) -> Iterator[str]:
+    """Say how much of the source's sound each adjustment is added to."""
+    for kind, share in (("impulsive", applied.impulsive_share), ("tonal", applied.tonal_share)):
+        if kind in applied.unplaced:
+            yield say(
+                "{kind}: added to all of the source's sound, on the author's word.",
+                kind=_KINDS[kind],
+            )
+        elif not isnan(share):
+            yield say(
+                "{kind}: added only to the trains and the hours in which it was measured. They "
+                "hold {share:.0%} of the source's sound energy.",
+                kind=_KINDS[kind],
+                share=share,
+            )
+    if (more := applied.average.adjusted_throughout - applied.average.adjusted) >= 0.05:
+        yield say("Added to all of it, the average would be {more:.1f} dB higher still.", more=more)
 
 
 def _amount(suggestion: Suggestion) -> str:

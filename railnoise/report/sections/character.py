@@ -8,8 +8,9 @@ from railnoise.assess.character.yard import Yard
 from railnoise.core.text import say
 from railnoise.report.document import Block, Column, Paragraph, Section, Table, bounded
 from railnoise.report.sections.adjustments import applied_blocks, suggestion_blocks
-from railnoise.report.sections.character_parts import MOST_IN_BODY, chart, date_cell, placed
+from railnoise.report.sections.character_parts import MOST_IN_BODY, chart, date_cell, placed, ranged
 from railnoise.report.sections.impulses import impulse_blocks
+from railnoise.report.sections.nights import nights_table, propagation_blocks
 from railnoise.report.sections.spectrum import spectrum_blocks
 
 
@@ -19,8 +20,13 @@ def character_blocks(character: Character, zone: str) -> list[Block]:
         *suggestion_blocks(character.suggested_adjustments),
         *applied_blocks(character.applied_adjustments),
     ]
+    settled = character.indoors.outdoors.average.settled
     return [
-        *([_yard(character.yard, zone)] if character.yard else []),
+        Section(say("Night by night"), nights_table(character, zone)),
+        *([_yard(character.yard, settled, zone)] if character.yard else []),
+        Section(
+            say("Inversion and wind"), propagation_blocks(character.propagation, settled, zone)
+        ),
         Section(say("Impulses"), impulse_blocks(character.impulses)),
         *spectrum_blocks(character.spectrum),
         Section(say("Adjustments for character"), adjustments),
@@ -28,7 +34,7 @@ def character_blocks(character: Character, zone: str) -> list[Block]:
     ]
 
 
-def _yard(yard: Yard, zone: str) -> Section:
+def _yard(yard: Yard, settled: bool, zone: str) -> Section:
     heading = say("Yard") if yard.activity == "yard" else say("Construction")
     hours = [hour for hour in yard.hours if isfinite(hour.LAeq)]
     if not hours:
@@ -46,6 +52,8 @@ def _yard(yard: Yard, zone: str) -> Section:
             metric=yard.Lmax_metric or "",
         )
     ]
+    if yard.L10_basis:
+        notes.append(say("L10 is taken from {basis}.", basis=yard.L10_basis))
     if yard.method == "markers":
         notes.append(say("An hour without marked activity or a train has no source level."))
     if yard.source_distance:
@@ -59,7 +67,7 @@ def _yard(yard: Yard, zone: str) -> Section:
         )
     rows = [
         (
-            *(hour.start, bounded(hour.source, hour.upper_bound), hour.ambient),
+            *(hour.start, ranged(hour.source, hour.upper_bound, hour.range, settled), hour.ambient),
             bounded(hour.above_ambient, hour.upper_bound),
             *(hour.LAeq, hour.L10, hour.Lmax, hour.Lmax_referred),
         )[: len(headings)]
@@ -76,11 +84,18 @@ def _yard(yard: Yard, zone: str) -> Section:
 
 def _indoors(indoors: Indoors) -> list[Block]:
     places = (indoors.outdoors, indoors.windows_open, indoors.windows_closed)
+    settled = indoors.outdoors.average.settled
     rows = [
         (
             date_cell(days[0].date),
-            *(bounded(each.Lday, each.upper_bound_day) for each in days),
-            *(bounded(each.Lnight, each.upper_bound_night) for each in days),
+            *(
+                ranged(each.Lday, each.upper_bound_day, each.range["Lday"], settled)
+                for each in days
+            ),
+            *(
+                ranged(each.Lnight, each.upper_bound_night, each.range["Lnight"], settled)
+                for each in days
+            ),
         )
         for days in zip(*((*each.days, each.average) for each in places), strict=True)
         if isfinite(days[0].Lday) or isfinite(days[0].Lnight)

@@ -41,7 +41,7 @@ def _summary(result: Impulses) -> Paragraph:
     if result.rail and result.rail.count:
         within = _counted(result.rail, result.count_is_minimum)
         parts.append(say("During rail activity alone: {summary}", summary=within))
-    elif result.rail:
+    elif result.rail and result.confirmed:
         parts.append(say("None came during rail activity."))
     parts.append(say("dBAi is the level on a meter's Impulse response, and LLM its energy mean."))
     if not math.isnan(result.group.prominence):
@@ -90,6 +90,7 @@ def _listing(result: Impulses) -> Table:
         "file": say("Recording"),
         "offset": say("In recording (s)"),
         "LAImax": "dBAi",
+        "LZImax": "dBZi",
         "LZFmax": "dBZf",
         peak: peak,
         "background": say("Before it (dBAi)"),
@@ -109,8 +110,8 @@ def _listing(result: Impulses) -> Table:
                 "a quiet impulse does not take the level of a loud one before it."
             )
         )
-    if missing := [name for name in ("LZFmax", peak) if name not in shown]:
-        notes.append(say("Not logged: {names}. Log them next time.", names=", ".join(missing)))
+    if missing := [name for name in ("LZImax", "LZFmax", peak) if name not in shown]:
+        notes.append(say("Not logged: {names}.", names=", ".join(missing)))
     return replace(_table("impulses", say("Each impulse"), shown, result), notes=notes)
 
 
@@ -119,7 +120,7 @@ def _details(result: Impulses) -> Table:
         "time": say("Time"),
         "file": say("Recording"),
         "offset": say("In recording (s)"),
-        **{name: name for name in ("LAImax", "LZFmax", *_PEAKS)},
+        **{name: name for name in ("LAImax", "LZImax", "LZFmax", *_PEAKS)},
         "background": say("Before it (dBAi)"),
         "prominence": say("Prominence"),
         "onset_rate": say("Onset rate (dB/s)"),

@@ -5,12 +5,15 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
+from railnoise.core.history import durations, starts
 from railnoise.core.text import join, say
-from railnoise.core.time import Stretch, clock_text, seconds
-from railnoise.measure.levels.descriptors import ALWAYS, Interval, length_words
+from railnoise.core.time import Stretch, clock_text, covers, seconds, span
+from railnoise.measure.levels.descriptors import ALWAYS, Interval, extreme_name, length_words
+from railnoise.measure.levels.logged import logged_names
 from railnoise.measure.levels.profile import Average, Day
 from railnoise.measure.levels.summary import LevelSummary, SelectedLevels
 from railnoise.report.document import Block, Bullets, Chart, Column, Table
+from railnoise.report.sections.character_parts import placed
 from railnoise.report.sections.weather import gating_blocks
 
 if TYPE_CHECKING:
@@ -31,6 +34,7 @@ def command_blocks(levels: LevelSummary) -> list[Block]:
         *_profile_tables(levels),
         *gating_blocks(levels.gating),
         *hours,
+        *_logged(levels),
         *_bands(levels),
         *_charts(levels),
     ]
@@ -39,8 +43,8 @@ def command_blocks(levels: LevelSummary) -> list[Block]:
 def levels_blocks(levels: LevelSummary) -> list[Block]:
     """Return the report's account of one position's levels from all sources together."""
     bands = [replace(table, place="appendix") for table in _bands(levels)]
-    tables = [*_profile_tables(levels), _overall(levels), *_interval_tables(levels), *bands]
-    return [*tables, *_charts(levels)]
+    tables = [*_profile_tables(levels), _overall(levels), *_interval_tables(levels)]
+    return [*tables, *_logged(levels), *bands, *_charts(levels)]
 
 
 def reading_blocks(levels: LevelSummary) -> list[Block]:
@@ -205,6 +209,55 @@ def _intervals(
         least=levels.rule.min_coverage,
     )
     return Table(name, caption, columns, rows, levels.timezone, [note], "appendix")
+
+
+def _logged(levels: LevelSummary) -> list[Table]:
+    """Return the meter's own percentiles: their spread, and then every interval as it was logged."""
+    history, periods = levels.history, {"day": say("Day"), "night": say("Night")}
+    if not (percentiles := logged_names(history)):
+        return []
+    names = [name for name in ("LAeq", *(extreme_name(history, e) for e in ("max", "min"))) if name]
+    names = [name for name in dict.fromkeys([*names, *percentiles]) if name in history]
+    is_valid = (
+        ~covers(levels.gating.excluded, starts(history) + span(durations(history) / 2))
+    ).tolist()
+    cells = (starts(history), durations(history), *(history[name].values for name in names))
+    rows = list(
+        zip(
+            cells[0],
+            *(each.astype(float).round(2).tolist() for each in cells[1:]),
+            is_valid,
+            strict=True,
+        )
+    )
+    columns = [
+        Column(say("Start")),
+        Column(say("Seconds"), 0),
+        *map(Column, names),
+        Column(say("Valid")),
+    ]
+    caption = say("Each interval as the meter logged it, all sources (dBA)")
+    every = placed(Table("logged-intervals", caption, columns, rows, levels.timezone), 0)
+    headings = (say("Period"), say("Descriptor"), say("Intervals"), say("Lowest"), say("Median"))
+    spread = Table(
+        "logged-percentiles",
+        say(
+            "The meter's own percentiles, over its intervals of {length} (dBA)",
+            length=length_words(levels.step),
+        ),
+        [Column(each) for each in (*headings, say("Highest"))],
+        [
+            (periods[e.period], e.name, e.intervals, e.lowest, e.median, e.highest)
+            for e in levels.logged_percentiles
+        ],
+        notes=[
+            say(
+                "Percentiles of intervals cannot be combined into that of a longer time. The "
+                "table of logged intervals, which is among the data files, has every one."
+            )
+        ],
+    )
+    return [spread, *every] if spread.rows else every
 
 
 def _bands(levels: LevelSummary) -> list[Table]:

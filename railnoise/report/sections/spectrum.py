@@ -10,7 +10,7 @@ from railnoise.core.text import join, say
 from railnoise.measure.character.low_frequency import C_MINUS_A_LIMIT, RATTLE_OCTAVES, LowFrequency
 from railnoise.report.cells import is_missing
 from railnoise.report.document import Block, Bullets, Column, Paragraph, Section, Table, bounded
-from railnoise.report.sections.character_parts import MOST_IN_BODY, chart, placed
+from railnoise.report.sections.character_parts import MOST_IN_BODY, chart, filled, placed
 
 
 def spectrum_blocks(spectrum: Spectrum, most_in_body: float = MOST_IN_BODY) -> list[Block]:
@@ -114,22 +114,21 @@ def _hertz(bands: Sequence[float]) -> str:
 
 def _periods(name: str, caption: str, periods: Sequence[PeriodSpectrum], zone: str) -> Table:
     tests = [each.low_frequency for each in periods]
-    cells: dict[Column, Sequence[object]] = {
-        Column(say("Start")): [each.start for each in periods],
-        Column(say("Valid (s)"), 0): [each.seconds for each in periods],
-        Column("LAeq"): [each.LAeq for each in periods],
-        Column(say("C less A")): [each.C_minus_A for each in tests],
-        Column(say("Z less A")): [e.Z_minus_A if e.basis == "LZeq" else None for e in tests],
-        **{
-            Column(say("{band:g} Hz", band=band)): [each.low_octaves[band] for each in tests]
-            for band in RATTLE_OCTAVES
-        },
-        Column(say("Tests met")): [_met(each) for each in tests],
-        Column(say("Tonal bands (Hz)")): [_tonal(each) for each in periods],
-    }
-    shown = {key: values for key, values in cells.items() if not all(map(is_missing, values))}
+    rows = [
+        {
+            Column(say("Start")): each.start,
+            Column(say("Valid (s)"), 0): each.seconds,
+            Column("LAeq"): each.LAeq,
+            Column(say("C less A")): test.C_minus_A,
+            Column(say("Z less A")): test.Z_minus_A if test.basis == "LZeq" else None,
+            **{Column(say("{band:g} Hz", band=e)): test.low_octaves[e] for e in RATTLE_OCTAVES},
+            Column(say("Tests met")): _met(test),
+            Column(say("Tonal bands (Hz)")): _tonal(each),
+        }
+        for each, test in zip(periods, tests, strict=True)
+    ]
     notes = [say("Each test is made only where its levels are shown.")]
-    return Table(name, caption, list(shown), list(zip(*shown.values(), strict=True)), zone, notes)
+    return filled(name, caption, rows, zone, notes)
 
 
 def _met(tests: LowFrequency) -> str:
@@ -221,11 +220,15 @@ def _idling(idling: Idling, zone: str, most_in_body: float) -> list[Block]:
     if not idling.spells:
         return [Paragraph(idling.reason or say("No idling was found."))]
     columns = [Column(say("Start")), Column(say("End")), Column(say("Valid (min)"), 0)]
-    columns += [Column(say("LAeq while idling")), Column(say("Background")), Column(say("Marked"))]
+    columns += [
+        Column(say("LAeq while idling")),
+        Column(say("Background")),
+        Column(say("Confirmed")),
+    ]
     rows = [
         (
             *(each.start, each.end, each.seconds / 60),
-            *(bounded(each.LAeq, each.upper_bound), each.background, each.marked),
+            *(bounded(each.LAeq, each.upper_bound), each.background, each.confirmed),
         )
         for each in idling.spells
     ]
@@ -235,11 +238,11 @@ def _idling(idling: Idling, zone: str, most_in_body: float) -> list[Block]:
             "bound: the background is within 3 dB, or not known."
         )
     ]
-    if not all(each.marked for each in idling.spells):
+    if not all(each.confirmed for each in idling.spells):
         notes.append(
             say(
-                "What is not marked was found as long, steady low-frequency sound. Another "
-                "engine or a fan can sound the same: confirm it before relying on it."
+                "What is not confirmed was found as long, steady sound. Another engine or a fan "
+                "can sound the same."
             )
         )
     spells = Table("idling", say("Idling (dBA)"), columns, rows, zone, notes)

@@ -1,0 +1,71 @@
+"""The railway's sound in portions, so that an adjustment can touch some and leave the others.
+
+Each passing train is a portion. So is the rest of the railway's sound in each hour, since the hour
+is the Methodology's unit for a facility, and does not depend on the length of the meter's rows.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from railnoise.core.binning import exposure
+from railnoise.core.decibel import Floats, energy
+from railnoise.core.history import extent, without, zone_of
+from railnoise.core.periods import Periods, day_periods, interval_edges
+from railnoise.core.time import Instant, Instants, Stretch, covers
+from railnoise.measure.rail.results import EventResults
+
+Mask = NDArray[np.bool_]
+
+
+@dataclass(frozen=True)
+class Portions:
+    """Piece i is [edges[i], edges[i + 1]). It lies in one hour, one period and one portion."""
+
+    edges: Instants
+    exposures: Floats  # the railway's
+    portion: NDArray[np.intp]
+    is_train: Mask
+    periods: Periods
+
+    def holding(self, instants: Sequence[Instant]) -> Mask:
+        """Return the pieces of every portion that holds one of the instants."""
+        found = np.searchsorted(self.edges, np.array(instants, "datetime64[ns]"), "right") - 1
+        return np.isin(self.portion, self.portion[found.clip(0, self.portion.size - 1)])
+
+    def standing_in(self, stretches: Sequence[Stretch]) -> Mask:
+        """Return the pieces within the stretches, apart from those of passing trains."""
+        return covers(stretches, self.edges[:-1]) & ~self.is_train
+
+    def by_period(self, weights: Floats | float = 1.0) -> Floats:
+        """Return the exposure in each of `periods`, with each piece's multiplied by its weight."""
+        owners = np.searchsorted(self.periods.edges, self.edges[:-1], "right") - 1
+        total = np.bincount(owners, self.exposures * weights, len(self.periods.dates))
+        return np.asarray(total, dtype=np.float64)
+
+
+def portions_of(events: EventResults, is_throughout: bool) -> Portions:
+    """Cut up the railway's sound. `is_throughout` says that it is not confined to its events."""
+    over, zone = extent(events.history), zone_of(events.history)
+    hours = interval_edges(over.start, over.end, zone)
+    periods = day_periods(over.start, over.end, zone, events.rule)
+    # Trains come last, so that they take their pieces from any steady sound beneath them.
+    rail = sorted((e for e in events.events if e.rail), key=lambda each: each.kind == "pass-by")
+    bounds = np.array([(each.start, each.end) for each in rail], "datetime64[ns]").reshape(-1, 2)
+    edges = np.unique(np.r_[hours, periods.edges, bounds.ravel()].clip(over.start, over.end))
+    total, _ = exposure(without(events.history[["duration", "LAeq"]], events.excluded), edges)
+    portion = np.searchsorted(hours, edges[:-1], "right") - 1
+    exposures = np.zeros_like(total)
+    if is_throughout:  # the source's share of each hour's sound
+        shares = np.nan_to_num(energy([each.rail - each.total for each in events.hours]))
+        exposures = total * shares[portion]
+    for index, (event, (first, last)) in enumerate(
+        zip(rail, edges.searchsorted(bounds), strict=True)
+    ):
+        if not is_throughout:
+            exposures[first:last] = total[first:last] * energy(event.correction)
+        if event.kind == "pass-by":
+            portion[first:last] = hours.size + index
+    return Portions(edges, exposures, portion, portion >= hours.size, periods)
