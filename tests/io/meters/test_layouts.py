@@ -150,11 +150,12 @@ def test_no_make_claims_a_plain_table(tmp_path, header):
 def test_every_detector_on_the_real_files(corpus):
     apps_by_name = {"decibelx": "decibel-x", "openoise": "openoise", "phyphox": "phyphox"}
     for path in sorted(corpus.glob("*/*")):
-        if path.suffix in {".wav", ".ogg", ".flac"}:
+        if path.parent.name == "audio" or path.suffix == ".wav":
             continue
         make = {"norsonic": "nor145"}.get(path.parent.name, path.parent.name)
         make = apps_by_name.get(path.name.partition("_")[0], make)
-        is_other = make == "weather" or re.search(r"OBA|Session|Settings|GL75-050", path.name)
+        is_plain = make in {"weather", "trains", "no-trains"}
+        is_other = is_plain or re.search(r"OBA|Session|Settings|GL75-050", path.name)
         assert claims(path) == ([] if is_other else [make]), path.name
 
 

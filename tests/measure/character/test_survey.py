@@ -8,7 +8,6 @@ from pydantic import ValidationError
 from pytest import approx
 
 from railnoise.assess.character.summary import assess_character
-from railnoise.assess.character.yard import with_steady_sound
 from railnoise.assess.inputs.levels import Inputs
 from railnoise.assess.survey.model import Survey
 from railnoise.core.bands import OCTAVES
@@ -17,6 +16,7 @@ from railnoise.core.plain import plain, to_json
 from railnoise.core.records import Marker
 from railnoise.core.time import Stretch
 from railnoise.measure.rail.ambient import AmbientChoice
+from railnoise.measure.rail.facility import with_steady_sound
 from railnoise.measure.rail.results import EventSettings
 from railnoise.measure.rail.summary import find_events
 from railnoise.report.exports import write_exports
