@@ -18,8 +18,9 @@ def _gate_options(
     weather: Annotated[
         list[Path] | None, _help("A weather file or folder; repeat it for more.", "FILE")
     ] = None,
-    weather_clock: Annotated[str, _help("What its stamps mean, if it does not say.", "ZONE")] = "",
+    weather_clock: Annotated[str, _help("What its stamps mean.", "ZONE")] = "",
     weather_units: Annotated[str, _help("Units of columns that state none.", "km/h,C,mm")] = "",
+    weather_station: Annotated[str, _help("One of several stations in a file.", "ID")] = "",
     protected: Annotated[
         bool, _help("The meter has an environmental kit: only flag humidity and temperature.")
     ] = False,
@@ -60,7 +61,9 @@ def _gate_options(
     get_zone(weather_clock)
     exclusions = tuple(_exclusion(text) for text in exclude or ())
     units = tuple(filter(None, weather_units.split(",")))
-    return GateOptions(tuple(weather or ()), weather_clock, limits, exclusions, units)
+    return GateOptions(
+        tuple(weather or ()), weather_clock, limits, exclusions, units, weather_station
+    )
 
 
 def _exclusion(text: str) -> "Exclusion":

@@ -67,7 +67,8 @@ class Station:
 
     `values` holds quantities of `UNITS`, NaN where missing; precipitation is the amount in the
     interval that ends at the stamp. Where the station reports phenomena, `falling` and `fog` are
-    there too: 1 if seen, 0 if not, NaN if nobody looked.
+    there too: 1 if seen, 0 if not, NaN if nobody looked. `fell` is like `falling`, but tells of
+    the interval that ends at the stamp.
     """
 
     name: str
@@ -80,6 +81,14 @@ class Station:
     phenomena: Texts | None = field(default=None, metadata=HIDDEN)  # in the station's own words
     notes: tuple[str, ...] = ()  # how the file was read
     warnings: tuple[str, ...] = field(default=(), metadata=HIDDEN)
+    identifier: str = ""  # where the file gives one; names repeat
+
+    @property
+    def label(self) -> str:
+        """The name, with the identifier that tells it from its namesakes."""
+        if self.identifier in {"", self.name}:
+            return self.name
+        return f"{self.name} ({self.identifier})" if self.name else self.identifier
 
 
 @dataclass(frozen=True)
@@ -99,7 +108,8 @@ class Reading:
 class Conditions:
     """The weather at the site as steps: step i holds over [edges[i], edges[i + 1]).
 
-    `values` has every key of a `Station`, with precipitation as a rate in mm/h.
+    `values` has the keys of a `Station`, with precipitation as a rate in mm/h and with `fell`
+    taken into `falling`.
     """
 
     edges: Instants

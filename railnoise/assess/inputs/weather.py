@@ -27,6 +27,7 @@ class GateOptions:
     limits: Limits = METHODOLOGY_LIMITS
     exclusions: tuple[Exclusion, ...] = ()
     units: tuple[str, ...] = ()  # for columns that state none
+    station: str = ""  # which to take, of several in one file
 
 
 def load_weather(
@@ -36,22 +37,29 @@ def load_weather(
     date_order: DateOrder | None = None,
     units: Sequence[str] = (),
     folder: Path = Path(),
+    station: str = "",
 ) -> tuple[Station, ...]:
     """Read weather files, folders or globs (relative to `folder`) for a history in `zone`."""
-    from railnoise.io.weather import NotWeather, read_weather
+    from railnoise.io.weather import NotWeather, lacks_clock, read_weather
+    from railnoise.io.weather.base import NoObservations
     from railnoise.io.weather.download import is_download_record
 
     found = find_files(paths, folder)
     files = [path for path in found.all if not is_download_record(path)] or list(found.all)
+    # A clock given for a logger on the site must not move an airport's record in UTC beside it.
+    is_for_others = bool(clock) and len(files) > 1 and any(map(lacks_clock, files))
     stations: list[Station] = []
     skipped = []
     for path in files:
         try:
-            stations += read_weather(path, zone, clock, date_order, units)
-        except NotWeather:
+            stations += read_weather(path, zone, clock, date_order, units, station, is_for_others)
+        except NotWeather as error:
             if path in found.named or (path == files[-1] and not stations):
                 raise
-            skipped.append(say("{file} holds no weather and was skipped.", file=path.name))
+            if isinstance(error, NoObservations):
+                skipped.append(say("{file} is left out. {why}.", file=path.name, why=error.cause))
+            else:
+                skipped.append(say("{file} holds no weather and was skipped.", file=path.name))
     if skipped:
         stations[0] = replace(stations[0], warnings=(*stations[0].warnings, *skipped))
     return tuple(stations)
@@ -59,7 +67,9 @@ def load_weather(
 
 def survey_weather(keys: "WeatherTable", folder: Path, zone: str) -> tuple[Station, ...]:
     """Read the files that a survey's `[weather]` names."""
-    return load_weather(keys.files, zone, keys.clock, keys.date_order, keys.units, folder)
+    return load_weather(
+        keys.files, zone, keys.clock, keys.date_order, keys.units, folder, keys.station
+    )
 
 
 def gate_with(
@@ -72,6 +82,8 @@ def gate_with(
     zone = zone_of(history)
     stations: tuple[Station, ...] = ()
     if options.files:
-        stations = load_weather(options.files, zone, options.clock, date_order, options.units)
+        stations = load_weather(
+            options.files, zone, options.clock, date_order, options.units, station=options.station
+        )
     typed = [exclusion.stretch(zone) for exclusion in options.exclusions]
     return gate(history, stations, options.limits, [*typed, *by_hand])

@@ -22,7 +22,11 @@ class WeatherTable(Keys):
 
     files: Patterns = Field(default=(), description="Weather files, of any supported format.")
     clock: Zone = Field(
-        default="", description="What their stamps mean, where a file does not say."
+        default="",
+        description="What their stamps mean. If only some state no clock, it applies to those.",
+    )
+    station: Trimmed = Field(
+        default="", description="Of several stations in one file, the identifier or name of one."
     )
     date_order: DateOrder | None = Field(
         default=None, description="How to read 01/02/2026 in them."

@@ -6,25 +6,22 @@ from pathlib import Path
 from railnoise.core.errors import InputError
 from railnoise.core.options import DateOrder
 from railnoise.core.weather import Station
-from railnoise.io.table import open_sources
+from railnoise.io.table import fold, open_sources
 from railnoise.io.table.sheet import NotATableError
 from railnoise.io.table.units import key
 from railnoise.io.weather import davis, eccc, generic, geomet, kestrel, mesonet, metar, open_meteo
-from railnoise.io.weather.base import WeatherFormat, WeatherLayout
+from railnoise.io.weather.base import NotWeather, WeatherFormat, WeatherLayout, WeatherOptions
 from railnoise.io.weather.build import stations
+from railnoise.io.weather.failures import why_no_weather
 from railnoise.io.weather.from_json import json_sheet
-from railnoise.io.weather.stored import read_stations
+from railnoise.io.weather.stored import is_stored, read_stations
 
-__all__ = ["FORMATS", "NotWeather", "identify_weather", "read_weather"]
+__all__ = ["FORMATS", "NotWeather", "identify_weather", "lacks_clock", "read_weather"]
 
 # In the order in which they are tried: the last takes any table that names its quantities.
 FORMATS = tuple(
     module.FORMAT for module in (eccc, geomet, mesonet, metar, open_meteo, kestrel, davis, generic)
 )
-
-
-class NotWeather(InputError):
-    """A file without weather in it. Found in a folder, it is skipped with a warning."""
 
 
 def read_weather(
@@ -33,27 +30,39 @@ def read_weather(
     clock: str = "",
     date_order: DateOrder | None = None,
     units: Sequence[str] = (),
+    station: str = "",
+    is_clock_for_others: bool = False,
 ) -> tuple[Station, ...]:
-    """Read a weather file for a site in `zone`.
-
-    `clock` says what its stamps mean and `units` what its columns are in, where it does not.
-    """
-    if stored := [each for source in open_sources(path) for each in read_stations(source, zone)]:
-        return tuple(stored)
+    """Read a weather file for a site in `zone`. `WeatherOptions` explains the other arguments."""
     given = [key(unit) for unit in units]
-    found = tuple(
-        station
-        for kind, layout in _layouts(path)
-        for station in stations(layout, kind.title, zone, clock, date_order, given)
-    )
+    options = WeatherOptions(zone, clock, date_order, given, station, is_clock_for_others)
+    found = [each for source in open_sources(path) for each in read_stations(source, zone)] or [
+        each for kind, layout in _layouts(path) for each in stations(layout, kind.title, options)
+    ]
     if not found:
-        raise NotWeather(
-            "No table of weather was found: it needs a column of dates and times, and headers "
-            "such as Wind speed (km/h), Temperature (°C), Humidity (%) or Rain (mm)",
-            "`railnoise formats` lists the weather files that can be read",
+        raise why_no_weather(path)
+    return _chosen(found, station, path)
+
+
+def _chosen(found: Sequence[Station], wanted: str, path: Path) -> tuple[Station, ...]:
+    labels = dict.fromkeys(each.label for each in found)
+    if not wanted or len(labels) < 2:
+        return tuple(found)
+    chosen = [s for s in found if fold(wanted) in map(fold, (s.identifier, s.name, s.label))]
+    if len({each.label for each in chosen}) != 1:
+        raise InputError(
+            f"{wanted!r} names {'several' if chosen else 'none'} of this file's stations",
+            f"Choose one of these, by its identifier if it has one: {', '.join([*labels][:20])}",
             path,
         )
-    return found
+    return tuple(chosen)
+
+
+def lacks_clock(path: Path) -> bool:
+    """Tell whether a weather file's headers leave open what its stamps mean."""
+    if any(is_stored(source) for source in open_sources(path)):
+        return False
+    return any(not layout.clock for _, layout in _layouts(path))
 
 
 def identify_weather(path: Path) -> WeatherFormat | None:
@@ -69,6 +78,10 @@ def _layouts(path: Path) -> Iterator[tuple[WeatherFormat, WeatherLayout]]:
             continue
         for sheet in sheets:
             for kind in FORMATS:
-                if (layout := kind.layout(sheet)) and layout.columns:
+                if (
+                    (layout := kind.layout(sheet))
+                    and layout.columns
+                    and any(sheet.head[layout.first :])
+                ):
                     yield kind, layout
                     break

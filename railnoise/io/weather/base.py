@@ -4,12 +4,33 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
 from railnoise.core.decibel import Floats
+from railnoise.core.errors import InputError
 from railnoise.core.options import DateOrder
 from railnoise.core.time import Instants
 from railnoise.core.weather import Place
 from railnoise.io.table import Sheet
 from railnoise.io.table.units import Unit
 from railnoise.io.weather.phenomena import Phenomena, in_words
+
+
+class NotWeather(InputError):
+    """A file without weather in it. Found in a folder, it is skipped with a warning."""
+
+
+class NoObservations(NotWeather):
+    """A download that is empty, or is the service's error."""
+
+
+@dataclass(frozen=True)
+class WeatherOptions:
+    """What the user says of a weather file."""
+
+    zone: str  # the site's
+    clock: str = ""  # what the stamps mean
+    date_order: DateOrder | None = None
+    units: Sequence[str] = ()  # for columns that state none
+    station: str = ""  # which to take, of several in one file
+    is_clock_for_others: bool = False  # it was given for a file beside this one that states none
 
 
 @dataclass(frozen=True)
@@ -31,7 +52,9 @@ class WeatherLayout:
     columns: Mapping[str, WeatherColumn]  # by `columns.QUANTITIES`, and "phenomena"
     place: Place
     name: str = ""
-    name_column: int | None = None  # tells the stations of one file apart
+    identifier: str = ""
+    name_column: int | None = None
+    id_columns: Sequence[int] = ()  # with the name, they tell the stations of one file apart
     clock: str = ""  # what the file says that its stamps mean: a zone, or STANDARD
     usual_clock: str = ""  # what they mean by the format's habit, where it does not say
     local_stamp: int | None = None  # the same stamps in standard time, for want of a site's zone
@@ -40,7 +63,9 @@ class WeatherLayout:
     interval: float | None = None  # seconds; found from the stamps unless given
     width: int | None = None  # the header's cells, where a longer row means a slip
     until: str | None = None  # the start of a row that ends the table
-    decode: Callable[[str], Phenomena] = in_words
+    decode: Callable[..., Phenomena] = in_words  # given the cell, and those of `decode_with`
+    decode_with: Sequence[int] = ()
+    is_documented: bool = False  # the service says what its precipitation is, so none is doubted
     trace_flags: int | None = None  # the column that marks precipitation too slight to measure
     amounts: Callable[[Instants, Floats], Floats] | None = None  # running totals to amounts
     notes: Sequence[str] = ()

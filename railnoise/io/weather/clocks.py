@@ -1,34 +1,79 @@
 """From a weather file's stamps to instants."""
 
-from datetime import timedelta
+from datetime import datetime
 from zoneinfo import ZoneInfo
 
 import numpy as np
 
 from railnoise.core.text import advised, say
-from railnoise.core.time import Instants, as_stamped, get_zone, is_known, span
+from railnoise.core.time import (
+    Instants,
+    as_stamped,
+    get_zone,
+    is_known,
+    seconds,
+    span,
+    standard_offset,
+)
 from railnoise.io.table import Rows
 from railnoise.io.table import clock as clocks
-from railnoise.io.table.clock import STANDARD
-from railnoise.io.weather.base import WeatherLayout
+from railnoise.io.table.clock import STANDARD, offset_name
+from railnoise.io.weather.base import WeatherLayout, WeatherOptions
 
 Placed = tuple[Instants, list[str], list[str]]  # with notes and warnings
 _SOLAR_HOURS = 2.5  # no Canadian zone is further than this from the sun
+# Yukon kept summer time for good from 2020, and most of the west from 2026. A station's standard
+# time is one fixed offset, so it is taken from the last winter before either.
+_LAST_COMMON_WINTER = datetime(2019, 1, 15)
 
 
-def place(rows: Rows, layout: WeatherLayout, zone: str, clock: str) -> Placed:
-    """Place one station's stamps for a site in `zone`. `clock` is the user's word on them."""
-    file = rows.sheet.title
-    stated = layout.clock or clock or layout.usual_clock
+def place(rows: Rows, layout: WeatherLayout, options: WeatherOptions) -> Placed:
+    """Place one station's stamps: by the user's word on them, else by the file's own."""
+    zone, clock, file = options.zone, options.clock, rows.sheet.title
     if not is_known(zone):
+        stated = layout.clock or clock or layout.usual_clock
         return as_stamped(rows.time, zone), [], _unplaced(rows, stated)
+    if not (layout.clock or rows.offsets is not None):
+        return _in_clock(rows, zone, clock or layout.usual_clock, is_usual=not clock)
     if rows.offsets is not None:
-        return rows.time - span(rows.offsets), [], []
-    if stated == STANDARD:
-        is_named = isinstance(get_zone(zone), ZoneInfo)
-        return _standard(rows, layout, zone if is_named else clock or zone, is_named or bool(clock))
+        own: Placed = rows.time - span(rows.offsets), [], []
+    elif layout.clock == STANDARD:
+        own = _standard(rows, layout, zone, _is_named(zone))
+    else:
+        own = _in_clock(rows, zone, layout.clock)
+    if not clock:
+        return own
+    is_standard = layout.clock == STANDARD and rows.offsets is None
+    asked = _standard(rows, layout, clock, True) if is_standard else _in_clock(rows, zone, clock)
+    hours = float(np.abs(seconds(asked[0] - own[0])).max()) / 3600
+    if not hours or (is_standard and not _is_named(zone)):
+        return asked
+    if options.is_clock_for_others:
+        kept = say(
+            "{file} has a clock of its own, which was kept. {clock} was applied to the weather "
+            "files that state none.",
+            file=file,
+            clock=clock,
+        )
+        return own[0], [*own[1], kept], own[2]
+    moved = say(
+        "{file}: the stamps were read in {clock}, as asked. That moves them by {hours:g} h from "
+        "where the file's own clock puts them.",
+        file=file,
+        clock=clock,
+        hours=hours,
+    )
+    return asked[0], asked[1], [moved, *asked[2]]
+
+
+def _is_named(zone: str) -> bool:
+    return isinstance(get_zone(zone), ZoneInfo)
+
+
+def _in_clock(rows: Rows, zone: str, stated: str, is_usual: bool = False) -> Placed:
+    file = rows.sheet.title
     warnings: list[str] = []
-    if not (layout.clock or clock) and layout.usual_clock:
+    if is_usual and stated:
         warnings.append(
             say(
                 "{file} does not say what its stamps mean. They were taken as {clock}, as is usual "
@@ -77,15 +122,14 @@ def _unplaced(rows: Rows, stated: str) -> list[str]:
 
 def _standard(rows: Rows, layout: WeatherLayout, zone: str, is_sure: bool) -> Placed:
     """Read stamps as the standard time of a zone. A bare offset does not say if it is summer's."""
-    file, rules = rows.sheet.title, get_zone(zone)
-    days, each_day = np.unique(rows.time.astype("M8[D]"), return_inverse=True)
-    noons = (days.astype("M8[s]") + np.timedelta64(12, "h")).tolist()
-    zero = timedelta()
-    east = [
-        ((rules.utcoffset(at) or zero) - (rules.dst(at) or zero)).total_seconds() for at in noons
-    ]
+    file = rows.sheet.title
+    last = rows.time.max().astype("M8[s]").item()
+    east, civil = (
+        int(standard_offset(stamp, zone).total_seconds())
+        for stamp in (min(last, _LAST_COMMON_WINTER), last)
+    )
     warnings: list[str] = []
-    if layout.longitude and abs(east[0] / 3600 - layout.longitude / 15) > _SOLAR_HOURS:
+    if layout.longitude and abs(east / 3600 - layout.longitude / 15) > _SOLAR_HOURS:
         warnings.append(
             say(
                 "{file}: a station at longitude {longitude:.0f}° does not keep the time of {zone}, "
@@ -104,8 +148,25 @@ def _standard(rows: Rows, layout: WeatherLayout, zone: str, is_sure: bool) -> Pl
                 zone=zone,
             )
         )
-    note = say("{file}: the stamps are in local standard time all year.", file=file)
-    return rows.time - span(np.array(east)[each_day]), [note], warnings
+    elif civil != east:
+        warnings.append(
+            say(
+                "{file} is in standard time, which was taken to be {offset}, though {zone} now "
+                "keeps {civil} all year. If the station followed that change, the weather is an "
+                "hour late. Download it in UTC, as `railnoise weather` does, or give its offset "
+                "with --weather-clock (clock in [weather]).",
+                file=file,
+                offset=offset_name(east),
+                zone=zone,
+                civil=offset_name(civil),
+            )
+        )
+    note = say(
+        "{file}: the stamps are in local standard time, {offset} all year.",
+        file=file,
+        offset=offset_name(east),
+    )
+    return rows.time - span(east), [note], warnings
 
 
 def _has_summer(time: Instants) -> bool:

@@ -31,12 +31,19 @@ QUANTITIES: dict[str, units.Units] = {
     "showers": units.DEPTH,
     "snowfall": units.DEPTH,
     "total": units.DEPTH,
+    "hour": units.DEPTH,
     "rate": _RATE,
     "visibility": units.DISTANCE,
     "phenomena": {},
 }
-_FALL = "(rain(fall)?|precip(itations?)?|pluie)"
-_SUMMED = "accum[a-z]*?|cum(ul[a-z]*?)?"
+_FALL = "(rain(fall)?|precip(itations?)?|pluie|prcp)"
+# The shorter its period, the finer a total is usually written. An event's may begin late.
+_TOTALS = (
+    "daily|day|today|jour|sincemidnight|depuisminuit",
+    "total|accum[a-z]*?|cum(ul[a-z]*?)?|counter|week(ly)?|month(ly)?|year(ly)?|annual|season",
+    "event|storm",
+)
+_HOURLY = "hourly|horaire|(in)?(the)?(last|past|previous)?(1h|1hr|1?hour|60min)|derniereheure"
 # The names of each, without spaces or qualifiers, the best first.
 _NAMES = {
     "wind_speed": ("windspe?e?d|wspd|windvelocity|vit(esse)?vent|ventvit(esse)?", "wind|vent|ws"),
@@ -56,7 +63,8 @@ _NAMES = {
     "rain": ("rain(fall)?|pluie",),
     "showers": ("showers",),
     "snowfall": ("snowfall",),
-    "total": (f"(daily|total|{_SUMMED}){_FALL}|{_FALL}(total|today|daily|day|jour|{_SUMMED})",),
+    "total": tuple(f"({each}){_FALL}|{_FALL}({each})" for each in _TOTALS),
+    "hour": (f"({_HOURLY}){_FALL}|{_FALL}({_HOURLY})",),
     "rate": ("(rain(fall)?|precip(itation)?)(rate|intensity)|intensite(pluie|precipitations?)",),
     "visibility": ("vis(ibilit[ye]?)?",),
     "phenomena": (
@@ -66,7 +74,7 @@ _NAMES = {
 }
 _QUALIFIER = re.compile(
     r"avg|ave|average|mean|moy|moyenne|prevailing|air|ambient|out|outdoor|outside|ext|exterieure?"
-    r"|amount|hourly|1h|at|du|de|la|l"
+    r"|amount|at|du|de|la|l"
 )
 _NOT_THE_MEAN = {"gust", "gusts", "rafale", "rafales", "max", "high", "peak", "indoor", "inside"}
 _HEIGHT = re.compile(r"\b(a )?(10|[1-9]) ?m\b(?! s\b)")
@@ -91,7 +99,10 @@ def _meanings(header: str) -> list[tuple[str, int, units.Unit | None]]:
     plain = _HEIGHT.sub("", " ".join(units.words(header)[:12]))
     if plain == "hr" and "%" not in header:  # the hour, not the French for humidity
         return []
+    plain = re.sub(r"^(\w*(?:rain|precip|rate))(in|mm)$", r"\1 \2", plain)  # dailyrainin
     words = [word for word in plain.split() if not _QUALIFIER.fullmatch(word)]
+    if not re.search(_FALL, plain):  # of anything else, "hourly" tells nothing
+        words = [word for word in words if word not in {"hourly", "1h"}]
     splits = [("".join(words[:at]), "".join(words[at:])) for at in range(len(words), 0, -1)]
     found = [
         (quantity, rank, QUANTITIES[quantity].get(unit))
@@ -104,7 +115,7 @@ def _meanings(header: str) -> list[tuple[str, int, units.Unit | None]]:
         ("rate", 1, _RATE[unit])
         for name, unit in splits
         if unit in _RATE.keys() - units.DEPTH.keys()
-        and any(quantity in {"precipitation", "rain"} for quantity, _ in _named(name))
+        and any(quantity in {"precipitation", "rain", "hour"} for quantity, _ in _named(name))
     ]
     # What stands in brackets and is no unit of ours leaves the unit unknown, not the quantity.
     bare, *notes = re.split(r"[(\[]", header)
@@ -140,6 +151,11 @@ def find_key(headers: Sequence[str], *patterns: str) -> int | None:
     keys = [units.key(header) for header in headers]
     found = (at for each in patterns for at, name in enumerate(keys) if re.fullmatch(each, name))
     return next(found, None)
+
+
+def find_keys(headers: Sequence[str], pattern: str) -> list[int]:
+    """Return every column whose header, as one word, matches."""
+    return [at for at, header in enumerate(headers) if re.fullmatch(pattern, units.key(header))]
 
 
 def find_stamp(headers: Sequence[str], rows: Sequence[Sequence[str]]) -> list[int]:

@@ -58,4 +58,4 @@ def _in_columns(sheet: Sheet) -> Sheet:
     return Rewritten(rows, sheet.name, sheet.label, sheet.file)
 
 
-FORMAT = WeatherFormat("davis", "Davis WeatherLink", _layout, verified=False)
+FORMAT = WeatherFormat("davis", "Davis WeatherLink", _layout)

@@ -9,10 +9,17 @@ from railnoise.core.text import say
 from railnoise.io.table import Sheet, cell, number
 from railnoise.io.table.clock import STANDARD
 from railnoise.io.weather.base import WeatherFormat, WeatherLayout
-from railnoise.io.weather.columns import find_key, find_quantities, labelled, stated_clock
+from railnoise.io.weather.columns import (
+    find_key,
+    find_keys,
+    find_quantities,
+    labelled,
+    stated_clock,
+)
 
 _STAMP = "date(time|heure)"
 _NAME = "stationname|nomdelastation"
+_IDENTIFIER = "climateid(entifier)?|id(entification)?climat(ologique)?"
 # The headers that no other service writes.
 _OWN = r"winddir10sdeg|dirduvent10sdeg|windspdkmh|vitduventkmh|climateid|idclimatologique"
 _FLAGS = "temp(flag|indicateur)|relhumflag"
@@ -36,12 +43,15 @@ def _layout(sheet: Sheet) -> WeatherLayout | None:
         find_quantities(headers),
         "station",
         name=labelled(sheet, at, _NAME),
+        identifier=labelled(sheet, at, _IDENTIFIER),
         name_column=find_key(headers, _NAME),
+        id_columns=find_keys(headers, _IDENTIFIER),
         clock=stated_clock(headers[stamp]) or STANDARD,
         local_stamp=find_key(headers, f"{_STAMP}(lst|hnl)"),
         longitude=None if math.isnan(longitude) else longitude,
         date_order=day_order(rows, stamp, find_key(headers, "day|jour")),
         interval=3600.0,
+        is_documented=True,
         width=len(headers),
         trace_flags=find_key(headers, "precipamountflag|hauteurdeprecipindicateur"),
     )

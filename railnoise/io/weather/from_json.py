@@ -16,7 +16,7 @@ def json_sheet(source: Source) -> Sheet | None:
     first = next(source.pieces(4096), b"")
     encoding = json.detect_encoding(first)
     start = first.decode(encoding, "replace").lstrip()
-    if not start.startswith("{") or not re.search("Feature|utc_offset_seconds|hourly", start):
+    if not start.startswith("{") or not re.search("[Ff]eature|utc_offset_seconds|hourly", start):
         return None
     content = bytearray()
     for piece in source.pieces(1 << 24):

@@ -16,6 +16,7 @@ from railnoise.io.weather.columns import (
     stated_clock,
     with_units,
 )
+from railnoise.io.weather.identity import station_columns
 
 _PARTS = ("year|annee|yyyy", "month|mois|mo", "day|jour|dy")
 _HOUR = "(hour|heure|hr)(utc|lst|hnl)?"
@@ -27,6 +28,7 @@ _TELLING = {
     "precipitation",
     "rain",
     "rate",
+    "hour",
     "snowfall",
     "total",
 }
@@ -48,13 +50,15 @@ def _layout(sheet: Sheet) -> WeatherLayout | None:
             text for text in titles if re.search(r"(?i)time ?zone|fuseau|times? (are )?in", text)
         ]
         named = [cell(headers, each) for each in stamp] if table is sheet else headers
+        name, identifiers = station_columns(headers, table.head[first:], stamp, columns)
         layout = WeatherLayout(
             table,
             first,
             stamp,
             columns,
             "site",
-            name_column=find_key(headers, "station(name|id)?"),
+            name_column=name,
+            id_columns=identifiers,
             clock=stated_clock(" ".join([*named, *zones])),
             width=len(headers) if table is sheet else None,
         )

@@ -6,7 +6,7 @@ from railnoise.core.text import say
 from railnoise.io.table import Sheet, units
 from railnoise.io.table.clock import STANDARD
 from railnoise.io.weather.base import WeatherColumn, WeatherFormat, WeatherLayout
-from railnoise.io.weather.columns import find_key, find_quantities
+from railnoise.io.weather.columns import find_key, find_keys, find_quantities
 from railnoise.io.weather.eccc import day_order
 
 _UNITS = {
@@ -41,11 +41,13 @@ def _layout(sheet: Sheet) -> WeatherLayout | None:
         [stamp],
         columns,
         "station",
-        name_column=find_key(headers, "stationname", "climateidentifier"),
+        name_column=find_key(headers, "stationname", "climateidentifier", "stnid"),
+        id_columns=(find_keys(headers, "climateidentifier") or find_keys(headers, "stnid")),
         clock=STANDARD if utc is None else "UTC",
         local_stamp=local,
         date_order=day_order(sheet.head[at + 1 :], local or 0, find_key(headers, "localday")),
         interval=3600.0,
+        is_documented=True,
         width=len(headers),
         trace_flags=find_key(headers, "precipamountflag"),
     )

@@ -11,7 +11,7 @@ from railnoise.io.table import Sheet, cell, units
 from railnoise.io.weather.base import WeatherColumn, WeatherFormat, WeatherLayout
 from railnoise.io.weather.columns import find_key, stated_clock
 from railnoise.io.weather.metar import REPORT
-from railnoise.io.weather.phenomena import in_metar
+from railnoise.io.weather.phenomena import Phenomena, in_metar, in_report
 
 # Of two columns for one quantity the first is used.
 _COLUMNS = {
@@ -61,9 +61,18 @@ def _layout(sheet: Sheet) -> WeatherLayout | None:
         usual_clock="UTC" if shown is None else "",
         interval=3600.0,  # special reports come in between, and shorten their neighbours' time
         width=len(headers),
-        decode=in_metar,
+        decode=in_metar if report is None else _with_report,
+        decode_with=() if report is None else (report,),
         amounts=since_last_report,
+        is_documented=True,
     )
+
+
+def _with_report(codes: str, report: str) -> Phenomena:
+    """Only the report itself tells of recent weather, and of a sensor that is out."""
+    listed, coded = in_metar(codes), REPORT.search(report.upper())
+    seen = in_report(coded[5]) if coded else listed
+    return seen if listed.is_silent or seen.words else listed
 
 
 def _is_utc(rows: Sequence[Sequence[str]], stamp: int, report: int | None) -> bool | None:

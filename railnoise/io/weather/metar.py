@@ -7,7 +7,7 @@ from railnoise.core.text import say
 from railnoise.io.table import Sheet
 from railnoise.io.weather.base import Rewritten, WeatherFormat, WeatherLayout
 from railnoise.io.weather.columns import find_quantities
-from railnoise.io.weather.phenomena import in_metar, metar_groups
+from railnoise.io.weather.phenomena import in_report, metar_body
 
 HEADERS = (
     "Wind direction (deg)",
@@ -19,8 +19,6 @@ HEADERS = (
 )
 REPORT = re.compile(r"\b([A-Z][A-Z0-9]{3}) (\d\d)(\d\d)(\d\d)Z ([^\t]+)")
 _DATE = re.compile(r"(?<!\d)((?:19|20)\d\d)[-/\t]?([01]\d)[-/\t]?([0-3]\d)(?:\d{4})?(?!\d)")
-# What follows these is a remark or a forecast.
-_LATER = re.compile(r" (RMK|TEMPO|BECMG|NOSIG|PROB\d\d|FM\d+)\b")
 _WIND = re.compile(r"\b(\d{3}|VRB)(\d{2,3})(?:G\d{2,3})?(KT|MPS|KMH)\b")
 _MILES = re.compile(r" [PM]?(?:(\d\d?) ?)??(?:(\d)/([1-9]\d?))?(?<=\d)SM\b")
 _METRES = re.compile(r" (\d{4}|CAVOK)(?:NDV)?(?= )")
@@ -28,11 +26,11 @@ _AIR = re.compile(r" (M?\d\d)/(M?\d\d)?(?= )")
 
 
 def decoded(report: str) -> list[str]:
-    """Return a report's cells under `HEADERS`; the weather is blank only without a report."""
+    """Return a report's cells under `HEADERS`. That of the weather is the report itself."""
     found = REPORT.search(report.upper())
     if not found or found[5].startswith("NIL"):
         return [""] * len(HEADERS)
-    body = f" {_LATER.split(found[5])[0].rstrip('= ')} "
+    body = metar_body(found[5])
     wind, air = _WIND.search(body), _AIR.search(body)
     visibility = ""
     if miles := _MILES.search(body):
@@ -43,7 +41,7 @@ def decoded(report: str) -> list[str]:
         *((wind[1], f"{wind[2]} {wind[3]}") if wind else ("", "")),
         visibility,
         *((each or "").replace("M", "-") for each in (air.groups() if air else ("", ""))),
-        " ".join(metar_groups(body)) or "NSW",
+        found[5],
     ]
 
 
@@ -59,7 +57,7 @@ def _layout(sheet: Sheet) -> WeatherLayout | None:
         name_column=len(HEADERS),
         clock="UTC",
         interval=3600.0,
-        decode=in_metar,
+        decode=in_report,
     )
 
 

@@ -2,8 +2,10 @@
 
 import math
 import re
+from collections import Counter
 from collections.abc import Sequence
 
+from railnoise.core.text import say
 from railnoise.io.table import Sheet, cell, number
 from railnoise.io.table.clock import offset_name
 from railnoise.io.weather.base import WeatherColumn, WeatherFormat, WeatherLayout
@@ -12,6 +14,13 @@ from railnoise.io.weather.phenomena import in_wmo_code
 
 _OWN = "temperature2m.*|windspeed10m.*|relativehumidity2m.*|weathercodewmocode"
 _OFFSET = "utcoffsetseconds"
+# Where several models were chosen, the name of one follows each variable's.
+_MODEL = re.compile(
+    r"(?P<name>[a-z_]+?_(?:2|10)m|precipitation|rain|showers|snowfall|weather_?code|visibility)_"
+    r"(?!(?:max|min|mean|sum|hours|dominant|previous|probability|type|height|water|spread)(?![a-z]))"
+    r"(?P<model>\w+)(?P<unit>.*)",
+    re.IGNORECASE,
+)
 
 
 def _layout(sheet: Sheet) -> WeatherLayout | None:
@@ -26,12 +35,9 @@ def _layout(sheet: Sheet) -> WeatherLayout | None:
     # The current values and the daily ones may stand in tables of their own.
     at = max(tables, key=lambda at: _hourly_rows(sheet.head, at))
     headers = sheet.head[at]
-    # A chosen model's name follows each variable's.
-    bare = [
-        re.sub(r"^(\w+?_(?:2|10)m)_(?!max|min|mean|dom|prev)\w+", r"\1", each) for each in headers
-    ]
+    bare, notes = _one_model(sheet, at)
     columns = find_quantities(bare)
-    if (code := find_key(headers, "weathercode.*")) is not None:
+    if (code := find_key(bare, "weathercode.*")) is not None:
         columns["phenomena"] = WeatherColumn(code, headers[code])
     if not columns and not _hourly_rows(sheet.head, at):
         raise sheet.error(
@@ -51,7 +57,28 @@ def _layout(sheet: Sheet) -> WeatherLayout | None:
         until="(?!" + re.escape("\t".join(headers)) + r"$)(.*\t)?time(\t|$)",
         width=len(headers),
         decode=in_wmo_code,
+        notes=notes,
+        is_documented=True,
     )
+
+
+def _one_model(sheet: Sheet, at: int) -> tuple[list[str], list[str]]:
+    """Return one model's headers without its name, any other's as blanks, and a note."""
+    headers = sheet.head[at]
+    named = {
+        index: found for index, each in enumerate(headers) if (found := _MODEL.fullmatch(each))
+    }
+    filled: Counter[str] = Counter()
+    for index, found in named.items():  # a regional model has nothing outside its region
+        cells = (number(cell(row, index)) for row in sheet.head[at + 1 :])
+        filled[found["model"]] += sum(not math.isnan(each) for each in cells)
+    if not filled:
+        return headers, []
+    model = filled.most_common(1)[0][0]
+    bare = list(headers)
+    for index, found in named.items():
+        bare[index] = found["name"] + found["unit"] if found["model"] == model else ""
+    return bare, [say("{file}: the model {model} was read.", file=sheet.title, model=model)]
 
 
 def _stamp(row: Sequence[str]) -> int | None:

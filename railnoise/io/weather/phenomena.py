@@ -14,10 +14,12 @@ class Phenomena(NamedTuple):
     falling: float
     fog: float
     words: str = ""
+    fell: float = math.nan  # as `falling`, but at some time in the hour before
+    is_silent: bool = False  # there is no report, which tells something only if someone looked
 
 
 UNOBSERVED = Phenomena(math.nan, math.nan)
-NOTHING = Phenomena(0.0, 0.0)
+SILENT = Phenomena(0.0, 0.0, is_silent=True)
 
 _FALLING = re.compile(
     r"\b(rain(s|y|ing|ed|fall)?|drizzl\w+|snow(s|y|ing|ed|fall)?|showers?|flurr\w+|sleet|hail\w*"
@@ -32,8 +34,20 @@ _NOT_HERE = re.compile(
     r"|\b(no|not|without|pas de|sans|aucune?|ni) \w+( (or|nor|ou) \w+)?"
     r"|\w+ (in (the )?vicinity|a proximite)"
 )
+_UNKNOWN = re.compile(
+    r"m|n/[ad]|nan|null|unk(nown)?|missing|no (data|report|obs\w*)|inconnue?|manquante?"
+    r"|(un|not |non |in)(observed?|reported|recorded|available|disponible)"
+)
+_KINDS = "DZ|RA|SN|SG|IC|PL|GR|GS|UP|TS"
+# Remarks that precipitation began or ended, or was measured, in the hour: RAB05E30, P0002.
+_FELL = re.compile(rf"(?:{_KINDS})[BE]\d\d|\bP\d{{4}}\b|\bPCPN \S*[1-9]\S*MM PAST HR")
+# The sensor is out, or (AO1) the station has none.
+_BLIND = re.compile(r"\b(WX MISG|PCPN MISG|PWINO|A[O0]1)\b")
+# What follows these is a remark or a forecast.
+_LATER = re.compile(r" (RMK|TEMPO|BECMG|NOSIG|PROB\d\d|FM\d+)\b")
+_VISIBILITY = re.compile(r" (CAVOK|\d{4}(NDV|[NSEW]{1,2})?|\S*\d(SM|KM)) ")
 _GROUP = re.compile(
-    r"([-+]|VC|RE)?(?:MI|BC|PR|DR|BL|SH|TS|FZ|DZ|RA|SN|SG|IC|PL|GR|GS|UP|BR|FG|FU|VA|DU|SA|HZ|PY"
+    r"([-+]|VC|RE[-+]?)?(?:MI|BC|PR|DR|BL|SH|TS|FZ|DZ|RA|SN|SG|IC|PL|GR|GS|UP|BR|FG|FU|VA|DU|SA|HZ|PY"
     r"|PO|SQ|FC|SS|DS){1,5}"
 )
 
@@ -42,8 +56,8 @@ def in_words(text: str) -> Phenomena:
     """Read English or French. `NA` is what a station writes when it has nothing to report."""
     folded = fold(text[:500]).replace("_", " ")
     if folded in {"na", "nd"}:
-        return NOTHING
-    if folded in {"m", "n/a", "nan", "null"} or not re.search("[a-z]", folded):
+        return SILENT
+    if _UNKNOWN.fullmatch(folded) or not re.search("[a-z]", folded):
         return UNOBSERVED
     if len(metar_groups(text)) == len(text.split()):
         return in_metar(text)
@@ -62,19 +76,48 @@ def metar_groups(text: str) -> list[str]:
 
 
 def in_metar(text: str) -> Phenomena:
-    """Read groups such as `-SHRA BR`. A report without one has nothing to tell."""
+    """Read groups such as `-SHRA BR`, and `RERA`, which is rain since the last report."""
     groups = metar_groups(text.upper())
-    here = [re.findall("[A-Z]{2}", each) for each in groups if not each.startswith(("VC", "RE"))]
-    kinds = {"DZ", "RA", "SN", "SG", "IC", "PL", "GR", "GS", "UP", "TS"}
-    falling = any(kinds.intersection(codes) and codes[0] not in {"BL", "DR"} for codes in here)
-    return Phenomena(float(falling), float(any("FG" in codes for codes in here)), " ".join(groups))
+    now = [each for each in groups if not each.startswith(("VC", "RE"))]
+    recent = [each[2:] for each in groups if each.startswith("RE")]
+    fog = any("FG" in re.findall("[A-Z]{2}", each) for each in now)
+    fell = 1.0 if any(map(_falls, recent)) else math.nan
+    return Phenomena(float(any(map(_falls, now))), float(fog), " ".join(groups), fell, not groups)
+
+
+def _falls(group: str) -> bool:
+    codes = re.findall("[A-Z]{2}", group)
+    return codes[0] not in {"BL", "DR"} and any(code in _KINDS.split("|") for code in codes)
+
+
+def metar_body(report: str) -> str:
+    """Return what a report observed, without remarks or forecast, and with a space each side."""
+    return f" {_LATER.split(report)[0].rstrip('= ')} "
+
+
+def in_report(report: str) -> Phenomena:
+    """Read a METAR from its wind on. Without a weather group it is dry, if it could have one."""
+    body, remarks = metar_body(report), report.partition(" RMK ")[2]
+    if not body.strip() or body.startswith(" NIL"):
+        return UNOBSERVED
+    seen = in_metar(body)._replace(is_silent=False)
+    if _FELL.search(remarks):
+        seen = seen._replace(fell=1.0)
+    is_unmanned = " AUTO " in body and not _VISIBILITY.search(body)
+    if is_unmanned or " // " in body or _BLIND.search(remarks):
+        return seen._replace(falling=seen.falling or math.nan, fog=seen.fog or math.nan)
+    return seen
 
 
 def in_wmo_code(text: str) -> Phenomena:
-    """Read WMO code table 4677, in which 40 to 49 are fog and 50 to 99 precipitation."""
+    """Read Open-Meteo's WMO code, in which 41 to 49 are fog and 50 to 99 precipitation.
+
+    The service works precipitation out from the amount in the hour before the stamp.
+    """
     code = number(text)
     if not 0 <= code <= 99:
         return UNOBSERVED
     if code >= 50:
-        return Phenomena(1.0, 0.0, say("Precipitation (WMO {code:.0f})", code=code))
-    return Phenomena(0.0, 1.0, say("Fog (WMO {code:.0f})", code=code)) if code > 40 else NOTHING
+        return Phenomena(math.nan, 0.0, say("Precipitation (WMO {code:.0f})", code=code), 1.0)
+    words = say("Fog (WMO {code:.0f})", code=code) if code > 40 else ""
+    return Phenomena(math.nan, float(code > 40), words, 0.0)

@@ -30,7 +30,7 @@ from railnoise.io.meters.formats.stored import (
 from railnoise.io.table import Source
 
 _ABOUT = "railnoise_weather"
-_FACTS = ("name", "format", "file", "place", "interval", "notes", "warnings")
+_FACTS = ("name", "format", "file", "place", "interval", "notes", "warnings", "identifier")
 
 
 def write_stations(
@@ -79,6 +79,13 @@ def read_stations(source: Source, zone: str) -> list[Station]:
         return [_station(rows, zone, source) for _, rows in groups]
 
 
+def is_stored(source: Source) -> bool:
+    """Tell from its first bytes whether `write_stations` may have made a file."""
+    start = opening(source, 4096)
+    is_text = start.startswith(b"time,station,") and f",{_ABOUT}\n".encode() in start
+    return is_text or start.startswith((b"PAR1", b"\x89HDF"))
+
+
 def _table(source: Source) -> Any:
     start = opening(source, 4096)
     if start.startswith(b"PAR1"):
@@ -86,7 +93,7 @@ def _table(source: Source) -> Any:
     if start.startswith(b"\x89HDF"):
         stored = xr.load_dataset(io.BytesIO(content(source)), engine="h5netcdf", phony_dims="sort")
         return stored.to_dataframe() if _ABOUT in stored else None
-    if start.startswith(b"time,station,") and f",{_ABOUT}\n".encode() in start:
+    if is_stored(source):
         return pd.read_csv(io.BytesIO(content(source)), dtype=str, keep_default_na=False)
     return None
 
@@ -103,7 +110,7 @@ def _station(rows: Any, zone: str, source: Source) -> Station:
     time = stamps.to_numpy("datetime64[ns]")
     if np.isnat(time).any() or (time[1:] < time[:-1]).any():
         raise ValueError("its rows are out of order")
-    facts = {name: about[name] for name in _FACTS}
+    facts = {name: ({"identifier": ""} | about)[name] for name in _FACTS}
     facts |= {name: tuple(about[name]) for name in ("notes", "warnings")}
     return Station(
         **facts,

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from railnoise.core.decibel import Floats
 from railnoise.core.text import join
 from railnoise.core.time import Instants, seconds, span
-from railnoise.core.weather import UNITS, Conditions, Place, Reading, Station
+from railnoise.core.weather import UNITS, Conditions, Place, Reading, Station, Texts
 
 # Observations further apart than this many usual intervals have a gap between them.
 _GAP = 1.5
@@ -45,7 +45,7 @@ def conditions(stations: Sequence[Station]) -> Conditions:
     outranks one elsewhere, and that a weather model, wherever it has a value.
     """
     ranked = sorted(stations, key=lambda station: get_args(Place).index(station.place))
-    ruled = [(each, {name: _ruled(each, name) for name in _NAMES}) for each in ranked]
+    ruled = [(each, {name: _ruled(each, name) for name in (*_NAMES, "fell")}) for each in ranked]
     bounds = [side for _, own in ruled for one in own.values() for side in (one.opens, one.closes)]
     edges = np.unique(np.concatenate([np.array([], "datetime64[ns]"), *bounds]))
     steps = edges[:-1]
@@ -58,17 +58,28 @@ def conditions(stations: Sequence[Station]) -> Conditions:
         open_to |= {"precipitation": unsettled, "falling": unsettled}
         for station, own in equals:
             for name, held in values.items():
-                offered = np.where(open_to[name], own[name].at(steps), np.nan)
+                offered = own[name].at(steps)
+                if name == "falling":
+                    offered = np.fmax(offered, own["fell"].at(steps))
+                offered = np.where(open_to[name], offered, np.nan)
                 if name in _ANY:
                     values[name] = np.fmax(held, offered)
                 else:
                     values[name] = np.where(np.isnan(held), offered, held)
-            if station.phenomena is not None:
-                words = np.append(station.phenomena[own["falling"].rows], "")
-                phenomena = np.where(
-                    phenomena == "", words[own["falling"].ruling(steps)], phenomena
-                )
+            phenomena = np.where(phenomena == "", _words(station, own, steps), phenomena)
     return Conditions(edges, values, phenomena)
+
+
+def _words(station: Station, own: dict[str, _Ruled], steps: Instants) -> Texts:
+    """Return a station's own words in each step. Those of the hour past stand in that hour."""
+    words = np.full(steps.size, "", dtype=object)
+    if station.phenomena is None:
+        return words
+    for name in ("fell", "falling", "fog"):
+        said = np.append(station.phenomena[own[name].rows], "")[own[name].ruling(steps)]
+        applies = own[name].at(steps) >= (0 if name == "falling" else 1)
+        words = np.where((words == "") & applies, said, words)
+    return words
 
 
 def hourly(weather: Conditions, hours: Instants) -> tuple[Reading, ...]:
@@ -112,10 +123,11 @@ def _ruled(station: Station, name: str) -> _Ruled:
     time, values = station.time[rows], values[rows]
     apart = np.diff(time)
     joined = apart <= span(_GAP * station.interval)
-    if name == "precipitation":
+    if name in {"precipitation", "fell"}:
         opens = time - span(station.interval)
         opens[1:] = np.where(joined, time[:-1], opens[1:])
-        return _Ruled(rows, opens, time, values * 3600 / seconds(time - opens))
+        rates = values * 3600 / seconds(time - opens)
+        return _Ruled(rows, opens, time, rates if name == "precipitation" else values)
     opens, closes = time - span(station.interval / 2), time + span(station.interval / 2)
     middles = time[:-1] + apart // 2
     opens[1:] = np.where(joined, middles, opens[1:])

@@ -158,11 +158,12 @@ def _station_warnings(stations: Sequence[Station], whole: Stretch) -> Iterator[s
         if station.time[0] <= whole.end and station.time[-1] >= whole.start
     ]
     for place in ("site", "station"):
-        names = dict.fromkeys(each.name for each in present if each.place == place and each.name)
+        names = dict.fromkeys(each.label for each in present if each.place == place and each.label)
         if len(names) > 1:
             yield say(
                 "Several weather stations cover the measurement ({names}). Precipitation or fog "
-                "at any of them counts; other values come from the first that has one.",
+                "at any of them counts; other values come from the first that has one. Of several "
+                "in one file, --weather-station (station in [weather]) chooses one.",
                 names=", ".join(names),
             )
 

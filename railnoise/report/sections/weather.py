@@ -21,7 +21,17 @@ _CHARTED = ("wind_speed", "humidity", "temperature", "precipitation")
 
 
 def gating_blocks(gating: Gating, most_in_body: float = math.inf) -> list[Block]:
-    """Return what each reason cost and every excluded stretch; nothing if nothing was gated."""
+    """Return how the weather was read and what it cost; nothing if nothing was gated."""
+    # Where a report repeats this for another position, it has given the notes already.
+    return [*(_notes(gating) if most_in_body else ()), *_losses(gating, most_in_body)]
+
+
+def _notes(gating: Gating) -> list[Block]:
+    notes = dict.fromkeys(note for station in gating.stations for note in station.notes)
+    return [Bullets(list(notes))] if notes else []
+
+
+def _losses(gating: Gating, most_in_body: float) -> list[Block]:
     if not gating.stations and not gating.excluded:
         return []
     blocks: list[Block] = [_summary(gating)]
@@ -46,14 +56,12 @@ def weather_blocks(gating: Gating) -> list[Block]:
             "No weather record was given, so no time is excluded for weather. The Methodology "
             "(2.3.1) requires temperature, humidity, wind speed and wind direction."
         )
-        return [Paragraph(missing, "caution"), *gating_blocks(gating, _MOST_IN_BODY)]
-    blocks: list[Block] = [_stations(gating)]
-    if notes := dict.fromkeys(note for station in gating.stations for note in station.notes):
-        blocks.append(Bullets(list(notes)))
+        return [Paragraph(missing, "caution"), *_losses(gating, _MOST_IN_BODY)]
+    blocks: list[Block] = [_stations(gating), *_notes(gating)]
     if any(gating.recorded[name] for name in _CHARTED):
         blocks.append(_chart(gating))
     blocks += _limits(gating.limits)
-    blocks += gating_blocks(gating, _MOST_IN_BODY)
+    blocks += _losses(gating, _MOST_IN_BODY)
     if any(gating.recorded.values()):
         blocks.append(_hours(gating))
     return blocks
@@ -122,7 +130,7 @@ def _stations(gating: Gating) -> Table:
         (
             each.file,
             each.format,
-            each.name,
+            each.label,
             wind[each.place] if "wind_speed" in each.values else None,
             each.interval / 60,
         )

@@ -58,5 +58,5 @@ def test_other_sources(corpus, name, rows, first, quantity, value):
 
 def test_rain_that_shows_only_in_the_codes(corpus):
     (station,) = read_weather(corpus / "weather" / "iem_asos_allcolumns_tab.txt", "Asia/Kolkata")
-    assert station.values["falling"].sum() == 9
+    assert station.values["falling"].sum() == 10  # one of them, HZ/DZ, is only in the coded report
     assert "precipitation" not in station.values
