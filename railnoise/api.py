@@ -1,5 +1,6 @@
 """`railnoise.read` and `railnoise.assess`."""
 
+import logging
 import os
 import warnings
 from collections.abc import Iterable, Mapping
@@ -62,11 +63,15 @@ def assess(survey: PathLike, output: PathLike | None = None) -> "Assessment":
     """Assess a survey file; with `output`, also write the results and reports to that folder."""
     from railnoise.assess.pipeline import assess_survey
 
-    assessment = assess_survey(Path(survey))
-    if output is not None:
-        from railnoise.report.outputs import write_outputs
+    if output is None:
+        return assess_survey(Path(survey))
+    from railnoise.io.atomic import require_writable
+    from railnoise.report.outputs import write_outputs
 
-        write_outputs(assessment, Path(output))
+    require_writable(Path(output))
+    assessment = assess_survey(Path(survey))
+    for path in write_outputs(assessment, Path(output)).kept:
+        logging.getLogger("railnoise").warning("A file of your own is kept as %s", path)
     return assessment
 
 

@@ -24,6 +24,7 @@ def _private_cache(tmp_path_factory):
         patch.setenv("RAILNOISE_CACHE", str(tmp_path_factory.mktemp("cache")))
         # This is no address, so a test that forgets the stand-in fails instead of going online.
         patch.setenv("RAILNOISE_WEATHER_SERVICE", "offline")
+        patch.setenv("RAILNOISE_HELPERS", "0")  # the tests already use every core
         yield
 
 

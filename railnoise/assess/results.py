@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -9,6 +10,8 @@ from railnoise.assess.appraisal.criteria import Appraisal
 from railnoise.assess.character.summary import Character
 from railnoise.assess.inputs.field_notes import FieldNotes
 from railnoise.assess.inputs.levels import Inputs
+from railnoise.assess.jobs.stages import Stages
+from railnoise.assess.mapping import map_receptors
 from railnoise.assess.mapping.results import ReceptorMap
 from railnoise.assess.prediction import PositionPrediction
 from railnoise.assess.provenance import InputFile
@@ -78,9 +81,16 @@ class Assessment:
     inputs: tuple[InputFile, ...] = field(repr=False)
     positions: tuple[PositionResult, ...] = field(repr=False)
     appraisal: Appraisal = field(repr=False)
-    noise_map: ReceptorMap | None = field(repr=False)  # drawn only: it needs the extra `map`
     checklist: tuple[Check, ...] = field(repr=False)
     warnings: tuple[str, ...] = field(repr=False)
+    stages: Stages = field(repr=False, compare=False)
+
+    @cached_property
+    def noise_map(self) -> ReceptorMap | None:
+        """The map around the receptors. It is only drawn, and needs the extra `map`."""
+        return map_receptors(
+            self.survey, {each.name: each.reconciliation for each in self.positions}
+        )
 
     def as_dict(self) -> dict[str, Any]:
         """Return the content of results.json."""

@@ -1,13 +1,16 @@
 """Results on the terminal: JSON or tables on standard output, the rest on standard error."""
 
+import math
 import re
 import sys
+import threading
 import time
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from railnoise.assess.jobs.tracking import Stage, Status, Tracker
 from railnoise.core.plain import plain, to_json
 from railnoise.io.atomic import whole_folder
 from railnoise.report.cells import numeric_columns, row_texts
@@ -98,20 +101,44 @@ def _print_table(console: "Console", table: Table) -> None:
 
 @contextmanager
 def progress(label: str) -> Iterator[Callable[[float, float], None]]:
-    """Yield a callback(done, total) that shows how far long work has come."""
-    shown_at, is_shown = time.monotonic(), False
-    live = sys.stderr.isatty()
-
-    def report(done: float, total: float) -> None:
-        nonlocal shown_at, is_shown
-        pause = (0.2 if live else 10.0) if is_shown else _QUIET_SECONDS
-        if total > 0 and time.monotonic() - shown_at >= pause:
-            shown_at, is_shown = time.monotonic(), True
-            line = f"{label}: {done / total:4.0%}"
-            print(line, end="\r" if live else "\n", file=sys.stderr, flush=True)
-
-    try:
+    """Yield a callback(done, total) that shows how far one piece of long work has come."""
+    with tracked() as tracker, tracker.during(Stage(label, 0, 0)) as report:
         yield report
+
+
+@contextmanager
+def tracked() -> Iterator[Tracker]:
+    """Yield a tracker whose stage and time left are shown while the block runs."""
+    tracker, ended, live = Tracker(), threading.Event(), sys.stderr.isatty()
+
+    def follow() -> None:
+        shown, shown_at = "", -math.inf
+        pause = _QUIET_SECONDS
+        while not ended.wait(pause):
+            pause, status = 0.25, tracker.status()
+            if status and live:
+                line = _status_line(status)
+                print(line.ljust(len(shown)), end="\r", file=sys.stderr, flush=True)
+                shown = line
+            elif status:  # a log gets a line for a new stage, but never a flood of them
+                is_new = not shown.startswith(status.stage)
+                if time.monotonic() - shown_at >= (_QUIET_SECONDS if is_new else 10.0):
+                    shown, shown_at = _status_line(status), time.monotonic()
+                    print(shown, file=sys.stderr, flush=True)
+        if shown and live:
+            print(" " * len(shown), end="\r", file=sys.stderr, flush=True)
+
+    follower = threading.Thread(target=follow, daemon=True)
+    follower.start()
+    try:
+        yield tracker
     finally:
-        if is_shown and live:
-            print(" " * (len(label) + 6), end="\r", file=sys.stderr)
+        ended.set()
+        follower.join()
+
+
+def _status_line(status: Status) -> str:
+    if (left := status.seconds_left) is None:
+        return f"{status.stage}..."
+    length = f"{left / 60:.0f} min" if left > 90 else f"{max(left, 1):.0f} s"
+    return f"{status.stage}: {status.share:.0%}, about {length} left"

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Argument, Exit, Option
 
 from railnoise.cli.options import AsJson, Scheduler
-from railnoise.cli.output import progress, show
+from railnoise.cli.output import show, tracked
 from railnoise.report.document import Block, Bullets, Column, Paragraph, Table
 
 if TYPE_CHECKING:
@@ -25,9 +25,9 @@ def command(
     from railnoise.assess.pipeline import assess_survey
     from railnoise.assess.verification import verify
 
-    with progress("Reading") as report:
+    with tracked() as tracker:
         outcome = verify(
-            folder, survey, lambda path: assess_survey(path, report, scheduler, cache=False)
+            folder, survey, lambda path: assess_survey(path, tracker, scheduler, cache=False)
         )
     show(outcome, lambda: _blocks(outcome), as_json=as_json, warnings=outcome.warnings)
     if not outcome.verified:

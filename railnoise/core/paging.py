@@ -9,7 +9,7 @@ import mmap
 import os
 import tempfile
 from collections.abc import Iterator, Mapping
-from typing import Any, Literal
+from typing import IO, Any, Literal
 
 import numpy as np
 from numpy.lib.array_utils import byte_bounds
@@ -81,6 +81,11 @@ def take(array: Array, rows: Array) -> Array:
         found[first : first + _SCATTERED] = array[rows[first : first + _SCATTERED]]
         release(array)
     return found
+
+
+def map_to_read(file: IO[bytes]) -> mmap.mmap:
+    """Map a whole file. Arrays made over it count as paged, and cannot be changed."""
+    return _Store(file.fileno(), 0, access=mmap.ACCESS_READ)
 
 
 class _Store(mmap.mmap):

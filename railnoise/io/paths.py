@@ -80,9 +80,9 @@ def _matches(pattern: str, base: Path) -> list[Path]:
 
 def _without_outputs(paths: list[Path]) -> list[Path]:
     """Leave out what an earlier run wrote, and the folders that hold nothing else."""
-    places = {place for path in paths for place in (path, *path.parents[:2])}
+    places = {place for path in paths for place in (path, *path.parents[:3])}
     outputs = {file for place in filter(Path.is_dir, places) for file in written_files(place)}
-    folders = {folder for file in outputs for folder in file.parents[:2]}
+    folders = {folder for file in outputs for folder in file.parents[:3]}
     return [
         path
         for path in paths

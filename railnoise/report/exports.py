@@ -62,25 +62,30 @@ def _walk(blocks: Iterable[Block], owner: str) -> Iterator[tuple[str, Table | Ch
             yield owner, block
 
 
+def export_path(named: Named) -> str:
+    """Return where a table or chart goes, within the folder of results."""
+    is_table = isinstance(named.block, Table)
+    return f"tables/{named.name}.csv" if is_table else f"figures/{named.name}.png"
+
+
 def write_exports(folder: Path, blocks: Iterable[Block], words: Words) -> dict[int, Path]:
     """Write `tables/*.csv` and `figures/*.png`; return each file by the `id` of its block."""
     written = {}
-    for name, block, _ in named_blocks(blocks):
-        path = folder / (
-            f"tables/{name}.csv" if isinstance(block, Table) else f"figures/{name}.png"
-        )
-        path.parent.mkdir(exist_ok=True)
-        if isinstance(block, Table):
-            _write_csv(path, block, words)
+    for named in named_blocks(blocks):
+        written[id(named.block)] = path = folder / export_path(named)
+        if isinstance(named.block, Table):
+            write_csv(path, named.block, words)
         else:
             from railnoise.report.drawing import draw_png
 
-            path.write_bytes(draw_png(block, words))
-        written[id(block)] = path
+            path.parent.mkdir(exist_ok=True)
+            path.write_bytes(draw_png(named.block, words))
     return written
 
 
-def _write_csv(path: Path, table: Table, words: Words) -> None:
+def write_csv(path: Path, table: Table, words: Words) -> None:
+    """Write a table with its values in full."""
+    path.parent.mkdir(exist_ok=True)
     # The byte-order mark is what makes Excel read the file as UTF-8.
     with path.open("w", encoding="utf-8-sig", newline="") as file:
         writer = csv.writer(file)

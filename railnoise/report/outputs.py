@@ -1,66 +1,113 @@
-"""Everything that `assess` writes, whole or not at all."""
+"""What `assess` writes, whole or not at all."""
 
-import shutil
+import hashlib
+from collections.abc import Collection
 from pathlib import Path
 
-from railnoise.assess.inputs.levels import Progress
-from railnoise.assess.provenance import fingerprint, relative_path
+from railnoise.assess.jobs import tracking
+from railnoise.assess.jobs.cache import code_digest, prune
+from railnoise.assess.jobs.crew import Crew
+from railnoise.assess.jobs.tracking import Tracker
+from railnoise.assess.provenance import relative_path
 from railnoise.assess.results import RESULTS, SURVEY_POINTER, Assessment
+from railnoise.core.errors import InputError
 from railnoise.core.plain import to_json
-from railnoise.io.atomic import whole_folder
-from railnoise.report.contents import build_report
-from railnoise.report.exports import write_exports
-from railnoise.report.language import Words
-from railnoise.report.render.html import write_html
-from railnoise.report.render.layout import lay_out
-from railnoise.report.render.pdf import write_pdf
-from railnoise.report.render.word import write_word
-from railnoise.report.render.workbook import write_workbook
-from railnoise.report.review import write_review
+from railnoise.io.atomic import Written, read_record, whole_folder
 
-_DOCUMENTS = ("report.docx", "report.pdf", "report.html", "results.xlsx")
-_CHECKSUMS = ".railnoise-documents"  # as they were written, to tell when someone has edited one
+# What `--only` can name, and the files or folders of each.
+_PLACES = {
+    "json": (RESULTS,),
+    "review": ("review.html",),
+    "html": ("report.html", "to-do.html"),
+    "pdf": ("report.pdf", "annex.pdf"),
+    "docx": ("report.docx",),
+    "xlsx": ("results.xlsx",),
+    "tables": ("tables",),
+    "figures": ("figures",),
+}
+OUTPUTS = tuple(_PLACES)
+_WITH_FIGURES = {"html", "pdf", "docx", "figures"}
+
+
+def chosen_outputs(text: str) -> tuple[str, ...]:
+    """Read a list such as "json,pdf"."""
+    names = text.lower().replace(",", " ").split()
+    if unknown := [name for name in names or [text] if name not in OUTPUTS]:
+        remedy = f"Choose among {', '.join(OUTPUTS)}, with commas between them"
+        raise InputError(f"There is no output called {unknown[0]!r}", remedy, place="--only")
+    return tuple(name for name in OUTPUTS if name in names)
+
+
+def prepare(only: Collection[str], tracker: Tracker, *, early: bool = False) -> Crew:
+    """Announce the stages of writing, and return its helpers; `early` starts them at once."""
+    crew = Crew(["railnoise.report.contents", "railnoise.report.drawing"])
+    tracker.expect([tracking.TABLES])
+    if _WITH_FIGURES.intersection(only):
+        tracker.expect([tracking.FIGURES, tracking.DOCUMENTS])
+        if early:
+            crew.start()
+    return crew
 
 
 def write_outputs(
-    assessment: Assessment, folder: Path, progress: Progress | None = None
-) -> list[Path]:
-    """Write results.json, the tables and figures, the report in each format and the review page.
-
-    Return the copies that were made of edited documents before they were replaced.
-    """
-    report = progress or (lambda done, total: None)
-    document = build_report(assessment)
-    blocks = [document.summary, *document.sections, *document.appendices]
-    words = Words(document.language)
+    assessment: Assessment,
+    folder: Path,
+    tracker: Tracker | None = None,
+    only: Collection[str] = OUTPUTS,
+    crew: Crew | None = None,
+) -> Written:
+    """Write some of the `OUTPUTS`. The others stay where they are if they show the same numbers."""
+    tracker, written = tracker or Tracker(), Written()
+    places = {place for name in only for place in _PLACES[name]}
+    others = {place for each in _PLACES.values() for place in each} - places
     inputs = [assessment.path.parent / each.path for each in assessment.inputs]
-    with whole_folder(folder, inputs) as draft:
-        _write_text(draft / RESULTS, to_json(assessment.as_dict()))
+    with (
+        crew or prepare(only, tracker) as crew,
+        whole_folder(
+            folder,
+            inputs,
+            edition=_edition(assessment),
+            stays=lambda name: name.partition("/")[0] in others,
+            written=written,
+        ) as draft,
+    ):
         way = relative_path(assessment.path.resolve(), folder.resolve())
         _write_text(draft / SURVEY_POINTER, f"{way}\n")
-        layout = lay_out(document, write_exports(draft, blocks, words))
-        report(1, 2)
-        write_html(layout, draft / "report.html")
-        write_pdf(layout, draft / "report.pdf")
-        write_word(layout, draft / "report.docx")
-        report(4, 5)
-        write_workbook(blocks, words, draft / "results.xlsx")
-        write_review(assessment, draft / "review.html")
-        sums = [fingerprint(draft / name, name).sha256 for name in _DOCUMENTS]
-        _write_text(draft / _CHECKSUMS, "\n".join([*sums, ""]))
-        return _keep_edited(folder)
+        write_drafts(assessment, draft, places, tracker, crew)
+    if assessment.stages.on_disk:
+        prune()
+    return written
 
 
-def _keep_edited(folder: Path) -> list[Path]:
-    """Copy the documents that are not as the last run left them: they are somebody's work."""
-    record = folder / _CHECKSUMS
-    ours = record.read_text(encoding="utf-8", errors="replace") if record.is_file() else ""
-    copies = []
-    for path in filter(Path.is_file, (folder / name for name in _DOCUMENTS)):
-        if (checksum := fingerprint(path, path.name).sha256) not in ours:
-            copies.append(path.with_stem(f"{path.stem}-edited-{checksum[:6]}"))
-            shutil.copy2(path, copies[-1])
-    return copies
+def outdated(folder: Path, assessment: Assessment) -> bool:
+    """Tell whether a folder's files, if it has any, were made from other inputs."""
+    return read_record(folder).edition != _edition(assessment)
+
+
+def write_drafts(
+    assessment: Assessment, draft: Path, places: Collection[str], tracker: Tracker, crew: Crew
+) -> None:
+    """Write files and folders, by their names, to an empty folder."""
+
+    def numbers() -> None:
+        if RESULTS in places:
+            _write_text(draft / RESULTS, to_json(assessment.as_dict()))
+        if "review.html" in places:
+            from railnoise.report.review import write_review
+
+            write_review(assessment, draft / "review.html")
+
+    if set(places) <= {RESULTS, "review.html"}:
+        with tracker.during(tracking.TABLES):
+            return numbers()
+    # Matplotlib and the documents' libraries take a second to import.
+    from railnoise.report.publishing import publish
+
+    return publish(assessment, draft, places, tracker, crew, meanwhile=numbers)
+
+
+def _edition(assessment: Assessment) -> str:
+    return hashlib.sha256(ascii((assessment.inputs, code_digest())).encode()).hexdigest()
 
 
 def _write_text(path: Path, text: str) -> None:

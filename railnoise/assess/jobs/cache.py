@@ -2,20 +2,22 @@
 
 import hashlib
 import os
-import pickle
+import sys
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from contextlib import suppress
 from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar
 
+from railnoise.assess.jobs.packing import Packed, unpack
 from railnoise.core.errors import InputError
 from railnoise.io.atomic import whole_file
 
 Result = TypeVar("Result")
 
 MOST_BYTES = 4 << 30  # about half a year of audio at one row a second
+ABSENT = object()
 _SUFFIX = ".cached"
 _SPOT = 4096  # bytes
 _SETTLED = 3.0  # s: a file changed more recently could change again under the same time stamp
@@ -33,25 +35,39 @@ def cache_folder() -> Path:
 def remembered(
     key: object, compute: Callable[[], Result], keep: Callable[[Result], bool] = lambda _: True
 ) -> Result:
-    """Return what `compute` gave before for a key with the same `repr`, or compute and store it.
+    """Return what `compute` gave before for a key with the same `repr`, or compute and store it."""
+    result: Any = load(key, {})
+    if result is ABSENT:
+        result = compute()
+        if keep(result):
+            store(key, Packed(result, {}))
+    return result  # type: ignore[no-any-return]
 
-    An entry that is damaged is computed again, and a cache that cannot be written is done without.
-    """
-    name = hashlib.sha256(ascii((key, _code_digest())).encode()).hexdigest()
-    path = cache_folder() / "results" / f"{name[:40]}{_SUFFIX}"
-    with suppress(Exception):  # unpickling can raise anything once a library has changed
-        stored = memoryview(path.read_bytes())
-        if hashlib.sha256(stored[32:]).digest() == stored[:32]:
-            with suppress(OSError):
-                path.touch()
-            found: Result = pickle.loads(stored[32:])
-            return found
-    result = compute()
-    if keep(result):
-        body = pickle.dumps(result, protocol=5)
-        with suppress(InputError, OSError), whole_file(path) as draft:
-            draft.write_bytes(hashlib.sha256(body).digest() + body)
-    return result
+
+def load(key: object, named: Mapping[str, Any]) -> Any:
+    """Return what is stored under a key, or `ABSENT` if nothing is or it is damaged."""
+    path = _entry(key)
+    with suppress(Exception), path.open("rb") as file:  # unpickling can raise anything
+        found = unpack(file, named)
+        with suppress(OSError):
+            path.touch()
+        return found
+    return ABSENT
+
+
+def store(key: object, packed: Packed) -> Path | None:
+    """Store a result and return its file. A cache that cannot be written is done without."""
+    if packed.size < MOST_BYTES / 2:
+        with suppress(InputError, OSError):
+            with whole_file(path := _entry(key)) as draft, draft.open("wb") as file:
+                packed.write(file)
+            return path
+    return None
+
+
+def _entry(key: object) -> Path:
+    name = hashlib.sha256(ascii((key, code_digest(), _libraries())).encode()).hexdigest()
+    return cache_folder() / "results" / f"{name[:40]}{_SUFFIX}"
 
 
 def content_digest(path: Path, first: int = 0, end: int | None = None) -> str:
@@ -87,14 +103,25 @@ def prune() -> None:
         for entry in sorted(entries, key=lambda each: -each.stat().st_mtime):
             total += entry.stat().st_size
             if total > MOST_BYTES:
-                Path(entry.path).unlink(missing_ok=True)
+                with suppress(OSError):  # Windows keeps a file that is mapped
+                    Path(entry.path).unlink()
 
 
 @cache
-def _code_digest() -> str:
-    """Identify the code that computes, so that a corrected program never shows an old result."""
+def code_digest() -> str:
+    """Identify our code, so that a corrected program never shows an old result."""
     package, total = Path(__file__).parents[2], hashlib.sha256()
-    for layer in ("core", "io", "measure", "predict", "assess"):
-        for path in sorted((package / layer).rglob("*.py")):
+    for path in sorted(package.rglob("*.*")):
+        if path.suffix in {".py", ".toml"}:
             total.update(path.read_bytes())
     return total.hexdigest()
+
+
+@cache
+def _libraries() -> str:
+    """Identify the installed libraries by their folders, whose names hold their versions."""
+    names = {sys.version}
+    for folder in filter(None, sys.path):
+        with suppress(OSError), os.scandir(folder) as listing:
+            names |= {each.name for each in listing if each.name.endswith(".dist-info")}
+    return hashlib.sha256(ascii(sorted(names)).encode()).hexdigest()

@@ -1,5 +1,6 @@
 """Every table of the report as a sheet of one workbook, with numbers as numbers."""
 
+import io
 from collections.abc import Callable, Iterable
 from dataclasses import replace
 from datetime import date
@@ -29,7 +30,8 @@ def write_workbook(blocks: Iterable[Block], words: Words, path: Path) -> None:
         for name, block, owner in named_blocks(blocks)
         if isinstance(block, Table)
     }
-    with xlsxwriter.Workbook(path) as book:
+    # In memory, since the library turns a full disk into an error of its own.
+    with xlsxwriter.Workbook(content := io.BytesIO(), {"in_memory": True}) as book:
         style = cache(lambda **look: book.add_format(look))
         contents = book.add_worksheet(words(say("Contents")))
         contents.set_column(0, 0, 34)
@@ -41,6 +43,7 @@ def write_workbook(blocks: Iterable[Block], words: Words, path: Path) -> None:
             contents.write_string(row, 1, f"tables/{name}.csv")
             contents.write_string(row, 2, words(table.caption))
             _fill(sheet, table, words, style)
+    path.write_bytes(content.getvalue())
 
 
 def _fill(sheet: Any, table: Table, words: Words, style: Callable[..., Any]) -> None:
