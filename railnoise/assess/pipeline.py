@@ -14,6 +14,7 @@ from railnoise.assess.appraisal.criteria import appraise
 from railnoise.assess.character.summary import assess_character
 from railnoise.assess.checklist import checklist
 from railnoise.assess.inputs.field_notes import FieldNotes, survey_field_notes
+from railnoise.assess.inputs.field_sheet import measure_sheet, unused_levels
 from railnoise.assess.inputs.levels import Inputs, Progress, load
 from railnoise.assess.inputs.weather import survey_weather
 from railnoise.assess.jobs import tracking
@@ -113,12 +114,12 @@ def _assessment(path: Path, run: _Run, measurements: Mapping[str, Measurement]) 
     survey = run.survey
     measured = {name: _for_comparison(each) for name, each in measurements.items()}
     positions = tuple(
-        _compare(survey, position, measurements.get(position.name), measured)
+        _compare(survey, position, measurements.get(position.name), measured, path.parent)
         for position in survey.position
     )
     appraisal = appraise(
         survey,
-        {each.name: each.reconciliation for each in positions if each.measurement},
+        {each.name: each.reconciliation for each in positions if each.is_measured},
         {name: each.rail for name, each in measurements.items()},
     )
     return Assessment(
@@ -128,7 +129,11 @@ def _assessment(path: Path, run: _Run, measurements: Mapping[str, Measurement]) 
         positions=positions,
         appraisal=appraisal,
         checklist=checklist(survey, positions),
-        warnings=(*_named_warnings(positions), *appraisal.warnings),
+        warnings=(
+            *_named_warnings(positions),
+            *unused_levels(survey, path.parent),
+            *appraisal.warnings,
+        ),
         stages=run.stages,
     )
 
@@ -140,11 +145,13 @@ def named_files(survey: Survey, path: Path) -> list[Path]:
         "trains, log": survey.trains.log,
         "markers": survey.markers,
         "report, photo": tuple(photo.file for photo in survey.report.photo),
+        "report, template": (survey.report.template,) if survey.report.template else (),
     }
     for position in survey.position:
         place = f'position "{position.name}"'
         groups[f"{place}, files"] = position.files
         groups[f"{place}, calibrator"] = position.calibrator
+        groups[f"{place}, field_sheet"] = position.field_sheet
         groups[f"{place}, photo"] = tuple(photo.file for photo in position.photo)
     files = [path]
     for place, patterns in groups.items():
@@ -242,6 +249,7 @@ def _compare(
     position: Position,
     measurement: Measurement | None,
     measured: Mapping[str, Measured],
+    folder: Path,
 ) -> PositionResult:
     control = compare_position(survey, position, measured)
     prediction = predict_position(survey, position)
@@ -253,10 +261,15 @@ def _compare(
         reconciliation = reconcile_position(survey, position, measured[position.name])
         for part in (measurement.levels, measurement.rail, measurement.character):
             warnings += part.warnings
-    for later in filter(None, (control, prediction, *reconciliation.values())):
+    sheet = measure_sheet(survey, position, folder) if position.field_sheet else None
+    if sheet and not measurement:
+        reconciliation = reconcile_position(survey, position, sheet.for_comparison())
+    for later in filter(None, (sheet, control, prediction, *reconciliation.values())):
         warnings += later.warnings
     unique = tuple(map(_with_keys, dict.fromkeys(warnings)))
-    return PositionResult(position, zone, measurement, control, prediction, reconciliation, unique)
+    return PositionResult(
+        position, zone, measurement, control, prediction, reconciliation, unique, sheet
+    )
 
 
 def _with_keys(message: str) -> str:

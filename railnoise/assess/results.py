@@ -9,6 +9,7 @@ from typing import Any
 from railnoise.assess.appraisal.criteria import Appraisal
 from railnoise.assess.character.summary import Character
 from railnoise.assess.inputs.field_notes import FieldNotes
+from railnoise.assess.inputs.field_sheet import SheetResults
 from railnoise.assess.inputs.levels import Inputs
 from railnoise.assess.jobs.stages import Stages
 from railnoise.assess.mapping import map_receptors
@@ -18,6 +19,7 @@ from railnoise.assess.provenance import InputFile
 from railnoise.assess.reconciliation.position import ModelReconciliation
 from railnoise.assess.survey.model import Position, Survey
 from railnoise.core.plain import plain
+from railnoise.core.time import zone_rules
 from railnoise.core.version import __version__
 from railnoise.measure.control.comparison import Comparison
 from railnoise.measure.levels.summary import LevelSummary
@@ -52,6 +54,11 @@ class PositionResult:
     prediction: PositionPrediction
     reconciliation: Mapping[str, ModelReconciliation]
     warnings: tuple[str, ...]
+    field_sheet: SheetResults | None = None
+
+    @property
+    def is_measured(self) -> bool:
+        return bool(self.measurement or self.field_sheet)
 
     @property
     def name(self) -> str:
@@ -98,6 +105,7 @@ class Assessment:
         return {
             "format_version": FORMAT_VERSION,
             "railnoise": __version__,
+            "tzdata": zone_rules(),
             "title": self.survey.title,
             "survey": self.path.name,
             "inputs": plain(self.inputs),
@@ -110,8 +118,10 @@ class Assessment:
 
 
 def _position(result: PositionResult) -> dict[str, Any]:
-    keys: dict[str, Any] = {"name": result.name, "measured": bool(result.measurement)}
-    keys |= {"days": [], "events": []}
+    keys: dict[str, Any] = {"name": result.name, "measured": result.is_measured}
+    keys |= {"days": [], "events": [], "field_sheet": plain(result.field_sheet, result.zone)}
+    if result.field_sheet and not result.measurement:
+        keys["events"] = keys["field_sheet"].pop("events")
     if measured := result.measurement:
         rail = plain(measured.rail, result.zone)
         keys |= plain(measured.levels, result.zone) | {"events": rail.pop("events"), "rail": rail}
