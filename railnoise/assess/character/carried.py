@@ -3,24 +3,28 @@
 The level changes by the difference between ISO 9613-2's attenuation on the two paths.
 """
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from math import inf, isnan, log, nan
 from typing import Literal
 
-from railnoise.assess.character.idling import Idling
+from railnoise.assess.character.impulses import ImpulseGroup
+from railnoise.assess.character.propagation import is_daytime
 from railnoise.assess.character.summary import Character
+from railnoise.assess.inputs.field_sheet import SheetResults
 from railnoise.assess.prediction.scene import open_scene
 from railnoise.assess.prediction.stationary import by_iso9613
 from railnoise.assess.survey.model import Position, Survey
 from railnoise.assess.survey.site import SourceKeys
+from railnoise.core.decibel import energy_mean
 from railnoise.core.periods import DayRule
 from railnoise.core.plain import HIDDEN
 from railnoise.core.text import advise, say
-from railnoise.core.time import to_local
+from railnoise.core.time import Instant
 
 SourceKind = Literal["idling", "shunting"]
 
+DESCRIPTORS = ("Lday", "Lnight", "Leq24", "Ldn", "Leq1h_day", "Leq1h_night")
 _ANY_POWER = 100.0  # dB; it cancels between the two paths
 
 
@@ -43,7 +47,7 @@ class Carried:
     reason: str | None = None  # why nothing could be carried
     idling_path: Change | None = None
     idling: float = nan  # LAeq while it lasts
-    # Lday, Lnight, Leq24, Ldn, Leq1h_day and Leq1h_night of the idling alone.
+    # Each of `DESCRIPTORS`, for the idling alone.
     levels: Mapping[str, float] = field(default_factory=dict)
     range: Mapping[str, tuple[float, float]] = field(default_factory=dict)  # from the confirmed
     upper_bound: bool = False
@@ -53,51 +57,60 @@ class Carried:
     impulses_confirmed: bool = field(default=False, metadata=HIDDEN)
 
 
-def carry(survey: Survey, position: Position, measured: Mapping[str, Character]) -> Carried | None:
+@dataclass(frozen=True)
+class _Heard:
+    """What was measured of a stationary source, at one position."""
+
+    idling: float  # NaN if there was none
+    upper_bound: bool
+    levels: Mapping[str, tuple[float, float]]  # of the confirmed idling, and of all
+    impulses: ImpulseGroup | None = None
+    confirmed: bool = False
+
+
+def carry(
+    survey: Survey, position: Position, measured: Mapping[str, Character | SheetResults]
+) -> Carried | None:
     """Carry from the measured position at the most similar distance. None if there is nothing."""
-    origins = [
-        each
-        for each in survey.position
-        if each.name in measured and _has(measured[each.name], each)
-    ]
-    if position.name in measured or not origins:
+    if position.name in measured:
         return None
-    paths = {
-        each.name: (
-            path_change(survey, each, position, "idling"),
-            path_change(survey, each, position, "shunting"),
-        )
-        for each in origins
-    }
+    offers = [
+        _carried(survey, origin, position, heard)
+        for origin in survey.position
+        if origin.name in measured and (heard := _heard(survey, origin, measured[origin.name]))
+    ]
 
-    def unlikeness(name: str) -> float:
-        known = filter(None, paths[name])
-        return min((abs(log(e.distance / e.measured_distance)) for e in known), default=inf)
+    def unlikeness(offer: Carried) -> tuple[bool, float]:
+        paths = filter(None, (offer.idling_path, offer.impulse_path))
+        ratios = (abs(log(each.distance / each.measured_distance)) for each in paths)
+        return bool(offer.reason), min(ratios, default=inf)
 
-    name = min(paths, key=unlikeness)
-    idling, impulses = measured[name].spectrum.idling, measured[name].impulses
-    steady = paths[name][0] if idling.spells else None
-    sudden = paths[name][1] if impulses.counted.count else None
+    return min(offers, key=unlikeness, default=None)
+
+
+def _carried(survey: Survey, origin: Position, position: Position, heard: _Heard) -> Carried:
+    steady = None if isnan(heard.idling) else path_change(survey, origin, position, "idling")
+    sudden = path_change(survey, origin, position, "shunting") if heard.impulses else None
     if not (steady or sudden):
         why = say(
             "The idling or the impulses measured at {name} cannot be carried here, since the "
             "distances to their source are not known.",
-            name=name,
+            name=origin.name,
         )
-        return Carried(name, advise(why, "--source-distance"))
+        return Carried(origin.name, advise(why, "--source-distance"))
     gain, bang = (each.change if each else nan for each in (steady, sudden))
-    levels = idling_levels(idling, impulses.zone, survey.day_rule()) if steady else {}
+    levels = dict.fromkeys(DESCRIPTORS, (nan, nan)) | dict(heard.levels)
     return Carried(
-        name,
+        origin.name,
         idling_path=steady,
-        idling=idling.LAeq + gain,
+        idling=heard.idling + gain,
         levels={key: high + gain for key, (_, high) in levels.items()},
         range={key: (low + gain, high + gain) for key, (low, high) in levels.items()},
-        upper_bound=idling.upper_bound,
+        upper_bound=heard.upper_bound,
         impulse_path=sudden,
-        LLM=impulses.counted.LLM + bang,
-        highest=impulses.counted.highest + bang,
-        impulses_confirmed=impulses.confirmed,
+        LLM=heard.impulses.LLM + bang if heard.impulses else nan,
+        highest=heard.impulses.highest + bang if heard.impulses else nan,
+        impulses_confirmed=heard.confirmed,
     )
 
 
@@ -121,32 +134,47 @@ def path_change(survey: Survey, origin: Position, to: Position, kind: SourceKind
     return Change(here.distance, there.distance, change, assumed, tuple(dict.fromkeys(notes)))
 
 
-def idling_levels(idling: Idling, zone: str, rule: DayRule) -> dict[str, tuple[float, float]]:
-    """Return each descriptor of the confirmed idling, and of all of it."""
+def _heard(survey: Survey, origin: Position, found: Character | SheetResults) -> _Heard | None:
+    if isinstance(found, SheetResults):
+        return _on_sheet(survey, found)
+    idling, impulses = found.spectrum.idling, found.impulses
+    # A line's impulses move with its trains, unless the survey says where they come from.
+    is_placed = origin.activity != "line" or origin.source_distance is not None
+    bangs = impulses.counted if impulses.counted.count and is_placed else None
+    if not idling.spells:
+        return bangs and _Heard(nan, False, {}, bangs, impulses.confirmed)
     levels = {
         name: (getattr(idling.average_confirmed, name), getattr(idling.average, name))
-        for name in ("Lday", "Lnight", "Leq24", "Ldn")
+        for name in DESCRIPTORS[:4]
     }
-    for name, is_day in (("Leq1h_day", True), ("Leq1h_night", False)):
-        hours = [
-            each
-            for each in idling.hours
-            if (rule.day_from <= to_local(each.start, zone).time() < rule.night_from) == is_day
-            and not isnan(each.LAeq)
-        ]
-        levels[name] = (
-            max((each.LAeq_confirmed for each in hours), default=-inf),
-            max((each.LAeq for each in hours), default=-inf),
-        )
-    return levels
+    hours = [(each.start, each.LAeq_confirmed, each.LAeq) for each in idling.hours]
+    levels |= _worst_hours(hours, impulses.zone, survey.day_rule())
+    return _Heard(idling.LAeq, idling.upper_bound, levels, bangs, impulses.confirmed)
 
 
-def _has(character: Character, position: Position) -> bool:
-    """Tell whether a stationary source was measured. A line's impulses move with its trains."""
-    is_placed = position.activity != "line" or position.source_distance is not None
-    return bool(
-        character.spectrum.idling.spells or (character.impulses.counted.count and is_placed)
-    )
+def _on_sheet(survey: Survey, sheet: SheetResults) -> _Heard | None:
+    """A sheet covers no whole day or night, so it gives the idling's own level and its hours."""
+    spells = [each for each in sheet.valid if each.kind == "idling" and not isnan(each.LAeq)]
+    if not spells:
+        return None
+    lengths = [each.duration for each in spells]
+    level = energy_mean([each.LAeq for each in spells], None if isnan(sum(lengths)) else lengths)
+    hours = [(e.start, e.LAeq, e.LAeq) for e in sheet.hours if e.idling_seconds and not e.trains]
+    worst = _worst_hours(hours, survey.timezone, survey.day_rule())
+    known = {name: ends for name, ends in worst.items() if ends[1] > -inf}
+    return _Heard(float(level), any(each.upper_bound for each in spells), known)
+
+
+def _worst_hours(
+    hours: Sequence[tuple[Instant, float, float]], zone: str, rule: DayRule
+) -> dict[str, tuple[float, float]]:
+    """Return the highest of the hours' low and high levels, by day and by night."""
+    worst = dict.fromkeys(DESCRIPTORS[4:], (-inf, -inf))
+    for start, low, high in hours:
+        name = "Leq1h_day" if is_daytime(start, zone, rule) else "Leq1h_night"
+        if not isnan(high):
+            worst[name] = (max(worst[name][0], low), max(worst[name][1], high))
+    return worst
 
 
 def _source(position: Position, kind: SourceKind, distance: float | None) -> SourceKeys | None:

@@ -16,6 +16,7 @@ from railnoise.assess.character.idling import Idling
 from railnoise.assess.survey.model import Position
 from railnoise.core.decibel import energy_mean
 from railnoise.core.history import zone_of
+from railnoise.core.periods import DayRule
 from railnoise.core.time import Instant, Stretch, covers, span, to_local
 from railnoise.core.weather import Conditions, Reading
 from railnoise.measure.rail.profile import RailHour
@@ -87,7 +88,7 @@ def assess_propagation(
     sorted_hours = []
     for hour, reading in zip(valid, readings, strict=True):
         if not isnan(reading.wind_speed):
-            is_day = rule.day_from <= to_local(hour.start, zone).time() < rule.night_from
+            is_day = is_daytime(hour.start, zone, rule)
             air = likely_air(reading, is_day, position.source_bearing)
             wind = (reading.wind_speed, reading.wind_direction)
             row = AirHour(hour.start, "day" if is_day else "night", *wind, air, hour.rail)
@@ -98,6 +99,11 @@ def assess_propagation(
             levels.append(_levels(chosen[0][0], [hour for _, hour in chosen], events, idling))
     hours = tuple(row for row, _ in sorted_hours)
     return Propagation(distance, position.source_bearing, hours, tuple(levels)) if hours else None
+
+
+def is_daytime(instant: Instant, zone: str, rule: DayRule) -> bool:
+    """Tell whether an instant lies in the day rather than the night."""
+    return rule.day_from <= to_local(instant, zone).time() < rule.night_from
 
 
 def likely_air(reading: Reading, is_day: bool, bearing: float | None) -> Air:

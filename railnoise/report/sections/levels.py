@@ -212,7 +212,7 @@ def _intervals(
 
 
 def _logged(levels: LevelSummary) -> list[Table]:
-    """Return the meter's own percentiles: their spread, and then every interval as it was logged."""
+    """Return the meter's own percentiles: their spread, then every interval as logged."""
     history, periods = levels.history, {"day": say("Day"), "night": say("Night")}
     if not (percentiles := logged_names(history)):
         return []

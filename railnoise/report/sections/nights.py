@@ -83,7 +83,7 @@ def propagation_blocks(found: Propagation | None, settled: bool, zone: str) -> l
         say(
             "At {distance:g} m, an inversion or a wind from the railway can raise its level by 5 "
             "to 8 dB (Methodology 2.3.1). The rule that sorts the hours is ours. An inversion is "
-            "likely at night in a wind of {calm:g} km/h or less, though cloud may have prevented it.",
+            "likely at night in a wind of {calm:g} km/h or less, though cloud can prevent it.",
             distance=found.distance,
             calm=CALM,
         ),

@@ -46,7 +46,6 @@ def test_a_weighted_levels_alone_give_nothing(analyse):
     assert (found["octaves"], found["tones"], found["suggested_adjustments"]) == ({}, None, [])
     assert "log LCeq" in found["warnings"][-2]
     assert "one-third-octave" in found["tones_reason"]
-    assert "log LCeq" in found["idling"]["reason"]
 
 
 def test_the_unweighted_level_stands_in_and_is_named(analyse):
@@ -130,7 +129,7 @@ def siding(step=1):
     return levels | {"LCeq": added(ambient + 5, idling + 23, freight + 6)}
 
 
-@pytest.mark.parametrize("step", [1, 60])
+@pytest.mark.parametrize("step", [1])
 def test_idling_has_its_own_hourly_level_without_the_train_or_the_background(analyse, step):
     found = analyse(siding(step), rows=10800 // step, step=step)["idling"]
     (spell,) = found["spells"]

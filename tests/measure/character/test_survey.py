@@ -163,7 +163,7 @@ def test_construction_refers_its_maximum(reference, gain):
     found = yard(activity="construction", source_distance=60, reference_distance=reference)
     hour, total = found.yard.hours[3], added(50, 55)
     assert (hour.L10, hour.Lmax_referred) == approx((total, total + 4 + gain), abs=0.01)
-    assert any("source_distance" in each for each in yard(activity="construction").warnings)
+    assert any("distance to the equipment" in each for each in yard(activity="construction").warnings)
 
 
 def test_indoor_estimates_and_their_caution():

@@ -135,7 +135,7 @@ def test_logged_percentiles_are_never_averaged(run, tmp_path):
     log = write(tmp_path / "a.csv", rows, "Time,LAeq,L90")
     result = run("levels", log, "--interval", "15min", "--json").json
     assert result["overall"]["L90"] is result["hours"][0]["L90"] is None
-    assert "Log LAeq every second" in result["missing"]["L90"]
+    assert "for each interval" in result["missing"]["L90"]
     assert [each["L90"] for each in result["intervals"]] == [41] * 4
 
 

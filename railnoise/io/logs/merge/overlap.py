@@ -26,6 +26,10 @@ from railnoise.core.time import Stretch, clock_text
 from railnoise.io.logs.merge.common import name_of
 
 AGREEMENT = 0.5  # dB between two files' Leq over the time that they share
+# Clips contradict a log where this share of them hold so many dB more than their whole row. A
+# recorder's scale is rougher than a meter's, and a second's error in a clock can change the row.
+_MOST_TOO_LOUD, _CLIP_SLACK = 0.25, 3.0
+_WHOLE = 0.9  # of a long row: short rows that cover this much can be compared with it
 _SLIVER = 0.05  # of a row: less than this, left over beside another file's rows, is rounding
 ROUNDING = 0.1  # dB by which a long row may differ from the short rows within it
 _LEAST_REST = 0.1  # of a long row: less, given the energy that is lacking, could be a false peak
@@ -57,15 +61,30 @@ def uncovered(part: History, other: History) -> History:
     return rest if is_whole.all() else rest.isel(time=is_whole)
 
 
+def _comparable(long: History, short: History) -> History:
+    """Leave out the long rows that short ones cover only in part, as triggered clips do.
+
+    Such a part need not have its row's level. It contradicts the row only if it holds more sound.
+    """
+    if step(long) < 2 * step(short) or "LAeq" not in long or "LAeq" not in short:
+        return long
+    edges = np.maximum.accumulate(np.column_stack([starts(long), ends(long)]).ravel())
+    used, time = (each[::2] for each in exposure(short, edges))
+    whole = energy(long["LAeq"].values) * durations(long)
+    is_too_loud = (used > whole * energy(_CLIP_SLACK)).sum() > _MOST_TOO_LOUD * (time > 0).sum()
+    return long if is_too_loud else long.isel(time=time >= _WHOLE * durations(long))
+
+
 def disagreements(first: History, second: History) -> Iterator[str]:
     names = [n for n in level_names(first) if n.endswith("eq") and n in second]
+    if names and first.sizes["time"] and second.sizes["time"]:
+        first, second = _comparable(first, second), _comparable(second, first)
     one = _shared(first, second) if names else None
     other = _shared(second, first) if one is not None else None
     if one is None or other is None:
         return
     name, whole = min(names), extent(one)
-    # Part of a long row need not have that row's level.
-    if durations(one).sum() < 0.9 * max(step(first), step(second)):
+    if durations(one).sum() < _WHOLE * max(step(first), step(second)):
         return
     if abs(difference := leq(other, name) - leq(one, name)) > AGREEMENT:
         yield say(
