@@ -11,6 +11,7 @@ from functools import partial
 from pathlib import Path
 
 from railnoise.assess.appraisal.criteria import appraise
+from railnoise.assess.character.carried import carry
 from railnoise.assess.character.summary import assess_character
 from railnoise.assess.checklist import checklist
 from railnoise.assess.inputs.field_notes import FieldNotes, survey_field_notes
@@ -117,6 +118,7 @@ def _assessment(path: Path, run: _Run, measurements: Mapping[str, Measurement]) 
         _compare(survey, position, measurements.get(position.name), measured, path.parent)
         for position in survey.position
     )
+    positions = _with_carried(survey, positions)
     appraisal = appraise(
         survey,
         {each.name: each.reconciliation for each in positions if each.is_measured},
@@ -192,6 +194,7 @@ def _measure(run: _Run) -> Iterator[tuple[str, Measurement]]:
             character = stages.run(
                 assess_character,
                 *(survey, position, own, rail, noted.markers, run.options(position)),
+                gatings[position.name].weather,
                 files=partial(run.snapshot.matching, position.files),
                 progress=progress,
             )
@@ -270,6 +273,23 @@ def _compare(
     return PositionResult(
         position, zone, measurement, control, prediction, reconciliation, unique, sheet
     )
+
+
+def _with_carried(
+    survey: Survey, positions: tuple[PositionResult, ...]
+) -> tuple[PositionResult, ...]:
+    """Give the positions that were not measured the idling and impulses of those that were."""
+    heard = {
+        each.name: found
+        for each in positions
+        if (found := each.measurement.character if each.measurement else each.field_sheet)
+    }
+    results = []
+    for each in positions:
+        carried = carry(survey, each.keys, heard)
+        failure = [_with_keys(carried.reason)] if carried and carried.reason else []
+        results.append(replace(each, carried=carried, warnings=(*each.warnings, *failure)))
+    return tuple(results)
 
 
 def _with_keys(message: str) -> str:

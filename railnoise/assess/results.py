@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from railnoise.assess.appraisal.criteria import Appraisal
+from railnoise.assess.character.carried import Carried
 from railnoise.assess.character.summary import Character
 from railnoise.assess.inputs.field_notes import FieldNotes
 from railnoise.assess.inputs.field_sheet import SheetResults
@@ -55,6 +56,7 @@ class PositionResult:
     reconciliation: Mapping[str, ModelReconciliation]
     warnings: tuple[str, ...]
     field_sheet: SheetResults | None = None
+    carried: Carried | None = None  # idling and impulses, from a position that was measured
 
     @property
     def is_measured(self) -> bool:
@@ -126,5 +128,5 @@ def _position(result: PositionResult) -> dict[str, Any]:
         rail = plain(measured.rail, result.zone)
         keys |= plain(measured.levels, result.zone) | {"events": rail.pop("events"), "rail": rail}
         keys |= plain(measured.character, result.zone)
-    rest = ("control", "prediction", "reconciliation", "warnings")
+    rest = ("control", "prediction", "reconciliation", "carried", "warnings")
     return keys | {name: plain(getattr(result, name), result.zone) for name in rest}

@@ -1,3 +1,5 @@
+import re
+
 import numpy as np
 import pytest
 import soundfile
@@ -25,7 +27,8 @@ def test_what_is_not_said_is_not_stated(make_survey):
     unsaid = (
         "meter-class meter-calibration calibrator-calibration field-calibration windscreen "
         "environmental-kit height clearance audio weather-limits weather-beyond-40m impulses "
-        "distances introduction photographs rail-activity receptors impacts conclusions"
+        "distances introduction photographs rail-activity receptors impacts conclusions "
+        "land-use track-condition propagation"
     )
     assert {found[name] for name in unsaid.split()} == {"not stated"}
     assert found["weather-record"] == found["daily-profile"] == "not met"
@@ -116,3 +119,54 @@ def test_a_clip_of_audio_does_not_vouch_for_the_whole_survey(make_survey):
 def test_no_drying_time_is_an_eased_limit(make_survey):
     survey = make_survey(tables=f"{WEATHER}drying_minutes = 0\nrationale = 'Paved'")
     assert statuses(write_weather(survey))["weather-limits"] == "not met"
+
+
+def test_the_filed_evidence_names_no_key_and_the_author_is_told_which_to_give(make_survey):
+    survey = make_survey("height = 4.5\nactivity = 'yard'", top="complaint = ['squeal', 'idling']")
+    checks = {each.id: each for each in railnoise.assess(survey).checklist}
+    assert [e.id for e in checks.values() if re.search(r"_|=|survey file", e.evidence)] == []
+    assert all(each.to_do for each in checks.values() if each.keys)
+    assert checks["height"].keys == ("position.facade",)
+    assert checks["curve-radius"].keys == ("site.curve_radius",)
+    assert checks["introduction"].keys == ("report.introduction", "report.site")
+    assert (checks["idling-hours"].status, checks["impulses"].status) == (
+        "not met",
+        "not applicable",
+    )
+
+
+@pytest.mark.parametrize(("reading", "status"), [(94.4, "met"), (93.3, "not met")])
+def test_a_calibration_check_is_judged_and_its_time_left_out(make_survey, reading, status):
+    survey = make_survey(
+        "[position.equipment]\nfield_before = 94.0\n"
+        f"field_during = [{{ start = 2026-06-01 10:09:00, end = 10:12:00, level = {reading} }}]",
+        tables="[site]\nland_use = 'Houses'\ntrack_condition = 'Jointed'\ncurve_radius = 250",
+    )
+    found = railnoise.assess(survey).as_dict()
+    checks = {each["id"]: each["status"] for each in found["checklist"]}
+    assert checks["calibration-during"] == status
+    assert {checks[name] for name in ("land-use", "track-condition", "curve-radius")} == {"met"}
+    assert found["positions"][0]["excluded_seconds"] == 180
+
+
+SHEET = """Date,Time,Type,Locomotives,Cars,Speed,Duration (s),Leq,SEL,Lmax,Lmin,Ambient
+2026-06-09,9:12,Freight,3,112,70,100,80,100,90,70,50
+2026-06-09,10:31,Freight,2,86,65,100,78,98,88,{lowest},50
+"""
+
+
+@pytest.mark.parametrize(("lowest", "status"), [(68, "met"), ("", "not met")])
+def test_a_field_sheet_is_attended_work(tmp_path, lowest, status):
+    (tmp_path / "sheet.csv").write_text(SHEET.format(lowest=lowest), encoding="utf-8")
+    (tmp_path / "survey.toml").write_text(
+        "[[position]]\nname = 'Fence'\nfield_sheet = 'sheet.csv'\ndistance = 30\ncrossing = 40\n"
+        "[position.equipment]\nmeter_calibrated = 2026-01-05",
+        encoding="utf-8",
+    )
+    found = statuses(tmp_path / "survey.toml")
+    met = ("field-notes", "ambient", "background-margin", "meter-calibration", "attribution")
+    assert {found[name] for name in met} == {"met"}
+    assert {found[name] for name in ("interval", "audio", "environmental-kit")} == {
+        "not applicable"
+    }
+    assert (found["descriptors"], found["whistle-levels"]) == (status, "not met")

@@ -49,8 +49,8 @@ def assess_character(
     events: EventResults,
     markers: Sequence[Marker] = (),
     options: ReadOptions | None = None,
-    progress: Progress | None = None,
     weather: Conditions | None = None,
+    progress: Progress | None = None,
 ) -> Character:
     """Assess the time that `events` did not exclude. `markers` are this position's."""
     options = options or ReadOptions()

@@ -1,23 +1,28 @@
 """The meter, its calibration and its place (Methodology 2.3.1 and 2.3.2)."""
 
 import math
+from collections.abc import Sequence
 from datetime import date, timedelta
 
 from railnoise.assess.checklist.rule import (
+    ATTENDED,
     MET,
     NOT_APPLICABLE,
     NOT_MET,
+    NOT_STATED,
     Case,
     Requirement,
     Verdict,
     ask_for,
     met_if,
 )
-from railnoise.core.text import say
-from railnoise.core.time import to_local
+from railnoise.core.history import FIRST_DATE
+from railnoise.core.text import join, say
+from railnoise.core.time import from_local, seconds, to_local
 
 _TWO_YEARS = timedelta(days=731)
 _MOST_DRIFT = 0.5  # dB (ISO 1996-2)
+_PROLONGED = 48  # hours; our assumption, since the Methodology names no length
 _HEIGHT, _HEIGHT_SLACK = 1.5, 0.1  # m; the slack is our assumption
 _CLEARANCE = 1.0  # m
 
@@ -35,7 +40,10 @@ def _laboratory(case: Case, key: str) -> Verdict:
     calibrated: date | None = getattr(case.keys.equipment, key)
     if calibrated is None:
         return ask_for(f"position.equipment.{key}")
-    whole, zone = case.measurement.levels.gating.extent, case.result.zone
+    whole, zone = case.gating.extent, case.result.zone
+    if whole.start < FIRST_DATE:
+        why = say("Calibrated on {date}; the field sheet has no dates.", date=calibrated)
+        return NOT_STATED, why, say("Add a column of dates to the field sheet.")
     first, last = (to_local(each, zone).date() for each in (whole.start, whole.end))
     if calibrated > first:
         return NOT_MET, say("Calibrated on {date}, after the measurement began.", date=calibrated)
@@ -50,14 +58,38 @@ def _laboratory(case: Case, key: str) -> Verdict:
 
 def _field_calibration(case: Case) -> Verdict:
     before, after = case.keys.equipment.field_before, case.keys.equipment.field_after
-    drifts = [each.scale.drift for each in case.measurement.inputs.recordings]
+    drifts = [each.scale.drift for each in (case.log.inputs.recordings if case.log else ())]
     drifts = [drift for drift in drifts if not math.isnan(drift)]
     if before is not None and after is not None:
         drifts.append(after - before)
     if not drifts:
         return ask_for("position.equipment.field_before", "position.equipment.field_after")
-    largest = max(drifts, key=abs)
-    drift = round(largest, 2)
+    return _drift(drifts)
+
+
+def _checks_meanwhile(case: Case) -> Verdict:
+    equipment, whole = case.keys.equipment, case.gating.extent
+    hours = float(seconds(whole.end - whole.start)) / 3600
+    lasted = say("The measurement spans {hours:.0f} h.", hours=hours)
+    if case.log is None or (hours <= _PROLONGED and not equipment.field_during):
+        return NOT_APPLICABLE, lasted if case.log else ATTENDED
+    times = [from_local(each.start, case.result.zone) for each in equipment.field_during]
+    readings = [
+        each.level
+        for each, time in zip(equipment.field_during, times, strict=True)
+        if whole.start <= time < whole.end
+    ]
+    if not readings:
+        return ask_for("position.equipment.field_during", evidence=lasted)
+    counted = say("Checks during the measurement: {count}.", count=len(readings))
+    if equipment.field_before is None:
+        return ask_for("position.equipment.field_before", evidence=counted)
+    status, evidence, *_ = _drift([each - equipment.field_before for each in readings])
+    return status, join([counted, evidence], " ")
+
+
+def _drift(drifts: Sequence[float]) -> Verdict:
+    drift = round(max(drifts, key=abs), 2)
     return met_if(
         abs(drift) <= _MOST_DRIFT,
         say(
@@ -76,13 +108,13 @@ def _windscreen(case: Case) -> Verdict:
 
 
 def _kit(case: Case) -> Verdict:
-    if case.measurement.levels.gating.limits.protected:
+    if case.gating.limits.protected:
         return MET, say("Stated as fitted.")
-    if case.keys.attended:
-        return NOT_APPLICABLE, say("The measurement was attended.")
+    if case.attended:
+        return NOT_APPLICABLE, ATTENDED
     if case.keys.protected is None and "protected" not in case.survey.weather.model_fields_set:
         return ask_for("position.protected")
-    if case.keys.attended is None:
+    if case.attended is None:
         return ask_for("position.attended")
     return NOT_MET, say("Stated as not fitted.")
 
@@ -123,6 +155,12 @@ RULES: tuple[Requirement[Case], ...] = (
     ),
     Requirement(
         "field-calibration", "2.3.1", say("Field calibration before and after"), _field_calibration
+    ),
+    Requirement(
+        "calibration-during",
+        "2.3.1",
+        say("Field calibration during a prolonged measurement"),
+        _checks_meanwhile,
     ),
     Requirement("windscreen", "2.3.1 b", say("A windscreen"), _windscreen),
     Requirement(

@@ -43,11 +43,21 @@ def _distances(whole: Whole) -> Verdict:
 def _stated(**texts: object) -> Verdict:
     """Judge what only the author can supply. Its presence is checked, not its quality."""
     absent = [f"report.{key}" for key, text in texts.items() if not str(text or "").strip()]
-    return (
-        ask_for("position.", "position.".join(absent))
-        if absent
-        else (MET, say("Given by the author."))
-    )
+    return ask_for(*absent) if absent else (MET, say("Given by the author."))
+
+
+def _site(key: str, text: str) -> Verdict:
+    return (MET, text) if text else ask_for(f"site.{key}")
+
+
+def _curve(whole: Whole) -> Verdict:
+    survey = whole[0]
+    if radius := survey.site.curve_radius:
+        return MET, say("A radius of {radius:g} m.", radius=radius)
+    kinds = {source.kind for each in survey.position for source in each.source}
+    if "squeal" in (*survey.complaint, *kinds):
+        return ask_for("site.curve_radius")
+    return NOT_APPLICABLE, say("Wheel squeal is not at issue.")
 
 
 def _receptors(whole: Whole) -> Verdict:
@@ -75,6 +85,12 @@ RULES: tuple[Requirement[Whole], ...] = (
         lambda whole: _stated(introduction=whole[0].report.introduction, site=whole[0].report.site),
     ),
     Requirement(
+        "land-use",
+        "2.4 (1)",
+        say("The nature of the land uses"),
+        lambda whole: _site("land_use", whole[0].site.land_use),
+    ),
+    Requirement(
         "photographs",
         "2.4 (1, 3)",
         say("A site plan and photographs"),
@@ -88,6 +104,13 @@ RULES: tuple[Requirement[Whole], ...] = (
         say("A description of the rail activity"),
         lambda whole: _stated(rail_activity=whole[0].report.rail_activity),
     ),
+    Requirement(
+        "track-condition",
+        "2.4 (2)",
+        say("The type and condition of the track"),
+        lambda whole: _site("track_condition", whole[0].site.track_condition),
+    ),
+    Requirement("curve-radius", "2.4 (2)", say("The curve's radius, where wheels squeal"), _curve),
     Requirement("receptors", "2.4 (3)", say("A description of each receptor"), _receptors),
     Requirement("adjustments", "2.4 (4)", say("A rationale for each adjustment"), _adjustments),
     Requirement(

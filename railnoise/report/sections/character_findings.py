@@ -7,41 +7,51 @@ from railnoise.assess.character.carried import Carried
 from railnoise.assess.character.impulses import Impulses
 from railnoise.assess.character.summary import Character
 from railnoise.core.text import join, say
-from railnoise.report.sections.levels import time_words
 
 _NARROW = 2.0  # dB; a range no wider than this is left out of a sentence in whole decibels
 
 
 def character_sentences(character: Character) -> Iterator[str]:
-    """Yield what is notable: idling, impulses, low frequency and tones. Nothing else is said."""
+    """Yield at most a sentence each on idling, on impulses, and on rumble and tones."""
     yield from idling_sentences(character)
     yield from impulse_sentences(character.impulses)
-    if character.low_frequency_found:
-        yield say("The sound has a strong low-frequency rumble, which can make a building rattle.")
-    if tones := character.spectrum.tones:
-        yield say("It has a tone at {hertz:.0f} Hz.", hertz=tones[0].frequency)
+    hertz = tones[0].frequency if (tones := character.spectrum.tones) else None
+    if character.low_frequency_found and hertz:
+        yield say(
+            "The sound has a low-frequency rumble, and a tone at {hertz:.0f} Hz.", hertz=hertz
+        )
+    elif character.low_frequency_found:
+        yield say("The sound has a low-frequency rumble.")
+    elif hertz:
+        yield say("The sound has a tone at {hertz:.0f} Hz.", hertz=hertz)
 
 
 def idling_sentences(character: Character) -> Iterator[str]:
     """Yield how long locomotives idled, and how loud that was."""
-    idling = character.spectrum.idling
+    idling, nights = character.spectrum.idling, character.nights
     if not idling.spells:
         return
-    values = {"time": time_words(idling.seconds), "level": _level(idling.LAeq, idling.upper_bound)}
+    time, level = _lasting(idling.seconds), _level(idling.LAeq, idling.upper_bound)
     if idling.undecided_seconds == idling.seconds:
         yield say(
-            "A steady sound of {level} lasted {time}. It may be idling, but nothing confirms that.",
-            **values,
+            "A steady sound of {level}, which may be idling but is not confirmed, lasted {time}.",
+            level=level,
+            time=time,
         )
         return
-    yield say("Locomotives idled for {time} in all, at {level} while it lasted.", **values)
     if idling.undecided_seconds:
+        doubt = _lasting(idling.undecided_seconds)
+        time = say("{time} ({doubt} of it not confirmed)", time=time, doubt=doubt)
+    if len(nights) > 1 and (count := sum(each.idling_seconds > 0 for each in nights)):
         yield say(
-            "Of that time, {time} is not confirmed.", time=time_words(idling.undecided_seconds)
+            "Locomotives idled at {level} for {time} in all, and on {count} of the {total} nights.",
+            level=level,
+            time=time,
+            count=count,
+            total=len(nights),
         )
-    if len(nights := character.nights) > 1 and any(each.idling_seconds for each in nights):
-        count = sum(each.idling_seconds > 0 for each in nights)
-        yield say("They idled on {count} of the {total} nights.", count=count, total=len(nights))
+    else:
+        yield say("Locomotives idled at {level} for {time} in all.", level=level, time=time)
 
 
 def impulse_sentences(impulses: Impulses) -> Iterator[str]:
@@ -49,21 +59,25 @@ def impulse_sentences(impulses: Impulses) -> Iterator[str]:
     group = impulses.counted if impulses.counted.count else impulses.group
     if not group.count:
         return
+    whose = say("from the railway or any other source")
+    if impulses.confirmed:
+        whose = (
+            say("during rail activity") if impulses.counted.count else say("outside rail activity")
+        )
     count = say("at least {count}", count=group.count) if impulses.count_is_minimum else group.count
     if group.count == 1:
-        yield say("One bang (impulse) was found, of {level:.0f} dBAi.", level=group.highest)
+        yield say(
+            "One bang was found {whose}, of {level:.0f} dBAi.", whose=whose, level=group.highest
+        )
     else:
         yield say(
-            "There were {count} bangs (impulses), averaging {mean:.0f} dBAi and reaching "
+            "There were {count} bangs {whose}, averaging {mean:.0f} dBAi and reaching "
             "{highest:.0f} dBAi.",
             count=count,
+            whose=whose,
             mean=group.LLM,
             highest=group.highest,
         )
-    if not impulses.counted.count:
-        yield say("None came while the railway was heard.")
-    elif not impulses.confirmed:
-        yield say("That counts every source, not only the railway.")
 
 
 def carried_sentences(carried: Carried | None) -> Iterator[str]:
@@ -87,6 +101,12 @@ def carried_sentences(carried: Carried | None) -> Iterator[str]:
         name=carried.measured_at,
         levels=join(parts, "; "),
     )
+
+
+def _lasting(seconds: float) -> str:
+    if seconds >= 2 * 3600:
+        return say("{hours:.0f} hours", hours=seconds / 3600)
+    return say("{minutes:.0f} minutes", minutes=seconds / 60) if seconds >= 90 else say("a minute")
 
 
 def _level(level: float, is_bound: bool) -> str:

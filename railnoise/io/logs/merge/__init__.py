@@ -6,6 +6,7 @@ from typing import Any
 
 from railnoise.core.history import (
     BANDS,
+    SAMPLES,
     History,
     extent,
     starts,
@@ -93,7 +94,8 @@ def supplement(main: History, extra: History) -> History:
                 main=name_of(main),
             )
         )
-    if BANDS in extra and BANDS not in filled and not rest.sizes["time"]:
+    is_audio = SAMPLES in extra  # whose bands the spectrum takes from the recordings themselves
+    if BANDS in extra and BANDS not in filled and not rest.sizes["time"] and not is_audio:
         warnings.append(
             say(
                 "The bands in {extra} were not used, as their rows do not fit those of "

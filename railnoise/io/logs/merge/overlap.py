@@ -61,24 +61,36 @@ def uncovered(part: History, other: History) -> History:
     return rest if is_whole.all() else rest.isel(time=is_whole)
 
 
-def _comparable(long: History, short: History) -> History:
+def _partly_covered(long: History, short: History) -> tuple[History, list[str]]:
     """Leave out the long rows that short ones cover only in part, as triggered clips do.
 
     Such a part need not have its row's level. It contradicts the row only if it holds more sound.
     """
     if step(long) < 2 * step(short) or "LAeq" not in long or "LAeq" not in short:
-        return long
+        return long, []
     edges = np.maximum.accumulate(np.column_stack([starts(long), ends(long)]).ravel())
     used, time = (each[::2] for each in exposure(short, edges))
-    whole = energy(long["LAeq"].values) * durations(long)
-    is_too_loud = (used > whole * energy(_CLIP_SLACK)).sum() > _MOST_TOO_LOUD * (time > 0).sum()
-    return long if is_too_loud else long.isel(time=time >= _WHOLE * durations(long))
+    is_whole = time >= _WHOLE * durations(long)
+    is_part = (time > 0) & ~is_whole
+    too_loud = is_part & (used > energy(long["LAeq"].values + _CLIP_SLACK) * durations(long))
+    if too_loud.sum() <= _MOST_TOO_LOUD * is_part.sum():
+        return long.isel(time=is_whole), []
+    warning = say(
+        "In {count} of {total} rows of {long}, the part that {short} covers holds more sound than "
+        "the whole row. Check that they are from one position and one clock, and check the scale.",
+        count=int(too_loud.sum()),
+        total=int(is_part.sum()),
+        long=name_of(long),
+        short=name_of(short),
+    )
+    return long.isel(time=is_whole), [warning]
 
 
 def disagreements(first: History, second: History) -> Iterator[str]:
     names = [n for n in level_names(first) if n.endswith("eq") and n in second]
     if names and first.sizes["time"] and second.sizes["time"]:
-        first, second = _comparable(first, second), _comparable(second, first)
+        first, said = _partly_covered(first, second)
+        yield from said
     one = _shared(first, second) if names else None
     other = _shared(second, first) if one is not None else None
     if one is None or other is None:
