@@ -3,7 +3,6 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from datetime import date
-from itertools import compress
 from math import isfinite, isnan, nan
 from typing import Generic, Literal, TypeVar
 
@@ -11,14 +10,19 @@ import numpy as np
 
 from railnoise.assess.character.impulses import ImpulseGroup, Impulses
 from railnoise.assess.character.indoors import SourceDay, source_levels
-from railnoise.assess.character.portions import Mask, Portions, portions_of
+from railnoise.assess.character.portions import (
+    Portions,
+    impulsive_pieces,
+    portions_of,
+    tonal_pieces,
+)
 from railnoise.assess.character.spectrum import PeriodSpectrum, Spectrum
 from railnoise.assess.survey.character import AdjustmentKeys
 from railnoise.core.decibel import TOLERANCE, Floats, decibels, energy, energy_mean
-from railnoise.core.periods import date_of
+from railnoise.core.history import zone_of
+from railnoise.core.periods import DayRule, date_of
 from railnoise.core.plain import INLINE, PRECISE
 from railnoise.core.text import advise, join, say
-from railnoise.core.time import Stretch
 from railnoise.measure.character.adjustments import (
     ANSI_LEAST_C_MINUS_A,
     IMPULSIVE,
@@ -29,7 +33,6 @@ from railnoise.measure.rail.results import EventResults
 
 _Result = TypeVar("_Result")
 _MOST_UNKNOWN = 0.1  # of the source's time may lack C less A
-_LEAST_SEARCHED = 0.5  # of the valid time, before finding nothing means that there was nothing
 _NEGLIGIBLE = 0.05  # dB
 _NIGHT_WEIGHT = 10  # the 10 dB that Ldn adds
 
@@ -172,82 +175,91 @@ def apply_adjustments(
     """
     if not (keys.impulsive or keys.tonal or keys.low_frequency):
         return None
-    portions, rule = portions_of(events, is_throughout), events.rule
+    portions, levels = portions_of(events, is_throughout), source_levels(events)
     asked = {"impulsive": IMPULSIVE.get(keys.impulsive or "", nan), "tonal": keys.tonal or nan}
     found = {
-        "impulsive": _impulsive(portions, impulses, spectrum),
-        "tonal": _tonal(portions, spectrum),
+        "impulsive": impulsive_pieces(portions, impulses, spectrum),
+        "tonal": tonal_pieces(portions, spectrum),
     }
-    unplaced = [kind for kind, mask in found.items() if mask is None or keys.throughout]
-    everywhere = np.ones_like(portions.is_train)
-    masks = {kind: everywhere if kind in unplaced else mask for kind, mask in found.items()}
-    # Of the impulsive and tonal adjustments only the larger counts.
-    gains = energy(np.max([np.nan_to_num(asked[kind]) * masks[kind] for kind in asked], axis=0))
-    plain, raised = portions.by_period(), portions.by_period(gains)
-    levels = source_levels(events)
-
-    def weighted(day: SourceDay) -> Floats:
-        """Return what a date adds to the Ldn by day and by night, before and after."""
-        parts = []
-        for is_day, level in ((True, day.Lday), (False, day.Lnight)):
-            own = portions.periods.of(day.date, daytime=is_day) if day.date else []
-            gain = raised[own].sum() / plain[own].sum() if plain[own].any() else 1.0
-            parts.append(energy(level) * np.array([1.0, gain]))
-        return np.array(parts)
-
-    def adjusted(day: SourceDay, parts: Floats, periods: Sequence[PeriodSpectrum]) -> AdjustedDay:
-        before, after = np.array(rule.weights("Ldn")) @ parts
-        low = low_frequency_added(periods) if keys.low_frequency else nan
-        added = combined_adjustment(float(decibels(after / before)) if before else 0.0, low)
-        most = combined_adjustment(float(np.fmax(*asked.values())), low)
-        ends = (day.range["Ldn"][0] + added, day.range["Ldn"][1] + added)
-        facts = (added if isfinite(day.Ldn) else nan, day.Ldn + most, day.range["Ldn"], ends)
-        return AdjustedDay(day.date, day.Ldn, day.Ldn + added, day.upper_bound, *facts, day.settled)
-
-    dates = [date_of(each.start, spectrum.zone, rule) for each in source]
-    parts = np.array([weighted(each) for each in levels.days])
-    days = tuple(
-        adjusted(day, own, list(compress(source, (each == day.date for each in dates))))
-        for day, own in zip(levels.days, parts, strict=True)
+    added, shares, unplaced = np.zeros_like(portions.exposures), dict.fromkeys(asked, nan), []
+    for kind in (kind for kind, amount in asked.items() if not isnan(amount)):
+        if (pieces := found[kind]) is None or keys.throughout:
+            pieces = np.ones_like(portions.is_train)
+            unplaced.append(kind)
+        added = np.maximum(added, asked[kind] * pieces)  # only the larger of the two counts
+        shares[kind] = float(portions.exposures @ pieces / (portions.exposures.sum() or 1.0))
+    most = float(np.fmax(asked["impulsive"], asked["tonal"]))
+    low = _low_frequency_by_date(source, events) if keys.low_frequency else {}
+    gains = _gains_by_date(portions, added, levels.days, events.rule)
+    *days, average = (
+        _adjusted(each, gains[each.date], most, low.get(each.date, nan))
+        for each in (*levels.days, levels.average)
     )
-    counts = np.maximum((~np.isnan(parts)).sum(axis=0), 1)
-    average = adjusted(levels.average, np.nansum(parts, axis=0) / counts, source)
-    total = portions.exposures.sum() or 1.0
     return Applied(
-        *asked.values(),
-        low_frequency=low_frequency_added(source) if keys.low_frequency else nan,
+        impulsive=asked["impulsive"],
+        tonal=asked["tonal"],
+        low_frequency=low.get(None, nan),
         total=average.added,
         rationale=keys.rationale,
-        days=days,
+        days=tuple(days),
         average=average,
-        impulsive_share=float(portions.exposures @ masks["impulsive"] / total)
-        if keys.impulsive
-        else nan,
-        tonal_share=float(portions.exposures @ masks["tonal"] / total) if keys.tonal else nan,
-        unplaced=tuple(kind for kind in unplaced if not isnan(asked[kind])),
+        impulsive_share=shares["impulsive"],
+        tonal_share=shares["tonal"],
+        unplaced=tuple(unplaced),
     )
 
 
-def _impulsive(portions: Portions, impulses: Impulses, spectrum: Spectrum) -> Mask | None:
-    """Return the pieces that had an impulse; None if the data could not have shown one."""
-    if not impulses.impulses and impulses.seconds < _LEAST_SEARCHED * spectrum.seconds:
-        return None
-    return portions.holding([each.time for each in impulses.of_source])
+def _gains_by_date(
+    portions: Portions, added: Floats, days: Sequence[SourceDay], rule: DayRule
+) -> dict[date | None, float]:
+    """Return the dB that each date's Ldn gains from the pieces', and under None the average's."""
+    before, after = portions.by_period(), portions.by_period(energy(added))
+
+    def energies(day: SourceDay, is_day: bool) -> Floats:
+        own = portions.periods.of(day.date or date.min, daytime=is_day)
+        factor = after[own].sum() / before[own].sum() if before[own].any() else 1.0
+        return energy(day.Lday if is_day else day.Lnight) * np.array([1.0, factor])
+
+    # By date, then day and night, then before and after.
+    table = np.array([[energies(each, True), energies(each, False)] for each in days])
+    mean = np.nansum(table, axis=0) / np.maximum((~np.isnan(table)).sum(axis=0), 1)
+    weighted = np.array(rule.weights("Ldn")) @ np.array([*table, mean])
+    gains = [float(decibels(new / old)) if old else 0.0 for old, new in weighted]
+    return dict(zip([*(each.date for each in days), None], gains, strict=True))
 
 
-def _tonal(portions: Portions, spectrum: Spectrum) -> Mask | None:
-    """Return the pieces that had a tone; None if the data could not have shown one."""
-    trains = [each.period for each in spectrum.events if each.kind == "pass-by"]
-    moments = [e.start + (e.end - e.start) // 2 for e in (*trains, *spectrum.samples) if e.is_tonal]
-    moments += spectrum.narrow_band.heard_at if spectrum.narrow_band else ()
-    steady = [*spectrum.hours, *(e.period for e in spectrum.events if e.kind != "pass-by")]
-    stretches = [Stretch(each.start, each.end) for each in steady if each.is_tonal]
-    if not (moments or stretches) and spectrum.whole.tonal_bands is None:
-        return None
-    return portions.holding(moments) | portions.standing_in(stretches)
+def _low_frequency_by_date(
+    source: Sequence[PeriodSpectrum], events: EventResults
+) -> dict[date | None, float]:
+    periods: dict[date | None, list[PeriodSpectrum]] = {None: list(source)}
+    for each in source:
+        periods.setdefault(date_of(each.start, zone_of(events.history), events.rule), []).append(
+            each
+        )
+    return {day: low_frequency_added(own) for day, own in periods.items()}
 
 
-def unsupported(keys: AdjustmentKeys, applied: Applied) -> Iterator[str]:
+def _adjusted(day: SourceDay, gain: float, most: float, low_frequency: float) -> AdjustedDay:
+    added, throughout = (combined_adjustment(each, low_frequency) for each in (gain, most))
+    # The sounds in doubt may all have that character, so they widen the range by the whole of it.
+    ends, level = energy(day.range["Ldn"]), energy(day.Ldn)
+    low, high = decibels(
+        np.maximum(ends, level * energy(added) + (ends - level) * energy(throughout))
+    )
+    return AdjustedDay(
+        date=day.date,
+        Ldn=day.Ldn,
+        adjusted=day.Ldn + added,
+        upper_bound=day.upper_bound,
+        added=added if isfinite(day.Ldn) else nan,
+        adjusted_throughout=day.Ldn + throughout,
+        range=day.range["Ldn"],
+        adjusted_range=(float(low), float(high)),
+        settled=day.settled,
+    )
+
+
+def unsupported(keys: AdjustmentKeys, applied: Applied, impulses: Impulses) -> Iterator[str]:
     """Say where the measurement does not bear out what the survey asks for."""
     if "impulsive" in applied.unplaced and not keys.throughout:
         yield say(
@@ -256,7 +268,13 @@ def unsupported(keys: AdjustmentKeys, applied: Applied) -> Iterator[str]:
     if "tonal" in applied.unplaced and not keys.throughout:
         yield say("The tonal adjustment is applied as asked, but the data cannot show tones.")
     if applied.impulsive_share == 0:
-        why = say("The impulsive adjustment adds nothing: no impulse came with the source's sound.")
+        why = say("The impulsive adjustment adds nothing, since no impulse was found.")
+        if impulses.impulses:
+            why = say(
+                "The impulsive adjustment adds nothing: the impulses ({count}) all came while the "
+                "source has no level. If they are the railway's, mark them.",
+                count=len(impulses.impulses),
+            )
         yield advise(why, "--throughout")
     if applied.tonal_share == 0:
         why = say("The tonal adjustment adds nothing: no tone came with the source's sound.")

@@ -142,7 +142,7 @@ def _heard(survey: Survey, origin: Position, found: Character | SheetResults) ->
     is_placed = origin.activity != "line" or origin.source_distance is not None
     bangs = impulses.counted if impulses.counted.count and is_placed else None
     if not idling.spells:
-        return bangs and _Heard(nan, False, {}, bangs, impulses.confirmed)
+        return _Heard(nan, False, {}, bangs, impulses.confirmed) if bangs else None
     levels = {
         name: (getattr(idling.average_confirmed, name), getattr(idling.average, name))
         for name in DESCRIPTORS[:4]

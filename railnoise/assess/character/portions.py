@@ -10,6 +10,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from railnoise.assess.character.impulses import Impulses
+from railnoise.assess.character.spectrum import Spectrum
 from railnoise.core.binning import exposure
 from railnoise.core.decibel import Floats, energy
 from railnoise.core.history import extent, without, zone_of
@@ -18,6 +20,8 @@ from railnoise.core.time import Instant, Instants, Stretch, covers
 from railnoise.measure.rail.results import EventResults
 
 Mask = NDArray[np.bool_]
+
+_LEAST_SEARCHED = 0.5  # of the valid time, before finding nothing means that there was nothing
 
 
 @dataclass(frozen=True)
@@ -69,3 +73,22 @@ def portions_of(events: EventResults, is_throughout: bool) -> Portions:
         if event.kind == "pass-by":
             portion[first:last] = hours.size + index
     return Portions(edges, exposures, portion, portion >= hours.size, periods)
+
+
+def impulsive_pieces(portions: Portions, impulses: Impulses, spectrum: Spectrum) -> Mask | None:
+    """Return the pieces that had an impulse; None if the data could not have shown one."""
+    if not impulses.impulses and impulses.seconds < _LEAST_SEARCHED * spectrum.seconds:
+        return None
+    return portions.holding([each.time for each in impulses.of_source])
+
+
+def tonal_pieces(portions: Portions, spectrum: Spectrum) -> Mask | None:
+    """Return the pieces that had a tone; None if the data could not have shown one."""
+    trains = [each.period for each in spectrum.events if each.kind == "pass-by"]
+    moments = [e.start + (e.end - e.start) // 2 for e in (*trains, *spectrum.samples) if e.is_tonal]
+    moments += spectrum.narrow_band.heard_at if spectrum.narrow_band else ()
+    steady = [*spectrum.hours, *(e.period for e in spectrum.events if e.kind != "pass-by")]
+    stretches = [Stretch(each.start, each.end) for each in steady if each.is_tonal]
+    if not (moments or stretches) and spectrum.whole.tonal_bands is None:
+        return None
+    return portions.holding(moments) | portions.standing_in(stretches)

@@ -86,7 +86,7 @@ def assess_character(
     ]
     found = any(verdicts) or spectrum.low_frequency.found
     warnings = [*impulses.warnings, *spectrum.warnings, *(yard.warnings if yard else ())]
-    warnings += unsupported(keys, applied) if applied else ()
+    warnings += unsupported(keys, applied, impulses) if applied else ()
     has_nights = yard is not None or bool(spectrum.idling.spells)
     return Character(
         impulses,

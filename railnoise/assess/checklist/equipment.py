@@ -89,7 +89,8 @@ def _checks_meanwhile(case: Case) -> Verdict:
 
 
 def _drift(drifts: Sequence[float]) -> Verdict:
-    drift = round(max(drifts, key=abs), 2)
+    largest: float = max(drifts, key=abs)
+    drift = round(largest, 2)
     return met_if(
         abs(drift) <= _MOST_DRIFT,
         say(

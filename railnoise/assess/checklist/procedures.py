@@ -111,7 +111,7 @@ def _audio(case: Case) -> Verdict:
     clips = [Stretch(each.start, each.end) for each in case.log.inputs.recordings]
     recorded = sum(float(seconds(each.end - each.start)) for each in clips)
     share = min(1.0, recorded / (case.gating.measured_seconds or math.inf))
-    evidence = say("Audio covers {share:.0%} of the measured time.", share=share)
+    evidence: str = say("Audio covers {share:.0%} of the measured time.", share=share)
     is_enough = share >= ENOUGH
     if rail := case.rail_events():
         heard = sum(any(e.start < one.end and one.start < e.end for e in clips) for one in rail)

@@ -4,7 +4,7 @@ from math import isfinite
 
 from railnoise.assess.character.carried import Carried, Change
 from railnoise.core.text import join, say
-from railnoise.report.document import Block, Column, Paragraph, Table, bounded
+from railnoise.report.document import Block, Bound, Column, Paragraph, Table, bounded
 from railnoise.report.sections.character_parts import ranged
 
 _LEVELS = {
@@ -20,7 +20,7 @@ def carried_blocks(carried: Carried | None) -> list[Block]:
     """Return the levels as measured and as carried, with what they rest on."""
     if carried is None or carried.reason:
         return [Paragraph(carried.reason or "", "caution")] if carried else []
-    rows = []
+    rows: list[list[str | float | Bound | None]] = []
     if path := carried.idling_path:
         there, here = (bounded(carried.idling - by, carried.upper_bound) for by in (path.change, 0))
         rows.append([say("LAeq while idling"), there, path.change, here])

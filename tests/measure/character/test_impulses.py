@@ -68,6 +68,13 @@ def test_a_long_bang_at_the_start_is_not_taken_to_have_gone_on_before(first):
     assert (found.LAImax, found.LZFmax) == approx((*sounds.dbai(pressure, [first]), fast), abs=0.2)
 
 
+@pytest.mark.parametrize("decay", [0.005, 0.06])
+def test_dbzi_is_the_unweighted_impulse_response(decay):
+    pressure = with_bangs(noise(45, 4), [(2.003, 95)], decay=decay, corner=300)
+    (found,) = find(pressure)
+    assert found.LZImax == approx(sounds.level(sounds.detector(pressure**2, 0.035)).max(), abs=0.4)
+
+
 def test_bangs_over_a_pass_by_and_in_fluctuating_noise():
     check(noise(45, 20) + swell(80, 6, 20), [(6, 92), (9.5, 95), (10.2, 93), (14, 92)])
     check(fluctuating(55, 4, 1, 30), [(3, 80), (9.5, 82), (17.2, 78), (24, 85)])

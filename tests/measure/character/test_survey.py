@@ -10,7 +10,7 @@ from pytest import approx
 from railnoise.assess.character.summary import assess_character
 from railnoise.assess.inputs.levels import Inputs
 from railnoise.assess.survey.model import Survey
-from railnoise.core.bands import OCTAVES
+from railnoise.core.bands import OCTAVES, THIRDS
 from railnoise.core.history import make_history
 from railnoise.core.plain import plain, to_json
 from railnoise.core.records import Marker
@@ -22,6 +22,7 @@ from railnoise.measure.rail.summary import find_events
 from railnoise.report.exports import write_exports
 from railnoise.report.language import Words
 from railnoise.report.sections.character import character_blocks
+from railnoise.report.sections.character_findings import character_sentences
 from tests.measure.character.sounds import write_log
 
 START = np.datetime64("2026-06-01T07:00", "ns")
@@ -43,7 +44,8 @@ def assess(levels, markers=(), ambient=None, adjustments=None, bands=None, **pos
         {"adjustments": adjustments or {}, "position": [{"name": "House", **position}]}
     )
     times = START + np.arange(HOURS.size) * np.timedelta64(STEP, "s")
-    spectra = {} if bands is None else {"bands": OCTAVES, "band_levels": bands}
+    centres = OCTAVES if bands is None or bands.shape[1] == len(OCTAVES) else THIRDS
+    spectra = {} if bands is None else {"bands": centres, "band_levels": bands}
     history = make_history(times, STEP, levels, **spectra)
     settings = EventSettings(ambient=ambient or AmbientChoice())
     events = find_events(history, markers=markers, settings=settings)
@@ -163,7 +165,9 @@ def test_construction_refers_its_maximum(reference, gain):
     found = yard(activity="construction", source_distance=60, reference_distance=reference)
     hour, total = found.yard.hours[3], added(50, 55)
     assert (hour.L10, hour.Lmax_referred) == approx((total, total + 4 + gain), abs=0.01)
-    assert any("distance to the equipment" in each for each in yard(activity="construction").warnings)
+    assert any(
+        "distance to the equipment" in each for each in yard(activity="construction").warnings
+    )
 
 
 def test_indoor_estimates_and_their_caution():
@@ -191,6 +195,30 @@ def test_appendix_d_is_added_to_the_day_night_level_alone(keys, total):
     assert found.applied_adjustments.days[0].adjusted == approx(LDN + total, abs=0.01)
     assert found.indoors.outdoors.days[0].Ldn == approx(LDN, abs=0.01)
     assert any("applied as asked, but" in each for each in found.warnings)
+
+
+def test_a_tone_by_night_leaves_the_day_unadjusted():
+    bands = np.full((HOURS.size, len(THIRDS)), 50.0)
+    bands[HOURS.astype(int) == 18, THIRDS.index(1000)] = 70
+    found = shunting(bands=bands, adjustments={"tonal": 5} | WHY).applied_adjustments
+    assert found.average.adjusted == approx(added(70, 70 + 10 + 5) - 10 * np.log10(24), abs=0.01)
+    assert found.tonal_share == approx(0.5)
+    insisted = shunting(bands=bands, adjustments={"tonal": 5, "throughout": True} | WHY)
+    assert insisted.applied_adjustments.average.adjusted == approx(LDN + 5, abs=0.01)
+
+
+def test_impulses_that_were_found_are_never_denied():
+    found = shunting(levels=bangs(), adjustments={"impulsive": "highly"} | WHY)
+    assert found.applied_adjustments.average.adjusted == approx(
+        added(70 + 12, 70 + 10) - 10 * np.log10(24), abs=0.01
+    )
+    idling = [Marker(at(18), at(19), "idling")]
+    level = np.where(HOURS.astype(int) == 18, 70.0, 40.0)
+    keys = {"activity": "yard", "adjustments": {"impulsive": "highly"} | WHY}
+    found = assess({"LAeq": level} | bangs(), idling, **keys)
+    assert (found.impulses.counted.count, found.impulses.confirmed) == (3, False)
+    assert "impulsive" in [each.kind for each in found.suggested_adjustments]
+    assert "at least 3 bangs" in " ".join(character_sentences(found))
 
 
 def test_the_ansi_adjustment_is_worked_event_by_event_and_weighs_the_night():

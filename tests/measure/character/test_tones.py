@@ -103,6 +103,19 @@ def test_bangs_have_no_tones(analyse):
     assert analyse(sounds.with_bangs(noise(45, 15), bangs))["tones"] == []
 
 
+def test_short_bangs_neither_make_tones_nor_hide_a_hum():
+    rng, rate, spectra = np.random.default_rng(1), 8000, []
+    hum = tone(55, 62, 3, rate)
+    since = sounds.clock(hum, rate) - 1
+    for decay in np.geomspace(0.01, 0.06, 30):
+        bang = sounds.pascals(90) * np.exp(-since.clip(0) / decay) * (since >= 0)
+        pressure = hum + rng.normal(size=hum.size) * (sounds.pascals(40) + bang)
+        spectra.append(narrow_band.tones_in(pressure, rate))
+    (only,) = narrow_band.recurring_tones(spectra)
+    assert only.frequency == approx(62, abs=1.5)
+    assert only.spectra > 20
+
+
 def test_long_audio_is_sampled(analyse, monkeypatch):
     monkeypatch.setattr("railnoise.assess.character.from_audio.MOST_SPECTRA", 4)
     found = analyse(noise(50, 36) + tone(60, 500, 36))["narrow_band"]

@@ -10,6 +10,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from pytest import approx
 
+from tests.measure.character.sounds import write_log
+
 TORONTO = ("--tz", "America/Toronto")
 
 
@@ -218,3 +220,17 @@ def test_an_extreme_dropped_with_part_of_its_row_is_told(run, tmp_path, highest,
     assert (result["overall"]["Lmax"], result["hours"][2]["Lmax"]) == (90, 70)
     assert len(result["warnings"]) == len(told)
     assert all(text in warning for text, warning in zip(told, result["warnings"], strict=True))
+
+
+@pytest.mark.parametrize(
+    ("step", "basis", "fast"),
+    [
+        (0.1, "LAFmax, from readings every 100 ms", 77),
+        (1, "the highest LAF reading, one every 1 s", None),
+    ],
+)
+def test_the_maximum_of_laf_readings_is_not_called_an_leq(run, tmp_path, step, basis, fast):
+    readings = np.where(np.arange(600) == 300, 77.0, 50.0)
+    found = run("levels", write_log(tmp_path / "a.csv", {"LAF": readings}, step), "--json").json
+    assert (found["basis"]["Lmax"], found["overall"]["Lmax"]) == (basis, 77)
+    assert found["overall"]["LAFmax"] == fast
