@@ -16,6 +16,7 @@ from railnoise.assess.mapping.tiling import Network
 from railnoise.core.decibel import Floats
 from railnoise.core.errors import InputError
 from railnoise.core.text import say
+from railnoise.io.gis.extent import checked
 from railnoise.io.gis.features import heights, unread_attributes
 from railnoise.io.gis.products import Grid
 from railnoise.io.gis.projection import TRUE_SCALE, map_crs, parse_crs
@@ -64,11 +65,11 @@ def load_network(
             "Make the two maps separately",
         )
     given = parse_crs(request.crs, place="--crs") if request.crs else None
-    tracks = read_layer(request.tracks, "tracks", (1,), given)
+    tracks = checked(read_layer(request.tracks, "tracks", (1,), given))
     crs, error = map_crs(shapely.get_coordinates(tracks.shapes), tracks.crs, tracks.path)
     tracks = tracks.projected(crs)
     others = {
-        role: read_layer(path, role, dimensions, given).projected(crs)
+        role: checked(read_layer(path, role, dimensions, given)).projected(crs)
         for role, dimensions in _DIMENSIONS.items()
         if (path := getattr(request, role))
     }

@@ -17,7 +17,10 @@ def kernel(function: Function) -> Function:
     """Compile a function that Python calls, and keep the result on disk."""
     # numba stores it by name, and would not notice a change in a module that it calls into.
     function.__qualname__ += f"_{hashlib.sha256(_SOURCES).hexdigest()[:8]}"
-    return cast(Function, numba.njit(cache=True, **_OPTIONS)(function))
+    try:
+        return cast(Function, numba.njit(cache=True, **_OPTIONS)(function))
+    except RuntimeError:  # numba has no folder that it can write to, so it compiles in each run
+        return cast(Function, numba.njit(**_OPTIONS)(function))
 
 
 def inner(function: Function) -> Function:
