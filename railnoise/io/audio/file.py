@@ -115,8 +115,8 @@ def _describe_plain(
     # 24 bits in four bytes may lie at either end of them: libsndfile knows how to tell.
     if not encoding or -(-bits // 8) * layout.channels != layout.block:
         return None
-    metadata = read_metadata(path, chunks, "", layout.rate)
     frames = layout.size // layout.block
+    metadata = read_metadata(path, chunks, "", layout.rate, frames)
     return AudioFile(path, "WAV", encoding, layout.rate, layout.channels, frames, layout, metadata)
 
 
@@ -127,7 +127,7 @@ def _describe_coded(path: Path, layout: WaveLayout | None, chunks: dict[bytes, b
     with open_codec(path, layout) as sound:
         container, encoding, declared = sound.format, sound.subtype, sound.frames
         rate, channels = sound.samplerate, sound.channels
-        metadata = read_metadata(path, chunks, sound.comment, rate)
+        metadata = read_metadata(path, chunks, sound.comment, rate, frames)
     if layout and layout.size >= layout.block:
         per_block = frames // (layout.size // layout.block)
         stated = int.from_bytes(chunks.get(b"fact", b"")[:4], "little")

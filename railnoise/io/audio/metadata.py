@@ -1,5 +1,6 @@
 """What a recording's header and name say of its start, its scale and its recorder."""
 
+import math
 import re
 from collections.abc import Mapping
 from contextlib import suppress
@@ -20,6 +21,9 @@ _NAMED_TIMES = (
     # 260601_143000
     r"(?<!\d)([1-4]\d)(\d\d)(\d\d)[-_](\d\d)(\d\d)(\d\d)()(?!\d)",
 )
+_CLOCK = r"([01]\d|2[0-3])([0-5]\d)([0-5]\d)"
+_LONGEST_CLIP = 3600  # s; our assumption. Two times further apart must match the file's length
+_FILTERED = re.compile(r"(?:Low|Band|High)-pass filter")
 _NAMED_HALF = r"(?i)[-_\s]?([ap])\.?m\.?(?![^\W_])"
 # After a hyphen, four digits are an offset only where they cannot be a counter such as -0001.
 _NAMED_ZONE = r"(?:[-_ ]?(?:UTC|GMT)|Z|(?=\+|-(?!00)[01]\d[03]0))([+-]\d\d?(?::?\d\d)?)?(?![^\W_])"
@@ -36,16 +40,19 @@ class Metadata:
     serial: str = ""
     refusal: tuple[str, str] | None = None  # why no level can be had from it, and the remedy
     warnings: tuple[str, ...] = ()
+    low_cut: float = 0.0  # Hz: the corner of the recorder's high-pass; NaN if it is not known
 
 
-def read_metadata(path: Path, chunks: Mapping[bytes, bytes], comment: str, rate: int) -> Metadata:
+def read_metadata(
+    path: Path, chunks: Mapping[bytes, bytes], comment: str, rate: int, frames: int
+) -> Metadata:
     """Gather BWF, GUANO and AudioMoth metadata, and what the name adds to them."""
     bext = chunks.get(b"bext", b"")
     description, originator = _text(bext[:256]), _text(bext[256:288])
     lines = (line.partition(":") for line in _text(chunks.get(b"guan", b"")).splitlines())
     guano = {key.strip(): value.strip() for key, _, value in lines}
     comment = comment or chunks.get(b"LIST", b"").decode("latin-1")
-    named = _named_start(path.stem)
+    named = None if _is_two_times(path.stem, frames / rate) else _named_start(path.stem)
     stated = (
         (_guano_start(guano), say("GUANO metadata")),
         (_audiomoth_start(comment), say("the AudioMoth comment")),
@@ -64,7 +71,7 @@ def read_metadata(path: Path, chunks: Mapping[bytes, bytes], comment: str, rate:
                 stated=str(start),
             )
         )
-    if re.search(r"(?:Low|Band|High)-pass filter", comment):
+    if _FILTERED.search(comment):
         warnings.append(
             say("{file} was filtered by the recorder, so levels may be too low.", file=path.name)
         )
@@ -80,7 +87,33 @@ def read_metadata(path: Path, chunks: Mapping[bytes, bytes], comment: str, rate:
         serial,
         _refusal(path, description, guano, comment),
         tuple(warnings),
+        _low_cut(guano, comment),
     )
+
+
+def _low_cut(guano: Mapping[str, str], comment: str) -> float:
+    """Return the corner of the filter with which an AudioMoth blocks DC. It is always on.
+
+    Only firmware that writes its settings tells whether that is 48 Hz or, with D48, 8 Hz.
+    """
+    settings = guano.get("OAD|Recording Settings", "").split()
+    if not settings and "AudioMoth" not in f"{comment} {guano.get('Model')}":
+        return 0.0
+    if not settings or _FILTERED.search(comment) or {"LPF", "BPF", "HPF"} & {*settings}:
+        return math.nan
+    return 8.0 if "D48" in settings else 48.0
+
+
+def _is_two_times(name: str, length: float) -> bool:
+    """Tell a name such as 220521_220529, which 01dB makes of a clip's start and end."""
+    found = re.search(rf"(?<!\d){_CLOCK}[-_]{_CLOCK}(?!\d)", name)
+    if not found or re.search(
+        r"(?<!\d)(19|20)\d\d[-_.]?\d\d[-_.]?\d\d[-_ T]$", name[: found.start()]
+    ):
+        return False
+    hours, minutes, seconds = (int(found[at + 3]) - int(found[at]) for at in (1, 2, 3))
+    apart = (3600 * hours + 60 * minutes + seconds) % 86400
+    return apart <= _LONGEST_CLIP or abs(apart - length) <= 2
 
 
 def _text(field: bytes) -> str:

@@ -28,6 +28,7 @@ from railnoise.io.meters.screening import USUAL
 from railnoise.measure.meter.faults import Clipping
 from railnoise.measure.meter.filters import bands_at
 from railnoise.measure.meter.levels import Meter, Rows, meter_rows, to_history
+from railnoise.measure.meter.low_cut import without_low_cut
 
 Result = TypeVar("Result")
 Progress = Callable[[float, float], None]
@@ -77,6 +78,8 @@ def meter_recordings(
     for stretch, outcome in run_tasks(_meter_stretch, tasks, options.scheduler):
         rows, failures = _unpack(stretch, outcome)
         errors += failures
+        if rows and (corner := stretch.pieces[0].file.metadata.low_cut):
+            rows = without_low_cut(rows, bands_at(stretch.meter.rate), corner)
         table = table or _blank_table(rows, sum(counts), len(bands))
         for name, values in rows.items():
             table[name][done:][tuple(map(slice, values.shape))] = values

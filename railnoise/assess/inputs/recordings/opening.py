@@ -1,6 +1,7 @@
 """Open audio files: give each its scale and its start, and join those that follow on."""
 
-from collections.abc import Collection, Iterable, Sequence
+import math
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
 
@@ -19,6 +20,7 @@ from railnoise.core.text import advise, join, say
 from railnoise.core.time import seconds
 from railnoise.io.audio import AudioFile, describe
 from railnoise.measure.meter.levels import check_rate
+from railnoise.measure.meter.low_cut import UNTOUCHED
 
 _ROUNDING = 0.95  # s by which a whole-second stamp can be late; a second is a recorder's pause
 _FINE_ROUNDING = 0.02  # s by which a stamp with a fraction can miss the end of the file before
@@ -135,7 +137,7 @@ def _join(
 
 def _follows(last: Recording, new: Recording) -> bool:
     before, after = last.files[-1], new.files[0]
-    forms = [(file.rate, file.channels, file.encoding) for file in (before, after)]
+    forms = [(f.rate, f.channels, f.encoding, str(f.metadata.low_cut)) for f in (before, after)]
     if forms[0] != forms[1] or last.scale.full_scale != new.scale.full_scale:
         return False
     gap = float(seconds(new.start - last.end))
@@ -192,7 +194,28 @@ def _cautions(files: Sequence[AudioFile], options: ReadOptions) -> list[str]:
                 "--channel",
             )
         )
-    return warnings
+    return [*warnings, *_low_cuts(files)]
+
+
+def _low_cuts(files: Sequence[AudioFile]) -> Iterator[str]:
+    for corner in sorted({file.metadata.low_cut for file in files if file.metadata.low_cut > 0}):
+        yield say(
+            "{files}: the recorder's {corner:g} Hz high-pass filter takes {loss:.1f} dB at 31.5 "
+            "Hz. Bands and broadband levels are corrected for it, but not peaks, impulses or the "
+            "microphone's own response.",
+            files=_some([file for file in files if file.metadata.low_cut == corner]),
+            corner=corner,
+            loss=10 * math.log10(1 + (corner / 31.5) ** 2),
+        )
+    if unknown := [file for file in files if math.isnan(file.metadata.low_cut)]:
+        yield say(
+            "{files}: an AudioMoth filters out low frequencies, usually 5 dB at 31.5 Hz, and this "
+            "filter cannot be corrected for. So LCeq, LZeq and the bands below {band:g} Hz are not "
+            "given, low-frequency noise is untested, and C- and Z-weighted maxima may be too low. "
+            "Record with firmware that writes GUANO metadata, and with no filter chosen.",
+            files=_some(unknown),
+            band=UNTOUCHED,
+        )
 
 
 def _encoding_name(file: AudioFile) -> str:
