@@ -38,6 +38,8 @@ _LIMITS = {
 }
 _NO_AMBIENT = say("No ambient level could be found.")
 _NOTE_AMBIENT = say("Add a column with the ambient level to the field sheet.")
+_BOUNDS = {"Ldn": "upper_bound", "Lday": "upper_bound_day", "Lnight": "upper_bound_night"}
+_LEAST_DOUBT = 0.1  # dB; a narrower range would print as a single level
 _BEYOND = {"visibility": say("visibility"), "phenomena": say("phenomena")}
 
 
@@ -176,7 +178,7 @@ def _isolated(case: Case) -> Verdict:
     if case.log is None:
         return MET, say("The observer saw each train or idling spell.")
     average = case.log.rail.average
-    name = next((e for e in ("Ldn", "Lday", "Lnight") if not math.isnan(getattr(average, e))), "")
+    name = next((e for e in _BOUNDS if not math.isnan(getattr(average, e))), "")
     if not name:
         return NOT_STATED, say("No day or night has a level for the railway.")
     level, (low, high) = getattr(average, name), average.range[name]
@@ -190,14 +192,15 @@ def _isolated(case: Case) -> Verdict:
         return NOT_MET, evidence, say("Listen to the sounds in question, and mark whose they are.")
     if level == -math.inf:
         return NOT_APPLICABLE, say("There is no rail event in valid time.")
-    if case.log.rail.accounts.subtracted and math.isnan(getattr(average.ambient, name)):
+    is_bound = getattr(average, _BOUNDS[name])
+    if is_bound and case.log.rail.accounts.subtracted:  # the ambient's part in it is not known
         bound = say("The railway's {name} is at most {level:.1f} dBA.", name=name, level=level)
         return ask_for("ambient", "markers", evidence=bound, status=NOT_MET)
+    if high - low < _LEAST_DOUBT:
+        return MET, say("No sound in doubt moves the railway's {name}.", name=name)
     return MET, say(
-        "The survey is settled: the railway's {name} is {level:.1f} dBA, and the sounds in doubt "
-        "allow {low:.1f} to {high:.1f}.",
+        "The survey is settled: the railway's {name} lies between {low:.1f} and {high:.1f} dBA.",
         name=name,
-        level=level,
         low=low,
         high=high,
     )
