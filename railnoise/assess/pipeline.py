@@ -12,6 +12,7 @@ from pathlib import Path
 
 from railnoise.assess.appraisal.criteria import appraise
 from railnoise.assess.character.carried import carry
+from railnoise.assess.character.spectrum import timed_spectra
 from railnoise.assess.character.summary import assess_character
 from railnoise.assess.checklist import checklist
 from railnoise.assess.inputs.field_notes import FieldNotes, survey_field_notes
@@ -86,6 +87,7 @@ class Assessor:
         if load_survey(path) != survey:
             raise Changed("This file keeps changing while it is read", "Run this again", path)
         self._stages = stages
+        stages.save()
         if cache:
             prune()
         return assessment
@@ -191,10 +193,12 @@ def _measure(run: _Run) -> Iterator[tuple[str, Measurement]]:
         with tracker.during(tracking.EVENTS, index, len(positions)):
             rail = stages.run(position_events, survey, position, own.history, gatings, noted)
         with tracker.during(tracking.CHARACTER, index, len(positions)) as progress:
+            gating = gatings[position.name]
+            timed = stages.run(timed_spectra, gating.valid, gating.extent, rail.rule, grows=True)
             character = stages.run(
                 assess_character,
                 *(survey, position, own, rail, noted.markers, run.options(position)),
-                gatings[position.name].weather,
+                *(gating.weather, timed),
                 files=partial(run.snapshot.matching, position.files),
                 progress=progress,
             )

@@ -1,5 +1,7 @@
 """Octave and one-third-octave bands (IEC 61260-1) and frequency weightings (IEC 61672-1)."""
 
+from functools import lru_cache
+
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -10,6 +12,7 @@ _DECADE = (1.0, 1.25, 1.6, 2.0, 2.5, 3.15, 4.0, 5.0, 6.3, 8.0)
 POLES = (20.598997, 107.65265, 737.86223, 12194.217)
 
 
+@lru_cache(256)
 def band_number(frequency: float) -> int:
     """Return the number of the third-octave band that holds a frequency; 1 kHz is 30."""
     return round(10 * float(np.log10(frequency)))

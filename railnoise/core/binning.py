@@ -23,7 +23,11 @@ def exposure(history: History, edges: Instants, name: str = "LAeq") -> tuple[Flo
     total = np.zeros((len(edges) - 1, *levels.shape[1:]))
     time = np.zeros_like(total)
     for rows, periods, lengths in _pieces(history, edges, _CHUNK // max(1, levels[:1].size)):
-        energies = energy(levels[rows])
+        part = levels[rows]
+        if np.isnan(part.flat[0]) and np.isnan(part).all():  # such as bands where no audio is
+            release(levels)
+            continue
+        energies = energy(part)
         weights = lengths.reshape(-1, *[1] * (levels.ndim - 1))
         if (missing := np.isnan(energies)).any():
             energies[missing], weights = 0.0, ~missing * weights

@@ -215,9 +215,9 @@ def _keep(history: History, opens: Instants, closes: Instants) -> History:
     is_cut = bool(late.any() or early.any())
     blanked = [name for name in level_names(history) if is_cut and not name.endswith(_SHARED)]
     columns = {str(name): history.variables[name].values for name in ("time", *history.data_vars)}
-    if count.size == 1 and not is_long(times[first[0] : last[0] + 1]):
+    if count.size == 1 and not (is_cut and is_long(times[first[0] : last[0] + 1])):
         columns = {name: values[first[0] : last[0] + 1] for name, values in columns.items()}
-        columns |= {name: columns[name].copy() for name in ("time", "duration", *blanked)}
+        columns |= {name: columns[name].copy() for name in ("time", "duration", *blanked) if is_cut}
     else:
         columns = _copy_runs(columns, first, count)
     for head, rows, lost, cut_off in zip(np.cumsum(count) - count, count, late, early, strict=True):
@@ -240,8 +240,9 @@ def _copy_runs(columns: dict[str, Array], first: Array, count: Array) -> dict[st
     for parts in in_blocks(*kept.values()):
         rows = np.arange(done, done := done + len(parts[0]))
         rows += (first - heads)[np.searchsorted(heads, rows, "right") - 1]
+        is_run = rows.size and (np.diff(rows) == 1).all()
         for part, values in zip(parts, columns.values(), strict=True):
-            part[:] = values[rows]
+            part[:] = values[rows[0] : rows[-1] + 1] if is_run else values[rows]
             release(values, part)
     return kept
 

@@ -69,6 +69,10 @@ def search(ordered: Array, values: Array, side: Literal["left", "right"] = "left
     """Return `np.searchsorted` of a column."""
     if not is_paged(ordered):
         return np.searchsorted(ordered, values, side)
+    if values.size <= _SCATTERED:
+        found = np.searchsorted(ordered, values, side)
+        release(ordered)
+        return found
     return np.asarray(sum(np.searchsorted(part, values, side) for (part,) in in_blocks(ordered)))
 
 

@@ -112,33 +112,63 @@ class Spectrum:
     zone: str = field(metadata=HIDDEN)
 
 
+@dataclass(frozen=True)
+class TimedSpectra:
+    """The tests that depend on no event, and a memory of those made on events."""
+
+    whole: PeriodSpectrum
+    hours: tuple[PeriodSpectrum, ...]
+    valid: History
+    rule: DayRule
+    known: dict[Stretch, PeriodSpectrum] = field(default_factory=dict)
+
+    def during(self, stretches: Sequence[Stretch]) -> list[PeriodSpectrum]:
+        """Return the tests on each stretch."""
+        valid = _tested(self.valid)
+        self.known.update(
+            {s: _period(valid, self.rule, s) for s in stretches if s not in self.known}
+        )
+        return [self.known[each] for each in stretches]
+
+
+def timed_spectra(valid: History, over: Stretch, rule: DayRule) -> TimedSpectra:
+    """Test the valid part of a history as a whole and by the hour."""
+    period = partial(_period, _tested(valid), rule)
+    edges = interval_edges(over.start, over.end, zone_of(valid))
+    hours = tuple(period(Stretch(*pair)) for pair in pairwise(edges))
+    return TimedSpectra(period(over), hours, valid, rule)
+
+
+def _tested(history: History) -> History:
+    return history[
+        [name for name in ("duration", "LAeq", "LCeq", "LZeq", BANDS) if name in history]
+    ]
+
+
 def assess_spectrum(
     inputs: Inputs,
     options: ReadOptions,
     events: EventResults,
     markers: Sequence[Marker] = (),
     progress: Progress | None = None,
+    timed: TimedSpectra | None = None,
 ) -> Spectrum:
     """Test the time that `events` did not exclude for low frequency, tones and idling."""
     history, is_dated = inputs.history, all(each.is_dated for each in inputs.recordings)
-    names = [name for name in ("duration", "LAeq", "LCeq", "LZeq", BANDS) if name in history]
-    valid, over = without(history[names], events.excluded), extent(history)
-    period = partial(_period, valid, events.rule)
-    whole = period(over)
+    if timed is None:
+        valid = without(_tested(history), events.excluded)
+        timed = timed_spectra(valid, extent(history), events.rule)
+    whole = timed.whole
     heard = narrow_band(inputs.recordings, options, events.excluded, progress)
-    samples = () if whole.bands else _samples(inputs, options, events, valid, heard)
+    samples = () if whole.bands else _samples(inputs, options, events, _tested(timed.valid), heard)
     tones, centres = _tones(whole, samples, heard), list(whole.bands)
     octaves = zip(*to_octaves(centres, list(whole.bands.values())), strict=True) if centres else ()
-    hours: list[PeriodSpectrum] = []
-    by_event: list[EventPeriod] = []
-    if is_dated:
-        edges = interval_edges(over.start, over.end, zone_of(history))
-        hours = [period(Stretch(*pair)) for pair in pairwise(edges)]
-        by_event = [
-            EventPeriod(period(Stretch(each.start, each.end)), each.kind, each.rail)
-            for each in events.events
-            if each.rail or each.kind != "other"
-        ]
+    hours = timed.hours if is_dated else ()
+    chosen = [each for each in events.events if is_dated and (each.rail or each.kind != "other")]
+    periods = timed.during([Stretch(each.start, each.end) for each in chosen])
+    by_event = [
+        EventPeriod(p, each.kind, each.rail) for p, each in zip(periods, chosen, strict=True)
+    ]
     result = Spectrum(
         seconds=whole.seconds,
         LAeq=whole.LAeq,

@@ -15,7 +15,7 @@ from railnoise.assess.character.impulses import Impulses, find_impulses
 from railnoise.assess.character.indoors import Indoors, indoor_estimates, source_levels
 from railnoise.assess.character.nights import Night, night_by_night
 from railnoise.assess.character.propagation import Propagation, assess_propagation
-from railnoise.assess.character.spectrum import Spectrum, assess_spectrum
+from railnoise.assess.character.spectrum import Spectrum, TimedSpectra, assess_spectrum
 from railnoise.assess.character.yard import Yard, assess_yard
 from railnoise.assess.inputs.levels import Inputs, Progress
 from railnoise.assess.survey.model import Position, Survey
@@ -50,12 +50,13 @@ def assess_character(
     markers: Sequence[Marker] = (),
     options: ReadOptions | None = None,
     weather: Conditions | None = None,
+    timed: TimedSpectra | None = None,
     progress: Progress | None = None,
 ) -> Character:
     """Assess the time that `events` did not exclude. `markers` are this position's."""
     options = options or ReadOptions()
     yard = None if position.activity == "line" else assess_yard(position, events, markers)
-    spectrum = assess_spectrum(inputs, options, events, markers, progress)
+    spectrum = assess_spectrum(inputs, options, events, markers, progress, timed)
     denied, marked = (
         [Stretch(each.start, each.end) for each in markers if each.label == label]
         for label in ("not rail", "rail")

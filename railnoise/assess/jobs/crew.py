@@ -24,7 +24,7 @@ Result = TypeVar("Result")
 _Task = tuple[Callable[[], Any], Future[Any]]
 
 _MOST_HELPERS = 7  # each takes 0.2 GB and a second to start
-_MOST_SENT = 64 << 20  # bytes of arrays; a task with more is done here, where they already are
+_MOST_SENT = 2 << 20  # bytes of an array or history; a task that needs a longer one is done here
 _START = "import sys; sys.path[:] = sys.argv[2:]; import {} as crew; crew.serve(sys.argv[1])"
 
 
@@ -114,18 +114,27 @@ class Crew:
             return None if self._is_closed else self._waiting.popleft()
 
 
+class _NotSentError(BaseException):  # so that no task can catch it by mistake
+    pass
+
+
+class _NotSent:
+    """Stands for a long array. Few tasks look at all that they have captured."""
+
+    def _refuse(self, *_: object) -> Any:
+        raise _NotSentError
+
+    __getattr__ = __getitem__ = __iter__ = __len__ = __eq__ = _refuse
+
+
 def _pickled(task: Callable[[], Any]) -> bytes | None:
-    """Return a task with all that it has captured, or None if that cannot be sent."""
+    """Return a task with what it has captured, or None if that cannot be sent."""
     import cloudpickle
 
     class Pickler(cloudpickle.Pickler):  # type: ignore[misc]
-        size = 0
-
         def reducer_override(self, value: Any) -> Any:
-            if type(value).__name__ == "ndarray":
-                self.size += value.nbytes
-            if self.size > _MOST_SENT:
-                raise pickle.PicklingError
+            if type(value).__name__ in {"Dataset", "ndarray"} and value.nbytes > _MOST_SENT:
+                return _NotSent, ()
             return super().reducer_override(value)
 
     with suppress(Exception):
@@ -150,5 +159,5 @@ def serve(modules: str) -> None:
         task = pickle.load(tasks)
         try:
             answer = pickle.dumps((pickle.loads(task)(),))
-        except Exception:
+        except (Exception, _NotSentError):
             answer = pickle.dumps(())

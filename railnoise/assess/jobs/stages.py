@@ -31,6 +31,7 @@ class Stages:
         self._earlier = dict(earlier._results) if earlier else {}
         self._results: dict[str, Any] = {}
         self._names: dict[int, str] = {}
+        self._growing: list[str] = []
 
     def run(
         self,
@@ -38,12 +39,14 @@ class Stages:
         *inputs: Any,
         files: Callable[[], object] = tuple,
         keep: Callable[[Result], bool] = lambda _: True,
+        grows: bool = False,
         **unkeyed: Any,
     ) -> Result:
         """Return `stage(*inputs, **unkeyed)`, from memory or from the cache if it is there.
 
         `files` describes the files that the stage reads, and raises an error if one has changed.
-        `keep` tells whether a result is to go to disk. `unkeyed` must have no effect on it.
+        `keep` tells whether a result is to go to disk. One that `grows` as later stages fill its
+        memory goes there only with `save`. `unkeyed` must have no effect on the result.
         """
         key = self.digest((stage, inputs, files()))
         result: Any = self._results.get(key, self._earlier.get(key, cache.ABSENT))
@@ -52,11 +55,23 @@ class Stages:
         if result is cache.ABSENT:
             result = stage(*inputs, **unkeyed)
             files()
-            if keep(result):
+            if grows:
+                self._growing.append(key)
+            elif keep(result):
                 result = self._put_away(key, result)
             self.release()
         self._name(key, result)
         return result  # type: ignore[no-any-return]
+
+    def save(self) -> None:
+        """Store the results that were left to grow."""
+        while self._growing:
+            key = self._growing.pop()
+            if self.on_disk:
+                cache.store(key, Packed(self._results[key], self._names_but(key)))
+
+    def _names_but(self, key: str) -> dict[int, str]:
+        return {each: name for each, name in self._names.items() if not name.startswith(key)}
 
     def digest(self, value: object) -> str:
         """Return a digest of a value's content. That of a function covers what it has captured."""

@@ -45,6 +45,7 @@ SETTINGS: dict[Any, Any] = {
     "axes.titlesize": 9,
     "axes.titleweight": "bold",
     "axes.titlelocation": "left",
+    "axes.titley": 1.0,  # or every tick label is measured again to see if the title must move
     "axes.spines.top": False,
     "axes.spines.right": False,
     "axes.grid": True,

@@ -3,6 +3,7 @@
 from typing import Any
 
 import numpy as np
+import xarray as xr
 from numpy.typing import NDArray
 
 from railnoise.core.binning import exposure
@@ -52,7 +53,7 @@ def with_columns(main: History, extra: History) -> History:
             column[rows] = np.where(np.isnan(column[rows]), values, column[rows])
         else:
             continue
-        added[name] = (extra[name].dims, column)
+        added[name] = xr.Variable(extra[name].dims, column, fastpath=True)  # Dask stays unimported
     filled = main.assign(added)
     return filled.assign_coords(band=extra["band"].values) if BANDS in added else filled
 
