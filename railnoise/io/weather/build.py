@@ -19,7 +19,7 @@ from railnoise.io.weather.cells import AMOUNTS, read_column
 from railnoise.io.weather.clocks import place
 from railnoise.io.weather.identity import by_station
 from railnoise.io.weather.phenomena import in_words, tells_of_wet_ground
-from railnoise.io.weather.precipitation import amounts
+from railnoise.io.weather.precipitation import GAUGES, amounts
 
 _HOUR = 3600.0
 _LONGEST_INTERVAL = 3 * _HOUR  # of synoptic reports; anything sparser is a spot check
@@ -105,7 +105,7 @@ def _values(
         try:
             own, odd = read_column(layout.sheet, quantity, column, rows.texts[column.index], units)
         except InputError:
-            if has_gauge and quantity in {"hour", "rate", "total"}:
+            if has_gauge and quantity in GAUGES:
                 continue  # a second opinion without a unit is not worth refusing the file for
             raise
         what = say("values of {column} taken as missing", column=column.header)

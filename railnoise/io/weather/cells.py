@@ -16,7 +16,7 @@ from railnoise.io.weather.base import WeatherColumn
 from railnoise.io.weather.columns import QUANTITIES
 
 TRACE = 0.01  # mm: what stands for precipitation that was seen but not measured
-AMOUNTS = ("precipitation", "rain", "showers", "snowfall", "hour", "rate", "total")
+AMOUNTS = ("precipitation", "rain", "showers", "snowfall", "hour", "rate", "total", "piezo")
 # Beyond these a number is a code for "missing", such as -9999.
 _POSSIBLE = {
     "wind_speed": (0, 300),
@@ -26,6 +26,7 @@ _POSSIBLE = {
     "humidity": (0, 110),  # sensors read a little over 100 % in fog
     "visibility": (0, 900),
     "total": (0, 10**6),  # a counter may never have been reset
+    "piezo": (0, 10**6),
 }
 _POINTS = "n nne ne ene e ese se sse s ssw sw wsw w wnw nw nnw"
 _COMPASS = {name: 22.5 * index or 360.0 for index, name in enumerate(_POINTS.split())}

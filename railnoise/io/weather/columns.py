@@ -31,6 +31,7 @@ QUANTITIES: dict[str, units.Units] = {
     "showers": units.DEPTH,
     "snowfall": units.DEPTH,
     "total": units.DEPTH,
+    "piezo": units.DEPTH,  # the running total of a second gauge, beside the tipping bucket
     "hour": units.DEPTH,
     "rate": _RATE,
     "visibility": units.DISTANCE,
@@ -64,6 +65,7 @@ _NAMES = {
     "showers": ("showers",),
     "snowfall": ("snowfall",),
     "total": tuple(f"({each}){_FALL}|{_FALL}({each})" for each in _TOTALS),
+    "piezo": tuple(f"piezo({each}){_FALL}" for each in _TOTALS),
     "hour": (f"({_HOURLY}){_FALL}|{_FALL}({_HOURLY})",),
     "rate": ("(rain(fall)?|precip(itation)?)(rate|intensity)|intensite(pluie|precipitations?)",),
     "visibility": ("vis(ibilit[ye]?)?",),

@@ -20,6 +20,9 @@ from railnoise.io.weather.base import WeatherLayout
 from railnoise.io.weather.cells import TRACE
 from railnoise.io.weather.gauges import HOUR
 
+# The columns that may stand beside an amount or in its place, and the kind that each is headed as.
+GAUGES = {"hour": "hour", "rate": "rate", "total": "total", "piezo": "total"}
+
 _STEADY = 8 * HOUR  # rain does not fall at exactly one rate for this long
 _STEADY_STEPS = 24  # nor for so many rows, if they span two hours
 _AGREEMENT = 1.5  # the ratio within which two columns tell of the same depth
@@ -50,11 +53,11 @@ def amounts(
         columns = {"amount": (amount, header)}
         columns |= {
             kind: (values[kind], layout.columns[kind].header)
-            for kind in ("hour", "rate", "total")
+            for kind in GAUGES
             if kind in values and layout.columns[kind].header != header
         }
         found = [
-            _Gauge(kind, name, known, own[known], rows.time[known], time[known])
+            _Gauge(GAUGES.get(kind, kind), name, known, own[known], rows.time[known], time[known])
             for kind, (own, name) in columns.items()
             if (known := np.flatnonzero(~np.isnan(own))).size
         ]
@@ -86,7 +89,8 @@ def _judged(found: list[_Gauge], size: int, interval: float, file: str) -> tuple
         if kind := _kind(gauge, interval, rate):
             own = np.full(size, np.nan)
             own[gauge.rows] = _as(kind, gauge, interval)
-            readings.setdefault(kind, (own, gauge))
+            if kind not in readings or np.nansum(own) > 0 == np.nansum(readings[kind][0]):
+                readings[kind] = own, gauge
     if not readings:
         return np.full(size, np.nan), []
     depths = {kind: float(np.nansum(own)) for kind, (own, _) in readings.items()}

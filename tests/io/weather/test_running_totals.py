@@ -82,6 +82,7 @@ def every_five_minutes(folder, columns):
         ({"Rain rate (mm/h)": 40 * (PAST_HOUR > 0), "Daily rain (mm)": TOTAL}, "running total"),
         ({"Rain (mm)": TIPS, "Hourly Rain (mm)": PAST_HOUR, "Daily rain (mm)": TOTAL}, ""),
         ({"Rain (mm)": TIPS, "Rain rate (mm/h)": 30 * TIPS, "Monthly rain": TOTAL}, ""),
+        ({"Daily Rain(mm)": 0 * TOTAL, "Piezo Daily Rain(mm)": TOTAL}, "Piezo"),
         ({"Rain (mm)": TOTAL}, "running total"),
         ({"Rain total (mm)": TIPS}, "falls too often"),
         ({"Rain total (mm)": 5990 + TOTAL}, "running total"),
