@@ -29,8 +29,8 @@ def checked(layer: Layer) -> Layer:
 
     def apart(first: Floats, second: Floats) -> Floats:
         chords = np.linalg.norm(first - second, axis=1)
-        is_round = layer.crs.is_geographic
-        return 2 * _EARTH * np.arcsin((chords / 2 / _EARTH).clip(max=1)) if is_round else chords
+        arcs = 2 * _EARTH * np.arcsin((chords / 2 / _EARTH).clip(max=1))
+        return np.asarray(arcs if layer.crs.is_geographic else chords)
 
     def refuse(vertex: int, distance: float) -> NoReturn:
         x, y = points[vertex]

@@ -101,11 +101,12 @@ def _meanings(header: str) -> list[tuple[str, int, units.Unit | None]]:
     plain = _HEIGHT.sub("", " ".join(units.words(header)[:12]))
     if plain == "hr" and "%" not in header:  # the hour, not the French for humidity
         return []
-    plain = re.sub(r"^(\w*(?:rain|precip|rate))(in|mm)$", r"\1 \2", plain)  # dailyrainin
     words = [word for word in plain.split() if not _QUALIFIER.fullmatch(word)]
     if not re.search(_FALL, plain):  # of anything else, "hourly" tells nothing
         words = [word for word in words if word not in {"hourly", "1h"}]
     splits = [("".join(words[:at]), "".join(words[at:])) for at in range(len(words), 0, -1)]
+    if len(words) == 1:  # the unit may be run together with the name: dailyrainin, WINDSPEEDMPH
+        splits += [(words[0][:at], words[0][at:]) for at in range(len("rain"), len(words[0]))]
     found = [
         (quantity, rank, QUANTITIES[quantity].get(unit))
         for name, unit in splits

@@ -43,6 +43,12 @@ def test_a_day_s_total_on_each_of_its_rows_tells_no_hour(tmp_path):
     assert "precipitation" not in found.values
 
 
+def test_a_unit_may_be_run_together_with_its_name(tmp_path):
+    found = station(tmp_path, "WINDSPEEDMPH,tempf", ["10,41", "5,50"])
+    assert found.values["wind_speed"] == pytest.approx([16.09, 8.05], abs=0.01)
+    assert found.values["temperature"].tolist() == [5, 10]
+
+
 def test_speed_beside_wind_is_the_wind_speed(tmp_path):
     found = station(tmp_path, "Wind,Speed", ["NW,10 mph", "East,0.5 mph"])
     assert found.values["wind_speed"] == pytest.approx([16.09, 0.80], abs=0.01)
