@@ -198,11 +198,37 @@ def _in_zone(stamps: Instants, zone: str, file: str) -> tuple[Instants, tuple[st
                 warnings.append(_found(finding, change, offset, file))
         else:
             warnings.append(_found("straight", change, offset, file))
+    if (closes := _set_back_alone(wall, zone)) is not None:
+        change = _Change(closes - _HOUR, closes, offset, offset - _HOUR)
+        if (later := _judge_autumn(wall, change)[1]) is not None:
+            shifts.append((later, -_HOUR))
+            offset, followed = offset - _HOUR, True
+            warnings.append(_outdated(closes, zone, file))
     time = wall - first
     for later, shift in shifts:
         np.subtract(time, shift, out=time, where=later)
     setting = Setting(zone, first, offset, followed, tuple(warnings))
     return time[::-1] if is_reversed else time, tuple(warnings), setting
+
+
+def _set_back_alone(wall: Instants, zone: str) -> Instant | None:
+    """Return when stamps go back in autumn though their zone does not, as on outdated rules."""
+    if not is_known(zone) or get_zone(zone).utcoffset(None) is not None:
+        return None
+    closes = set_back(wall)
+    if closes is None or offset_at(closes - _DAY, zone) != offset_at(closes + _DAY, zone):
+        return None
+    return closes
+
+
+def _outdated(closes: Instant, zone: str, file: str) -> str:
+    return say(
+        "{file}: the clock went back an hour on {date}, though {zone} did not. Both hours were "
+        "kept, and the later stamps were taken to be an hour behind the site's time.",
+        file=file,
+        date=str(closes.astype("datetime64[D]")),
+        zone=zone,
+    )
 
 
 def _is_reversed(stamps: Instants) -> bool:

@@ -138,9 +138,22 @@ def test_a_repeated_hour_without_a_zone_is_converted_and_can_be_given_one(tmp_pa
     source = save(tmp_path, "Time,LAeq\n" + "".join(night_of_the_change()))
     run("convert", source, "-o", tidy := tmp_path / f"tidy.{kind}")
     assert_both_hours_are_night(run("levels", tidy, "--json").json)
-    placed = run("levels", tidy, "--tz", "America/Vancouver", "--json").json
+    placed = run("levels", tidy, "--tz", TORONTO, "--json").json
     assert_both_hours_are_night(placed)
-    assert placed["start"] == "2026-10-31T07:00:00-07:00"
+    assert placed["start"] == "2026-10-31T07:00:00-04:00"
+
+
+@pytest.mark.parametrize("form", ["one file", "two files", "converted"])
+def test_a_clock_on_outdated_rules_loses_no_hour(tmp_path, run, form):
+    rows = np.array(night_of_the_change())
+    parts = np.split(rows, [len(rows) * 3 // 4] if form == "two files" else [])
+    files = [save(tmp_path, "Time,LAeq\n" + "".join(p), f"{n}.csv") for n, p in enumerate(parts)]
+    if form == "converted":
+        run("convert", *files, "-o", tidy := tmp_path / "tidy.parquet")
+        files = [tidy]
+    result = run("levels", *files, "--tz", "America/Vancouver", "--json").json
+    assert (result["seconds"], result["end"]) == (49 * 3600, "2026-11-02T08:00:00-07:00")
+    assert any("though America/Vancouver did not" in each for each in result["warnings"])
 
 
 def test_weather_and_exclusions_keep_their_stamps_after_a_repeated_hour(tmp_path, run):
