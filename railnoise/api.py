@@ -31,6 +31,8 @@ def read(
     start: str | None = None,
     channel: int | None = None,
     step: float = 1.0,
+    station: str | Iterable[str] = (),
+    hold: bool = False,
 ) -> "xarray.Dataset":
     """Read logs and recordings (files, folders or globs) into one level history.
 
@@ -52,6 +54,8 @@ def read(
         start=start,
         channel=channel,
         step=step,
+        station=(station,) if isinstance(station, str) else tuple(station),
+        hold=hold,
     )
     history = load(_paths(files), options).history
     for doubt in history.attrs["warnings"]:

@@ -78,6 +78,12 @@ def _read_options(
     stamps: Annotated[
         Literal["start", "middle", "end"] | None, _log("What a stamp marks in its interval.")
     ] = None,
+    station: Annotated[
+        list[str] | None, _log("Whose rows to read, where a column names several.", "NAME")
+    ] = None,
+    hold: Annotated[
+        bool, _log("Hold each value until the next row, as in a log written on change.")
+    ] = False,
     full_scale: Annotated[float | None, _audio("The peak level at 0 dBFS.", "DB")] = None,
     calibrator: Annotated[
         list[Path] | None, _audio("A recording of the calibrator; twice for drift.", "FILE")
@@ -95,6 +101,8 @@ def _read_options(
         date_order=date_order,
         columns=_column_names(columns or []),
         stamps=stamps,
+        station=tuple(station or ()),
+        hold=hold,
         full_scale=full_scale,
         calibrator=tuple(calibrator or ()),
         calibrator_level=calibrator_level,

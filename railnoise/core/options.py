@@ -25,3 +25,5 @@ class ReadOptions:
     step: float = 1.0  # seconds per row of a recording's history
     scheduler: str | None = None  # a Dask scheduler's address; local cores without one
     cache: bool = True
+    station: tuple[str, ...] = ()  # whose rows to read, where a column names several
+    hold: bool = False  # each value of a log lasts until the next row

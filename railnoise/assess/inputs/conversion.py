@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from railnoise.assess.inputs.levels import Progress, load
-from railnoise.assess.inputs.weather import load_weather
+from railnoise.assess.inputs.weather import GateOptions, load_weather
 from railnoise.core.errors import InputError
 from railnoise.core.history import extent, level_names, zone_of
 from railnoise.core.options import ReadOptions
@@ -39,6 +39,7 @@ def convert(
     kind: Kind | None,
     options: ReadOptions,
     progress: Progress | None = None,
+    weather: GateOptions | None = None,
 ) -> Conversion:
     """Write the inputs' levels, or else their weather, to one file of the kind its name tells."""
     kind = kind or KINDS.get(output.suffix.lower())
@@ -51,7 +52,7 @@ def convert(
         inputs = load(paths, options, progress)
     except NoLevels as no_levels:
         try:
-            return _convert_weather(paths, output, kind, options)
+            return _convert_weather(paths, output, kind, options, weather or GateOptions())
         except NotWeather:
             raise no_levels from None
     history, whole = inputs.history, extent(inputs.history)
@@ -70,9 +71,10 @@ def convert(
 
 
 def _convert_weather(
-    paths: Sequence[Path], output: Path, kind: Kind, options: ReadOptions
+    paths: Sequence[Path], output: Path, kind: Kind, options: ReadOptions, weather: GateOptions
 ) -> Conversion:
-    stations = load_weather(paths, options.tz, options.clock, options.date_order)
+    clock = weather.clock or options.clock
+    stations = load_weather(paths, options.tz, clock, options.date_order, weather.units)
     write_stations(stations, options.tz, output, kind, find_files(paths).all)
     return Conversion(
         output,

@@ -2,14 +2,23 @@
 
 from datetime import datetime, time
 from pathlib import Path
-from typing import Literal
+from typing import Annotated, Literal
 
-from pydantic import Field
+from pydantic import BeforeValidator, Field
 
 from railnoise.assess.survey.base import Keys, Patterns, Zone
 from railnoise.core.options import DateOrder, ReadOptions
 from railnoise.core.periods import DayRule
 from railnoise.io.paths import find_files
+
+
+def _as_names(value: object) -> object:
+    """One name needs no brackets, and a station's number no quotes."""
+    values = value if isinstance(value, list | tuple) else [value]
+    return [str(each) if type(each) is int else each for each in values]
+
+
+Names = Annotated[tuple[str, ...], BeforeValidator(_as_names)]
 
 
 class FileKeys(Keys):
@@ -22,6 +31,8 @@ class FileKeys(Keys):
     stamps: Literal["start", "middle", "end"] | None = Field(
         None, description="What a stamp marks in its interval"
     )
+    station: Names = Field((), description="Whose rows to read, where a column names several")
+    hold: bool = Field(False, description="Each value lasts until the next row: a log of changes")
     full_scale: float | None = Field(
         None, gt=0, le=200, description="The recordings' peak level at 0 dBFS, in dB"
     )
@@ -39,6 +50,8 @@ class FileKeys(Keys):
             date_order=self.date_order,
             columns=self.columns,
             stamps=self.stamps,
+            station=self.station,
+            hold=self.hold,
             full_scale=self.full_scale,
             calibrator=find_files(self.calibrator, folder).all if self.calibrator else (),
             calibrator_level=self.calibrator_level,

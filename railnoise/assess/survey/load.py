@@ -16,6 +16,10 @@ from railnoise.assess.survey.model import Survey
 from railnoise.core.errors import InputError
 
 LARGEST = 5_000_000  # bytes
+# The parser's memory grows with the square of a dotted key's parts, and by a kilobyte for each dot.
+_MOST_DOTS = 100_000
+_PART = r"""(?:[\w-]++|"(?:[^"\\\n]|\\.)*+"|'[^'\n]*+')[ \t]*+"""
+_DEEP_KEY = re.compile(rf"(?<![\w\\-])(?:{_PART}\.[ \t]*+){{24}}")
 
 
 def load_survey(path: str | os.PathLike[str]) -> Survey:
@@ -44,7 +48,7 @@ def _parse(path: Path) -> dict[str, Any]:
             "Check the path; `railnoise init FOLDER` writes a survey file",
             path,
         ) from error
-    if len(content) > LARGEST:
+    if len(content) > LARGEST or content.count(b".") > _MOST_DOTS:
         raise InputError("This is too large for a survey file", "Name the .toml file", path)
     try:
         return tomllib.loads(decoded(content))

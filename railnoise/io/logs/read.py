@@ -22,8 +22,9 @@ from railnoise.io.meters.generic import read as generic
 from railnoise.io.meters.generic.layout import find_layout
 from railnoise.io.meters.generic.refusal import explain
 from railnoise.io.meters.intervals import OneStampError
+from railnoise.io.meters.meaning import SIDE_ROLES, role_of, stations
 from railnoise.io.meters.registry import formats
-from railnoise.io.table import Source, open_sources
+from railnoise.io.table import Source, fold, open_sources
 from railnoise.io.table.limits import LimitError
 from railnoise.io.table.sheet import NotATableError
 from railnoise.io.table.stamps import DateOrderError
@@ -57,6 +58,7 @@ def read_logs(
         except LimitError as error:  # such as a video, or a page with no line ends
             haul.skipped.append((Path(path).name, error))
     haul.settle_dates(options)
+    names = haul.settle_stations(options.station)
     if not haul.histories:
         errors = [error for _, error in haul.skipped] + haul.companions
         raise haul.lone[0] if haul.lone else _nothing(errors)
@@ -68,7 +70,9 @@ def read_logs(
     history = _completed(merge(haul.histories, consume=True))
     passed = [say("{file} was skipped: {why}.", file=name, why=e.cause) for name, e in haul.skipped]
     warnings = [*history.attrs["warnings"], *haul.warnings, *_gap_warnings(history), *passed]
-    return history.assign_attrs(warnings=_grouped(warnings))
+    history = history.assign_attrs(warnings=_grouped(warnings))
+    history.encoding["stations"] = names
+    return history
 
 
 def identify(path: Path) -> Identity | None:
@@ -97,6 +101,7 @@ class _Haul:
     companions: list[InputError] = field(default_factory=list)
     skipped: list[tuple[str, InputError]] = field(default_factory=list)
     unsettled: list[tuple[Source, DateOrderError]] = field(default_factory=list)
+    elsewhere: list[stations.StationError] = field(default_factory=list)
     orders: Orders = field(default_factory=Orders)
     warnings: list[str] = field(default_factory=list)
 
@@ -123,12 +128,31 @@ class _Haul:
             )
             self.warnings.append(warning)
 
+    def settle_stations(self, asked: Sequence[str]) -> tuple[str, ...]:
+        """Return the stations that the files name, which must be one position."""
+        if not (self.histories or self.lone or self.elsewhere):
+            return ()
+        named = [(each.attrs["sources"], each.encoding.get("stations")) for each in self.histories]
+        named += [((each.log.rows.sheet.file,), each.log.rows.stations) for each in self.lone]
+        read = stations.require_one(
+            (n for _, own in named for n in own or ()), self.elsewhere, asked
+        )
+        stations.require_found(asked, read, [n for each in self.elsewhere for n in each.names])
+        self.warnings += [
+            say("{file} names no station, so all its rows were read.", file=", ".join(files))
+            for files, own in named
+            if asked and not own
+        ]
+        return read
+
     def _take(self, source: Source, options: ReadOptions) -> bool:
         """Read one source, and tell whether it is a log."""
         try:
             histories = _read(source, options)
         except OneStampError as error:
             self.lone.append(error)
+        except stations.StationError as error:
+            self.elsewhere.append(error.with_traceback(None))
         except DateOrderError as error:
             if options.date_order:
                 raise
@@ -171,6 +195,10 @@ def _companion_of(source: Source) -> Format | None:
 def _read(source: Source, options: ReadOptions) -> list[History]:
     sheets = source.sheets if options.columns and _is_table(source) else ()
     found = known = _format_of(source)
+    if known and all(role_of(name) in SIDE_ROLES for name in options.columns):
+        cells = {fold(text) for sheet in sheets for row in sheet.head for text in row}
+        if all(fold(header) in cells or header.isdecimal() for header in options.columns.values()):
+            sheets = ()  # the make's own reader takes these
     if any(find_layout(sheet, options.columns) for sheet in sheets):
         found = generic.FORMAT
     if found is None and (owner := _companion_of(source)):

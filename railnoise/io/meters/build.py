@@ -43,7 +43,7 @@ def build(log: Log, options: ReadOptions) -> History:
     draft.time = placed.time
     draft.notes += placed.notes
     draft.warnings += placed.warnings
-    lengths = intervals(draft, options.stamps or log.stamps, is_empty)
+    lengths = intervals(draft, options.stamps or log.stamps, is_empty, hold=options.hold)
     unused = draft.column(is_empty)
     draft.drop(unused, say("rows left out because they hold no level"))
     if not draft.time.size:
@@ -68,11 +68,14 @@ def build(log: Log, options: ReadOptions) -> History:
         sources=(rows.sheet.file,),
     )
     stated = {name: float(level) for name, level in log.stated.items() if level > 0}
+    if history["excluded"].values.any():
+        stated = {}  # it is not known whether the summary leaves those rows out
     disputes = [*screening.summary_warnings(history, stated, draft.file)]
     history.attrs["stated"] = {} if disputes else stated
     history.attrs["notes"] = tuple(draft.notes)
     history.attrs["warnings"] = (*draft.warnings, *disputes)
     history.encoding |= {"clock": placed.setting, "titles": (draft.file,), "order": rows.date_order}
+    history.encoding["stations"] = rows.stations
     return history
 
 

@@ -36,6 +36,7 @@ class Log:
     calibration: str = ""
     notes: Sequence[str] = ()
     warnings: Sequence[str] = ()
+    is_on_change: bool = False  # the file says that a row is written only when the level changes
 
 
 @dataclass

@@ -7,7 +7,7 @@ from railnoise.core.decibel import Floats
 from railnoise.core.errors import InputError
 from railnoise.core.text import advise, say
 from railnoise.core.time import seconds
-from railnoise.io.meters import timing
+from railnoise.io.meters import holding, timing
 from railnoise.io.meters.draft import Draft, Log, no_levels
 from railnoise.io.meters.timing import Pace, Stamping
 
@@ -21,8 +21,11 @@ class OneStampError(InputError):
     log: Log
 
 
-def intervals(draft: Draft, stamps: Stamping, is_empty: NDArray[np.bool_]) -> Floats:
-    """Put the rows in order, turn their stamps into starts, and return their seconds."""
+def intervals(draft: Draft, stamps: Stamping, is_empty: NDArray[np.bool_], *, hold: bool) -> Floats:
+    """Put the rows in order, turn their stamps into starts, and return their seconds.
+
+    With `hold`, a row that has no duration of its own lasts until the next, however far off.
+    """
     given = None if draft.log.durations is None else np.asarray(draft.log.durations, dtype=float)
     if given is not None:
         given = np.where(given <= _LONGEST_ROW, given, np.nan)
@@ -41,6 +44,10 @@ def intervals(draft: Draft, stamps: Stamping, is_empty: NDArray[np.bool_]) -> Fl
     if lengths is None or np.isnan(lengths).any():
         pace = _pace(draft, lengths)
         reach = timing.row_lengths(draft.time, pace, stamps, bool(draft.log.step))
+        if hold:
+            reach = holding.held(draft, reach, stamps)
+        elif doubt := holding.doubt(draft, reach, pace, stamps):
+            draft.warnings.append(doubt)
         if lengths is None:
             _trim_ends(draft, reach, stamps)
         lengths = reach if lengths is None else np.where(np.isnan(lengths), reach, lengths)
@@ -78,13 +85,33 @@ def _sort(draft: Draft, is_empty: NDArray[np.bool_], given: Floats | None) -> No
                 tick=tick,
             )
         )
-    elif (draft.time[1:] == draft.time[:-1]).any():
+        return
+    if given is None or np.ptp(draft.column(given)) == 0:
+        _steady(draft, is_adjacent, draft.column(is_empty))
+    if (draft.time[1:] == draft.time[:-1]).any():
         # Of rows with one stamp, one that holds a level stays, and the shortest of those.
         length = np.zeros(draft.time.size) if given is None else draft.column(given)
         draft.take(np.lexsort((length, draft.column(is_empty), draft.time)))
         repeats = np.r_[False, draft.time[1:] == draft.time[:-1]]
         _refuse_clashes(draft, repeats)
         draft.drop(repeats, say("rows left out because they repeat a time"))
+
+
+def _steady(draft: Draft, is_adjacent: NDArray[np.bool_], is_empty: NDArray[np.bool_]) -> None:
+    """Give their own times to rows that share a stamp only because stamps are rounded."""
+    levels = [*draft.log.levels.values(), *draft.log.bands.values()][0]
+    is_twin = (draft.time[1:] == draft.time[:-1]) & is_adjacent & ~is_empty[1:] & ~is_empty[:-1]
+    time = timing.steadied(draft.time, is_twin, np.diff(draft.column(levels)) != 0)
+    if moved := int((time != draft.time).sum()):
+        note = say(
+            "{file}: the stamps are rounded, so that some rows share one. Rows given a time of "
+            "their own, by up to {shift:g} s: {count}.",
+            file=draft.file,
+            shift=round(float(np.abs(seconds(time - draft.time)).max()), 2),
+            count=moved,
+        )
+        draft.notes.append(note)
+        draft.time = time
 
 
 def _require_clock_times(draft: Draft) -> None:
@@ -154,15 +181,6 @@ def _pace(draft: Draft, given: Floats | None) -> Pace:
         lone = OneStampError(*error.args)
         lone.log = log
         raise lone
-    if not pace.is_regular:
-        draft.warnings.append(
-            say(
-                "{file}: the stamps are irregular and no durations are given. Each row was taken "
-                "to reach to the next, or to last {step:.3g} s before a long pause.",
-                file=draft.file,
-                step=pace.step,
-            )
-        )
     return pace
 
 

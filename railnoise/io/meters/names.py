@@ -6,11 +6,16 @@ from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, replace
 
 from railnoise.core.bands import is_octaves, nominal
-from railnoise.io.table.cells import SECONDS_IN, fold, number
+from railnoise.io.table.cells import SECONDS_IN, find_column, fold, number
 
 _UNIT = re.compile(r"(?<![a-z])d ?b(?: ?[-(\[]? ?([acz]|lin)(?![a-z])[)\]]?)?(?![a-z])|decibels?")
+# "Weighting" or "weighted" in English, the Romance and Germanic languages, and Polish.
+WEIGHTING = (
+    r"(?:freq\w*\.?[ _-]?|frek\w*)?(?:weight(?:ing|ed)?|ponder\S*?|pesat\w+|bewert\w+|gewicht\w+|"
+    r"weging|gewogen|v(?:a|æ|e)[gk][nt]\w*|korekcja|wazenie)"
+)
 _WEIGHTED = re.compile(
-    r"\b([acz])[- ]weighted\b|\bpondere?e?(?:ation)? ([acz])\b|[(\[]([acz])[)\]]"
+    rf"\b([acz])[- ]{WEIGHTING}\b|\b{WEIGHTING} (?:en |in )?([acz])\b|[(\[]([acz])[)\]]"
 )
 _LENGTH = re.compile(r"(?<![\d.])(\d+(?:\.\d+)?) ?(ms|sec|s|min|mn|m|hr|h|\"|')(?![a-z])")
 _QUANTITY = re.compile(
@@ -83,7 +88,7 @@ def read_level(header: str, weighting: str = "A") -> LevelHeader | None:
     if {*words} - {*_SAME, "max", "min"} in ({"level"}, {"niveau"}):
         level = _quantity("".join(core), curve, weighting, True)
     # A name among other words, such as "Back yard LAeq".
-    if level is None and not read_band(header) and not _THOUSANDS.search(text):
+    if level is None and not _is_of_band(header) and not _THOUSANDS.search(text):
         named = [_quantity(word, curve, weighting, False) for word in core if _NAME.match(word)]
         # "Max LAeq" is the highest of several levels, not the row's own.
         is_extreme = bool({"max", "min"} & {*core})
@@ -101,13 +106,29 @@ def level_name(header: str, weighting: str = "A") -> str | None:
 def level_choices(headers: Sequence[str], weighting: str = "A") -> dict[str, list[int]]:
     """Return for each level the columns that have the best claim to it."""
     claims: dict[str, dict[tuple[float, int], list[int]]] = {}
+    spectra = _spectra(headers)
     for column, header in enumerate(headers):
-        if level := read_level(header, weighting):
+        if column not in spectra and (level := read_level(header, weighting)):
             # Beside a plain LAeq, one of a second or less is the row's and a longer one slides.
             length = 1.5 if math.isnan(level.length) else level.length
             order = (0.0 if level.rank < 0 else length, level.rank)
             claims.setdefault(level.name, {}).setdefault(order, []).append(column)
     return {name: ranked[min(ranked)] for name, ranked in claims.items()}
+
+
+def named_column(headers: Sequence[str], header: str) -> int | None:
+    """Return the column that the user names by its header or its number."""
+    found = find_column(headers, re.escape(fold(header)), re.escape(fold(header)) + r" [(\[]?db.*")
+    if found is None and header.isdecimal() and 0 < int(header[:9]) <= len(headers):
+        return int(header) - 1
+    return found
+
+
+def header_words(header: str) -> str:
+    """Return a header's folded words, however they were joined: SiteID and site_id are alike."""
+    return " ".join(
+        re.findall(r"[^\W_]+|%", fold(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", header[:80])))
+    )
 
 
 def misspelt(headers: Sequence[str], found: Collection[str]) -> Iterator[tuple[str, str]]:
@@ -161,6 +182,27 @@ def band_columns(headers: Sequence[str]) -> tuple[dict[float, int], str]:
         return {}, ""
     key = max(enough, key=lambda k: (not is_octaves([*enough[k]]), len(enough[k]), k[0] == "Z"))
     return dict(sorted(enough[key].items())), key[0]
+
+
+def _is_of_band(header: str) -> bool:
+    """Tell whether a header names any level of one band, as `L90 63` and `Lmax 1k` do."""
+    as_leq = re.sub(
+        r"\bl[a-z]*(max|min|peak|\d\d(\.\d+)?%?)(?= |$)", "leq", _plain(header), count=1
+    )
+    return bool(read_band(header) or read_band(as_leq))
+
+
+def _spectra(headers: Sequence[str]) -> set[int]:
+    """Return the columns whose headers differ only in the centre of a band."""
+    runs: dict[tuple[str, str], dict[int, float]] = {}
+    for column, text in enumerate(map(_plain, headers)):
+        for found in _FREQUENCY.finditer(text):
+            hertz = float(found[1]) * (1000 if (found[2] or "").startswith("k") else 1)
+            if 6 < hertz < 22_000 and abs(hertz / nominal(hertz) - 1) <= 0.035:
+                around = text[: found.start()], text[found.end() :].strip()
+                runs.setdefault(around, {})[column] = hertz
+    # L10 and L50 are percentiles, so a spectrum must reach higher than they can.
+    return {at for run in runs.values() if len(run) > 2 and max(run.values()) > 100 for at in run}
 
 
 def _in_hertz(headers: Sequence[str]) -> list[str]:

@@ -11,6 +11,7 @@ from railnoise.io.meters.generic import read as generic
 ENTRY_POINT = "railnoise.formats"
 # Modules of `formats`, each with a FORMAT or with FORMATS.
 BUILT_IN: tuple[str, ...] = (
+    "noisecapture",  # first, as its one long line of JSON is past the limits of a table
     "nti",
     "larson_davis",
     "bruel_kjaer",

@@ -1,5 +1,6 @@
 """From stamps to intervals: how long each row lasts, and where it starts."""
 
+from collections import deque
 from dataclasses import dataclass
 from typing import Literal
 
@@ -15,6 +16,11 @@ _LATE = 1.5  # a stamp this many steps after the last one follows a pause
 _IRREGULAR_LATE = 5.0
 _ROUNDING = 0.011  # s; stamps are often cut to 10 ms
 _SAMPLE = 200_000
+_TICKS = (1.0, 60.0)  # s; what stamps are rounded to
+# Our own limits: how many rows may lie between a repeated stamp and the skipped one that makes up
+# for it, and how many repeats show a logger that runs fast rather than a slip in the file.
+_JITTER_ROWS = 60
+_FAST_REPEATS = 3
 
 
 @dataclass(frozen=True)
@@ -60,6 +66,30 @@ def spread(time: Instants, each: int, tick: float) -> Instants:
     opens = np.r_[True, seconds(np.diff(time[heads])) > _LATE * tick]
     place += np.repeat(np.where(opens, (each - counts).clip(0), 0), counts)
     return np.asarray(time + span(tick * place / np.repeat(np.maximum(counts, each), counts)))
+
+
+def steadied(time: Instants, is_twin: NDArray[np.bool_], differs: NDArray[np.bool_]) -> Instants:
+    """Part the twins, rows that share a stamp, in a log of about one row for each second or minute.
+
+    A logger that writes near the turn of the second stamps 0, 1, 1, 3 or 0, 2, 2, 3. A twin takes
+    the skipped stamp nearby. Where there is none, twins whose level `differs` share their second.
+    """
+    steps = seconds(np.diff(time))
+    tick = float(steps[steps > 0].min(initial=np.inf))
+    if tick not in _TICKS or (steps % tick).any() or np.median(steps) != tick:
+        return time
+    is_twin, waiting = is_twin.copy(), deque[int](maxlen=2)
+    odd = np.flatnonzero(is_twin | (steps == 2 * tick) | (steps == 3 * tick))
+    for row in np.repeat(odd, np.where(steps[odd] == 3 * tick, 2, 1)).tolist():
+        if waiting and is_twin[waiting[-1]] != is_twin[row] and row - waiting[-1] <= _JITTER_ROWS:
+            twin, skip = sorted((waiting.pop(), row), key=lambda at: not is_twin[at])
+            steps[twin], steps[skip], is_twin[twin] = tick, steps[skip] - tick, False
+        else:
+            waiting.append(row)
+    time = time[0] + np.r_[0, np.cumsum(steps)].astype("timedelta64[s]")
+    if (is_twin & differs).sum() >= _FAST_REPEATS and not (steps[~is_twin] == 0).any():
+        return spread(time, 1, tick)
+    return np.asarray(time)
 
 
 def row_lengths(time: Instants, pace: Pace, stamps: Stamping, is_stated: bool) -> Floats:

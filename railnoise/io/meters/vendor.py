@@ -3,7 +3,7 @@
 import math
 import re
 from collections import defaultdict
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
@@ -19,7 +19,8 @@ from railnoise.core.time import Instant
 from railnoise.io.meters import screening
 from railnoise.io.meters.base import NoLevels
 from railnoise.io.meters.build import Log, build
-from railnoise.io.meters.names import band_columns, level_choices, level_name, misspelt
+from railnoise.io.meters.meaning import Columns, read_log
+from railnoise.io.meters.names import band_columns, level_choices, level_name
 from railnoise.io.meters.preamble import length_of, opening, order_near
 from railnoise.io.table import (
     Sheet,
@@ -30,9 +31,7 @@ from railnoise.io.table import (
     is_stamp,
     is_time_of_day,
     number,
-    read_rows,
 )
-from railnoise.io.table.cells import is_no_value
 from railnoise.io.table.sheet import Row
 from railnoise.io.table.stamp_forms import DOTTED_TIME
 
@@ -48,7 +47,6 @@ _NOT_THE_ROW = re.compile(r"max|min\b|peak|elapsed|ecoule|dur|meas|timer|run tim
 _END = re.compile(r"\b(stop|end|fin|arret)\b")
 _BAND_SUM_TOLERANCE = 0.5  # dB; band filters overlap, so their sum runs a little high
 _LEADING = 12  # columns in which a stamp is looked for under any header
-_CLEAR = {"no", "non", "nein", "nee", "nao", "false", "faux", "falso", "falsch", "off"}
 
 
 @dataclass(frozen=True)
@@ -153,7 +151,7 @@ def read_table(
     length: int | None = None,
     overload: Sequence[int] = (),
     excluded: Sequence[int] = (),
-    texts: Iterable[int] = (),
+    texts: Sequence[int] = (),
     missing: Collection[float] = (),
     until: str | None = None,
     near: Instant | None = None,
@@ -169,18 +167,22 @@ def read_table(
     choices = level_choices([_spelled(header) for header in table.headers])
     bands, weighting = table.bands
     rivals = choices.get("LAeq", [])
-    rows = read_rows(
+    columns = Columns(
         sheet,
         table.first,
+        table.headers,
         stamp=stamp,
-        numbers=[*(columns[0] for columns in choices.values()), *rivals, *bands.values()],
-        texts=[*overload, *excluded, *texts],
+        levels={name: each[0] for name, each in choices.items()},
+        bands=bands,
+        overload=overload,
+        excluded=excluded,
+        numbers=rivals,
+        texts=texts,
         durations=[] if length is None else [length],
-        missing=missing,
-        date_order=options.date_order or order_near(table.sample[stamp[0]], near),
-        until=until,
-        width=len(table.headers),
     )
+    order = options.date_order or order_near(table.sample[stamp[0]], near)
+    log = read_log(columns, options, date_order=order, missing=missing, until=until)
+    rows = log.rows
     if len(rows) > 2 and (rows.time == rows.time[0].astype("datetime64[D]")).all():
         raise sheet.error("The rows have dates but no times", "Export them again", table.first)
     lengths = None if length is None else rows.numbers[length]
@@ -193,32 +195,8 @@ def read_table(
     others = [
         at for at in rivals[1:] if (abs(rows.numbers[at] - rows.numbers[rivals[0]]) > 1).any()
     ]
-    return Log(
-        rows,
-        {name: rows.numbers[columns[0]] for name, columns in choices.items()},
-        durations=lengths,
-        bands={centre: rows.numbers[column] for centre, column in bands.items()},
-        band_weighting=weighting,
-        overload=_any_raised(rows.texts, overload),
-        excluded=_any_raised(rows.texts, excluded),
-        warnings=[
-            *(_rivalry(sheet, rivals[0], other) for other in others[:1]),
-            *misspelling_warnings(sheet, table.headers, choices),
-        ],
-    )
-
-
-def misspelling_warnings(sheet: Sheet, headers: Sequence[str], found: Collection[str]) -> list[str]:
-    """Return a warning for each column whose label seems to be a level's, damaged."""
-    return [
-        say(
-            "{file}: the column {header} was not read. If it is {name}, correct its header.",
-            file=sheet.title,
-            header=header,
-            name=name,
-        )
-        for header, name in misspelt(headers, found)
-    ]
+    log = replace(log, durations=lengths, band_weighting=weighting)
+    return warned(log, *(_rivalry(sheet, rivals[0], other) for other in others[:1]))
 
 
 def _spelled(header: str) -> str:
@@ -240,33 +218,6 @@ def _rivalry(sheet: Sheet, used: int, other: int) -> str:
         "--columns",
         "--stamps",
     )
-
-
-def _any_raised(texts: Mapping[int, NDArray[Any]], columns: Sequence[int]) -> NDArray[Any] | None:
-    return np.any([raised(texts[column]) for column in columns], axis=0) if columns else None
-
-
-def raised(cells: NDArray[Any]) -> NDArray[np.bool_]:
-    """Tell which cells of a flag's column are set: any but blanks, dashes, zeros and no."""
-
-    def is_set(text: str) -> bool:
-        amount = duration(text.rstrip("%"))
-        if math.isnan(amount):
-            return not is_no_value(text) and fold(text) not in _CLEAR
-        return amount != 0
-
-    return _among(cells, [text for text in set(cells.tolist()) if is_set(text)])
-
-
-def holding(cells: NDArray[Any], pattern: str) -> NDArray[np.bool_]:
-    """Tell which cells have a pattern somewhere in their folded text."""
-    return _among(cells, [text for text in set(cells.tolist()) if re.search(pattern, fold(text))])
-
-
-def _among(cells: NDArray[Any], texts: list[str]) -> NDArray[np.bool_]:
-    if not (wanted := set(texts)):
-        return np.zeros(len(cells), bool)
-    return np.fromiter(map(wanted.__contains__, cells), bool, len(cells))
 
 
 def keep(log: Log, rows: NDArray[Any] | slice) -> Log:
@@ -291,8 +242,6 @@ def finish(log: Log, options: ReadOptions, meter: tuple[str, str]) -> History:
     if len(log.rows) == 1:  # it is itself a summary
         own = {name: round(float(np.asarray(each)[0]), 4) for name, each in log.levels.items()}
         log = replace(log, stated={**own, **log.stated})
-    if log.excluded is not None and np.any(log.excluded):
-        log = replace(log, stated={})  # it is not known whether the summary leaves them out
     history = build(replace(log, instrument=meter[0], serial=meter[1]), options)
     if "LAeq" not in history and BANDS in history and "LAeq" in history.attrs["stated"]:
         _check_bands(history, log.rows.sheet)
@@ -334,7 +283,7 @@ def phone_warning(sheet: Sheet) -> str:
     """Return the caution that goes with a phone's levels."""
     return say(
         "{file} comes from a phone app, not a sound level meter of class 1 or 2. Its levels are "
-        "only as good as the phone's calibration, which the file does not record.",
+        "only as good as the phone's calibration.",
         file=sheet.title,
     )
 

@@ -4,9 +4,11 @@ import re
 from collections import defaultdict
 from collections.abc import Callable, Collection, Iterable, Sequence
 from dataclasses import dataclass, field, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
+import pandas as pd
 import pyarrow as pa
 from numpy.typing import ArrayLike, NDArray
 
@@ -44,6 +46,9 @@ class Rows:
     warnings: tuple[str, ...] = ()
     between: tuple[tuple[int, Row], ...] = ()  # distinct lines of text among the rows, by number
     date_order: DateOrder | None = None  # that which was used, where one was needed
+    labels: dict[int, pd.Categorical] = field(default_factory=dict)  # texts that recur
+    below: tuple[Row, ...] = ()  # the lines under the last row
+    stations: tuple[str, ...] = ()  # where the rows were measured, if a column says
 
     def __len__(self) -> int:
         return self.time.size
@@ -57,6 +62,7 @@ class Rows:
             offsets=None if self.offsets is None else self.offsets[rows],
             numbers={column: values[rows] for column, values in self.numbers.items()},
             texts={column: values[rows] for column, values in self.texts.items()},
+            labels={column: values[rows] for column, values in self.labels.items()},
         )
 
 
@@ -99,6 +105,8 @@ def read_rows(
     width: int | None = None,
     dtype: type = np.float32,
     first_date: Instant | None = None,
+    labels: Iterable[int] = (),
+    is_footer: Callable[[Row], bool] | None = None,
 ) -> Rows:
     """Read the chosen columns, from the row at index `first` on.
 
@@ -106,10 +114,13 @@ def read_rows(
     seconds. `missing` are numbers that stand for no value. Reading stops at a row without a stamp
     whose start matches `until`. A row with numbers past `width` cells is left out.
     With a `first_date`, even NaT, a row with only a time follows on from the row above it.
+    `labels` are texts that recur, kept as codes. Lines under the last row that pass `is_footer`
+    are not counted as left out.
     """
     reader = _Reader(stamp, set(numbers), set(texts), set(durations), missing, until, width, dtype)
-    reader.first_date = first_date
-    as_text = {*stamp, *reader.texts, *reader.durations}
+    reader.first_date, reader.is_footer = first_date, is_footer
+    reader.labels = {column: {} for column in labels}
+    as_text = {*stamp, *reader.texts, *reader.durations, *reader.labels}
     for block in sheet.blocks(first, as_text, reader.numbers - as_text):
         limits.check(block.first + block.size, limits.ROWS, "rows", sheet.label)
         if not reader.add(block):
@@ -131,6 +142,8 @@ class _Reader:
     width: int | None
     dtype: type
     first_date: Instant | None = None
+    is_footer: Callable[[Row], bool] | None = None
+    labels: dict[int, dict[str, int]] = field(default_factory=dict)  # the code of each text
     size: int = 0
     asides: dict[tuple[str, ...], int] = field(default_factory=dict)
     columns: dict[Any, NDArray[Any]] = field(default_factory=dict)
@@ -164,6 +177,8 @@ class _Reader:
                 self.faults["unreadable"] += lines[unreadable & keep].tolist()
         for column in self.texts:
             found["text", column] = _mapped(block.columns[column], trim, object)
+        for column, codes in self.labels.items():
+            found["label", column] = _mapped(block.columns[column], partial(_code, codes), np.int32)
         self._append(found if keep.all() else {key: each[keep] for key, each in found.items()})
         return end == block.size
 
@@ -196,10 +211,10 @@ class _Reader:
         """Note the rows without a stamp that hold data, and return where the table ends."""
         for index in np.flatnonzero(rows).tolist():
             row = block.row(index)
-            if self.until and re.match(self.until, "\t".join(row).strip(), re.IGNORECASE):
-                return int(index)
             if row and len(self.asides) < 1000:
                 self.asides.setdefault(tuple(row), block.first + index + 1)
+            if self.until and re.match(self.until, "\t".join(row).strip(), re.IGNORECASE):
+                return int(index)
             has_numbers = any(not np.isnan(number(each)) for each in row)
             if has_numbers or any(each[:1].isdigit() for each in row[: max(self.stamp) + 1]):
                 self.faults["unstamped"].append(block.first + index + 1)
@@ -248,17 +263,22 @@ class _Reader:
         lost = np.isnat(stamps.time)
         self.faults["unstamped"] += columns["lines"][lost].tolist()
         above, below = columns["lines"][[0, -1]]
+        under = {line: [*row] for row, line in self.asides.items() if line > below}
+        footer = {line for line, row in under.items() if self.is_footer and self.is_footer(row)}
+        self.faults["unstamped"] = [line for line in self.faults["unstamped"] if line not in footer]
         rows = Rows(
             sheet,
             stamps.time,
-            columns["lines"],
-            stamps.offsets,
-            {column: columns[column] for column in self.numbers | self.durations},
-            {column: columns["text", column] for column in self.texts},
-            stamps.notes,
-            stamps.warnings + self._warnings(sheet),
-            tuple((line, [*row]) for row, line in self.asides.items() if above < line < below),
-            stamps.date_order,
+            lines=columns["lines"],
+            offsets=stamps.offsets,
+            numbers={column: columns[column] for column in self.numbers | self.durations},
+            texts={column: columns["text", column] for column in self.texts},
+            notes=stamps.notes,
+            warnings=stamps.warnings + self._warnings(sheet),
+            between=tuple((at, [*row]) for row, at in self.asides.items() if above < at < below),
+            date_order=stamps.date_order,
+            labels={at: _labels(columns["label", at], codes) for at, codes in self.labels.items()},
+            below=tuple(under.values()),
         )
         return _past_midnight(rows.take(~lost) if lost.any() else rows)
 
@@ -319,6 +339,16 @@ def _room(size: int, dtype: np.dtype[Any]) -> NDArray[Any]:
         return np.empty(max(2 * size, 1 << 22), dtype)
     # Arrow hands small columns back to the system; the C heap may not.
     return np.frombuffer(pa.allocate_buffer(2 * size * dtype.itemsize), dtype)
+
+
+def _code(codes: dict[str, int], text: str) -> int:
+    return codes.setdefault(trim(text), len(codes))
+
+
+def _labels(cells: NDArray[np.int32], codes: dict[str, int]) -> pd.Categorical:
+    """Return a column of labels, without the texts that only lines outside the table had."""
+    own, used = pd.factorize(cells)
+    return pd.Categorical.from_codes(own, pd.Index(np.array([*codes], object)[used], object))
 
 
 def _mapped(array: pa.Array, convert: Callable[[str], Any], dtype: type) -> NDArray[Any]:

@@ -53,8 +53,6 @@ def _log(table: VendorTable, options: ReadOptions) -> Log:
         table,
         options,
         length=next(iter(table.columns("elapsed time|temps ecoule|duree")), None),
-        overload=table.columns(r"(momentary )?overload( ?\[%\])?|surcharge.*"),
-        excluded=table.columns(r"exclu\w*"),
     )
 
 

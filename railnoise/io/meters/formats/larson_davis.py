@@ -24,6 +24,7 @@ from railnoise.io.meters.formats.larson_davis_summary import (
     overall_spectrum,
     read_summary,
 )
+from railnoise.io.meters.meaning.flags import holding
 from railnoise.io.meters.preamble import (
     instant,
     opening,
@@ -39,7 +40,6 @@ _MARK = rf"{_RECORD_TYPE}|(record|disco|registro|enregistrement) #|oba (ovld|ovr
 _OVERLOAD = (
     r"(oba )?(ovld|ovrld\.?|(# )?overloads?( count)?)|.*(sovraccaric|surcharge|sobrecarga).*"
 )
-_MARKERS = r"(mar[ckq]|marqu)\w*"
 _OTHER_HISTORY = re.compile(r"event|evenem|exceed|superam|daily|giornal|quotid|diari")
 _PART = r"(?i)_(time history|measurement history|summary|oba)( ?[_(-]?\d+\)?)?\.\w+$"
 _NO_DATA = (-99.9, -99.94)
@@ -132,27 +132,23 @@ def _logs(tables: list[VendorTable], summary: MeterSummary, options: ReadOptions
 
 
 def _log(table: VendorTable, summary: MeterSummary, options: ReadOptions) -> Log:
-    kinds, markers = table.columns(_RECORD_TYPE), table.columns(_MARKERS)
+    kinds = table.columns(_RECORD_TYPE)
     log = vendor.read_table(
         table,
         options,
         length=_length(table),
         overload=[at for at in table.columns(_OVERLOAD) if "dur" not in fold(table.headers[at])],
         excluded=table.columns("invalid"),
-        texts=[*kinds, *markers],
+        texts=kinds,
         missing=_NO_DATA,
         near=plain_instant(summary.start),
     )
-    excluded = np.zeros(len(log.rows), bool) if log.excluded is None else np.array(log.excluded)
-    for column in markers:
-        excluded |= vendor.holding(log.rows.texts[column], "exclu|esclu")
     # Run, Pause and Stop have rows of their own, but the 821's Start row holds the first level.
     is_event = ~np.any(
         [np.greater(each, 0) for each in (*log.levels.values(), *log.bands.values())], axis=0
     )
     if kinds:
-        is_event &= vendor.holding(log.rows.texts[kinds[0]], ".")
-    log = replace(log, excluded=excluded)
+        is_event &= holding(log.rows.texts[kinds[0]], ".")
     if log.durations is None:
         log = replace(log, durations=_row_lengths(log.rows.time, is_event, summary.run_time))
     return vendor.keep(log, ~is_event)

@@ -10,16 +10,18 @@ from railnoise.core.text import say
 from railnoise.io.meters import vendor
 from railnoise.io.meters.base import Format
 from railnoise.io.meters.build import Log
-from railnoise.io.meters.preamble import opening
+from railnoise.io.meters.meaning.flags import holding
+from railnoise.io.meters.names import level_name
 from railnoise.io.meters.vendor import VendorTable
-from railnoise.io.table import Sheet, Source, fold, read_rows
+from railnoise.io.table import Sheet, Source, fold, is_stamp, number, read_rows
+from railnoise.io.table.sheet import Row
 
-_TITLE = "sound level meter data logger"
+_HEADER = r"date|time|heure|date.?time|timestamp|value|valeur|unite?"
 _UNIT = r"db ?\(?{}\)?$"
 
 
 def detect(source: Source) -> bool:
-    """Tell a text log by its title, and an SD card's file by its headers and its unit."""
+    """Tell a text log by its rows, whatever its title, and an SD card's file by its headers."""
     return _table(source.sheets[0]) is not None
 
 
@@ -38,9 +40,7 @@ def read(source: Source, options: ReadOptions) -> list[History]:
         date_order=options.date_order,
         width=len(table.headers),
     )
-    units = {
-        curve: vendor.holding(rows.texts[value + 1], _UNIT.format(curve)) for curve in ("a?", "c")
-    }
+    units = {curve: holding(rows.texts[value + 1], _UNIT.format(curve)) for curve in ("a?", "c")}
     levels = {
         f"L{curve[0].upper()}eq": np.where(own, rows.numbers[value], np.nan)
         for curve, own in units.items()
@@ -52,18 +52,37 @@ def read(source: Source, options: ReadOptions) -> list[History]:
             file=sheet.title,
         )
     ]
-    if vendor.holding(rows.texts[value + 1], "db$").any():
+    if holding(rows.texts[value + 1], "db$").any():
         warnings.append(vendor.unweighted_warning(sheet))
     return [vendor.finish(Log(rows, levels, warnings=warnings), options, ("", ""))]
 
 
 def _table(sheet: Sheet) -> VendorTable | None:
-    table = vendor.table_of(sheet, "place", "date", "time", "value", "unit")
-    if table is None and _TITLE in opening(sheet, 5):
-        title = sheet.find(lambda row: _TITLE in fold(" ".join(row))) or 0
-        table = VendorTable(sheet, title + 1, ["date", "time", "value", "unit"])
+    table = vendor.table_of(sheet, "place", "date", "time", "value", "unit") or _headless(sheet)
     has_unit = table and any(re.match(_UNIT.format("[ac]?"), fold(text)) for text in table.sample)
     return table if has_unit else None
 
 
-FORMAT = Format("low-cost", "Low-cost text and SD-card loggers", detect, read, verified=False)
+def _headless(sheet: Sheet) -> VendorTable | None:
+    """Return rows of a stamp, a reading and its unit that have titles above them, but no header."""
+    first = sheet.find(_is_reading)
+    if first is None:
+        return None
+    above = [fold(text) for row in sheet.head[:first] if len(row) > 2 for text in row]
+    if any(re.fullmatch(_HEADER, text) or level_name(text) for text in above):
+        return None
+    stamp = ["date", "time"] if len(sheet.head[first]) == 4 else ["time"]
+    return VendorTable(sheet, first, [*stamp, "value", "unit"])
+
+
+def _is_reading(row: Row) -> bool:
+    if len(row) not in {3, 4} or not re.match(_UNIT.format("[ac]?"), fold(row[-1])):
+        return False
+    return (
+        number(row[-2]) >= 0
+        and is_stamp(row[0])
+        and (len(row) == 3 or number(row[1]) < 1 or ":" in row[1])
+    )
+
+
+FORMAT = Format("low-cost", "Extech, REED and other text and SD-card loggers", detect, read)

@@ -10,6 +10,7 @@ from railnoise.core.time import span
 from railnoise.io.meters import vendor
 from railnoise.io.meters.base import Format
 from railnoise.io.meters.build import Log
+from railnoise.io.meters.meaning.flags import holding
 from railnoise.io.meters.names import band_columns, read_band
 from railnoise.io.meters.preamble import (
     instant,
@@ -96,7 +97,7 @@ def _profile(table: VendorTable, overall: Sheet | None, options: ReadOptions) ->
         return log
     # Every row has some marker, such as Battery; most mean nothing for its level.
     texts = log.rows.texts[markers[0]]
-    overload, excluded = (vendor.holding(texts, each) for each in ("overload|ovl", "exclu|pause"))
+    overload, excluded = (holding(texts, each) for each in ("overload|ovl", "exclu|pause"))
     return replace(log, overload=overload, excluded=excluded)
 
 

@@ -138,26 +138,19 @@ def _transposed(sheet: Sheet, at: int, header: Mapping[str, str], options: ReadO
 
 def _report(table: VendorTable, header: Mapping[str, str], options: ReadOptions) -> Log:
     """Read a report: a row for each measurement or cycle, with its start and stop."""
-    stop, places = table.columns("date")[1], table.columns("location id")
+    stop = table.columns("date")[1]
     names, offsets = _without_offsets(table.headers, header)
     log = vendor.read_table(
         replace(table, headers=names),
         options,
         overload=table.columns("overload"),
-        texts=[stop, stop + 1, *places],
+        texts=[stop, stop + 1],
         until="#",
     )
     rows = log.rows
     order = options.date_order or rows.date_order
     ends = parse_stamps(rows.texts[stop], order, times=rows.texts[stop + 1], sheet=rows.sheet).time
     log = replace(_less_offsets(log, offsets), durations=seconds(ends - rows.time))
-    if places and len(named := sorted(set(rows.texts[places[0]]))) > 1:
-        warning = say(
-            "{file} holds measurements at several locations ({names}); they were read as one.",
-            file=rows.sheet.title,
-            names=", ".join(named[:5]),
-        )
-        log = warned(log, warning)
     return replace(log, notes=_last_cycle(header) if len(rows) == 1 else ())
 
 

@@ -12,6 +12,7 @@ from railnoise.core.text import advise, say
 from railnoise.io.meters import screening, vendor
 from railnoise.io.meters.base import Format
 from railnoise.io.meters.build import Log
+from railnoise.io.meters.meaning.flags import holding
 from railnoise.io.meters.vendor import VendorTable, warned
 from railnoise.io.table import Source, cell, fold
 
@@ -40,7 +41,7 @@ def read(source: Source, options: ReadOptions) -> list[History]:
     flags = table.columns("status|gchar1")
     names = [_NAMES.get(fold(name).replace(" ", ""), name) for name in table.headers]
     log = vendor.read_table(replace(table, headers=names), options, texts=flags)
-    overloads = [vendor.holding(log.rows.texts[column], _OVERLOAD) for column in flags]
+    overloads = [holding(log.rows.texts[column], _OVERLOAD) for column in flags]
     log = replace(
         log,
         # A column of zeros was not measured; a single zero among others is a level.

@@ -2,6 +2,7 @@
 
 import math
 import re
+from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import replace
 from functools import cache
@@ -16,6 +17,7 @@ from railnoise.core.time import seconds
 from railnoise.io.meters import timing, vendor
 from railnoise.io.meters.base import Format
 from railnoise.io.meters.build import Log
+from railnoise.io.meters.meaning import flags
 from railnoise.io.meters.names import band_columns
 from railnoise.io.meters.preamble import length_of, opening, plain_instant, setting, settings
 from railnoise.io.meters.records import Record, record_log
@@ -117,6 +119,9 @@ def _name(label: str, header: Mapping[str, str]) -> str:
 
 def _rows(table: VendorTable, header: Mapping[str, str], options: ReadOptions) -> Log:
     names = [_name(name, header) for name in table.headers]
+    names = [
+        old if new == fold(old) else new for old, new in zip(table.headers, names, strict=True)
+    ]
     lengths = table.columns(_LENGTH)
     log = vendor.read_table(
         replace(table, headers=names),
@@ -142,6 +147,7 @@ def _blocks(sheet: Sheet, header: Mapping[str, str], options: ReadOptions) -> Lo
     bands_of = cache(lambda names: band_columns(names)[0])
     main, strays, short = 1, [], []
     bands: dict[float, int] = {}
+    raised: dict[str, dict[int, str]] = defaultdict(dict)
     for line, row in enumerate(sheet.rows(), 1):
         key = fold(cell(row, 0))
         if key == "start time":
@@ -157,6 +163,8 @@ def _blocks(sheet: Sheet, header: Mapping[str, str], options: ReadOptions) -> Lo
             records[-1].length = length_of(row[1])
         elif key == "over":
             records[-1].is_overloaded = "over" in fold(" ".join(row[1:]))
+        elif flags.is_flag(key) and flags.is_set(text := cell(row, main) or row[1]):
+            raised[row[0]][line] = text
         elif key == "leq" and len(row) <= max(bands.values(), default=0):
             short.append(line)
         elif name := name_of(key):
@@ -164,7 +172,8 @@ def _blocks(sheet: Sheet, header: Mapping[str, str], options: ReadOptions) -> Lo
             if key == "leq":
                 records[-1].bands = {centre: number(cell(row, at)) for centre, at in bands.items()}
     log = replace(record_log(sheet, records, strays, options.date_order), band_weighting="")
-    return warned(log, *vendor.cut_short(sheet, short))
+    doubts = [flags.passed_over(sheet, n, [*each], each[min(each)]) for n, each in raised.items()]
+    return warned(log, *vendor.cut_short(sheet, short), *doubts)
 
 
 FORMAT = Format("rion", "Rion NL series", detect, read, is_header, identify, verified=False)

@@ -1,8 +1,8 @@
-"""01dB (Acoem): the tables of dBTrait, in English or French, and a FUSION's or DUO's own CSV."""
+"""01dB (Acoem): the tables of dBTrait, in several languages, and a FUSION's or DUO's own CSV."""
 
 import math
 import re
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Collection, Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -13,12 +13,11 @@ from railnoise.core.text import say
 from railnoise.io.meters import vendor
 from railnoise.io.meters.base import Format
 from railnoise.io.meters.build import Log
-from railnoise.io.meters.names import read_band
+from railnoise.io.meters.names import WEIGHTING, read_band
 from railnoise.io.meters.preamble import (
     instant,
     opening,
     plain_instant,
-    rows_from,
     setting,
     settings,
 )
@@ -26,10 +25,11 @@ from railnoise.io.meters.vendor import VendorTable
 from railnoise.io.table import Sheet, Source, cell, duration, fold, is_stamp, is_time_of_day, number
 from railnoise.io.table.sheet import Block, Row
 
-_PERIOD = r"period start|debut (de )?periode"
-_FOOTER = r"overall|total|global|p.riode totale"
-_CURVE, _KIND = "weighting|ponderation", "data type|type de donnees"
-_SPEEDS = {"leq": "", "fast": "f", "rapide": "f", "slow": "s", "lent": "s"}
+_PERIOD = r"period start|(debut|ini[cz]io) (d\w+ )?period\w|periodo d\w ini[cz]io|periodenbeginn"
+_FOOTER = r"overall|total|global|gesamt|p\S+od\w total"
+_KIND = r"data type|type de donnees|tipo (d\w )?(dat|dad)\w+|datentyp"
+_SPEEDS = {"leq": ""} | dict.fromkeys(("fast", "rapide", "rapido"), "f")
+_SPEEDS |= dict.fromkeys(("slow", "lent", "lento"), "s")
 _MODEL = r"\b(fusion|duo|cube|solo)[ _#]*(\d+)"
 
 
@@ -58,7 +58,7 @@ def _periods(sheet: Sheet) -> VendorTable | None:
     """Return the table, each column named with the weighting and the quantity above it."""
     table = vendor.table_of(sheet, _PERIOD)
     above = {fold(row[0]): row for row in sheet.head[: table.first - 1] if row} if table else {}
-    curves = next((row for key, row in above.items() if re.fullmatch(_CURVE, key)), None)
+    curves = next((row for key, row in above.items() if re.fullmatch(WEIGHTING, key)), None)
     if table is None or curves is None:
         return None
     kinds = next((row for key, row in above.items() if re.fullmatch(_KIND, key)), ["", "Leq"])
@@ -86,21 +86,14 @@ def _period_log(table: VendorTable, options: ReadOptions) -> Log:
     sheet = table.sheet
     found = settings(row[:2] for row in sheet.head[: table.first])
     log = vendor.read_table(table, options, until=_FOOTER)
-    step = duration(setting(found, "periods?|periodes?"))
+    step = duration(setting(found, "period[eo]?s?"))
     order = options.date_order or log.rows.date_order
-    end = setting(found, "end|fin")
+    end = setting(found, "ende?|fi[nm]e?")
     return replace(
         log,
         step=step if step > 0 else None,
         end=instant(end, order, sheet) if order else plain_instant(end),
-        stated=_footer(table, int(log.rows.lines[-1])),
     )
-
-
-def _footer(table: VendorTable, index: int) -> Mapping[str, float]:
-    rows = [row for row in rows_from(table.sheet, index) if re.match(_FOOTER, fold(row[0]))]
-    columns = reversed([*zip(table.headers, rows[0] if rows else [], strict=False)])
-    return {name: number(text) for header, text in columns if (name := vendor.bare_level(header))}
 
 
 def _title(sheet: Sheet) -> str:
@@ -149,6 +142,4 @@ class _Dated(Sheet):
             yield replace(block, columns={**block.columns, 0: dated})
 
 
-FORMAT = Format(
-    "01db", "01dB FUSION, DUO and dBTrait", detect, read, identify=identify, verified=False
-)
+FORMAT = Format("01db", "01dB FUSION, DUO and dBTrait", detect, read, identify=identify)

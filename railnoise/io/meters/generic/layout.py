@@ -15,7 +15,15 @@ from railnoise.io.meters.generic.time_columns import (
     stated_date,
     stated_zone,
 )
-from railnoise.io.meters.names import band_columns, level_choices, level_name, read_level
+from railnoise.io.meters.meaning import SIDE_ROLES, role_of
+from railnoise.io.meters.names import (
+    WEIGHTING,
+    band_columns,
+    level_choices,
+    level_name,
+    named_column,
+    read_level,
+)
 from railnoise.io.meters.timing import Stamping
 from railnoise.io.table import (
     Sheet,
@@ -29,24 +37,21 @@ from railnoise.io.table import (
 )
 from railnoise.io.table.sheet import Row
 
-ROLES = ("time", "date", "end", "duration", "overload", "excluded")
+ROLES = ("time", "date", "end", "duration", *SIDE_ROLES)
 _DURATION = (
     r"(duration|duree|(measurement|measure|run|integration) (time|duration)|duree de (la )?mesure|"
     r"temps de mesure|elapsed( time)?|interval|intervalle|length|seconds|secondes|minutes)"
     r"( ?[(\[]? ?(in |en )?([a-z:.]+) ?[)\]]?)?"
 )
-_FLAGS = {
-    "overload": r"(overload(ed)?|ovl?d|ovl|over ?range|surcharge|saturation)( flag)?",
-    "excluded": r"exclud(e|ed)|exclusion|exclu(e|re|s)?",
-    "marker": r"mar(ker|queur)s?",
-}
 _UNIT_CELL = re.compile(r"[\d.,]* ?db ?\(?([acz])?\)?")
+# A line such as "Ponderación de frecuencia: C" or "Unit: dB(C)", but not the peak's weighting.
 _WEIGHTING_LINE = re.compile(
-    r"\W*(?:(?:freq\w*\.? )?weight(?:ing)?|ponderation\D*?)\W+(?:db\W*)?([acz])\W*"
+    rf"(?!.*(?:peak|crete|pic+o|spitze))\W*(?:{WEIGHTING}(?: \D{{0,30}}?)?\W+(?:db\W*)?|"
+    r"(?:unit[ae]?|unidade?|einheit|eenheid)\W+db\W*)([acz]|lin(?:ea\w+)?|flat)\W*"
 )
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class LogLayout:
     """The columns of a table, by their index."""
 
@@ -66,7 +71,6 @@ class LogLayout:
     weighting: str  # that which a unit in the rows, or a line above them, states
     weighting_column: int | None  # that which states it row by row, where the header does not
     band_weighting: str
-    flags: dict[str, int]
 
     def require_one_choice(self) -> None:
         """Refuse to pick between columns that could equally be the main level."""
@@ -118,7 +122,7 @@ def is_header(row: Row) -> bool:
 
 def _role(name: str) -> str:
     """Return our own spelling of what the user calls a column."""
-    role = {"start": "time", "exclude": "excluded"}.get(fold(name), fold(name))
+    role = role_of(name)
     if role in ROLES or is_level(name):
         return role if role in ROLES else name
     if level := level_name(name):
@@ -149,7 +153,7 @@ def _layout(
     headers = join_headers([sheet.head[each] for each in rows])
     if not rows:
         headers = [str(column + 1) for column in range(max(map(len, sample)))]
-    chosen = {role: _column(headers, header) for role, header in asked.items()}
+    chosen = {role: named_column(headers, header) for role, header in asked.items()}
     step = duration(asked["duration"]) if chosen.get("duration", 0) is None else math.nan
     if step > 0:
         del chosen["duration"]
@@ -175,37 +179,28 @@ def _layout(
         return None
     names = [re.sub(r"[_ ]+", " ", fold(header)) for header in free]
     length = given.get("duration", find_column(names, _DURATION))
-    flags = {role: given.get(role, find_column(names, words)) for role, words in _FLAGS.items()}
     main = read_level(headers[levels["LAeq"][0]]) if "LAeq" in levels else None
     named = [read_level(headers[columns[0]]) for columns in levels.values()]
     is_assumed = any(level is None or level.is_assumed for level in named)
     step = step if step > 0 or main is None else main.length
     return LogLayout(
-        sheet,
-        rows[-1] + 1 if rows else data,
-        headers,
-        stamp,
-        None if is_dated else stated_date(preamble),
-        "end" if is_end else "start",
-        [] if is_end else ends,
-        has_dates(sample, ends),
-        length,
-        step if step > 0 else None,
-        stated_zone(preamble, " ".join(headers[column] for column in stamp)),
-        levels,
-        bands,
-        weighting,
-        _weighting_column(headers, sample[0]) if is_assumed else None,
-        band_weighting,
-        {role: column for role, column in flags.items() if column is not None},
+        sheet=sheet,
+        first=rows[-1] + 1 if rows else data,
+        headers=headers,
+        stamp=stamp,
+        date=None if is_dated else stated_date(preamble),
+        stamps="end" if is_end else "start",
+        end=[] if is_end else ends,
+        end_has_date=has_dates(sample, ends),
+        duration=length,
+        step=step if step > 0 else None,
+        zone=stated_zone(preamble, " ".join(headers[column] for column in stamp)),
+        levels=levels,
+        bands=bands,
+        weighting=weighting,
+        weighting_column=_weighting_column(headers, sample[0]) if is_assumed else None,
+        band_weighting=band_weighting,
     )
-
-
-def _column(headers: list[str], header: str) -> int | None:
-    found = find_column(headers, re.escape(fold(header)), re.escape(fold(header)) + r" [(\[]?db.*")
-    if found is None and header.isdecimal() and 0 < int(header[:9]) <= len(headers):
-        return int(header) - 1
-    return found
 
 
 def _unit(row: Row) -> tuple[bool, str]:
@@ -231,5 +226,6 @@ def _weighting_column(headers: list[str], row: Row) -> int | None:
 
 def _weighting(preamble: list[Row]) -> str:
     """Return the frequency weighting that a line above the table states."""
-    lines = (_WEIGHTING_LINE.fullmatch(fold(" ".join(row))) for row in preamble)
-    return next((line[1].upper() for line in lines if line), "")
+    lines = (_WEIGHTING_LINE.fullmatch(fold(" ".join(row)[:100])) for row in preamble)
+    curve = next((line[1] for line in lines if line), "")
+    return "Z" if len(curve) > 1 else curve.upper()

@@ -3,8 +3,8 @@
 import math
 import re
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from datetime import timedelta
-from itertools import pairwise
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,8 +16,9 @@ from railnoise.core.time import Instant, is_known, seconds, to_local
 from railnoise.io.meters.base import Format, NoLevels
 from railnoise.io.meters.build import Log, build
 from railnoise.io.meters.generic.layout import LogLayout, find_layout, is_header
+from railnoise.io.meters.meaning import Columns, read_log
+from railnoise.io.meters.meaning.stations import StationError, require_one
 from railnoise.io.meters.names import read_level
-from railnoise.io.meters.vendor import holding, misspelling_warnings, raised
 from railnoise.io.table import (
     Rows,
     Source,
@@ -26,15 +27,11 @@ from railnoise.io.table import (
     fold,
     number,
     parse_stamps,
-    read_rows,
 )
 from railnoise.io.table.cells import SECONDS_IN
 from railnoise.io.table.clock import STANDARD, offset_name
 
 _TRAINS = r"locomotives|locos|wagons|train type|type de train"
-_SERIES = re.compile(
-    r"site|position|station|location|lieu|channel|canal|sensor|capteur|device|meter"
-)
 
 
 def detect(source: Source) -> bool:
@@ -45,7 +42,16 @@ def detect(source: Source) -> bool:
 def read(source: Source, options: ReadOptions) -> list[History]:
     """Read every sheet that is a table of levels."""
     layouts = [find_layout(sheet, options.columns) for sheet in source.sheets]
-    logs = [_log(layout, options) for layout in layouts if layout]
+    logs, elsewhere = [], []
+    for layout in filter(None, layouts):
+        try:
+            logs.append(_log(layout, options))
+        except StationError as error:  # another sheet may have the station, or further ones
+            elsewhere.append(error)
+    if elsewhere:
+        require_one(
+            (name for log in logs for name in log.rows.stations), elsewhere, options.station
+        )
     # A sheet of one row beside a log is its summary.
     return [build(log, options) for log in [*filter(_has_length, logs)] or logs]
 
@@ -61,45 +67,36 @@ def _log(layout: LogLayout, options: ReadOptions) -> Log:
             *layout.sheet.error(say("This lists trains rather than intervals"), remedy).args
         )
     layout.require_one_choice()
-    _require_one_series(layout)
-    sheet, headers = layout.sheet, layout.headers
+    headers = layout.headers
     levels = {name: columns[0] for name, columns in layout.levels.items()}
     weightings = [] if layout.weighting_column is None else [layout.weighting_column]
-    rows = read_rows(
-        sheet,
+    columns = Columns(
+        layout.sheet,
         layout.first,
+        headers,
         stamp=layout.stamp,
-        numbers=[*levels.values(), *layout.bands.values()],
-        texts=[*layout.flags.values(), *layout.end, *weightings],
+        levels=levels,
+        bands=layout.bands,
+        texts=[*layout.end, *weightings],
         durations=[] if layout.duration is None else [layout.duration],
-        date_order=options.date_order,
-        width=len(headers),
-        first_date=_first_date(layout, options),
     )
+    first_date = _first_date(layout, options)
+    log = read_log(columns, options, date_order=options.date_order, first_date=first_date)
+    rows = log.rows
     _require_one_table(layout, rows)
     for column in weightings:
         _require_one_weighting(rows, column)
     read_as = ", ".join(f"{name} = {headers[column]}" for name, column in levels.items())
-    flags = {name: raised(rows.texts[column]) for name, column in layout.flags.items()}
-    if "marker" in flags:
-        marked = holding(rows.texts[layout.flags["marker"]], "exclu")
-        flags["excluded"] = marked | flags.get("excluded", False)
-    return Log(
-        rows,
-        {name: rows.numbers[column] for name, column in levels.items()},
+    return replace(
+        log,
         stamps=layout.stamps,
         step=layout.step,
         durations=_durations(layout, rows, options),
-        bands={centre: rows.numbers[column] for centre, column in layout.bands.items()},
+        is_on_change=any("change" in fold(headers[column]) for column in layout.stamp),
         band_weighting=layout.band_weighting,
-        overload=flags.get("overload"),
-        excluded=flags.get("excluded"),
         zone=_standard_time(rows, options) if layout.zone == STANDARD else layout.zone,
         notes=[say("Columns were read as {columns}.", columns=read_as)] if levels else [],
-        warnings=[
-            *_assumptions(layout, levels, options.columns),
-            *misspelling_warnings(sheet, headers, levels),
-        ],
+        warnings=[*_assumptions(layout, levels, options.columns), *log.warnings],
     )
 
 
@@ -126,27 +123,6 @@ def _first_date(layout: LogLayout, options: ReadOptions) -> Instant:
         )
         raise NoLevels(*layout.sheet.error(say("The rows have times but no date"), remedy).args)
     return np.datetime64(date.time[0], "ns")
-
-
-def _require_one_series(layout: LogLayout) -> None:
-    """Refuse rows that take turns between positions or quantities, named in another column."""
-    rows = [row for row in layout.sheet.head[layout.first :] if row][:40]
-    pairs = [
-        (a, b) for a, b in pairwise(rows) if all(cell(a, at) == cell(b, at) for at in layout.stamp)
-    ]
-    for column, header in enumerate(layout.headers) if 3 * len(pairs) > len(rows) else ():
-        names = {cell(row, column) for row in rows}
-        is_named = all(math.isnan(number(name)) for name in names) or _SERIES.search(fold(header))
-        if (
-            is_named
-            and len(names) < len(rows)
-            and all(cell(a, column) != cell(b, column) for a, b in pairs)
-        ):
-            raise layout.sheet.error(
-                f"Rows with one stamp belong to different series, told apart by {header!r}",
-                "Save each position in its own file, with each quantity in its own column",
-                layout.first,
-            )
 
 
 def _require_one_table(layout: LogLayout, rows: Rows) -> None:
@@ -185,6 +161,10 @@ def _durations(layout: LogLayout, rows: Rows, options: ReadOptions) -> NDArray[n
         lengths = seconds(closes - rows.time)
     else:
         lengths = seconds(parse_stamps(dates.tolist(), times=texts[0]).time - rows.time) % 86_400
+    # An end that stays as the rows go on is that of the session or of the query.
+    stays = np.all([each[1:] == each[:-1] for each in texts], axis=0)
+    if (moves := rows.time[1:] != rows.time[:-1]).any() and stays[moves].mean() > 0.5:
+        return None
     # 07:00:00 to 07:14:59, or 07:00 to 07:59, names the last second or minute that a row includes.
     for tick, whole in ((1, 60), (60, 3600)):
         if np.mean((lengths + tick) % whole == 0) > 0.8 and lengths.size > 2:

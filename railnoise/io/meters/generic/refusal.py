@@ -39,6 +39,13 @@ def _reason(rows: list[Row], lost: list[str]) -> tuple[str, str]:
         )
     if named and not any(map(str.isdigit, str(rows[rows.index(named) + 1 :]))):
         return say("There are no rows under the header"), "Check that the meter logged data"
+    levels = [name for name in map(level_name, named or []) if name]
+    if data is not None and levels and not any(name[1].isalpha() for name in levels):
+        cause = say(
+            "This table has percentiles ({names}) but no LAeq, which they cannot give",
+            names=", ".join(dict.fromkeys(levels)),
+        )
+        return cause, "Export it again with the equivalent level, LAeq"
     if named:
         cause = say(
             "No column of dates and times was found beside the levels ({listed})", listed=listed

@@ -56,6 +56,12 @@ def stamp_columns(
     if apart.index(None) >= 4 and "time" not in given:
         return [at for at in apart[: apart.index(None)] if at is not None], []
     dates, times = _dates_and_times(names, sample[0])
+    # A time that stands still while another moves on is that of the session or of the query.
+    clocks = [*times, *(at for at in dates if not _is_bare(sample, at))]
+    stamped = [row for row in sample if is_data(row)] if len(clocks) > 1 else []
+    still = {at for at in clocks if len({cell(row, at) for row in stamped}) == 1}
+    if len(stamped) > 2 and len(still) < len(clocks):
+        dates, times = ([at for at in each if at not in still] for each in (dates, times))
 
     def pick(is_end: bool) -> list[int]:
         date = [at for at in dates if bool(_END.search(names[at])) == is_end]
