@@ -2,6 +2,7 @@
 
 import functools
 import math
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -10,6 +11,7 @@ from typer import Argument, Option
 from railnoise.cli.options import AsJson, Output, check_range, grouped, with_reading
 from railnoise.cli.output import progress, show
 from railnoise.cli.weather_options import with_weather
+from railnoise.core.errors import InputError
 from railnoise.core.options import ReadOptions
 
 if TYPE_CHECKING:
@@ -39,6 +41,9 @@ def command(
     clock_offset: Annotated[
         float, Option(metavar="SECONDS", help="Roughly how far CONTROL is ahead, if known.")
     ] = 0.0,
+    control_station: Annotated[
+        list[str] | None, Option(metavar="NAME", help="As --station, for CONTROL.")
+    ] = None,
     output: Output = None,
     as_json: AsJson = False,
 ) -> None:
@@ -48,6 +53,7 @@ def command(
     from railnoise.assess.inputs.weather import gate_with
     from railnoise.core.history import zone_of
     from railnoise.core.text import say
+    from railnoise.io.meters.meaning.stations import StationError
     from railnoise.io.paths import find_files
     from railnoise.measure.control.comparison import Flow, MeterSpacing, compare
     from railnoise.measure.events.measured import Measured
@@ -61,7 +67,12 @@ def command(
     check_range("trains_per_hour", trains_per_hour, 0.001, 200)
     check_range("clock_offset", clock_offset, -2e9, 2e9)
     with progress("Reading") as report:
-        ours, theirs = (load([path], reading, report) for path in (source, control))
+        ours = load([source], reading, report)
+        try:
+            theirs = load([control], replace(reading, station=tuple(control_station or ())), report)
+        except StationError as error:
+            remedy = error.remedy.replace("--station", "--control-station")
+            raise InputError(error.cause, remedy, error.file or control, error.place) from None
     notes = read_field_notes(
         ours.history, find_files(trains or ()).all, (), date_order=reading.date_order
     )
@@ -76,7 +87,8 @@ def command(
         near=clock_offset,
     )
     read = [*ours.history.attrs["warnings"], *theirs.history.attrs["warnings"], *notes.warnings]
-    if {path.resolve() for path in ours.files} & {path.resolve() for path in theirs.files}:
+    shared = {path.resolve() for path in ours.files} & {path.resolve() for path in theirs.files}
+    if shared and {*reading.station} == {*(control_station or ())}:
         read.append(say("SOURCE and CONTROL hold the same file."))
     show(
         comparison,

@@ -7,7 +7,7 @@ from typer import Option
 
 from railnoise.cli.options import AsJson, Files, with_reading
 from railnoise.cli.output import progress, show
-from railnoise.cli.weather_options import WeatherClock, WeatherUnits, unit_names
+from railnoise.cli.weather_options import WeatherClock, WeatherStation, WeatherUnits, unit_names
 from railnoise.core.options import ReadOptions
 from railnoise.report.document import Paragraph
 
@@ -24,6 +24,7 @@ def command(
     ] = None,
     weather_clock: WeatherClock = "",
     weather_units: WeatherUnits = "",
+    weather_station: WeatherStation = "",
     as_json: AsJson = False,
     *,
     reading: ReadOptions,
@@ -34,7 +35,7 @@ def command(
     from railnoise.core.time import clock_text
 
     with progress("Metering") as report:
-        weather = GateOptions(clock=weather_clock, units=unit_names(weather_units))
+        weather = GateOptions(clock=weather_clock, units=unit_names(weather_units), station=weather_station)
         result = convert(files, output, to, reading, report, weather)
     first, last = (clock_text(each, result.zone) for each in (result.start, result.end))
     summary = f"{result.rows:,} rows from {first} to {last} are in {output}."

@@ -12,15 +12,18 @@ if TYPE_CHECKING:
     from railnoise.core.exclusion import Exclusion
 
 _help = functools.partial(grouped, "Weather and exclusions")
+WeatherClock = Annotated[str, _help("What the weather's stamps mean.", "ZONE")]
+WeatherUnits = Annotated[str, _help("Units of weather columns that state none.", "km/h,C,mm")]
+WeatherStation = Annotated[str, _help("One of several weather stations in a file.", "ID")]
 
 
 def _gate_options(
     weather: Annotated[
         list[Path] | None, _help("A weather file or folder; repeat it for more.", "FILE")
     ] = None,
-    weather_clock: Annotated[str, _help("What its stamps mean.", "ZONE")] = "",
-    weather_units: Annotated[str, _help("Units of columns that state none.", "km/h,C,mm")] = "",
-    weather_station: Annotated[str, _help("One of several stations in a file.", "ID")] = "",
+    weather_clock: WeatherClock = "",
+    weather_units: WeatherUnits = "",
+    weather_station: WeatherStation = "",
     protected: Annotated[
         bool, _help("The meter has an environmental kit: only flag humidity and temperature.")
     ] = False,
@@ -60,10 +63,15 @@ def _gate_options(
         )
     get_zone(weather_clock)
     exclusions = tuple(_exclusion(text) for text in exclude or ())
-    units = tuple(filter(None, weather_units.split(",")))
+    units = unit_names(weather_units)
     return GateOptions(
         tuple(weather or ()), weather_clock, limits, exclusions, units, weather_station
     )
+
+
+def unit_names(text: str) -> tuple[str, ...]:
+    """Return the units that --weather-units lists."""
+    return tuple(filter(None, text.split(",")))
 
 
 def _exclusion(text: str) -> "Exclusion":

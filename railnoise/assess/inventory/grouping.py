@@ -12,6 +12,9 @@ import numpy as np
 from railnoise.assess.inventory.patterns import series_name
 from railnoise.assess.inventory.recognition import FoundFile
 from railnoise.core.time import seconds
+from railnoise.io.field_notes.trains import is_train_log
+from railnoise.io.meters.meaning.stations import short_names
+from railnoise.io.table import fold
 from railnoise.io.table.units import key
 
 Place = tuple[str, ...]
@@ -25,6 +28,7 @@ _SORTING = re.compile(
 )
 
 _ANOTHER_VISIT = np.timedelta64(90, "D")  # after such a pause the meter has been set up anew
+SHEET_AS_LOG = "field sheet"  # the format of a train log that has levels too
 _ORPHANED = {
     "calibrator": "It holds a calibrator's tone, but no one position's recordings go with it.",
     "companion": "It is part of a meter's export, but holds no levels and has no log beside it.",
@@ -42,6 +46,11 @@ class PositionFiles:
     def of(self, *kinds: str) -> list[FoundFile]:
         """Return the files of some kinds."""
         return [each for each in self.files if each.kind in kinds]
+
+    @property
+    def station(self) -> str:
+        """Its station, where a column of its logs names one."""
+        return self.files[0].station
 
     @property
     def instrument(self) -> str:
@@ -66,8 +75,14 @@ def group(found: Sequence[FoundFile], folder: Path) -> tuple[list[PositionFiles]
     for sound in (each for each in found if each.kind == "recording"):
         alone = (g for g in groups[len(logged) :] if g.place == place(sound) and _agrees(g, sound))
         _add(sound, _owner(sound, place(sound), logged) or next(alone, None), place(sound), groups)
-    rest = []
-    for seen in (each for each in found if each.kind not in {"log", "recording"}):
+    rest, metered = [], list(groups)
+    for sheet in (each for each in found if each.kind == "sheet"):
+        if _is_log_of_trains(sheet, place(sheet), metered, found):
+            rest.append(replace(sheet, kind="trains", format=SHEET_AS_LOG, lacks=()))
+        else:
+            own = (each for each in groups[len(metered) :] if each.place == place(sheet))
+            _add(sheet, next(own, None), place(sheet), groups)
+    for seen in (each for each in found if each.kind not in {"log", "recording", "sheet"}):
         if owner := _owner(seen, place(seen), _suited(seen, place(seen), groups)):
             owner.files.append(seen)
         elif seen.kind in _ORPHANED:
@@ -80,6 +95,18 @@ def group(found: Sequence[FoundFile], folder: Path) -> tuple[list[PositionFiles]
     for each, name in zip(groups, _names(groups), strict=True):
         each.name = name
     return groups, rest
+
+
+def _is_log_of_trains(
+    sheet: FoundFile, place: Place, metered: Sequence[PositionFiles], found: Sequence[FoundFile]
+) -> bool:
+    """Tell whether a field sheet was kept beside a meter that logged, and is its only train log."""
+    beside = [seen for each in metered if not place or each.place == place for seen in each.files]
+    own, times = sheet.during, [each.during for each in beside if each.during]
+    if own and times and all(each.end < own.start or own.end < each.start for each in times):
+        return False
+    has_log = any(each.kind == "trains" for each in found)
+    return bool(beside) and not has_log and is_train_log(sheet.path, strictly=True)
 
 
 def adopt_names(groups: Sequence[PositionFiles], names: Sequence[str]) -> None:
@@ -127,6 +154,8 @@ def _agrees(group: PositionFiles, seen: FoundFile) -> bool:
 
 
 def _continues(group: PositionFiles, log: FoundFile) -> bool:
+    if fold(group.station) != fold(log.station):
+        return False
     ends = [each.during.end for each in group.files if each.during]
     if log.during and ends and log.during.start - max(ends) > _ANOTHER_VISIT:
         return False
@@ -173,7 +202,7 @@ def _first_word(seen: FoundFile) -> str:
 
 
 def _names(groups: Sequence[PositionFiles]) -> Iterator[str]:
-    """Name each after its folder; where that is not enough, after its meter or its files."""
+    """Name each after its folder; where that is not enough, after its station, meter or files."""
     by_place = defaultdict(list)
     for each in groups:
         by_place[each.place].append(each)
@@ -182,10 +211,12 @@ def _names(groups: Sequence[PositionFiles]) -> Iterator[str]:
         parts = [" ".join(each.place).strip()]
         if len(neighbours := by_place[each.place]) > 1:
             instruments = [other.instrument for other in neighbours]
-            stems = [seen.path.stem for seen in each.of("log", "recording")]
+            stems = [seen.path.stem for seen in each.of("log", "recording", "sheet")]
             is_own = instruments.count(each.instrument) == 1
             stem = series_name(stems) if len(stems) > 1 else stems[0]
-            parts.append((is_own and each.instrument) or stem)
+            stations = [other.station for other in neighbours if other.station]
+            short = dict(zip(stations, short_names(stations), strict=True))
+            parts.append(short.get(each.station) or (is_own and each.instrument) or stem)
         name = " - ".join(filter(None, parts)) or f"Position {number}"
         while name.casefold() in taken:
             name = f"{name} ({number})"

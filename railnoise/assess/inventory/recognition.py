@@ -11,21 +11,35 @@ import numpy as np
 
 from railnoise.core.decibel import Floats
 from railnoise.core.errors import InputError
-from railnoise.core.history import History, durations, extent, starts, zone_of
+from railnoise.core.history import FIRST_DATE, History, durations, extent, starts, zone_of
 from railnoise.core.options import ReadOptions
 from railnoise.core.text import advised
 from railnoise.core.time import Instants, Stretch, from_local, span
 from railnoise.io.audio import AudioFile, describe, is_audio, open_channel
+from railnoise.io.field_notes.field_sheet import is_field_sheet, read_field_sheet
 from railnoise.io.field_notes.markers import is_marker_file, read_markers
+from railnoise.io.field_notes.timeline import Clock
 from railnoise.io.field_notes.trains import is_train_log, read_trains
 from railnoise.io.logs.read import identify, read_logs
 from railnoise.io.meters.generic import read as generic
+from railnoise.io.meters.meaning.stations import StationError
 from railnoise.io.meters.registry import formats
 from railnoise.io.table import fold, open_sources
 from railnoise.io.weather import identify_weather, read_weather
+from railnoise.io.weather.download import is_download_record
 
 Kind = Literal[
-    "log", "companion", "recording", "calibrator", "weather", "trains", "markers", "photo", "other"
+    "log",
+    "companion",
+    "recording",
+    "calibrator",
+    "sheet",
+    "weather",
+    "download",
+    "trains",
+    "markers",
+    "photo",
+    "other",
 ]
 
 _PICTURES = {".jpg", ".jpeg", ".png"}
@@ -45,6 +59,7 @@ _NAME_COLUMNS = (
 )
 _CALIBRATOR_NAME = re.compile(r"(?<![a-z])((pre|post)?cal(ib[a-z]*)?|etalon[a-z]*)(?![a-z])")
 _CALIBRATOR_LEVELS = (94.0, 114.0, 124.0)
+_MOST_STATIONS = 60  # the file is read once for each
 _LONGEST_CHECK = 300.0  # s
 
 
@@ -74,6 +89,9 @@ class FoundFile:
     calibrator_level: float | None = None  # where its name or its scale tells
     glimpse: Glimpse | None = None
     positions: tuple[str, ...] = ()  # those that a marker file names
+    station: str = ""  # that which a column of a log names
+    is_part: bool = False  # the log has other stations too
+    parts: "tuple[FoundFile, ...]" = ()  # one for each station, where a log has several
 
 
 def recognise(path: Path, tz: str) -> FoundFile:
@@ -82,6 +100,8 @@ def recognise(path: Path, tz: str) -> FoundFile:
     for why, suffixes in _NOT_DATA.items():
         if suffix in suffixes.split():
             return FoundFile(path, "other", fault=f"{why}.")
+    if is_download_record(path):
+        return FoundFile(path, "download")
     try:
         if suffix in _PICTURES:
             return _photo(path)
@@ -129,6 +149,8 @@ def _table(path: Path, tz: str) -> FoundFile:
     if log is None or log.format == generic.FORMAT.name:
         if _holds(is_marker_file, path):
             return FoundFile(path, "markers")
+        if _holds(is_field_sheet, path):
+            return _sheet(path, tz)
         if _holds(lambda path: is_train_log(path, strictly=True), path):
             return FoundFile(path, "trains")
     if log is None:
@@ -140,7 +162,26 @@ def _table(path: Path, tz: str) -> FoundFile:
             return FoundFile(path, "companion", title)
     seen = FoundFile(path, "log", *((log.title, log.instrument, log.serial) if log else ()))
     try:
-        history = read_logs([path], ReadOptions(tz=tz))  # of what is no log, this tells why
+        return _log(seen, tz)
+    except StationError as error:
+        if len(error.names) > _MOST_STATIONS:
+            cause = f"It holds {len(error.names):,} stations, too many to make a position of each"
+            raise InputError(cause, 'Add it to a position, with station = "its name"') from error
+        parts = [_station(replace(seen, station=name, is_part=True), tz) for name in error.names]
+        return replace(seen, parts=tuple(parts))
+
+
+def _station(seen: FoundFile, tz: str) -> FoundFile:
+    try:
+        return _log(seen, tz)
+    except InputError as error:
+        return FoundFile(seen.path, "other", fault=f"Station {seen.station}: {_said(error)}")
+
+
+def _log(seen: FoundFile, tz: str) -> FoundFile:
+    options = ReadOptions(tz=tz, station=(seen.station,) if seen.station else ())
+    try:
+        history = read_logs([seen.path], options)  # of what is no log, this tells why
     except InputError as error:
         if _key(error):
             return replace(seen, lacks=(_key(error),))
@@ -154,6 +195,20 @@ def _table(path: Path, tz: str) -> FoundFile:
         during=extent(history),
         zone=zone_of(history),
         glimpse=_glimpse(history),
+        station=next(iter(history.encoding["stations"]), ""),
+    )
+
+
+def _sheet(path: Path, tz: str) -> FoundFile:
+    seen = FoundFile(path, "sheet", zone=tz)
+    try:
+        times = [line.train.time for line in read_field_sheet(path, Clock(tz)).lines]
+    except InputError as error:
+        if not _key(error):
+            raise
+        return replace(seen, lacks=(_key(error),))
+    return (
+        replace(seen, during=Stretch(min(times), max(times))) if min(times) > FIRST_DATE else seen
     )
 
 

@@ -5,11 +5,15 @@ import textwrap
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import get_args
 
-from railnoise.assess.inventory.grouping import PositionFiles
+from railnoise.assess.inventory.grouping import SHEET_AS_LOG, PositionFiles
 from railnoise.assess.inventory.patterns import patterns, whole_folders
 from railnoise.assess.inventory.recognition import FoundFile
+from railnoise.assess.survey.character import Complaint
 
+COMPLAINTS: tuple[str, ...] = get_args(Complaint)
+_ACTIVITY = {"idling": "yard", "shunting": "yard", "construction": "construction"}
 _MOST_PHOTOS = 12  # of one list; the author should choose among more
 _NEEDED_FOR = {
     "date_order": 'Whether 01/02/2026 has the day first ("dmy") or the month ("mdy").',
@@ -28,6 +32,7 @@ _MORE_OF_POSITION = """\
 # angles = [-90, 90]                         # the track in view
 # crossing = 20                              # along the track to a whistled crossing
 # barrier = { distance = 10, height = 2.5 }  # from the track, and above the ground
+# source_bearing = 90                        # compass degrees to the railway, if beyond 40 m
 # facade = true                              # the microphone was about 1 m from a wall
 # protected = true                           # the meter had an environmental kit
 # clock = "UTC"                              # the meter was not on the site's time"""
@@ -42,7 +47,16 @@ _EQUIPMENT = """\
 # equipment.meter_calibrated = 2026-01-15    # in a laboratory
 # equipment.field_before = 94.0              # the meter's reading of the calibrator
 # equipment.field_after = 94.0
+# equipment.field_during = [{ start = 2026-06-12 10:00:00, end = 10:03:00, level = 94.0 }]
 # equipment.windscreen = true"""
+_SITE = """\
+[site]
+# land_use = "Houses, with a school to the north"
+# track_condition = "Welded rail, with one switch\""""
+_COVERS = """\
+# When someone was watching for trains. Unless it is given, it is inferred from the log's times.
+# covers = [{ start = 2026-06-09 09:00:00, end = 2026-06-09 13:00:00 }]
+# timetable = true                           # the times are scheduled, not seen"""
 _CLOSING = """\
 # Typical traffic, for predicted day and night levels: one table for each type of train.
 # [[traffic]]
@@ -119,7 +133,11 @@ class _Draft:
 
 
 def survey_text(
-    folder: Path, tz: str, groups: Sequence[PositionFiles], rest: Sequence[FoundFile]
+    folder: Path,
+    tz: str,
+    groups: Sequence[PositionFiles],
+    rest: Sequence[FoundFile],
+    complaint: Sequence[str] = (),
 ) -> tuple[str, list[Gap]]:
     """Return a survey file for the files of a folder, and the gaps that are marked in it."""
     markers, weather, trains, photos, others = (
@@ -135,13 +153,21 @@ def survey_text(
             'The site\'s time zone, such as "America/Toronto". It places day and night, and lines '
             "the weather up with the meter.",
         )
+    if complaint:
+        draft.names("complaint", complaint)
+    else:
+        draft.comment(f"What the complaint is about. Any of: {', '.join(COMPLAINTS)}.")
+        draft.lines.append('# complaint = ["pass-bys"]')
     draft.lines.append('# language = "fr"')
     if markers:
         draft.files("markers", markers)
     else:
         draft.lines.append('# markers = "markers.csv"                    # as review.html saves it')
     for each in groups:
-        _position(draft, each, len(groups) > 1)
+        _position(draft, each, len(groups) > 1, complaint)
+    draft.lines += ["", _SITE]
+    if "squeal" in complaint:
+        draft.gap("site.curve_radius", "The radius of the curve where the wheels squeal.")
     draft.lines += ["", "[weather]"]
     if weather:
         draft.files("weather.files", weather)
@@ -151,10 +177,15 @@ def survey_text(
     draft.lines += ["", "[trains]"]
     if trains:
         draft.files("trains.log", trains)
-    else:
+    elif not all(each.of("sheet") for each in groups):
         what = "A list of the trains seen, to compare each with its prediction. None was found."
         draft.gap("trains.log", what)
-    draft.lines += ["", _CLOSING]
+    for sheet in (each for each in trains if each.format == SHEET_AS_LOG):
+        draft.comment(
+            f"The levels in {sheet.path.name} are not used, as the meter logged its own. If they "
+            "were read somewhere else, name it as the field_sheet of a position of its own."
+        )
+    draft.lines += [_COVERS, "", _CLOSING]
     draft.photos("report", photos)
     if others:
         draft.lines += ["", "# Not used:"]
@@ -162,9 +193,46 @@ def survey_text(
     return "\n".join(draft.lines) + "\n", draft.gaps
 
 
-def _position(draft: _Draft, group: PositionFiles, has_others: bool) -> None:
-    name, calibrators = group.name, group.of("calibrator")
+def _position(
+    draft: _Draft, group: PositionFiles, has_others: bool, complaint: Sequence[str]
+) -> None:
+    name, sheets = group.name, group.of("sheet")
     draft.lines += ["", "[[position]]", f"name = {quoted(name)}"]
+    if sheets:
+        draft.names("field_sheet", patterns((each.path for each in sheets), draft.folder))
+        for key in dict.fromkeys(key for each in sheets for key in each.lacks):
+            draft.gap(key, _NEEDED_FOR[key], name, required=True)
+        draft.lines.append("attended = true")
+    else:
+        _meter_files(draft, group, has_others)
+    what = "From the microphone to the track centre. Nothing is predicted without it."
+    draft.gap("distance", what, name)
+    draft.gap("height", "Of the microphone above the ground; taken as 1.5 until then.", name)
+    draft.gap("ground", '"soft" or "hard", from here to the track; taken as soft until then.', name)
+    asked = _for_complaint(draft, name, complaint) | ({"attended", "clock"} if sheets else set())
+    more = "\n".join([_MORE_OF_POSITION, *[_CONTROL] * (has_others and not sheets), _EQUIPMENT])
+    draft.lines += [line for line in more.splitlines() if line.split()[1] not in asked]
+    draft.photos("position", group.of("photo"))
+
+
+def _for_complaint(draft: _Draft, name: str, complaint: Sequence[str]) -> set[str]:
+    """Write the keys of a position that follow from the complaint, and return their names."""
+    keys = set()
+    if "whistles" in complaint:
+        draft.gap("crossing", "Along the track to the crossing where trains whistle.", name)
+        keys.add("crossing")
+    if activities := [_ACTIVITY[each] for each in _ACTIVITY if each in complaint]:
+        draft.lines.append(f"activity = {quoted(activities[0])}")
+        what = (
+            "From the microphone to the idling, the shunting or the equipment. It carries their "
+            "levels to other positions."
+        )
+        draft.gap("source_distance", what, name)
+    return keys
+
+
+def _meter_files(draft: _Draft, group: PositionFiles, has_others: bool) -> None:
+    name, calibrators = group.name, group.of("calibrator")
     if group.instrument:
         draft.comment(group.instrument)
     lacks = {
@@ -180,6 +248,8 @@ def _position(draft: _Draft, group: PositionFiles, has_others: bool) -> None:
     names = [each.relative_to(draft.folder).as_posix() for each in folders]
     waiting = patterns(loose & unready, draft.folder)
     draft.names("files", names + patterns(loose - unready, draft.folder), waiting)
+    if group.station and (has_others or any(each.is_part for each in group.files)):
+        draft.lines.append(f"station = {quoted(group.station)}")
     for key in dict.fromkeys(key for keys in lacks.values() for key in keys):
         what, can_wait = _NEEDED_FOR[key], bool(unready) and key != "date_order"
         if can_wait and waiting:
@@ -189,12 +259,6 @@ def _position(draft: _Draft, group: PositionFiles, has_others: bool) -> None:
         draft.gap(key, what, name, required=not can_wait)
     if calibrators:
         _calibration(draft, name, calibrators)
-    what = "From the microphone to the track centre. Nothing is predicted without it."
-    draft.gap("distance", what, name)
-    draft.gap("height", "Of the microphone above the ground; taken as 1.5 until then.", name)
-    draft.gap("ground", '"soft" or "hard", from here to the track; taken as soft until then.', name)
-    draft.lines += [_MORE_OF_POSITION, *[_CONTROL] * has_others, _EQUIPMENT]
-    draft.photos("position", group.of("photo"))
 
 
 def _calibration(draft: _Draft, name: str, calibrators: Sequence[FoundFile]) -> None:

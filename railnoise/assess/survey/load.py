@@ -50,9 +50,14 @@ def _parse(path: Path) -> dict[str, Any]:
         ) from error
     if len(content) > LARGEST or content.count(b".") > _MOST_DOTS:
         raise InputError("This is too large for a survey file", "Name the .toml file", path)
+    text = decoded(content)
+    if deep := _DEEP_KEY.search(text):
+        line = text.count("\n", 0, deep.start()) + 1
+        cause = "This key has far more dotted parts than any key of a survey"
+        raise InputError(cause, "Check that this is the survey file", path, f"line {line}")
     try:
-        return tomllib.loads(decoded(content))
-    except (tomllib.TOMLDecodeError, RecursionError) as error:
+        return tomllib.loads(text)
+    except (ValueError, RecursionError) as error:  # also a number of thousands of digits
         found = re.fullmatch(r"(.*) \(at (.*)\)", str(error))
         cause, place = found.groups() if found else (str(error), "")
         raise InputError(

@@ -1,7 +1,7 @@
 """Checks on levels: that they can be sound at all, and that the file agrees with itself."""
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from typing import Any
 
 import numpy as np
@@ -18,6 +18,7 @@ LOWEST_BAND = -98.0  # an A-weighted band can be far below zero; -99 and -99.9 a
 USUAL = (10.0, 150.0)  # where the median of a calibrated log lies
 SUMMARY_TOLERANCE = 0.3  # dB; both figures are rounded, and the last row may be short
 BAND_TOLERANCE = 1.5
+_DETECTOR_LAG = 1.0  # dB, our allowance for a Fast or Slow level that trails the sound
 _CHUNK = 200_000
 
 
@@ -86,20 +87,16 @@ def doubts(levels: Mapping[str, NDArray[Any]], centres: list[float], file: str) 
             "own. If so, these results are wrong: export the level of each interval.",
             file=file,
         )
-    for name, highest in levels.items():
-        other = name.replace("max", "min")
-        if (
-            other != name
-            and other in levels
-            and np.mean(highest[:1000] < levels[other][:1000]) > 0.5
-        ):
+    for high, low, margin in _ordered(levels):
+        if np.mean(levels[high][:1000] < levels[low][:1000] - margin) > 0.5:
             yield say(
                 "{file}: {highest} is below {lowest} in most rows, so their headers may be "
                 "swapped. They were read as they are labelled.",
                 file=file,
-                highest=name,
-                lowest=other,
+                highest=high,
+                lowest=low,
             )
+            break
     if len(centres) > 3 and (skipped := skipped_bands(centres)):
         yield say(
             "{file}: the spectrum has no levels at {bands} Hz. If the file has those columns, "
@@ -107,6 +104,15 @@ def doubts(levels: Mapping[str, NDArray[Any]], centres: list[float], file: str) 
             file=file,
             bands=", ".join(f"{band:g}" for band in skipped),
         )
+
+
+def _ordered(names: Collection[str]) -> list[tuple[str, str, float]]:
+    """Return pairs of levels of which the first cannot be the lower, by more than some decibels."""
+    pairs = [(name, name.replace("max", "min"), 0.0) for name in names if name.endswith("max")]
+    pairs += [("L10", "L90", 0.0), ("LAeq", "L90", _DETECTOR_LAG)]
+    pairs += [(name, f"{name[:2]}eq", _DETECTOR_LAG) for name in names if name.endswith("max")]
+    pairs += [(f"{name[:2]}eq", name, _DETECTOR_LAG) for name in names if name.endswith("min")]
+    return [pair for pair in pairs if pair[0] in names and pair[1] in names]
 
 
 def band_excess(centres: Any, levels: NDArray[Any], broadband: Any, lengths: Any) -> float:

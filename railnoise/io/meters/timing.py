@@ -72,13 +72,14 @@ def steadied(time: Instants, is_twin: NDArray[np.bool_], differs: NDArray[np.boo
     """Part the twins, rows that share a stamp, in a log of about one row for each second or minute.
 
     A logger that writes near the turn of the second stamps 0, 1, 1, 3 or 0, 2, 2, 3. A twin takes
-    the skipped stamp nearby. Where there is none, twins whose level `differs` share their second.
+    the skipped stamp nearby. Where there is none the twins share their second, if other twins or
+    a level that `differs` show that they are no copies.
     """
     steps = seconds(np.diff(time))
     tick = float(steps[steps > 0].min(initial=np.inf))
     if tick not in _TICKS or (steps % tick).any() or np.median(steps) != tick:
         return time
-    is_twin, waiting = is_twin.copy(), deque[int](maxlen=2)
+    is_twin, waiting, twins = is_twin.copy(), deque[int](maxlen=2), is_twin.sum()
     odd = np.flatnonzero(is_twin | (steps == 2 * tick) | (steps == 3 * tick))
     for row in np.repeat(odd, np.where(steps[odd] == 3 * tick, 2, 1)).tolist():
         if waiting and is_twin[waiting[-1]] != is_twin[row] and row - waiting[-1] <= _JITTER_ROWS:
@@ -87,7 +88,8 @@ def steadied(time: Instants, is_twin: NDArray[np.bool_], differs: NDArray[np.boo
         else:
             waiting.append(row)
     time = time[0] + np.r_[0, np.cumsum(steps)].astype("timedelta64[s]")
-    if (is_twin & differs).sum() >= _FAST_REPEATS and not (steps[~is_twin] == 0).any():
+    is_rounded = is_twin.sum() < twins or (is_twin & differs).sum() >= _FAST_REPEATS
+    if is_rounded and not (steps[~is_twin] == 0).any():
         return spread(time, 1, tick)
     return np.asarray(time)
 

@@ -283,7 +283,8 @@ def _extreme(held: _Held, kind: str, summary: dict[str, float]) -> tuple[float, 
     """Return Lmax or Lmin, and what it is taken from."""
     history, name = held.history, held.extreme(kind)
     summed = next((each for each in (f"LAF{kind}", f"LAS{kind}") if each in summary), None)
-    if summed and name in {"LAeq", "LAF", "LAS", None}:
+    # The summary's Fast level comes before the rows' Slow one, and either before anything less.
+    if summed and name not in {f"LAF{kind}", summed}:
         return summary[summed], say("{name} of the meter's summary", name=summed)
     if name is None:
         return math.nan, None

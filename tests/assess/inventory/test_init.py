@@ -1,5 +1,6 @@
 """`railnoise init` on folders that the tests lay out."""
 
+import io
 import re
 import shutil
 import sys
@@ -11,6 +12,7 @@ import soundfile
 from PIL import Image
 from pytest import approx
 
+import railnoise
 from railnoise.assess.survey.load import load_survey
 from railnoise.io.paths import find_files
 
@@ -76,7 +78,9 @@ def test_every_example_in_the_comments_is_a_key_that_loads(run, tmp_path):
     assert run("init", tmp_path, "--tz", "America/Regina").status == 0
     written = (tmp_path / "survey.toml").read_text(encoding="utf-8")
     written = re.sub(r"(?m)^# ([\w.]+ = \S|\[\[)", r"\1", written.replace('control = "..."', ""))
-    text(tmp_path / "survey.toml", re.sub(r"(?m)^control_spacing.*", "", written))
+    text(
+        tmp_path / "survey.toml", re.sub(r"(?m)^(control_spacing|covers|timetable).*", "", written)
+    )
     survey = load_survey(tmp_path / "survey.toml")
     assert (survey.timezone, survey.traffic[0].cars) == ("America/Regina", 90)
     assert survey.position[1].equipment.windscreen
@@ -212,3 +216,59 @@ def test_real_meters_are_told_apart_by_serial_number(corpus, run, tmp_path):
     serials = [each["instrument"].split()[-1] for each in result["positions"]]
     assert serials == ["A2A-05186-E0", "A2A-11831-E4"]
     assert [each["file"] for each in result["unplaced"]] == ["xl2_adpcm_agc.wav"]
+
+
+def test_each_station_of_a_file_is_a_position(run, tmp_path):
+    rows = [
+        f"2026-06-09 08:{minute:02}:00,Town,{name},{level}"
+        for minute in range(30)
+        for name, level in (("N-1", 45), ("N-2", 70))
+    ]
+    text(tmp_path / "network.csv", "\n".join(["time,city,station,LAeq", *rows]))
+    assert run("init", tmp_path).status == 0
+    positions = railnoise.assess(tmp_path / "survey.toml").positions
+    found = {each.keys.name: each.measurement.levels.valid.overall["LAeq"] for each in positions}
+    assert found == approx({"N-1": 45, "N-2": 70})
+
+
+SHEET = (
+    "Date,Time,Type,Locomotives,Cars,Speed,SEL,Lmax\n"
+    "2026-06-09,08:05,Freight,2,80,60,98.5,88\n2026-06-09,08:20,Freight,3,95,70,101,90\n"
+)
+
+
+def test_a_field_sheet_alone_is_a_position(run, tmp_path):
+    text(tmp_path / "notes.csv", SHEET)
+    result = run("init", tmp_path, "--json").json
+    (position,) = load_survey(tmp_path / "survey.toml").position
+    assert (position.field_sheet, position.files, position.attended) == (("notes.csv",), (), True)
+    assert result["positions"][0]["start"] == "2026-06-09T08:05:00"
+    assert "trains.log" not in gaps(result, False)
+
+
+@pytest.mark.parametrize(("day", "sheets"), [("2026-06-09", 0), ("2026-06-20", 1)])
+def test_a_field_sheet_kept_beside_a_logging_meter_is_its_train_log(run, tmp_path, day, sheets):
+    text(tmp_path / "notes.csv", SHEET)
+    log(tmp_path / "log.csv", day)
+    run("init", tmp_path)
+    survey = load_survey(tmp_path / "survey.toml")
+    assert [each.field_sheet for each in survey.position] == [(), *[("notes.csv",)] * sheets]
+    assert survey.trains.log == ("notes.csv",) * (1 - sheets)
+
+
+def test_the_complaint_sets_the_keys_that_follow_from_it(run, tmp_path):
+    log(tmp_path / "log.csv")
+    assert run("init", tmp_path, "--complaint", "rumble").status == 2
+    result = run("init", tmp_path, "--complaint", "Idling,whistle,squeal", "--json").json
+    survey = load_survey(tmp_path / "survey.toml")
+    assert survey.complaint == ("whistles", "idling", "squeal")
+    assert survey.position[0].activity == "yard"
+    assert gaps(result, False) > {"crossing", "source_distance", "site.curve_radius"}
+
+
+def test_at_a_terminal_the_complaint_is_asked_until_it_is_understood(run, tmp_path, monkeypatch):
+    log(tmp_path / "log.csv")
+    monkeypatch.setattr("railnoise.cli.init._is_at_terminal", lambda: True)
+    monkeypatch.setattr(sys, "stdin", io.StringIO("9\n1, 4\n"))
+    assert "What is the complaint about?" in run("init", tmp_path).err
+    assert load_survey(tmp_path / "survey.toml").complaint == ("pass-bys", "shunting")

@@ -50,3 +50,12 @@ def test_every_fault_is_named_in_one_run(tmp_path):
 )
 def test_common_slips_are_explained(tmp_path, text, expected):
     assert expected in fault(tmp_path, text)
+
+
+@pytest.mark.parametrize("line", ["{} = 1", "[{}]", "x = {{ {} = 1 }}"])
+@pytest.mark.parametrize("part", ["a", '"a b" ', "'a'"])
+def test_a_deeply_dotted_key_is_refused_before_it_is_parsed(tmp_path, line, part):
+    path = tmp_path / "survey.toml"
+    path.write_text('title = "x"\n' + line.format(".".join([part] * 2000)), encoding="utf-8")
+    with pytest.raises(InputError, match="line 2: This key has far more dotted parts"):
+        load_survey(path)

@@ -40,6 +40,8 @@ WITH_BANDS = [
     "fusion",
     "openoise 2018",
     "openoise",
+    "noisecapture",
+    "noisecapture before 1.3",
 ]
 MAXIMA = dict.fromkeys(
     [
@@ -64,12 +66,13 @@ MAXIMA = dict.fromkeys(
 WARNED = {
     "xl3 log": "k1",
     "nvspl recorder": "below the A-weighted sum",
-    "sv307": "readable date",
     "nor140": "hold no level: 1",
     **dict.fromkeys(["duo", "dbtrait french"], "the year in 14/03/26"),
     "fusion": "the bands name no weighting",
     **dict.fromkeys([name for name in WRITERS if "rta" in name], "sum of the bands"),
-    **dict.fromkeys([*FAMILIES["decibel-x"], *FAMILIES["openoise"]], "phone app"),
+    **dict.fromkeys(
+        [*FAMILIES["decibel-x"], *FAMILIES["openoise"], *FAMILIES["noisecapture"]], "phone app"
+    ),
     **dict.fromkeys(FAMILIES["low-cost"], "spot readings"),
 }
 METERS = {
@@ -119,8 +122,7 @@ def test_only_an_overloaded_row_is_flagged(written, name):
 
 
 def claims(path):
-    (source,) = open_sources(path)
-    return [each.name for each in VENDORS if each.detect(source)]
+    return [each.name for source in open_sources(path) for each in VENDORS if each.detect(source)]
 
 
 def test_every_detector_takes_its_own_files_and_no_other(written, tmp_path):

@@ -107,10 +107,12 @@ def test_offsets_are_taken_off_and_a_zero_offset_is_no_news(tmp_path):
     assert warnings(read(nti.xl3_log(tmp_path, offset=0.0))) == ""
 
 
-def test_several_locations_in_one_report_are_pointed_out(tmp_path):
+def test_several_locations_in_one_report_are_not_pooled(tmp_path):
     path = nti.xl2_appended_rta_report(tmp_path)
     path.write_bytes(path.read_bytes().replace(b"Fence", b"Porch", 1))
-    assert "(Fence, Porch)" in warnings(read(path))
+    with pytest.raises(InputError, match="'Porch', 'Fence'"):
+        read(path)
+    assert lengths(read(path, station=("Fence",))) == [1, 1, 1]
 
 
 def test_a_named_zone_lets_the_stamps_follow_a_clock_change(tmp_path):

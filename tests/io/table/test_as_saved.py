@@ -217,7 +217,7 @@ def test_a_last_line_cut_short_is_left_out_and_named(tmp_path, cut):
 
 
 def test_rows_that_cannot_be_read_are_counted_with_their_lines(tmp_path):
-    history = read(tmp_path, lines(*LINES[:3], "2026-13-45 99:00:00,95.0", *LINES[3:], "Mean,64.9"))
+    history = read(tmp_path, lines(*LINES[:3], "2026-13-45 99:00:00,95.0", *LINES[3:], "#REF!,64"))
     assert_clean_result(history)
     assert "2 (lines 4, 7)" in said(history)
 

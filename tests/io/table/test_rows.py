@@ -324,7 +324,7 @@ TWICE = [0, 0, 1, 1, 2, 2, 3, 3]
 @pytest.mark.parametrize(
     ("content", "cause"),
     [
-        (table(ISO, "Time,Site,LAeq", ["A,50", "B,70"] * 4, TWICE), "different series"),
+        (table(ISO, "Time,Site,LAeq", ["A,50", "B,70"] * 4, TWICE), "2 stations"),
         (table(ISO, "Time,Kind,dB", ["Leq,50", "Lmax,70"] * 4, TWICE), "different series"),
         (table(levels=[50] * 4 + [70] * 4, seconds=[0, 1, 2, 3] * 2), "come twice"),
         (table() + table(header="Time,LCeq", seconds=[4, 5, 6, 7]), "line 6: A second table"),

@@ -103,6 +103,8 @@ def _weighted(quantity: str, curve: str, speed: str) -> str:
 
 
 def _log(table: VendorTable, options: ReadOptions) -> Log:
+    # Decoders of the binary file write a huge, meaningless number as ovl_time.
+    table = replace(table, headers=["" if name == "ovl_time" else name for name in table.headers])
     lengths = table.columns(r"measure_time|(elapsed|measurement) time( \[.*\])?")
     log = vendor.read_table(
         table,

@@ -4,7 +4,6 @@ import math
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from datetime import timedelta
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,7 +11,7 @@ from numpy.typing import NDArray
 from railnoise.core.history import History
 from railnoise.core.options import ReadOptions
 from railnoise.core.text import advise, say
-from railnoise.core.time import Instant, is_known, seconds, to_local
+from railnoise.core.time import Instant, is_known, seconds, standard_offset
 from railnoise.io.meters.base import Format, NoLevels
 from railnoise.io.meters.build import Log, build
 from railnoise.io.meters.generic.layout import LogLayout, find_layout, is_header
@@ -105,8 +104,7 @@ def _standard_time(rows: Rows, options: ReadOptions) -> str:
     zone = options.clock or options.tz
     if not is_known(zone):
         return ""
-    local = to_local(rows.time[0], zone)
-    east = (local.utcoffset() or timedelta()) - (local.dst() or timedelta())
+    east = standard_offset(rows.time[0].astype("datetime64[s]").item(), zone)
     return offset_name(int(east.total_seconds()))
 
 

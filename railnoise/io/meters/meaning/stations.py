@@ -27,15 +27,14 @@ _STATION = (
     r"meter|[sf]onometr[eo]|slm|monitor|terminal|nmt|logger|instrument|instal+(ation)?|"
     r"centralina|channel|[ck]anal|mic(ro(phone)?)?|node|entity|serial"
 )
-# Under these headers, words name a place but figures count the rows.
+# Under these, as under "Sampling point" or "Dew point", words name a place but figures do not.
 _PLACE = r"place|add?resse?|area|street|rue|city|ville|district|neighbou?rhood|quartier|room"
 _FILLER = (
     r"id|uid|eui|identifi\w+|name|naam|nom(bre|e)?|n[or°]?|num(ber|ero)?|cod(e|igo|ice)|label|key|"
     r"ref|desc\w*|measur\w+|mesure|medi\w+|misura|monitoring|survey|noise|sound|bruit|d[eiu]l?|la|of"
 )
-_HEADER = re.compile(
-    rf"(?:(?:{_FILLER}) ?)*(?:(?:{_STATION}) ?|(?P<place>{_PLACE}) ?){{1,2}}(?: ?(?:{_FILLER}))*"
-)
+_HEADER = re.compile(rf"(?:(?:{_FILLER}) ?)*(?:(?:{_STATION}) ?){{1,2}}(?: ?(?:{_FILLER}))*")
+_LOOSE_HEADER = re.compile(rf"(?!wind |compass )(.* )?({_STATION}|{_PLACE})( ?(?:{_FILLER}))*")
 _IDENTIFIER = re.compile(r"\b(id|code|name|nom|table)\b")
 _CLOCK = re.compile(r"\b(tz|dst|(time ?)?zone|fuseau|offset)\b")
 _COORDINATE = re.compile(r"\d[.,]\d{4}")
@@ -76,7 +75,7 @@ def one_station(
             named = [*named, column]
             codes, names = _combined(rows, named)
     if not named:
-        return rows
+        return replace(rows, warnings=(*rows.warnings, *_unexplained(rows, headers)))
     chosen = [at for at, name in enumerate(names) if not asked or _is_asked(name, asked)]
     if not chosen or len(chosen) > max(1, len(asked)):
         place = f"column {', '.join(repr(headers[at]) for at in named)}"
@@ -111,7 +110,7 @@ def require_found(asked: Sequence[str], read: Sequence[str], others: Sequence[st
 def short_names(names: Sequence[str]) -> list[str]:
     """Return the names of stations without the parts that they all share."""
     parts = [name.split(_PARTS) for name in names]
-    shared = set(parts[0]).intersection(*parts) if len(set(names)) > 1 else set()
+    shared = set.intersection(*map(set, parts)) if len(set(names)) > 1 else set()
     return [_PARTS.join(part for part in each if part not in shared) or each[0] for each in parts]
 
 
@@ -170,11 +169,13 @@ def _combined(rows: Rows, columns: Sequence[int]) -> tuple[Codes, list[str]]:
 
 def _names_stations(rows: Rows, column: int, header: str) -> bool:
     """Tell whether a column is headed as a station's is, and holds names as one does."""
-    if not (match := _HEADER.fullmatch(header_words(header)[:40])):
+    words = header_words(header)[:40]
+    is_plain = _HEADER.fullmatch(words)
+    if not (is_plain or _LOOSE_HEADER.fullmatch(words)):
         return False
     names = _coded(rows, column)[1]
     figures = [value for value in map(number, names[:100]) if not math.isnan(value)]
-    if not names or (match["place"] and figures) or any(value % 1 for value in figures):
+    if not names or (figures and not is_plain) or any(value % 1 for value in figures):
         return False  # a count, or the sensor's reading
     if all(map(_COORDINATE.search, names[:100])):
         return False
@@ -204,6 +205,21 @@ def _takes_turns(rows: Rows, column: int, known: Codes) -> bool:
         and np.mean(codes[count:] == codes[:-count]) > 0.9
         and _usual_step(rows) <= _LONGEST_TURN
     )
+
+
+def _unexplained(rows: Rows, headers: Sequence[str]) -> Iterator[str]:
+    """Warn of a name that changes, where nothing shows whether it is a station's or a run's."""
+    for column in sorted(rows.labels):
+        names = _coded(rows, column)[1] if _IDENTIFIER.search(header_words(headers[column])) else []
+        if 1 < len(names) <= len(rows) / 2:
+            warning = say(
+                "{file}: {header} changes ({names}), but the rows were read as one position. If "
+                'it names stations, give --columns "station={header}".',
+                file=rows.sheet.title,
+                header=headers[column],
+                names=", ".join(name[:40] for name in names[:3]) + ", …" * (len(names) > 3),
+            )
+            yield advise(warning, "--columns")
 
 
 def _require_one_quantity(rows: Rows, column: int, header: str) -> None:

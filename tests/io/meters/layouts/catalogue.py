@@ -9,6 +9,7 @@ from tests.io.meters.layouts import (
     convergence,
     larson_davis,
     low_cost,
+    noisecapture,
     norsonic,
     nti,
     nvspl,
@@ -76,7 +77,15 @@ FAMILIES = {
         "decibel 10th": apps.decibel_10th,
     },
     "openoise": {"openoise 2018": apps.openoise_2018, "openoise": apps.openoise},
-    "low-cost": {"text logger": low_cost.text_logger, "sd card": low_cost.sd_card},
+    "noisecapture": {
+        "noisecapture": noisecapture.export,
+        "noisecapture before 1.3": partial(noisecapture.track, weighted=True),
+    },
+    "low-cost": {
+        "text logger": low_cost.text_logger,
+        "named logger": partial(low_cost.text_logger, titles=low_cost.MODEL_TITLES),
+        "sd card": low_cost.sd_card,
+    },
 }
 WRITERS = {name: write for family in FAMILIES.values() for name, write in family.items()}
 FORMAT_OF = {name: format_ for format_, family in FAMILIES.items() for name in family}

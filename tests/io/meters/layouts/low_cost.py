@@ -2,9 +2,12 @@
 
 from tests.io.meters.layouts.survey import rows, text
 
+TITLE = "STANDARD Sound Level Meter DATA LOGGER SamplingRate:1.0;"
+MODEL_TITLES = ("SL-77 RECORD", "StartTime:14-03-2026,10:00:00", "Max:70.00 @ 14-03-2026,10:00:02")
 
-def text_logger(folder, units=("dBA",) * 4):
-    lines = ["STANDARD Sound Level Meter DATA LOGGER SamplingRate:1.0;"]
+
+def text_logger(folder, units=("dBA",) * 4, titles=(TITLE,)):
+    lines = [*titles]
     for (stamp, level), unit in zip(rows(), units, strict=True):
         lines += [f"{stamp:%d-%m-%Y,%H:%M:%S}, {level:.2f}, {unit}"]
     return text(folder / "logger.txt", lines)
