@@ -28,12 +28,13 @@ from railnoise.assess.prediction import predict_position
 from railnoise.assess.provenance import Changed, Snapshot
 from railnoise.assess.reconciliation.position import ModelReconciliation, reconcile_position
 from railnoise.assess.results import Assessment, Measurement, PositionResult
+from railnoise.assess.survey.advice import as_keys, with_keys
 from railnoise.assess.survey.load import load_survey
 from railnoise.assess.survey.model import Position, Survey
 from railnoise.core.errors import InputError
 from railnoise.core.history import History, zone_of
 from railnoise.core.options import ReadOptions
-from railnoise.core.text import advised, join, say
+from railnoise.core.text import say
 from railnoise.io.audio import is_audio
 from railnoise.io.paths import find_files
 from railnoise.measure.events.measured import Measured
@@ -42,7 +43,7 @@ from railnoise.measure.rail.summary import marker_exclusions
 from railnoise.measure.weather.gating import Gating, gate
 
 # The readers' messages name the options of `levels`, which `assess` takes from the survey file.
-_KEYS = {"--tz": "timezone", "--weather-units": 'units = ["km/h", "C", "mm"] in [weather]'}
+
 # Keys that no measurement depends on. The stages that measure get the survey without them.
 _PRESENTATION = ("title", "language", "report", "criterion", "scenario")
 _BYTES_A_DAY = 6e6  # of a usual log of one-second rows, to guess the time left before it is read
@@ -81,8 +82,7 @@ class Assessor:
             raise
         except InputError as error:
             snapshot.confirm(named_files(survey, path))  # it may have been read half saved
-            remedy = _with_keys(error.remedy)
-            raise InputError(error.cause, remedy, error.file, error.place) from error
+            raise as_keys(error) from error
         snapshot.confirm(named_files(survey, path))
         if load_survey(path) != survey:
             raise Changed("This file keeps changing while it is read", "Run this again", path)
@@ -273,7 +273,7 @@ def _compare(
         reconciliation = reconcile_position(survey, position, sheet.for_comparison())
     for later in filter(None, (sheet, control, prediction, *reconciliation.values())):
         warnings += later.warnings
-    unique = tuple(map(_with_keys, dict.fromkeys(warnings)))
+    unique = tuple(map(with_keys, dict.fromkeys(warnings)))
     return PositionResult(
         position, zone, measurement, control, prediction, reconciliation, unique, sheet
     )
@@ -291,17 +291,9 @@ def _with_carried(
     results = []
     for each in positions:
         carried = carry(survey, each.keys, heard)
-        failure = [_with_keys(carried.reason)] if carried and carried.reason else []
+        failure = [with_keys(carried.reason)] if carried and carried.reason else []
         results.append(replace(each, carried=carried, warnings=(*each.warnings, *failure)))
     return tuple(results)
-
-
-def _with_keys(message: str) -> str:
-    """Add the survey's keys to a message that names only options of the command line."""
-    keys = [_KEYS.get(each, each[2:].replace("-", "_")) for each in advised(message)]
-    if not keys:
-        return message
-    return say("{message} (In the survey file: {keys}.)", message=message, keys=join(keys))
 
 
 def _named_warnings(positions: tuple[PositionResult, ...]) -> Iterator[str]:

@@ -35,7 +35,9 @@ def command(
     from railnoise.core.time import clock_text
 
     with progress("Metering") as report:
-        weather = GateOptions(clock=weather_clock, units=unit_names(weather_units), station=weather_station)
+        weather = GateOptions(
+            clock=weather_clock, units=unit_names(weather_units), station=weather_station
+        )
         result = convert(files, output, to, reading, report, weather)
     first, last = (clock_text(each, result.zone) for each in (result.start, result.end))
     summary = f"{result.rows:,} rows from {first} to {last} are in {output}."

@@ -74,7 +74,9 @@ def _convert_weather(
     paths: Sequence[Path], output: Path, kind: Kind, options: ReadOptions, weather: GateOptions
 ) -> Conversion:
     clock = weather.clock or options.clock
-    stations = load_weather(paths, options.tz, clock, options.date_order, weather.units)
+    stations = load_weather(
+        paths, options.tz, clock, options.date_order, weather.units, station=weather.station
+    )
     write_stations(stations, options.tz, output, kind, find_files(paths).all)
     return Conversion(
         output,

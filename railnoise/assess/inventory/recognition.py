@@ -9,6 +9,7 @@ from typing import Literal
 
 import numpy as np
 
+from railnoise.assess.survey.advice import as_keys
 from railnoise.core.decibel import Floats
 from railnoise.core.errors import InputError
 from railnoise.core.history import FIRST_DATE, History, durations, extent, starts, zone_of
@@ -126,7 +127,7 @@ def checked(seen: FoundFile, zone: str, during: Stretch | None) -> FoundFile:
 
 
 def _said(error: InputError) -> str:
-    return str(InputError(error.cause, error.remedy, place=error.place))
+    return str(as_keys(InputError(error.cause, error.remedy, place=error.place)))
 
 
 def _key(error: InputError) -> str:

@@ -120,7 +120,9 @@ def _error(
     listed = ", ".join(repr(name[:80]) for name in names[:_LISTED]) + ", …" * (len(names) > _LISTED)
     if not names:
         cause = f"No column names a station, so {lost[0]!r} cannot be chosen"
-        remedy = advise("Leave out --station, or give --columns station=HEADER", "--station")
+        remedy = advise(
+            "Leave out --station, or give --columns station=HEADER", "--station", "--columns"
+        )
     elif lost:
         cause = f"No row is of the station {lost[0]!r}"
         remedy = advise(f"Give --station one of {listed}", "--station")
