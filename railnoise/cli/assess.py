@@ -51,9 +51,10 @@ def command(
         sys.stdout.write(to_json(assessment.as_dict()))
     else:
         from railnoise.report.findings import findings_blocks
+        from railnoise.report.to_do import terminal_blocks
 
         tell("")
-        print_blocks(findings_blocks(assessment))
+        print_blocks([*findings_blocks(assessment), *terminal_blocks(assessment)])
     sys.stdout.flush()
     _say_where(output, wanted, written)
 

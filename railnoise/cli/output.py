@@ -72,7 +72,7 @@ def _print(console: "Console", blocks: Iterable[Block]) -> None:
             console.print(_CONTROL.sub(" ", block.heading), style="bold underline", end="\n\n")
             _print(console, block.blocks)
         elif isinstance(block, Paragraph):
-            console.print(_CONTROL.sub(" ", block.text), end="\n\n")
+            console.print(_CONTROL.sub(" ", f"{block.lead} {block.text}".strip()), end="\n\n")
         elif isinstance(block, Bullets) and block.items:
             lines = "\n".join(f"- {item}" for item in block.items)
             console.print(_CONTROL.sub(" ", lines), end="\n\n")

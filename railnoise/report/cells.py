@@ -52,9 +52,10 @@ def row_texts(table: Table, words: Words) -> list[list[str]]:
 def numeric_columns(table: Table) -> list[bool]:
     """Tell for each column whether it holds numbers, which are set to the right."""
     return [
-        any(
+        column.is_numeric
+        or any(
             isinstance(row[index], Real | Bound) and not isinstance(row[index], bool)
             for row in table.rows
         )
-        for index in range(len(table.columns))
+        for index, column in enumerate(table.columns)
     ]

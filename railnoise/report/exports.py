@@ -4,7 +4,7 @@ import csv
 import re
 import unicodedata
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from numbers import Integral, Real
 from pathlib import Path
 from typing import NamedTuple
@@ -13,7 +13,7 @@ import numpy as np
 
 from railnoise.core.time import iso
 from railnoise.report.cells import cell_text, is_missing
-from railnoise.report.document import Block, Bound, Chart, Section, Table
+from railnoise.report.document import Block, Bound, Chart, Section, Table, exhibits
 from railnoise.report.language import Words
 
 
@@ -36,7 +36,7 @@ def named_blocks(blocks: Iterable[Block]) -> list[Named]:
     prefixes = {"": ""}
     taken: dict[type, set[str]] = defaultdict(set)
     named = []
-    for owner, block in _walk(blocks, ""):
+    for owner, block in exhibits(blocks):
         # All of a position's files begin alike, even if another's name differs only in its signs.
         if owner not in prefixes:
             prefixes[owner] = _unused(slug(owner) or "position", taken[Section])
@@ -52,14 +52,6 @@ def _unused(wanted: str, taken: set[str]) -> str:
         name = f"{wanted}-{copy}"
     taken.add(name)
     return name
-
-
-def _walk(blocks: Iterable[Block], owner: str) -> Iterator[tuple[str, Table | Chart]]:
-    for block in blocks:
-        if isinstance(block, Section):
-            yield from _walk(block.blocks, block.name or owner)
-        elif isinstance(block, Table | Chart):
-            yield owner, block
 
 
 def export_path(named: Named) -> str:

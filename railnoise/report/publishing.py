@@ -17,13 +17,10 @@ from railnoise.report.document import Chart, Table
 from railnoise.report.drawing import draw_png
 from railnoise.report.exports import export_path, named_blocks, write_csv
 from railnoise.report.language import Words
-from railnoise.report.render.html import write_html
+from railnoise.report.render.documents import WRITERS
 from railnoise.report.render.layout import lay_out
-from railnoise.report.render.pdf import write_pdf
-from railnoise.report.render.word import write_word
 from railnoise.report.render.workbook import write_workbook
 
-WRITERS = {"report.pdf": write_pdf, "report.docx": write_word, "report.html": write_html}
 _FIGURES_A_HELPER = 4  # fewer are drawn sooner than a helper starts
 
 
@@ -39,7 +36,7 @@ def publish(
     documents = [name for name in WRITERS if name in places]
     with tracker.during(tracking.TABLES):
         report = build_report(assessment)
-        blocks = [report.summary, *report.sections, *report.appendices]
+        blocks = report.blocks
         words, named = Words(report.language), named_blocks(blocks)
         files = {id(each.block): draft / export_path(each) for each in named}
         is_drawn = bool(documents) or "figures" in places

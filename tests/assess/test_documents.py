@@ -18,6 +18,7 @@ SECTIONS = [
     "4  Measured and modelled sound levels",
     "5  Assessment of impacts",
     "6  Conclusions and recommendations",
+    "References",
     "7  Appendices",
 ]
 
@@ -64,8 +65,12 @@ def test_users_text_stays_text_in_every_document(run, make_survey, tmp_path):
     assert len(captions) == len(word.tables) + len(word.inline_shapes)
     assert any(text.endswith(f". {NAMES}") for text in captions)
     marks = [each.text for each in word.paragraphs if each.text.startswith("To be written")]
-    assert any("report.introduction" in text for text in marks)
-    assert not any("report.conclusions" in text for text in marks)
+    assert any("Give an overview" in text for text in marks)
+    assert not any("State the conclusions" in text for text in marks)
+    tasks = Page(out / "to-do.html")
+    assert "report.introduction" in tasks.text
+    assert NAMES in tasks.text
+    assert "script" not in tasks.tags
 
     book = openpyxl.load_workbook(out / "results.xlsx")
     cells = [cell for sheet in book for row in sheet.iter_rows() for cell in row]
@@ -87,7 +92,7 @@ def test_users_text_stays_text_in_every_document(run, make_survey, tmp_path):
         ["pdftotext", out / "report.pdf", "-"], capture_output=True
     ).stdout.decode()
     assert NAMES in " ".join(text.split())
-    assert text.split("\f")[1].startswith("Contents")  # the findings take one page
+    assert text.split("\f")[2].count("Contents") == 1  # after the cover and one page of findings
 
 
 def test_a_survey_that_is_only_predicted_has_no_empty_sections(run, tmp_path):
@@ -98,7 +103,7 @@ def test_a_survey_that_is_only_predicted_has_no_empty_sections(run, tmp_path):
     (position,) = run("assess", tmp_path / "survey.toml", "--json").json["positions"]
     assert (position["days"], position["events"], position["reconciliation"]) == ([], [], {})
     text = Page(tmp_path / "results/report.html").text
-    assert "STEAM predicts" in text
+    assert "Predicted by STEAM" in text
     assert "Equipment" not in text
     assert "Measured against predicted" not in text
 

@@ -12,12 +12,14 @@ from matplotlib.patches import Circle
 
 from railnoise.assess.prediction.scene import Segment
 from railnoise.assess.survey.model import Position
+from railnoise.assess.survey.report import LandmarkKeys
 from railnoise.core.text import say
 from railnoise.report.charts import style
+from railnoise.report.charts.landmarks import label, landmarks_in_plan, landmarks_in_section
 from railnoise.report.language import Words
 
 _LOOKS: dict[str, dict[str, Any]] = {
-    say("Position"): {"color": style.BLUE, "marker": "o", "markersize": 7, "linestyle": "none"},
+    say("Position"): {"color": style.BLUE, "marker": "o", "markersize": 6, "linestyle": "none"},
     say("Track"): {"color": style.INK, "linewidth": 2.5},
     say("Edge of the view"): {"color": style.GREY, "linewidth": 0.7, "linestyle": ":"},
     say("Barrier"): {"color": style.ORANGE, "linewidth": 4, "solid_capstyle": "butt"},
@@ -27,14 +29,8 @@ _LOOKS: dict[str, dict[str, Any]] = {
         "markersize": 9,
         "linestyle": "none",
     },
-    say("Control point (side not stated)"): {
-        "color": style.GREEN,
-        "marker": "s",
-        "markersize": 6,
-        "linestyle": "none",
-    },
 }
-POSITION, TRACK, VIEW, BARRIER, CROSSING, CONTROL = _LOOKS
+POSITION, TRACK, VIEW, BARRIER, CROSSING = _LOOKS
 Stroke = tuple[str, list[float], list[float]]
 
 
@@ -44,21 +40,20 @@ def draw_site(
     position: Position,
     segments: Sequence[Segment],
     control: Position | None,
+    others: Sequence[Position] = (),
+    landmarks: Sequence[LandmarkKeys] = (),
 ) -> None:
     """Draw the plan above the section, with the segments as the models take them."""
     plan, section = figure.subplots(2, height_ratios=(2.1, 1))
-    far = max(each.distance for each in segments)
     own = position.distance or min(each.distance for each in segments)
-    spacing = position.control_spacing if control and control.distance else None
+    places = [(position.name, own, position.height)]
+    places += [(each.name, each.distance or own, each.height) for each in others]
+    far = max(*(each.distance for each in segments), *(place[1] for place in places))
     marks = [each.crossing or 0 for each in segments]
     marks += [side * source.distance for source in position.source for side in (-1, 1)]
-    left = min(-2.2 * far, 1.1 * min(marks))
-    right = max(2.2 * far, 1.1 * max(*marks, spacing or 0))
-    strokes = [stroke for each in segments for stroke in _plan(each, 3 * (right - left))]
-    if spacing and control and control.distance:
-        strokes.append((CONTROL, [spacing], [control.distance - own]))
+    left, right = min(-1.8 * far, 1.1 * min(marks)), max(1.8 * far, 1.1 * max(marks))
     entries: dict[str, Artist] = {}
-    for name, x, y in [(POSITION, [0.0], [0.0]), *strokes]:
+    for name, x, y in (stroke for each in segments for stroke in _plan(each, 50 * (right - left))):
         # As plain artists, endless tracks do not stretch the axes.
         plan.add_artist(Line2D(x, y, **_LOOKS[name], zorder=3 if len(x) == 1 else 2))
         entries[name] = Line2D([], [], **_LOOKS[name])
@@ -69,11 +64,24 @@ def draw_site(
         entries[say("Distance of a stationary source")] = Line2D(
             [], [], linestyle="--", color=style.PURPLE
         )
+    for index, (name, distance, _) in enumerate(places):
+        plan.plot(0, distance - own, **_LOOKS[POSITION], zorder=4)
+        label(plan, name, (0, distance - own), side=-1 if index % 2 == 0 else 1, colour=style.BLUE)
+    if control and control.distance and position.control_spacing:
+        text = say(
+            "{name}: {metres:g} m along the track",
+            name=control.name,
+            metres=position.control_spacing,
+        )
+        plan.set_title(words(text), loc="right", fontsize=8, fontweight="normal")
+    landmarks_in_plan(plan, words, landmarks, own)
     _dimension(plan, words, (0, 0), (0, -own))
-    plan.update_datalim([(left, -1.25 * far), (right, 0.3 * far)])
+    plan.update_datalim([(left, -own - 0.2 * far), (right, 1.15 * far - own)])
+    plan.update_datalim([(0, -1.15 * max(each.distance for each in segments))])
     _to_scale(plan, words(say("Plan")), words(say("Along the track (m)")), words(say("Across (m)")))
-    _section(section, words, position.height, segments)
-    style.legend(plan, [(handle, words(name)) for name, handle in entries.items()], columns=3)
+    landmarks_in_section(section, landmarks, position.elevation)
+    _section(section, words, [(distance - own, height) for _, distance, height in places], segments)
+    style.legend(plan, [(handle, words(name)) for name, handle in entries.items()], columns=4)
 
 
 def _plan(path: Segment, endless: float) -> Iterator[Stroke]:
@@ -93,8 +101,10 @@ def _plan(path: Segment, endless: float) -> Iterator[Stroke]:
         yield CROSSING, [path.crossing], [-distance]
 
 
-def _section(axes: Axes, words: Words, height: float, segments: Sequence[Segment]) -> None:
-    """Draw every track and barrier, measured from the nearest track."""
+def _section(
+    axes: Axes, words: Words, places: Sequence[tuple[float, float]], segments: Sequence[Segment]
+) -> None:
+    """Draw the tracks and barriers, and each place: its metres behind the first, and height."""
     nearest = min(segments, key=lambda each: each.distance)
     distance, rise = nearest.distance, nearest.elevation
     tracks, walls = set(), set()
@@ -104,12 +114,14 @@ def _section(axes: Axes, words: Words, height: float, segments: Sequence[Segment
         if wall := each.barrier:
             walls.add((round(x + wall.distance, 3), round(y + wall.base, 3), wall.height))
     ground = sorted([*tracks, *(wall[:2] for wall in walls), (distance, rise)])
-    ground = [(ground[0][0] - 0.1 * distance, ground[0][1]), *ground, (1.15 * distance, rise)]
+    last = max(1.15 * (distance + max(behind for behind, _ in places)), axes.dataLim.x1 + 2)
+    ground = [(ground[0][0] - 0.1 * distance, ground[0][1]), *ground, (last, rise)]
     axes.plot(*zip(*ground, strict=True), color=style.GREY, linewidth=1)
     for x, y in sorted(tracks):
         axes.plot([x - 0.72, x + 0.72], [y, y], **_LOOKS[TRACK])[0].set_linewidth(4)
-    axes.plot(distance, rise + height, **_LOOKS[POSITION], zorder=3)
-    _dimension(axes, words, (distance, rise), (distance, rise + height))
+    for behind, height in places:
+        axes.plot(distance + behind, rise + height, **_LOOKS[POSITION], zorder=4)
+        _dimension(axes, words, (distance + behind, rise), (distance + behind, rise + height))
     for x, foot, tall in sorted(walls):
         if tall:
             axes.plot([x, x], [foot, foot + tall], **_LOOKS[BARRIER])

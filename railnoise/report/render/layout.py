@@ -1,186 +1,204 @@
-"""A document as a flat run of numbered, translated items, which every format draws alike."""
+"""A report's blocks set in order: translated, numbered and cross-referenced."""
 
 import re
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from datetime import date
+from numbers import Real
 from pathlib import Path
-from string import ascii_uppercase
+
+import numpy as np
 
 from railnoise.core.text import join, say
-from railnoise.report.cells import numeric_columns, row_texts
+from railnoise.report.cells import is_missing, numeric_columns, row_texts
 from railnoise.report.document import (
     Block,
     Bullets,
     Chart,
-    Document,
     Paragraph,
     Photo,
+    Report,
     Section,
+    Signature,
     Table,
+    exhibits,
+    is_drawn,
 )
 from railnoise.report.language import Words
-from railnoise.report.render.pictures import Image, chart_image, photo_image
+from railnoise.report.render.columns import PAGE, fit_columns
+from railnoise.report.render.items import (
+    Caption,
+    Detail,
+    Heading,
+    Item,
+    Listing,
+    PageFigure,
+    Pages,
+    PageTable,
+    Prose,
+    Signing,
+    Span,
+)
+from railnoise.report.render.pictures import photo_image
 
-MOST_ROWS = 750  # a month of hours; the CSV file and the workbook hold the rest
-_PAGE = 6.5 * 72 / 0.6  # characters across the page, times the size of the type
+MOST_ROWS = 120  # about two pages; a longer table is left to the workbook
+_MOST_BLANK = 12  # dated rows without a value; with more, they are all left out
 _CROWDED = 6  # columns; with this many, a last one of remarks is narrow
-_SHORT = 12  # characters; a column that lacks no more than this is not left to wrap
+_ANNEX = "A"  # before the numbers of its sections, tables and figures
 # Word's XML cannot hold most of these, and a line break in a name would split its heading.
 _UNPRINTABLE = re.compile("[\x00-\x1f\ud800-\udfff\ufffe\uffff]")
+_BEFORE_UNIT = re.compile(r"(?<=\d) (?=(?:dB\w*|Hz|km/h|m)\b)")
+_MINUS = re.compile(r"(?:(?<=[\s(])|^)-(?=\d)")
 
 
-@dataclass(frozen=True)
-class Heading:
-    level: int
-    number: str
-    text: str
-    kind: str = "heading"
-
-
-@dataclass(frozen=True)
-class Prose:
-    text: str
-    kind: str  # "text", "caution", "todo" or "note"
-    label: str = ""
-    leads: bool = False  # it stands between a heading and a table, and stays with both
-
-
-@dataclass(frozen=True)
-class Listing:
-    items: Sequence[str]
-    kind: str = "list"
-
-
-@dataclass(frozen=True)
-class Caption:
-    label: str  # "Table" or "Figure"
-    number: int
-    text: str
-
-
-@dataclass(frozen=True)
-class PageTable:
-    caption: Caption
-    headings: Sequence[str]
-    rows: Sequence[Sequence[str]]
-    numeric: Sequence[bool]
-    shares: Sequence[float]  # of the page's width
-    size: float  # of the type, in points
-    notes: Sequence[str]
-    kind: str = "table"
-
-
-@dataclass(frozen=True)
-class PageFigure:
-    caption: Caption
-    image: Image
-    kind: str = "picture"
-
-
-Item = Heading | Prose | Listing | PageTable | PageFigure
-
-
-@dataclass(frozen=True)
-class PageLayout:
-    """What a format needs to draw the report."""
-
-    language: str
-    title: str
-    details: Sequence[tuple[str, str]]
-    contents: str  # the heading of the table of contents
-    summary: Sequence[Item]
-    body: Sequence[Item]
+def lay_out(report: Report, files: Mapping[int, Path]) -> Pages:
+    """Lay out a report. `files` has the file of each table and chart, by the block's `id`."""
+    setter = _Setter(Words(report.language), files)
+    setter.owners = {id(block): owner for owner, block in exhibits(report.annex)}
+    text = [report.summary, *report.sections]
+    # Numbers are given out first, since a paragraph may cite what comes after it.
+    setter.number(text, "")
+    setter.number(report.annex, _ANNEX)
+    annex = list(filter(is_drawn, report.annex))
+    setter.annex = {id(each): f"{_ANNEX}{n}" for n, each in enumerate(annex, start=1)}
+    labels = {
+        "report": say("Railway noise assessment"),
+        "annex": say("Technical annex"),
+        "contents": say("Contents"),
+        "to_do": say("What the author must still do"),
+    }
+    return Pages(
+        report.language,
+        setter.text(report.title),
+        [(setter.text(label), setter.text(value)) for label, value in report.details],
+        {name: setter.text(label) for name, label in labels.items()},
+        summary=setter.section(report.summary, "", 1),
+        body=_kept_together(setter.blocks(report.sections, "", 0)),
+        annex={
+            number: _kept_together(setter.section(each, number, 1))
+            for each, number in zip(annex, setter.annex.values(), strict=True)
+        },
+        to_do=setter.blocks(report.to_do, None, 0),
+        template=report.template,
+    )
 
 
 @dataclass
 class _Setter:
-    """Sets blocks in order, counting tables and figures and holding back the long tables."""
-
     words: Words
     files: Mapping[int, Path]
-    in_place: int  # the tables that are not held back, and so are numbered first
+    # These are keyed by the `id` of a block.
+    owners: Mapping[int, str] = field(default_factory=dict)
+    annex: Mapping[int, str] = field(default_factory=dict)
+    captions: dict[int, Caption] = field(default_factory=dict)
+    tables: dict[int, Table] = field(default_factory=dict)  # as they are shown
+    placed: set[int] = field(default_factory=set)
     counts: Counter[str] = field(default_factory=Counter)
-    held: list[tuple[Table, str]] = field(default_factory=list)
 
     def text(self, text: str) -> str:
         return _UNPRINTABLE.sub(" ", self.words(text))
 
-    def caption(self, label: str, text: str) -> Caption:
-        self.counts[label] += 1
-        return Caption(self.text(label), self.counts[label], self.text(text))
+    def prose(self, text: str) -> str:
+        """Give negative numbers a true minus: a line may break after a hyphen."""
+        return _MINUS.sub("\N{MINUS SIGN}", self.text(text))
 
-    def section(self, section: Section, number: str, level: int, owner: str = "") -> list[Item]:
-        items: list[Item] = []
-        later: list[str] = []
-        parts, owner = 0, section.name or owner
-        for block in section.blocks:
+    def note(self, text: str) -> Prose:
+        return Prose([Span(self.text(text))], "note")
+
+    def number(self, blocks: Iterable[Block], prefix: str) -> None:
+        """Give a caption to each table and figure that will be shown and has none yet."""
+        for block in filter(is_drawn, blocks):
             if isinstance(block, Section):
-                items += self.pointer(later)
-                later = []
-                inner = f"{number}.{parts + 1}" if number and level < 3 else ""
-                drawn = self.section(block, inner, level + 1, owner)
-                parts += bool(drawn)
-                items += drawn
+                self.number(block.blocks, prefix)
+            elif isinstance(block, Table | Chart | Photo) and id(block) not in self.captions:
+                kind, label = "figure", say("Figure")
+                if isinstance(block, Table):
+                    kind, label = "table", say("Table")
+                    self.tables[id(block)] = _without_blanks(block)
+                    if len(self.tables[id(block)].rows) > MOST_ROWS:
+                        continue
+                self.counts[kind + prefix] += 1
+                number = f"{prefix}{self.counts[kind + prefix]}"
+                owner = "" if prefix else self.owners.get(id(block))
+                text = join([owner, block.caption], " – ") if owner else block.caption
+                caption = Caption(self.text(label), number, self.text(text), f"{kind}_{number}")
+                self.captions[id(block)] = caption
+
+    def section(self, section: Section, number: str | None, level: int) -> list[Item]:
+        items: list[Item] = [Heading(min(level, 4), number or "", self.text(section.heading))]
+        items += self.blocks(section.blocks, f"{number}." if number and level < 2 else None, level)
+        if numbers := [self.annex[id(each)] for each in section.detail]:
+            text = say("Detail in the annex: {sections}.", sections=", ".join(numbers))
+            items.append(Detail(self.text(text), numbers))
+        return items
+
+    def blocks(self, blocks: Iterable[Block], prefix: str | None, level: int) -> list[Item]:
+        """Set blocks. Their sections are numbered after `prefix`, or not at all without one."""
+        items: list[Item] = []
+        count = 0
+        for block in filter(is_drawn, blocks):
+            if isinstance(block, Section):
+                is_numbered = block.is_numbered and prefix is not None
+                count += is_numbered
+                items += self.section(block, f"{prefix}{count}" if is_numbered else None, level + 1)
             else:
-                items += self.block(block, owner)
-                if isinstance(block, Table) and _is_held(block):
-                    place = self.in_place + len(self.held)
-                    later.append(say("Table {number}, {text}", number=place, text=block.caption))
-        items += self.pointer(later)
-        return [Heading(min(level, 4), number, self.text(section.heading)), *items] if items else []
+                items.append(self.block(block))
+        return items
 
-    def pointer(self, captions: Sequence[str]) -> list[Item]:
-        """Say which of a section's tables are to be found at the end."""
-        text = say("Under “Detailed tables”: {captions}.", captions=join(captions, "; "))
-        return [Prose(self.text(text), "note")] if captions else []
-
-    def block(self, block: Block, owner: str) -> Iterator[Item]:
+    def block(self, block: Paragraph | Bullets | Signature | Table | Chart | Photo) -> Item:
         if isinstance(block, Paragraph):
-            label = self.text(say("To be written by the author:")) if block.kind == "todo" else ""
-            yield Prose(self.text(block.text), block.kind, label)
-        elif isinstance(block, Bullets) and block.items:
-            yield Listing([self.text(item) for item in block.items])
-        elif isinstance(block, Table) and _is_in_place(block):
-            yield self.grid(block, block.caption)
-        elif isinstance(block, Table) and _is_held(block):
-            self.held.append(
-                (block, join([owner, block.caption], " – ") if owner else block.caption)
-            )
-        elif isinstance(block, Chart):
-            image = chart_image(self.files[id(block)])
-            yield PageFigure(self.caption(say("Figure"), block.caption), image)
-        elif isinstance(block, Photo):
-            yield PageFigure(self.caption(say("Figure"), block.caption), photo_image(block.path))
+            label = say("To be written by the author:") if block.kind == "todo" else block.lead
+            return Prose(list(self.spans(block)), block.kind, self.text(label))
+        if isinstance(block, Bullets):
+            return Listing([self.prose(item) for item in block.items])
+        if isinstance(block, Signature):
+            blanks = [self.text(each) for each in (say("Signature"), say("Date"))]
+            return Signing(blanks, [self.text(line) for line in block.lines])
+        return self.exhibit(block)
 
-    def grid(self, table: Table, caption: str) -> PageTable:
-        notes = list(table.notes)
-        if len(table.rows) > MOST_ROWS:
-            notes.append(
-                say(
-                    "The first {shown} of {count} rows; tables/{file} has them all.",
-                    shown=MOST_ROWS,
-                    count=len(table.rows),
-                    file=self.files[id(table)].name,
-                )
+    def exhibit(self, block: Table | Chart | Photo) -> Item:
+        caption = self.captions.get(id(block))
+        if caption is None:
+            long = say(
+                "{caption}: its {count} rows are in results.xlsx and in tables/{file}.",
+                caption=block.caption,
+                count=len(self.tables[id(block)].rows),
+                file=self.files[id(block)].name,
             )
-        shown = replace(table, rows=table.rows[:MOST_ROWS])
-        rows = [[self.text(cell) for cell in row] for row in row_texts(shown, self.words)]
+            return self.note(long)
+        if id(block) in self.placed:
+            before = self.text(say("In the report:"))
+            after = Span(f", {self.text(block.caption).rstrip('.')}.")
+            return Prose([Span(f"{before} "), _citation(caption), after], "note")
+        self.placed.add(id(block))
+        if isinstance(block, Table):
+            return self.grid(self.tables[id(block)], caption)
+        is_photo = isinstance(block, Photo)
+        return PageFigure(caption, photo_image(block.path) if is_photo else self.files[id(block)])  # type: ignore[union-attr]
+
+    def spans(self, paragraph: Paragraph) -> Iterator[Span]:
+        text = _BEFORE_UNIT.sub("\N{NO-BREAK SPACE}", self.prose(paragraph.text))
+        cited = [self.captions[id(each)] for each in paragraph.see if id(each) in self.captions]
+        if not cited:
+            yield Span(text)
+            return
+        yield Span(f"{text.removesuffix('.')} (")
+        for index, caption in enumerate(cited):
+            yield from [Span(", ")] * bool(index) + [_citation(caption)]
+        yield Span(").")
+
+    def grid(self, table: Table, caption: Caption) -> PageTable:
+        rows = [[self.prose(cell) for cell in row] for row in row_texts(table, self.words)]
         headings = [self.text(column.heading) for column in table.columns]
-        keyed = self.key_remarks(headings, rows)
-        return PageTable(
-            self.caption(say("Table"), caption),
-            headings,
-            rows,
-            numeric_columns(shown),
-            *_fit(headings, rows),
-            [*keyed, *(self.text(note) for note in notes)],
-        )
+        notes = [*self.key_remarks(headings, rows), *map(self.prose, table.notes)]
+        numeric = numeric_columns(table)
+        return PageTable(caption, headings, rows, numeric, *fit_columns(headings, rows), notes)
 
     def key_remarks(self, headings: Sequence[str], rows: Sequence[list[str]]) -> list[str]:
         """Where remarks would make rows tall, put keys in their place and return them as notes."""
-        shares, size = _fit(headings, rows)
-        width = shares[-1] * _PAGE / size
+        shares, size = fit_columns(headings, rows)
+        width = shares[-1] * PAGE / size
         if len(headings) < _CROWDED or all(len(row[-1]) <= 1.5 * width for row in rows):
             return []
         remarks = dict.fromkeys(row[-1] for row in rows if len(row[-1]) > width)
@@ -190,78 +208,28 @@ class _Setter:
         return [self.text(say("{name}: {text}", name=key, text=text)) for text, key in keys.items()]
 
 
-def _is_in_place(table: Table) -> bool:
-    return bool(table.rows) and table.place == "body"
+def _citation(caption: Caption) -> Span:
+    return Span(f"{caption.label}\N{NO-BREAK SPACE}{caption.number}", caption.anchor)
 
 
-def _count_in_place(block: Block) -> int:
-    if isinstance(block, Section):
-        return sum(map(_count_in_place, block.blocks))
-    return isinstance(block, Table) and _is_in_place(block)
+def _without_blanks(table: Table) -> Table:
+    """Leave out the hours or days in which nothing was measured, if they are many."""
+
+    def is_blank(row: Sequence[object]) -> bool:
+        numbers = (each for each in row[1:] if not isinstance(each, str))
+        return isinstance(row[0], date | np.datetime64) and all(
+            is_missing(each) or (isinstance(each, Real) and not each) for each in numbers
+        )
+
+    kept = [row for row in table.rows if not is_blank(row)]
+    if not kept or (count := len(table.rows) - len(kept)) <= _MOST_BLANK:
+        return table
+    note = say("The {count} rows that hold no value are left out.", count=count)
+    return replace(table, rows=kept, notes=[*table.notes, note])
 
 
-def _is_held(table: Table) -> bool:
-    return bool(table.rows) and table.place == "appendix"
-
-
-def lay_out(document: Document, files: Mapping[int, Path]) -> PageLayout:
-    """Lay out a document whose tables and charts `write_exports` has written to `files`."""
-    parts = (document.summary, *document.sections, *document.appendices)
-    setter = _Setter(Words(document.language), files, sum(map(_count_in_place, parts)))
-    summary = setter.section(document.summary, "", 1)
-    body = list(_numbered(setter, document.sections, map(str, range(1, 100))))
-    number = sum(isinstance(item, Heading) and item.level == 1 for item in body) + 1
-    letters = iter(ascii_uppercase)
-    appendices: list[Item] = []
-    for section in document.appendices:
-        appendices += _numbered(setter, [section], letters, level=2)
-    if setter.held:
-        appendices.append(Heading(2, next(letters), setter.text(say("Detailed tables"))))
-        more = say("results.xlsx and the folder tables have these and further tables.")
-        appendices.append(Prose(setter.text(more), "text"))
-        appendices += [setter.grid(table, caption) for table, caption in setter.held]
-    if appendices:
-        body += [Heading(1, str(number), setter.text(say("Appendices"))), *appendices]
-    for index, (before, item, after) in enumerate(zip(body, body[1:], body[2:], strict=False), 1):
+def _kept_together(items: list[Item]) -> list[Item]:
+    for index, (before, item, after) in enumerate(zip(items, items[1:], items[2:], strict=False)):
         if isinstance(before, Heading) and isinstance(item, Prose) and isinstance(after, PageTable):
-            body[index] = replace(item, leads=True)
-    details = [(setter.text(label), setter.text(value)) for label, value in document.details]
-    title, contents = setter.text(document.title), setter.text(say("Contents"))
-    return PageLayout(document.language, title, details, contents, summary, body)
-
-
-def _numbered(
-    setter: _Setter, sections: Iterable[Section], numbers: Iterator[str], level: int = 1
-) -> Iterator[Item]:
-    for section in sections:
-        if section.blocks:
-            yield from setter.section(section, next(numbers), level)
-
-
-def _fit(headings: Sequence[str], rows: Sequence[Sequence[str]]) -> tuple[list[float], float]:
-    """Share the page among columns so that no word breaks; shrink the type where it must."""
-    least, for_cells, for_heading = [], [], []
-    for heading, *cells in zip(headings, *rows, strict=True):
-        word = max(len(word) for cell in cells for word in cell.split(" "))
-        title = max(1.12 * len(word) for word in heading.split(" "))  # in bold
-        least.append(max(min(word, 34), title) + 2)
-        for_cells.append(min(70, max(map(len, cells))) + 2.0)
-        for_heading.append(1.12 * min(len(heading), 16) + 2)
-    pairs = zip(least, for_cells, strict=True)
-    unwrapped = sum(max(low, want) if want - low <= _SHORT else low for low, want in pairs)
-    size = max(5.5, min(8.0, _PAGE / sum(least), max(7.0, _PAGE / unwrapped)))
-    # A cell that wraps costs a line in every row; a heading, only once.
-    widths = _widen(_widen(least, for_cells, _PAGE / size), for_heading, _PAGE / size)
-    return [width / sum(widths) for width in widths], int(size * 2) / 2
-
-
-def _widen(widths: Sequence[float], wanted: Sequence[float], room: float) -> list[float]:
-    """Give short cells such as stamps their whole line first, and share the rest by need."""
-    needs = [max(0.0, want - width) for want, width in zip(wanted, widths, strict=True)]
-    wider, spare, total = list(widths), max(0.0, room - sum(widths)), sum(needs)
-    for index in sorted(range(len(needs)), key=needs.__getitem__):
-        need = needs[index]
-        given = min(need, spare if need <= _SHORT else spare * need / total)
-        wider[index] += given
-        spare, total = spare - given, total - need
-    return wider
+            items[index + 1] = replace(item, leads=True)
+    return items

@@ -1,203 +1,256 @@
-"""The report as a Word file with real headings, captions and tables, to be finished there."""
+"""The report as a Word file with real headings, captions and references, to be finished there."""
 
 import io
-import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 from xml.sax.saxutils import escape
+from zlib import crc32
 
-import docx
 from docx.document import Document as WordFile
-from docx.enum.style import WD_STYLE_TYPE
-from docx.enum.text import WD_ALIGN_PARAGRAPH, WD_COLOR_INDEX
+from docx.enum.text import WD_ALIGN_PARAGRAPH, WD_COLOR_INDEX, WD_TAB_ALIGNMENT, WD_TAB_LEADER
 from docx.oxml import OxmlElement, parse_xml
 from docx.oxml.ns import nsdecls, qn
-from docx.shared import Inches, Pt, RGBColor
+from docx.shared import Emu, Inches, Length, Pt
 from docx.text.paragraph import Paragraph
 
-from railnoise.report.charts.style import WIDTH
-from railnoise.report.render.layout import (
+from railnoise.report.render.items import (
     Caption,
+    Detail,
     Heading,
     Item,
     Listing,
     PageFigure,
-    PageLayout,
+    Pages,
     PageTable,
     Prose,
+    Signing,
 )
+from railnoise.report.render.word_styles import blank_file
 
-_NAVY = RGBColor(0x14, 0x38, 0x5C)
 _KEPT_WHOLE = 12  # rows; a table this short stays on one page
+_BORDERS = (
+    f'<w:tblBorders {nsdecls("w")}><w:bottom w:val="single" w:sz="6" w:color="14385C"/>'
+    '<w:insideH w:val="single" w:sz="2" w:color="C8C8C8"/></w:tblBorders>'
+)
 _CELL_MARGINS = (
-    f'<w:tblCellMar {nsdecls("w")}><w:left w:w="60" w:type="dxa"/>'
-    '<w:right w:w="60" w:type="dxa"/></w:tblCellMar>'
+    f'<w:tblCellMar {nsdecls("w")}><w:left w:w="70" w:type="dxa"/>'
+    '<w:right w:w="70" w:type="dxa"/></w:tblCellMar>'
 )
-_MINUS = re.compile(r"(?<=[\s(])-(?=\d)")
 _RIGHT = '<w:jc w:val="right"/>'
-_HEADER = (
-    '<w:shd w:val="clear" w:fill="E9EEF4"/>',
-    "<w:rPr><w:b/></w:rPr>",
-    "<w:tblHeader/>",
-)
-# Name: size in points, and the space before and after.
-_STYLES = {
-    "Normal": (9.5, 0, 6),
-    "Title": (16, 0, 8),
-    "Heading 1": (13, 16, 6),
-    "Heading 2": (11.5, 12, 4),
-    "Heading 3": (10.5, 10, 4),
-    "Heading 4": (9.5, 8, 4),
-    "Caption": (9, 8, 4),
-    "Footer": (8, 0, 0),
-    "Details": (9.5, 0, 0),
-    "Table Text": (8, 1, 1),
-    "Table Small": (6.5, 1, 1),
-    "Table Note": (7.5, 3, 6),
-    "toc 1": (10.5, 4, 0),
-    "toc 2": (10.5, 0, 0),
-}
+_HEADER = ('<w:shd w:val="clear" w:fill="EDF1F6"/>', "<w:rPr><w:b/></w:rPr>", "<w:tblHeader/>")
 
 
-def write_word(layout: PageLayout, path: Path) -> None:
+def write_word(pages: Pages, path: Path) -> None:
     """Write the Word file."""
-    word = _blank(layout)
-    word.add_heading(layout.title, 0)
-    for label, value in layout.details:
-        line = word.add_paragraph(f"{label}\t{value}", "Details").paragraph_format
-        line.left_indent, line.first_line_indent = Inches(1.5), Inches(-1.5)
-    _add_items(word, layout.summary)
-    _add_contents(word, layout)
-    first = len(word.paragraphs)
-    _add_items(word, layout.body)
-    word.paragraphs[first].paragraph_format.page_break_before = True
+    word = blank_file(pages.template)
+    properties = word.core_properties
+    properties.title, properties.author, properties.comments = pages.title[:255], "", ""
+    _set_language(word, pages.language)
+    if not pages.template:
+        _add_margins(word, pages.title)
+    _add_cover(word, pages)
+    anchors = {
+        item.caption.anchor
+        for item in (*pages.summary, *pages.body)
+        if isinstance(item, PageTable | PageFigure)
+    }
+    with _new_page(word):
+        _add_items(word, pages.summary, anchors, "Findings")
+    with _new_page(word):
+        _add_contents(word, pages)
+    with _new_page(word):
+        _add_items(word, pages.body, anchors, "Normal")
     word.save(str(path))
 
 
-def _blank(layout: PageLayout) -> WordFile:
-    word = docx.Document()
-    properties = word.core_properties
-    properties.title, properties.author, properties.comments = layout.title[:255], "", ""
+@contextmanager
+def _new_page(word: WordFile) -> Iterator[None]:
+    first = len(word.paragraphs)
+    yield
+    for paragraph in word.paragraphs[first : first + 1]:
+        paragraph.paragraph_format.page_break_before = True
+
+
+def _width(word: WordFile) -> Length:
+    """Return the width of the text; a template's page may differ from ours."""
+    page = word.sections[-1]
+    margins = (
+        Inches(1) if each is None else each for each in (page.left_margin, page.right_margin)
+    )
+    return Emu((page.page_width or Inches(8.5)) - sum(margins))
+
+
+def _set_language(word: WordFile, language: str) -> None:
+    run = word.styles["Normal"].element.get_or_add_rPr()
+    if (stated := run.find(qn("w:lang"))) is None:
+        run.append(stated := _element("w:lang"))
+    stated.set(qn("w:val"), f"{language}-CA")
+
+
+def _add_margins(word: WordFile, title: str) -> None:
     page = word.sections[0]
-    page.left_margin = page.right_margin = Inches(1)
-    page.top_margin = page.bottom_margin = Inches(0.9)
-    for name, (size, before, after) in _STYLES.items():
-        if name not in word.styles:
-            added = word.styles.add_style(name, WD_STYLE_TYPE.PARAGRAPH, builtin="toc" in name)
-            added.base_style = word.styles["Normal"]
-        style = word.styles[name]
-        style.font.name, style.font.size = "Arial", Pt(size)
-        # The template's headings name a theme font, which would outrank ours.
-        for script in ("ascii", "hAnsi"):
-            style.element.rPr.rFonts.attrib.pop(qn(f"w:{script}Theme"), None)
-        spacing = style.paragraph_format
-        spacing.space_before, spacing.space_after, spacing.line_spacing = Pt(before), Pt(after), 1.0
-        if name.startswith(("Title", "Heading", "Caption")):
-            style.font.color.rgb = _NAVY
-    word.styles["Caption"].font.bold = False
-    word.styles["toc 2"].paragraph_format.left_indent = Inches(0.25)
-    word.styles["Normal"].element.rPr.append(_element("w:lang", val=f"{layout.language}-CA"))
+    page.header.paragraphs[0].add_run(title)
     footer = page.footer.paragraphs[0]
-    footer.add_run(f"{layout.title} – ")
+    footer.alignment = WD_ALIGN_PARAGRAPH.RIGHT
     _add_field(footer, "PAGE", "1")
-    return word
+    # The cover has no number, so that the findings are page 1.
+    page._sectPr.find(qn("w:pgMar")).addnext(_element("w:pgNumType", start="0"))
 
 
-def _add_contents(word: WordFile, layout: PageLayout) -> None:
+def _add_cover(word: WordFile, pages: Pages) -> None:
+    kind = pages.labels["report"]
+    word.add_paragraph("" if kind == pages.title else kind, "Subtitle")
+    word.add_paragraph(pages.title, "Title")
+    for label, value in pages.details:
+        line = word.add_paragraph(f"{label}\t{value}", "Details").paragraph_format
+        line.left_indent, line.first_line_indent = Inches(1.5), Inches(-1.5)
+
+
+def _add_contents(word: WordFile, pages: Pages) -> None:
     """Add a table of contents; Word fills in its page numbers when the field is updated."""
-    title = word.add_paragraph()
-    title.paragraph_format.page_break_before = True
-    run = title.add_run(layout.contents)
-    run.bold, run.font.size, run.font.color.rgb = True, Pt(13), _NAVY
-    headings = [item for item in layout.body if isinstance(item, Heading) and item.level < 3]
+    word.add_paragraph(pages.labels["contents"], "TOC Heading")
+    items = (*pages.summary, *pages.body)
+    headings = [item for item in items if isinstance(item, Heading) and item.level < 3]
     lines = [word.add_paragraph(style=f"toc {heading.level}") for heading in headings]
     _open_field(lines[0], r'TOC \o "1-2" \h')
     for line, heading in zip(lines, headings, strict=True):
-        line.add_run(f"{heading.number}  {heading.text}")
+        stops = line.paragraph_format.tab_stops
+        stops.add_tab_stop(_width(word), WD_TAB_ALIGNMENT.RIGHT, WD_TAB_LEADER.DOTS)
+        line.add_run(f"{_title(heading)}\t")
+        _add_field(line, rf"PAGEREF {_anchor(heading)} \h", "")
     _field_mark(lines[-1], "end")
 
 
-def _add_items(word: WordFile, items: Iterable[Item]) -> None:
+def _title(heading: Heading) -> str:
+    return f"{heading.number}  {heading.text}".strip()
+
+
+def _anchor(heading: Heading) -> str:
+    return f"_Toc{crc32(_title(heading).encode())}"
+
+
+def _add_items(word: WordFile, items: Iterable[Item], anchors: set[str], style: str) -> None:
     for item in items:
         if isinstance(item, Heading):
-            word.add_heading(f"{item.number}  {item.text}".strip(), item.level)
+            _add_heading(word, item)
         elif isinstance(item, Listing):
-            for line in item.items:
-                word.add_paragraph(_signed(line), "List Bullet")
+            _add_list(word, item)
         elif isinstance(item, PageTable):
             _add_table(word, item)
         elif isinstance(item, PageFigure):
             _add_picture(word, item)
+        elif isinstance(item, Signing):
+            _add_signature(word, item)
+        elif isinstance(item, Detail):
+            word.add_paragraph(style="Table Note").add_run(item.text).italic = True
         else:
-            _add_prose(word, item)
+            _add_prose(word, item, anchors, style)
 
 
-def _signed(text: str) -> str:
-    """Give negative numbers a true minus: a line may break after a hyphen, and lose the sign."""
-    return _MINUS.sub("\N{MINUS SIGN}", text)
+def _add_heading(word: WordFile, heading: Heading) -> None:
+    paragraph = word.add_paragraph(style=f"Heading {heading.level}")
+    # A template's headings may number themselves, which would give each two numbers.
+    paragraph._p.get_or_add_pPr().get_or_add_numPr().get_or_add_numId().val = 0
+    with _bookmark(paragraph, _anchor(heading)):
+        paragraph.add_run(_title(heading))
 
 
-def _add_prose(word: WordFile, prose: Prose) -> None:
-    paragraph = word.add_paragraph(style="Table Note" if prose.kind == "note" else None)
+def _add_list(word: WordFile, listing: Listing) -> None:
+    has_bullets = word.styles["List Bullet"].element.xpath("w:pPr/w:numPr")
+    for text in listing.items:
+        line = word.add_paragraph(text if has_bullets else f"•\t{text}", "List Bullet")
+        if not has_bullets:  # a template without such a style
+            indents = line.paragraph_format
+            indents.left_indent, indents.first_line_indent = Inches(0.25), Inches(-0.25)
+
+
+def _add_prose(word: WordFile, prose: Prose, anchors: set[str], style: str) -> None:
+    paragraph = word.add_paragraph(style="Table Note" if prose.kind == "note" else style)
     paragraph.paragraph_format.keep_with_next = prose.leads or None
     if prose.label:
         paragraph.add_run(f"{prose.label} ").bold = True
-    paragraph.add_run(_signed(prose.text)).italic = prose.kind == "caution" or None
+    for span in prose.spans:
+        if span.target in anchors:
+            _add_field(paragraph, rf"REF _Ref_{span.target} \h", span.text)
+        else:
+            paragraph.add_run(span.text).italic = prose.kind == "caution" or None
     if prose.kind == "todo":
         for run in paragraph.runs:
             run.font.highlight_color = WD_COLOR_INDEX.YELLOW
 
 
+def _add_signature(word: WordFile, signing: Signing) -> None:
+    rules = word.add_paragraph(f"{'_' * 36}\t{'_' * 18}", "Details")
+    rules.paragraph_format.space_before, rules.paragraph_format.space_after = Pt(44), Pt(0)
+    lines = [rules, word.add_paragraph("\t".join(signing.blanks), "Table Note")]
+    lines += [word.add_paragraph(text, "Details") for text in signing.lines]
+    for line in lines:
+        line.paragraph_format.tab_stops.add_tab_stop(Inches(3.4))
+        line.paragraph_format.keep_with_next = line is not lines[-1]
+
+
 def _add_picture(word: WordFile, picture: PageFigure) -> None:
-    paragraph = word.add_paragraph()
+    paragraph, image = word.add_paragraph(), picture.image
     paragraph.alignment = WD_ALIGN_PARAGRAPH.CENTER
     paragraph.paragraph_format.keep_with_next = True
-    shape = paragraph.add_run().add_picture(
-        io.BytesIO(picture.image.content), Inches(picture.image.width)
-    )
+    width = min(Inches(image.width), _width(word))
+    shape = paragraph.add_run().add_picture(io.BytesIO(image.content), width)
     shape._inline.docPr.set("descr", picture.caption.text)
     spacing = _add_caption(word, picture.caption).paragraph_format
     spacing.space_before, spacing.space_after = Pt(0), Pt(12)  # nearer its figure than the next
 
 
 def _add_caption(word: WordFile, caption: Caption) -> Paragraph:
-    paragraph = word.add_paragraph(f"{caption.label} ", "Caption")
-    _add_field(paragraph, rf"SEQ {caption.label} \* ARABIC", str(caption.number))
+    paragraph = word.add_paragraph(style="Caption")
+    with _bookmark(paragraph, f"_Ref_{caption.anchor}"):
+        paragraph.add_run(f"{caption.label} ")
+        _add_field(paragraph, rf"SEQ {caption.label} \* ARABIC", caption.number)
     paragraph.add_run(f". {caption.text}")
     return paragraph
 
 
 def _add_table(word: WordFile, grid: PageTable) -> None:
     _add_caption(word, grid.caption).paragraph_format.keep_with_next = True
-    table = word.add_table(0, len(grid.headings), "Table Grid")
+    table = word.add_table(0, len(grid.headings))
     table.autofit = False
-    table._tbl.tblPr.find(qn("w:tblLayout")).addnext(parse_xml(_CELL_MARGINS))
-    for column, share in zip(table.columns, grid.shares, strict=True):
-        column.width = Inches(WIDTH * share)
+    fixed = table._tbl.tblPr.find(qn("w:tblLayout"))
+    fixed.addprevious(parse_xml(_BORDERS))
+    fixed.addnext(parse_xml(_CELL_MARGINS))
+    widths = [Emu(round(_width(word) * share)) for share in grid.shares]
+    for column, width in zip(table.columns, widths, strict=True):
+        column.width = width
     style = word.styles["Table Text" if grid.size >= 7.5 else "Table Small"].style_id
     # Setting each cell through python-docx takes ten times as long as parsing the rows' XML.
-    rows = (
-        _row(texts, grid, style, index) for index, texts in enumerate([grid.headings, *grid.rows])
-    )
+    rows = (_row(grid, index, widths, style) for index in range(len(grid.rows) + 1))
     table._tbl.extend(list(parse_xml(f"<w:tbl {nsdecls('w')}>{''.join(rows)}</w:tbl>")))
     for note in grid.notes or [""]:
-        word.add_paragraph(_signed(note), "Table Note")
+        word.add_paragraph(note, "Table Note")
 
 
-def _row(texts: Iterable[str], grid: PageTable, style: str, index: int) -> str:
-    """Return a table row as WordprocessingML. A header row is repeated on each page."""
+def _row(grid: PageTable, index: int, widths: Iterable[Length], style: str) -> str:
+    """Return a table row as WordprocessingML. Row 0, the header, is repeated on each page."""
+    texts = grid.rows[index - 1] if index else grid.headings
     shade, bold, repeat = ("", "", "") if index else _HEADER
     is_last = index == len(grid.rows)
     is_kept = bool(grid.notes) if is_last else not index or len(grid.rows) <= _KEPT_WHOLE
     keep = "<w:keepNext/>" * is_kept
     cells = (
-        f'<w:tc><w:tcPr><w:tcW w:type="dxa" w:w="{round(1440 * WIDTH * share)}"/>{shade}</w:tcPr>'
+        f'<w:tc><w:tcPr><w:tcW w:type="dxa" w:w="{width.twips}"/>{shade}</w:tcPr>'
         f'<w:p><w:pPr><w:pStyle w:val="{style}"/>{keep}{_RIGHT * is_number}</w:pPr>'
         f'<w:r>{bold}<w:t xml:space="preserve">{escape(text)}</w:t></w:r></w:p></w:tc>'
-        for text, share, is_number in zip(texts, grid.shares, grid.numeric, strict=True)
+        for text, width, is_number in zip(texts, widths, grid.numeric, strict=True)
     )
     return f"<w:tr><w:trPr><w:cantSplit/>{repeat}</w:trPr>{''.join(cells)}</w:tr>"
+
+
+@contextmanager
+def _bookmark(paragraph: Paragraph, name: str) -> Iterator[None]:
+    number = str(crc32(name.encode()) >> 1)
+    paragraph._p.append(_element("w:bookmarkStart", id=number, name=name))
+    yield
+    paragraph._p.append(_element("w:bookmarkEnd", id=number))
 
 
 def _add_field(paragraph: Paragraph, instruction: str, shown: str) -> None:

@@ -1,28 +1,23 @@
 """The record behind the numbers: equipment, trains seen, the checklist and the input files."""
 
 import math
-from collections import Counter
 from collections.abc import Iterator, Sequence
 
-from railnoise.assess.checklist.rule import MET, NOT_APPLICABLE, NOT_MET, NOT_STATED
-from railnoise.assess.results import Assessment, Check, Measurement, PositionResult
+from railnoise.assess.checklist.rule import NOT_APPLICABLE
+from railnoise.assess.results import Assessment, Check, PositionResult
 from railnoise.assess.survey.model import Survey
 from railnoise.core.text import join, say
 from railnoise.core.weather import Reading
 from railnoise.report.cells import MISSING
-from railnoise.report.document import Block, Bullets, Column, Paragraph, Table
+from railnoise.report.document import Block, Column, Paragraph, Table
 
 _UNSTATED = say("not stated")
 _MOST_METERS = 3  # side by side in one table
 
 
 def equipment_blocks(positions: Sequence[PositionResult]) -> list[Block]:
-    """Return each measured position's meter and calibration, and a mark if some is unknown."""
-    records = {
-        each.name: dict(_equipment(each, each.measurement))
-        for each in positions
-        if each.measurement
-    }
+    """Return each measured position's meter and calibration."""
+    records = {each.name: dict(_equipment(each)) for each in positions if each.is_measured}
     names = list(records)
     blocks: list[Block] = []
     for first in range(0, len(names), _MOST_METERS):
@@ -34,16 +29,13 @@ def equipment_blocks(positions: Sequence[PositionResult]) -> list[Block]:
         ]
         columns = [Column(each) for each in (say("Item"), *shown)]
         blocks.append(Table("equipment", say("Equipment and calibration"), columns, rows))
-    if not all(value for record in records.values() for value in record.values()):
-        wanted = say("Complete the record of the equipment and its calibration.")
-        blocks.append(
-            Paragraph(say("{wanted} (Key: {key})", wanted=wanted, key="position.equipment"), "todo")
-        )
-    return blocks
+    tables = [each for each in blocks if isinstance(each, Table)]
+    opening = say("The instruments and the record of their calibration are as follows.")
+    return [Paragraph(opening, see=tables), *tables] if tables else []
 
 
-def _equipment(result: PositionResult, measurement: Measurement) -> Iterator[tuple[str, str]]:
-    keys, levels = result.keys.equipment, measurement.levels
+def _equipment(result: PositionResult) -> Iterator[tuple[str, str]]:
+    keys, levels = result.keys.equipment, result.measurement.levels if result.measurement else None
 
     def both(stated: str, in_files: str) -> str:
         if stated and in_files and stated != in_files:
@@ -51,8 +43,8 @@ def _equipment(result: PositionResult, measurement: Measurement) -> Iterator[tup
         return stated or in_files
 
     classes = {0: say("none"), 1: "1", 2: "2", None: ""}
-    yield say("Meter"), both(keys.meter, levels.instrument)
-    yield say("Serial number"), both(keys.serial, levels.serial)
+    yield say("Meter"), both(keys.meter, levels.instrument if levels else "")
+    yield say("Serial number"), both(keys.serial, levels.serial if levels else "")
     yield say("Class"), classes[keys.meter_class]
     yield say("Meter's laboratory calibration"), str(keys.meter_calibrated or "")
     yield say("Calibrator"), keys.calibrator
@@ -63,7 +55,9 @@ def _equipment(result: PositionResult, measurement: Measurement) -> Iterator[tup
     ]
     is_known = any(each is not _UNSTATED for each in readings)
     yield say("Field calibration, before and after"), join(readings, "; ") if is_known else ""
-    if levels.calibration:
+    if checks := [say("{level:g} dB", level=each.level) for each in keys.field_during]:
+        yield say("Field calibration during the measurement"), join(checks, "; ")
+    if levels and levels.calibration:
         yield say("Calibration in the files"), levels.calibration
 
 
@@ -105,21 +99,10 @@ def _weather_words(reading: Reading) -> str:
     return join([*known, *filter(None, [reading.phenomena])])
 
 
-def checklist_count(checks: Sequence[Check]) -> str:
-    """Return how many requirements have each status."""
-    counts = Counter(check.status for check in checks)
-    return say(
-        "Method C checklist: {met} met, {unmet} not met, {unstated} not stated.",
-        met=counts[MET],
-        unmet=counts[NOT_MET],
-        unstated=counts[NOT_STATED],
-    )
-
-
 def checklist_blocks(checks: Sequence[Check]) -> list[Block]:
     """Return one table per measured position, and one for the survey as a whole."""
     headings = (say("Clause"), say("Requirement"), say("Status"), say("Evidence"))
-    blocks: list[Block] = [Paragraph(checklist_count(checks))]
+    blocks: list[Block] = []
     for position in dict.fromkeys(check.position for check in checks):
         own = [check for check in checks if check.position == position]
         rows = [
@@ -143,21 +126,11 @@ def checklist_blocks(checks: Sequence[Check]) -> list[Block]:
     return blocks
 
 
-def warning_blocks(assessment: Assessment) -> list[Block]:
-    """Return every warning of the run."""
-    return [Bullets(assessment.warnings)] if assessment.warnings else []
-
-
-def input_blocks(assessment: Assessment) -> list[Block]:
-    """Return the input files with their checksums, and how to confirm them."""
-    how = say(
-        "The raw data are the files below, which belong with this report. With them and "
-        "results.json, the command “railnoise verify” confirms that they are unchanged and that "
-        "the results recompute. results.json also lists every setting."
-    )
+def inputs_table(assessment: Assessment) -> Table:
+    """Return the input files with their checksums."""
     columns = [Column(say("File")), Column(say("Bytes")), Column("SHA-256")]
     rows = [(each.path, each.bytes, each.sha256) for each in assessment.inputs]
-    return [Paragraph(how), Table("inputs", say("Input files"), columns, rows)]
+    return Table("inputs", say("Input files"), columns, rows)
 
 
 def traffic_blocks(survey: Survey) -> list[Block]:

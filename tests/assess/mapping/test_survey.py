@@ -149,7 +149,7 @@ def test_a_site_that_a_level_plan_would_misstate_has_no_map(survey, keys):
 
 def test_without_the_extra_only_the_map_is_missing(survey, monkeypatch):
     def charts(assessment):
-        blocks = named_blocks(build_report(assessment).sections)
+        blocks = named_blocks(build_report(assessment).blocks)
         return {name: block for name, block, _ in blocks if isinstance(block, Chart)}
 
     with_extra = assess_survey(survey())

@@ -115,7 +115,7 @@ def test_findings_criteria_and_indoor_estimates_agree(run, tmp_path, ambient, le
     assert house["indoors"]["windows_open"]["average"]["Lnight"] == approx(level - 15, abs=0.02)
     assert not any("No rail event" in each for each in house["warnings"])
     report = (tmp_path / "out/report.html").read_text(encoding="utf-8")
-    assert f"(Ldn) of {'at most ' * is_bound}{level + 10 * np.log10(105 / 24):.1f}" in report
+    assert f"was {'at most ' * is_bound}{level + 10 * np.log10(105 / 24):.0f}\xa0dBA" in report
 
 
 def test_idling_at_a_yard_leaves_out_the_rest_of_the_yard():

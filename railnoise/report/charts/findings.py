@@ -1,0 +1,85 @@
+"""The opening page's figure: the railway against the other sound through an average day."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+from matplotlib.artist import Artist
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+from matplotlib.patches import Patch
+
+from railnoise.core.decibel import Floats, energy_mean
+from railnoise.core.periods import DayRule
+from railnoise.core.text import say
+from railnoise.core.time import to_local
+from railnoise.measure.rail.profile import RailHour
+from railnoise.report.charts import style
+from railnoise.report.filing.wording import Level
+from railnoise.report.language import Words
+
+_RAIL: dict[str, Any] = {"color": style.BLUE, "linewidth": 0}
+_DOUBT: dict[str, Any] = {"facecolor": "white", "edgecolor": style.BLUE, "hatch": "/////"}
+_OTHER: dict[str, Any] = {"color": style.ORANGE, "marker": "o", "markeredgecolor": style.INK}
+
+
+def draw_average_day(
+    figure: Figure,
+    words: Words,
+    hours: Sequence[RailHour],
+    zone: str,
+    rule: DayRule,
+    levels: Mapping[str, Level],
+) -> None:
+    """Draw each hour of the clock as the energy mean of the survey's, from the start of the day."""
+    first = rule.day_from.hour
+    places = np.array([(to_local(each.start, zone).hour - first) % 24 for each in hours])
+
+    def mean(values: Sequence[float]) -> Floats:
+        every = np.array(values)
+        known = ~np.isnan(every)
+        means = np.array([energy_mean(every[known & (places == hour)]) for hour in range(24)])
+        return np.where(np.isfinite(means), means, np.nan)
+
+    is_open = any(each.range for each in levels.values())
+    ends = [_ends(each, is_open) for each in hours]
+    sure, most = (mean(each) for each in zip(*ends, strict=True))
+    other = mean([each.ambient for each in hours])
+    every = np.r_[sure, most, other, mean([each.total for each in hours])]
+    foot = 10 * (np.nanmin(np.r_[other, np.nanmax(every) - 20]) // 10) - 5
+    axes, x = figure.subplots(), np.arange(24) + 0.5
+    axes.bar(x, most - foot, 0.78, foot, linewidth=0.4, **_DOUBT)
+    axes.bar(x, sure - foot, 0.8, foot, **_RAIL)
+    axes.plot(x, other, markeredgewidth=0.5, linewidth=1.4, **_OTHER)
+    night = (rule.night_from.hour - first) % 24
+    axes.axvspan(night, 24, color=style.NIGHT, zorder=0, linewidth=0)
+    titles = {
+        night / 2: say("Day: railway {level}", level=levels["Lday"].words),
+        12 + night / 2: say("Night: railway {level}", level=levels["Lnight"].words),
+    }
+    for middle, title in titles.items():
+        axes.annotate(
+            words(title),
+            (middle / 24, 1),
+            (0, 3),
+            "axes fraction",
+            "offset points",
+            ha="center",
+            fontsize=7.5 if is_open else 8.5,
+            fontweight="bold",
+        )
+    axes.set_xticks(range(0, 25, 3), [f"{(first + hour) % 24:02}:00" for hour in range(0, 25, 3)])
+    axes.set(xlim=(0, 24), ylim=(foot, np.nanmax(every) + 3), ylabel=words(say("Level (dBA)")))
+    axes.grid(axis="x", visible=False)
+    entries: list[tuple[Artist, str]] = [(Patch(**_RAIL), words(say("Railway")))]
+    if (most > np.nan_to_num(sure, nan=foot) + 0.5).any():
+        entries.append((Patch(linewidth=0.4, **_DOUBT), words(say("May be the railway"))))
+    if np.isfinite(other).any():
+        entries.append((Line2D([], [], markeredgewidth=0.5, **_OTHER), words(say("Other sound"))))
+    style.legend(axes, entries)
+
+
+def _ends(hour: RailHour, is_open: bool) -> tuple[float, float]:
+    """Return what is surely the railway's in an hour, and the most that may be."""
+    low, high = hour.range if is_open and not np.isnan(hour.range).any() else (hour.rail,) * 2
+    return -np.inf if hour.upper_bound else low, high

@@ -1,0 +1,166 @@
+"""The one level to rely on at each place, and what it rests on."""
+
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+
+from railnoise.assess.appraisal.calibrated_levels import RailLevels
+from railnoise.assess.prediction.stationary import StationaryLevels
+from railnoise.assess.results import Assessment, PositionResult
+from railnoise.core.text import join, say
+from railnoise.measure.rail.profile import RailAverage, RailDay
+from railnoise.report.document import Column, Table
+from railnoise.report.filing.wording import Level, quoted
+from railnoise.report.sections.character_findings import carried_sentences
+
+NAMES = ("Lday", "Lnight", "Ldn")
+_NARROW = 2.0  # dB; the widest range with which a survey is settled
+
+
+@dataclass(frozen=True)
+class Reliance:
+    """A receptor's levels. `row` is the model's, unless they were measured there."""
+
+    result: PositionResult
+    levels: Mapping[str, Level]
+    basis: str
+    row: RailLevels | None = None
+
+
+def receptors(assessment: Assessment) -> list[PositionResult]:
+    """Return the positions where somebody lives, which control points are not."""
+    return [each for each in assessment.positions if not assessment.survey.is_control(each.keys)]
+
+
+def rail_level(levels: RailAverage | RailDay, name: str) -> Level:
+    """Return a measured level with its range if that is in question, or else with its margin."""
+    marks = {"Lday": levels.upper_bound_day, "Lnight": levels.upper_bound_night}
+    value, is_bound = getattr(levels, name), marks.get(name, levels.upper_bound)
+    low, high = levels.range.get(name, (value, value))
+    if not math.isnan(value + high) and (not levels.settled or high - low > _NARROW):
+        return Level(value, (low, high))
+    budget = levels.uncertainty.get(name)
+    return Level(value, None, budget.expanded if budget else math.nan, is_bound)
+
+
+def reliances(assessment: Assessment) -> list[Reliance]:
+    """Return each receptor's levels: as measured if they give an Ldn, or else from a model."""
+    rows = {row.position: row for row in assessment.appraisal.extrapolations if row.periods}
+    return [_reliance(each, rows.get(each.name)) for each in receptors(assessment)]
+
+
+def _reliance(result: PositionResult, row: RailLevels | None) -> Reliance:
+    levels = dict.fromkeys(NAMES, Level(math.nan))
+    if result.measurement:
+        levels = {name: rail_level(result.measurement.rail.average, name) for name in NAMES}
+    if not levels["Ldn"].is_known and row and math.isfinite(row.levels["Ldn"]):
+        modelled = {name: Level(row.levels[name]) for name in NAMES}
+        return Reliance(result, modelled, _model_basis(row), row)
+    if any(each.is_known for each in levels.values()):
+        is_open = any(each.range for each in levels.values())
+        basis = say("Measured; some sounds are undecided") if is_open else say("Measured")
+        return Reliance(result, levels, basis)
+    return Reliance(result, levels, say("Not known"))
+
+
+def _model_basis(row: RailLevels) -> str:
+    assert row.periods
+    model, place = row.periods.title, row.periods.calibrated_at
+    basis = say("Predicted by {model}", model=model)
+    if place:
+        basis = say("{model} model, calibrated at {place}", model=model, place=quoted(place))
+    return qualified(basis, doubts(row, "Ldn"))
+
+
+def doubts(row: RailLevels, descriptor: str) -> list[str]:
+    """Return what qualifies a level that a model carried to a position."""
+    made, carrier = row.made[descriptor], row.carrier_of(descriptor)
+    found = [say("outside the model's range")] * bool(made.warnings)
+    found += [say("by an unconfirmed formula")] * bool(made.unconfirmed)
+    return [*found, *(carrier.omits if carrier else ())]
+
+
+def qualified(text: str, remarks: Sequence[str]) -> str:
+    """Return a text with its remarks in brackets."""
+    return say("{level} ({doubts})", level=text, doubts=join(remarks, "; ")) if remarks else text
+
+
+def reliance_table(assessment: Assessment, places: Sequence[Reliance], name: str) -> list[Table]:
+    """Return the levels to rely on, if any place has one."""
+    known = [each for each in places if any(level.is_known for level in each.levels.values())]
+    headings = (say("Day"), say("Night"), say("Day-night (Ldn)"))
+    columns = [Column(each, is_numeric=True) for each in headings]
+    rows = [(e.result.name, *(e.levels[key].cell for key in NAMES), e.basis) for e in known]
+    table = Table(
+        name,
+        say("The railway's level at each place, outdoors (dBA)"),
+        [Column(say("Place")), *columns, Column(say("Basis"))],
+        rows,
+        notes=[join(notes, " ")] if (notes := list(_notes(assessment, known))) else [],
+    )
+    return [table] if rows else []
+
+
+def _notes(assessment: Assessment, places: Sequence[Reliance]) -> Iterator[str]:
+    rows = [each.row for each in places if each.row and each.row.periods]
+    if not rows:
+        return
+    yield say("A model's levels are for the typical traffic as stated.")
+    # Otherwise a house farther from the track may seem louder than the microphone, for no reason.
+    sources = {row.periods.calibrated_at for row in rows if row.periods}
+    typical = {row.position: row for row in assessment.appraisal.extrapolations if row.periods}
+    for each in places:
+        name, level = each.result.name, each.levels["Ldn"]
+        if each.row or name not in sources or name not in typical or level.range:
+            continue
+        more = typical[name].levels["Ldn"] - level.value
+        if math.isfinite(more) and round(more):
+            yield say(
+                "At {place}, that traffic gives an Ldn {amount:.0f} dB {way} than was measured.",
+                place=quoted(name),
+                amount=abs(more),
+                way=say("higher") if more > 0 else say("lower"),
+            )
+
+
+def prediction_sentences(place: Reliance) -> Iterator[str]:
+    """Yield what the models give at a place that has no measured Ldn."""
+    name, prediction = quoted(place.result.name), place.result.prediction
+    if place.row:
+        yield say(
+            "At {place}, the typical traffic is predicted to give {day} by day and {night} at "
+            "night, and a day-night level (Ldn) of {whole}.",
+            place=name,
+            day=place.levels["Lday"].words,
+            night=place.levels["Lnight"].words,
+            whole=place.levels["Ldn"].words,
+        )
+    yield from stationary_sentences(place.result)
+    if not (place.result.is_measured or place.result.carried or any(prediction.models.values())):
+        yield say("No level can be given at {place}.", place=name)
+
+
+def stationary_sentences(result: PositionResult) -> Iterator[str]:
+    """Yield the idling and impulses carried to a place, and its stationary sources' level."""
+    for text in carried_sentences(result.carried):
+        yield say("{name}: {text}", name=quoted(result.name), text=text)
+    model = result.prediction.models.get("iso9613")
+    if not (model and isinstance(levels := model.levels, StationaryLevels)):
+        return
+    remarks = [say("outside the model's range")] * bool(model.warnings)
+    values = {"place": quoted(result.name)}
+    if math.isfinite(levels.Leq):
+        level = qualified(Level(levels.Leq).words, remarks)
+        yield say(
+            "At {place}, the stationary sources are predicted to average {level} in their "
+            "busiest hour.",
+            level=level,
+            **values,
+        )
+    elif math.isfinite(levels.Lmax):
+        level = qualified(Level(levels.Lmax).words, remarks)
+        yield say(
+            "At {place}, the stationary sources are predicted to reach {level}.",
+            level=level,
+            **values,
+        )

@@ -1,0 +1,149 @@
+"""How many trains passed, how many were counted, and which was the loudest."""
+
+import math
+from collections.abc import Iterator, Sequence
+
+from railnoise.assess.results import PositionResult
+from railnoise.core.text import join, say
+from railnoise.measure.events.event import Event
+from railnoise.measure.rail.results import EventResults
+from railnoise.report.annex import Annex
+from railnoise.report.document import Block, Column, Table, bounded
+from railnoise.report.filing.wording import moment_words, paragraph, quoted
+
+_LOUDEST = 5  # trains in the report's own table
+
+
+def loudest_first(events: Sequence[Event]) -> list[Event]:
+    """Return the trains that are confirmed and in valid time, from the highest Lmax down."""
+    trains = [e for e in events if e.kind == "pass-by" and e.verdict == "rail" and not e.excluded]
+    return sorted((e for e in trains if math.isfinite(e.Lmax)), key=lambda each: -each.Lmax)
+
+
+def train_sentences(rail: EventResults, zone: str) -> Iterator[str]:
+    """Yield the number of trains, what became of them, and the loudest."""
+    average = rail.average
+    used, lost = average.trains_day + average.trains_night, average.lost_day + average.lost_night
+    night = average.trains_night + average.lost_night
+    if not used + lost:
+        if (
+            rail.method == "events"
+            and not rail.accounts.subtracted
+            and rail.accounts.ledger.seconds.any()
+        ):
+            yield say("No passing train was found.")
+        return
+    doubtful = sum(e.kind == "pass-by" and e.rail and e.verdict != "rail" for e in rail.events)
+    yield _passed(used + lost, night, doubtful)
+    if lost:
+        is_filled = any(
+            abs(getattr(average, name) - getattr(average.valid_time, name)) > 0
+            for name in ("Lday", "Lnight")
+        )
+        yield say(
+            "Of these, {used} were measured; the rest came in time that was left out, and {fate}.",
+            used=used,
+            fate=say("are counted as average trains") if is_filled else say("are not counted"),
+        )
+    elif used > 1 and not doubtful:
+        yield say("All are counted in the levels.")
+    yield from loudest_sentence(rail.events, zone)
+
+
+def _passed(count: int, night: int, doubtful: int) -> str:
+    if doubtful >= count:
+        return say(
+            "Sounds like a passing train numbered {count}, but none is confirmed as one.",
+            count=count,
+        )
+    if count == 1:
+        return say("One train passed.")
+    nightly = say("{count} of them at night", count=night) if night else say("none at night")
+    if doubtful:
+        return say(
+            "About {count} trains passed, {night}; {sure} are confirmed, and the rest are sounds "
+            "like a train.",
+            count=count,
+            night=nightly,
+            sure=count - doubtful,
+        )
+    return say("In all, {count} trains passed, {night}.", count=count, night=nightly)
+
+
+def loudest_sentence(events: Sequence[Event], zone: str, is_dated: bool = True) -> Iterator[str]:
+    """Yield the loudest train's level, time and type."""
+    for event in loudest_first(events)[:1]:
+        kind = _kind(event)
+        train = say("no. {number}", number=event.id)
+        if kind:
+            train = say("no. {number}, of type {type}", number=event.id, type=quoted(kind))
+        level = say("{level:.0f} dBA", level=event.Lmax)
+        if event.Lmax_metric.startswith("LAeq") or event.overload:  # the true maximum is higher
+            level = say("at least {level}", level=level)
+        if event.whistle and event.whistle.Lmax >= event.Lmax:
+            level = say("{level} with its whistle", level=level)
+        yield say(
+            "The loudest train ({train}) passed {when} and reached {level}.",
+            train=train,
+            when=moment_words(event.start, zone, is_dated),
+            level=level,
+        )
+
+
+def _kind(event: Event) -> str:
+    return join([train.type for train in event.trains if train.type], " + ")
+
+
+def train_blocks(result: PositionResult, annex: Annex) -> list[Block]:
+    """Return one position's trains: their count, every event in a figure, and the loudest."""
+    assert result.measurement
+    rail = result.measurement.rail
+    figure = annex.find(result.name, "events")
+    table = loudest_table(result, rail.events)
+    lead = say("{name}.", name=result.name)
+    opening = paragraph(train_sentences(rail, result.zone), lead, [*figure, *table])
+    return [*opening, *paragraph(_evidence(rail)), *figure, *table] if opening else []
+
+
+def _evidence(rail: EventResults) -> Iterator[str]:
+    """Yield how the trains are known to be trains."""
+    log = rail.train_log
+    if log is None:
+        yield say("There is no log of the trains that were seen.")
+    else:
+        yield say(
+            "Of the {lines} lines of the train log, {matched} match a sound on the meter.",
+            lines=log.lines,
+            matched=log.matched,
+        )
+    if undecided := sum(each.verdict == "undecided" and not each.excluded for each in rail.events):
+        low, high = rail.average.range.get("Ldn", (math.nan, math.nan))
+        yield say("The sounds whose source is undecided number {count}.", count=undecided)
+        if math.isfinite(high - low):
+            yield say(
+                "Whichever way they fall, the railway's Ldn lies between {low:.0f} and "
+                "{high:.0f} dBA.",
+                low=math.floor(low),
+                high=math.ceil(high),
+            )
+
+
+def loudest_table(result: PositionResult, events: Sequence[Event]) -> list[Table]:
+    """Return the few loudest trains."""
+    loudest = loudest_first(events)[:_LOUDEST]
+    rows = [
+        (
+            *(each.id, each.start, _kind(each) or None, each.duration, each.Lmax),
+            *(bounded(each.passage.LAeq, each.passage.upper_bound),),
+            bounded(each.LAE, each.upper_bound),
+        )
+        for each in loudest
+    ]
+    columns = [Column(say("No.")), Column(say("Start")), Column(say("Type"))]
+    columns += [Column(say("Duration (s)"), 0), Column("Lmax")]
+    columns += [Column(say("Pass-by Leq")), Column(say("SEL"))]
+    metrics = join(list(dict.fromkeys(each.Lmax_metric for each in loudest)))
+    caption = say("{name} – The loudest trains (dBA)", name=result.name)
+    notes = [say("Lmax is {metric}.", metric=metrics)]
+    table = Table(f"summary-trains-{result.name}", caption, columns, rows, result.zone, notes)
+    return [table] if len(rows) > 1 else []
