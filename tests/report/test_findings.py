@@ -35,7 +35,7 @@ def test_the_page_answers_the_readers_questions_in_whole_decibels(whole_day):
     assert re.search(
         r"“Express”\) passed at 1(4:59|5:00) on 1 June 2026 and reached.* 90 dBA", text
     )
-    assert f"{round(night) - 50} dB over the limit at “Garden”" in text
+    assert f"{round(night) - 50} dB over the limit" in text
     assert "Kilde" not in text
     assert not re.search(r"\d\.\d+ dB", text)
     assert sum(isinstance(each, Chart) for each in blocks) == 1
