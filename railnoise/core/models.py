@@ -20,16 +20,32 @@ class ModelFacts:
 MODELS = {
     "steam": ModelFacts(
         "STEAM",
-        "STEAM, Sound from Trains Environmental Analysis Method (Ontario, 1990)",
+        "Ontario Ministry of the Environment, STEAM: Sound from Trains Environmental Analysis "
+        "Method, 1990",
         "SEL",
         header_words="stamson",
     ),
     "kilde": ModelFacts(
-        "Kilde 67/130", "Kilde 67/130 (Ringheim, 1984; Zhang et al., 2017)", "Lmax"
+        "Kilde 67/130",
+        "Zhang, S., et al., Regional detailed transport noise modelling: railway methods and "
+        "outcomes, 2017 (Kilde 67/130, Ringheim, 1984)",
+        "Lmax",
     ),
-    "fta": ModelFacts("FTA", "FTA, Transit Noise and Vibration Impact Assessment (2006)", "SEL"),
-    "ael": ModelFacts("AEL", "AEL, The Calculation of Train Noise (Hood et al.)", "SEL"),
-    "iso9613": ModelFacts("ISO 9613-2", "ISO 9613-2:1996"),
+    "fta": ModelFacts(
+        "FTA",
+        "Federal Transit Administration, Transit Noise and Vibration Impact Assessment, "
+        "FTA-VA-90-1003-06, 2006",
+        "SEL",
+    ),
+    "ael": ModelFacts(
+        "AEL",
+        "Hood, R. A., et al., The Calculation of Train Noise, Proceedings of the Institute of "
+        "Acoustics (AEL)",
+        "SEL",
+    ),
+    "iso9613": ModelFacts(
+        "ISO 9613-2", "ISO 9613-2:1996, Acoustics. Attenuation of sound during propagation outdoors"
+    ),
     "method_a": ModelFacts("Method A", ""),  # part of the Methodology itself
 }
 TRAIN_MODELS = {name: facts for name, facts in MODELS.items() if facts.metric}

@@ -96,7 +96,8 @@ def to_do_blocks(assessment: Assessment) -> list[Block]:
         return [Paragraph(say("Nothing is left to do but to read the report and sign it."))]
     opening = say(
         "This list is for the author, and is not part of the report. The names in brackets are "
-        "keys of the survey file."
+        "keys of the survey file. If you finish the report in Word instead, select all and press "
+        "F9 at the end, to bring its page numbers and references up to date."
     )
     sections = [Section(_HEADINGS[kind], [Bullets(own)]) for kind, own in lines.items()]
     return [Paragraph(opening), *sections]

@@ -86,7 +86,7 @@ def test_a_stray_row_six_months_late_adds_no_pages(whole_day, tmp_path):
 
     stray = pages_of(railnoise.assess(write_day(tmp_path, ["2026-12-01 10:00:00,40.0"])))
     assert length(stray) < length(pages_of(whole_day)) + 40  # lines; a page has fifty
-    assert dict(stray.details)["Sound measured"] == "from 1 June 2026 to 2 June 2026"
+    assert dict(stray.details)["Sound measured"] == "from 1 to 2 June 2026"
 
 
 def test_a_control_point_is_brief_but_keeps_its_tables(tmp_path):

@@ -12,6 +12,7 @@ import pytest
 from matplotlib.backends.backend_agg import RendererAgg
 from matplotlib.figure import Figure
 
+from railnoise.core.models import MODELS
 from railnoise.core.text import join, say
 from railnoise.report.charts import style
 from railnoise.report.language import Words, catalogue
@@ -21,11 +22,11 @@ from tests.assess.conftest import make_survey  # noqa: F401
 FRENCH = Words("fr")
 # The user's words are English here, and one is a template: they must stay as typed.
 OWN = ("Night", "Freight", "Mower at 2.5 m")
-# The survey file's keys, in quotation marks, commands, and STEAM's full name.
+# The survey file's keys, in quotation marks, commands, and the titles of publications.
 UNTRANSLATED = (
     "railnoise assess",
     r"«\s[a-z_., ]+\s»",
-    "Sound from Trains Environmental Analysis Method",
+    *(re.escape(each.citation) for each in MODELS.values() if each.citation),
 )
 TABLES = f"""
 [weather]

@@ -81,7 +81,10 @@ def draw_site(
     _to_scale(plan, words(say("Plan")), words(say("Along the track (m)")), words(say("Across (m)")))
     landmarks_in_section(section, landmarks, position.elevation)
     _section(section, words, [(distance - own, height) for _, distance, height in places], segments)
-    style.legend(plan, [(handle, words(name)) for name, handle in entries.items()], columns=4)
+    if len(entries) > 1:
+        style.legend(plan, [(handle, words(name)) for name, handle in entries.items()])
+    else:
+        plan.annotate(words(TRACK), (left, -own), (0, 5), textcoords="offset points", fontsize=8)
 
 
 def _plan(path: Segment, endless: float) -> Iterator[Stroke]:

@@ -27,7 +27,9 @@ def notable_sentences(character: Character) -> Iterator[str]:
     if absent and not found:
         yield say("A search for {things} found none.", things=listed(absent))
     if unknown := [name for name, result in searches.items() if result is None]:
-        yield say("The meter's record cannot be tested for {things}.", things=listed(unknown))
+        yield say(
+            "The meter's record cannot be tested for {things}.", things=listed(unknown, either=True)
+        )
 
 
 def adjustment_sentences(character: Character) -> Iterator[str]:

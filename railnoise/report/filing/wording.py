@@ -71,10 +71,12 @@ def paragraph(
     return [Paragraph(join(said, " "), lead=lead, see=see)] if said else []
 
 
-def listed(parts: Sequence[str]) -> str:
-    """Return "a, b and c"."""
+def listed(parts: Sequence[str], *, either: bool = False) -> str:
+    """Return "a, b and c", or with `either` "a, b or c"."""
     if len(parts) < 2:
         return join(parts)
+    if either:
+        return say("{first} or {last}", first=join(parts[:-1]), last=parts[-1])
     return say("{first} and {last}", first=join(parts[:-1]), last=parts[-1])
 
 
@@ -94,18 +96,19 @@ def place_words(position: Position) -> str:
 
 def date_words(day: date) -> str:
     """Return "9 June 2026"."""
-    month = _MONTHS[day.month - 1]
-    if day.day == 1:  # an ordinal in French
-        return say("1 {month} {year}", month=month, year=day.year)
-    return say("{day} {month} {year}", day=day.day, month=month, year=day.year)
+    return say("{day} {month} {year}", day=_day(day), month=_MONTHS[day.month - 1], year=day.year)
+
+
+def _day(day: date) -> str:
+    return say("1") if day.day == 1 else str(day.day)  # the first is an ordinal in French
 
 
 def dates_words(first: date, last: date) -> str:
     """Return "on 9 June 2026" or "from 9 to 12 June 2026"."""
     if first == last:
         return say("on {date}", date=date_words(first))
-    is_same_month = (first.year, first.month) == (last.year, last.month) and first.day > 1
-    start = str(first.day) if is_same_month else date_words(first)
+    is_same_month = (first.year, first.month) == (last.year, last.month)
+    start = _day(first) if is_same_month else date_words(first)
     return say("from {first} to {last}", first=start, last=date_words(last))
 
 

@@ -9,7 +9,7 @@ from xml.sax.saxutils import escape
 from zlib import crc32
 
 from docx.document import Document as WordFile
-from docx.enum.text import WD_ALIGN_PARAGRAPH, WD_COLOR_INDEX, WD_TAB_ALIGNMENT, WD_TAB_LEADER
+from docx.enum.text import WD_ALIGN_PARAGRAPH, WD_COLOR_INDEX
 from docx.oxml import OxmlElement, parse_xml
 from docx.oxml.ns import nsdecls, qn
 from docx.shared import Emu, Inches, Length, Pt
@@ -39,6 +39,7 @@ _CELL_MARGINS = (
     '<w:right w:w="70" w:type="dxa"/></w:tblCellMar>'
 )
 _RIGHT = '<w:jc w:val="right"/>'
+_INDENT = '<w:ind w:left="100"/>'
 _HEADER = ('<w:shd w:val="clear" w:fill="EDF1F6"/>', "<w:rPr><w:b/></w:rPr>", "<w:tblHeader/>")
 
 
@@ -116,10 +117,9 @@ def _add_contents(word: WordFile, pages: Pages) -> None:
     lines = [word.add_paragraph(style=f"toc {heading.level}") for heading in headings]
     _open_field(lines[0], r'TOC \o "1-2" \h')
     for line, heading in zip(lines, headings, strict=True):
-        stops = line.paragraph_format.tab_stops
-        stops.add_tab_stop(_width(word), WD_TAB_ALIGNMENT.RIGHT, WD_TAB_LEADER.DOTS)
-        line.add_run(f"{_title(heading)}\t")
-        _add_field(line, rf"PAGEREF {_anchor(heading)} \h", "")
+        link = _element("w:hyperlink", anchor=_anchor(heading))
+        link.append(line.add_run(_title(heading))._r)
+        line._p.append(link)
     _field_mark(lines[-1], "end")
 
 
@@ -236,11 +236,14 @@ def _row(grid: PageTable, index: int, widths: Iterable[Length], style: str) -> s
     is_last = index == len(grid.rows)
     is_kept = bool(grid.notes) if is_last else not index or len(grid.rows) <= _KEPT_WHOLE
     keep = "<w:keepNext/>" * is_kept
+    # Text that follows a column of numbers keeps its distance from them.
+    pairs = zip((False, *grid.numeric), grid.numeric, strict=False)
+    settings = [_RIGHT if is_number else _INDENT * before for before, is_number in pairs]
     cells = (
         f'<w:tc><w:tcPr><w:tcW w:type="dxa" w:w="{width.twips}"/>{shade}</w:tcPr>'
-        f'<w:p><w:pPr><w:pStyle w:val="{style}"/>{keep}{_RIGHT * is_number}</w:pPr>'
+        f'<w:p><w:pPr><w:pStyle w:val="{style}"/>{keep}{setting}</w:pPr>'
         f'<w:r>{bold}<w:t xml:space="preserve">{escape(text)}</w:t></w:r></w:p></w:tc>'
-        for text, width, is_number in zip(texts, widths, grid.numeric, strict=True)
+        for text, width, setting in zip(texts, widths, settings, strict=True)
     )
     return f"<w:tr><w:trPr><w:cantSplit/>{repeat}</w:trPr>{''.join(cells)}</w:tr>"
 

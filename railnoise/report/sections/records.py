@@ -30,7 +30,7 @@ def equipment_blocks(positions: Sequence[PositionResult]) -> list[Block]:
         columns = [Column(each) for each in (say("Item"), *shown)]
         blocks.append(Table("equipment", say("Equipment and calibration"), columns, rows))
     tables = [each for each in blocks if isinstance(each, Table)]
-    opening = say("The instruments and the record of their calibration are as follows.")
+    opening = say("The instruments and the record of their calibration are set out below.")
     return [Paragraph(opening, see=tables), *tables] if tables else []
 
 
@@ -135,11 +135,9 @@ def inputs_table(assessment: Assessment) -> Table:
 
 def traffic_blocks(survey: Survey) -> list[Block]:
     """Return the typical traffic as the survey states it."""
-    columns = [
-        Column(say("Type")),
-        Column(say("Trains, 07 to 23")),
-        Column(say("Trains, 23 to 07")),
-    ]
-    columns += [Column(say("Locomotives")), Column(say("Cars"), 0), Column(say("Speed (km/h)"), 0)]
     rows = [(e.name, e.day, e.night, e.locomotives, e.cars, e.speed) for e in survey.traffic]
+    decimals = int(any(each % 1 for row in rows for each in row[1:4] if each))
+    counts = (say("Trains, 07 to 23"), say("Trains, 23 to 07"), say("Locomotives"))
+    columns = [Column(say("Type")), *(Column(each, decimals) for each in counts)]
+    columns += [Column(say("Cars"), 0), Column(say("Speed (km/h)"), 0)]
     return [Table("traffic", say("Typical traffic, as stated"), columns, rows)] if rows else []
