@@ -1,6 +1,7 @@
 """Logs that are written only when the level changes, as home-automation systems keep them."""
 
 import numpy as np
+from numpy.typing import NDArray
 
 from railnoise.core.decibel import Floats, energy_mean
 from railnoise.core.text import advise, say
@@ -66,7 +67,7 @@ def _to_next(draft: Draft, lengths: Floats, stamps: Stamping) -> Floats:
     return np.asarray(np.r_[lengths[0], steps] if stamps == "end" else np.r_[steps, lengths[-1]])
 
 
-def _never_repeats(levels: Floats) -> bool:
+def _never_repeats(levels: NDArray[np.float32]) -> bool:
     """Tell whether levels are so coarse that some would repeat, if they were logged evenly."""
     changes = np.abs(np.diff(levels[:100_000])).round(3)
     smallest = (changes == changes[changes > 0].min(initial=np.inf)).sum()

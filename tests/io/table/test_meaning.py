@@ -127,6 +127,11 @@ def test_a_summary_in_a_footer_is_checked(tmp_path, footer):
     assert "summary says 58.0 dB" in said(read(tmp_path, table() + footer.format(58)))
 
 
+def test_a_footer_s_label_stands_in_the_column_of_the_stamps(tmp_path):
+    content = "LAeq,Time\n" + "".join(f"{level},{at(n)}\n" for n, level in enumerate(LEVELS))
+    assert "summary says 58.0 dB" in said(read(tmp_path, content + "58,Overall"))
+
+
 def test_a_spreadsheet_s_average_is_not_the_meter_s_summary(tmp_path):
     history = read(tmp_path, table() + "Average,60.5\nTotal,242\nLAFmax,99")
     assert (history.attrs["stated"], said(history)) == ({}, "")

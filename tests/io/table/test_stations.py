@@ -61,6 +61,7 @@ def test_parallel_series_are_stations_under_any_header(tmp_path, names, seconds)
     ("header", "names", "step"),
     [
         ("Position", [1, 2, 3, 4, 5, 6], 1),
+        ("Position", range(1, 31), 300),
         ("Place", [1, 2, 3, 4, 5, 6], 300),
         ("Sensor", [20.5, 20.6, 20.5, 20.6, 20.7, 20.5], 300),
         ("Dew point", [3, 3, 3, 4, 4, 4], 300),

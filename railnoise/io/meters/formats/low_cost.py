@@ -13,10 +13,10 @@ from railnoise.io.meters.build import Log
 from railnoise.io.meters.meaning.flags import holding
 from railnoise.io.meters.names import level_name
 from railnoise.io.meters.vendor import VendorTable
-from railnoise.io.table import Sheet, Source, fold, is_stamp, number, read_rows
+from railnoise.io.table import Sheet, Source, fold, is_stamp, is_time_of_day, number, read_rows
 from railnoise.io.table.sheet import Row
 
-_HEADER = r"date|time|heure|date.?time|timestamp|value|valeur|unite?"
+_VALUE = "(ch1.)?value"
 _UNIT = r"db ?\(?{}\)?$"
 
 
@@ -30,7 +30,7 @@ def read(source: Source, options: ReadOptions) -> list[History]:
     table = _table(source.sheets[0])
     if table is None:
         return []
-    sheet, value = table.sheet, table.columns("value")[0]
+    sheet, value = table.sheet, table.columns(_VALUE)[0]
     rows = read_rows(
         sheet,
         table.first,
@@ -58,7 +58,8 @@ def read(source: Source, options: ReadOptions) -> list[History]:
 
 
 def _table(sheet: Sheet) -> VendorTable | None:
-    table = vendor.table_of(sheet, "place", "date", "time", "value", "unit") or _headless(sheet)
+    headed = vendor.table_of(sheet, "place|position", "date", "time", _VALUE, "(ch1.)?unit")
+    table = headed or _headless(sheet)
     has_unit = table and any(re.match(_UNIT.format("[ac]?"), fold(text)) for text in table.sample)
     return table if has_unit else None
 
@@ -68,21 +69,23 @@ def _headless(sheet: Sheet) -> VendorTable | None:
     first = sheet.find(_is_reading)
     if first is None:
         return None
-    above = [fold(text) for row in sheet.head[:first] if len(row) > 2 for text in row]
-    if any(re.fullmatch(_HEADER, text) or level_name(text) for text in above):
+    value = len(sheet.head[first]) - 2
+    if any(_is_header(row, value) for row in sheet.head[:first] if len(row) > value):
         return None
     stamp = ["date", "time"] if len(sheet.head[first]) == 4 else ["time"]
     return VendorTable(sheet, first, [*stamp, "value", "unit"])
 
 
+def _is_header(row: Row, value: int) -> bool:
+    names_level = fold(row[value]).startswith("l") and level_name(row[value])
+    return bool(names_level or re.fullmatch(r"\D*(date|time|heure)\D*", fold(row[0])))
+
+
 def _is_reading(row: Row) -> bool:
     if len(row) not in {3, 4} or not re.match(_UNIT.format("[ac]?"), fold(row[-1])):
         return False
-    return (
-        number(row[-2]) >= 0
-        and is_stamp(row[0])
-        and (len(row) == 3 or number(row[1]) < 1 or ":" in row[1])
-    )
+    has_time = len(row) == 3 or is_time_of_day(row[1]) or 0 <= number(row[1]) < 1
+    return is_stamp(row[0]) and has_time and number(row[-2]) >= 0
 
 
 FORMAT = Format("low-cost", "Extech, REED and other text and SD-card loggers", detect, read)

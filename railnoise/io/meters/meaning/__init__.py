@@ -60,9 +60,9 @@ def read_log(
     telling = [
         at
         for at, header in free.items()
-        if flags.is_flag(header) or stations.may_name(header) or _holds_words(table, at)
+        if flags.is_flag(header) or stations.is_headed(header) or _holds_names(table, at)
     ]
-    place = [at for at in stations.coordinates(free) if not _holds_words(table, at)]
+    place = [at for at in stations.coordinates(free) if not _holds_names(table, at)]
     rows = read_rows(
         sheet,
         table.first,
@@ -105,11 +105,13 @@ def _given(table: Columns, columns: Mapping[str, str]) -> dict[str, list[int]]:
     return given
 
 
-def _holds_words(table: Columns, column: int) -> bool:
-    """Tell whether a column begins with a few words that recur, as names and flags do."""
+def _holds_names(table: Columns, column: int) -> bool:
+    """Tell whether a column begins with a few words, or identifiers, that recur."""
     cells = [cell(row, column) for row in table.sheet.head[table.first :] if row]
     texts = set(cells)
-    return len(texts) <= max(2, len(cells) / 2) and any(map(_is_word, texts))
+    if len(texts) > max(2, len(cells) / 2):
+        return False
+    return stations.is_identifier(table.headers[column]) or any(map(_is_word, texts))
 
 
 def _is_word(text: str) -> bool:

@@ -11,7 +11,7 @@ import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
 from railnoise.core.text import advise, say
-from railnoise.io.meters.names import header_words
+from railnoise.io.meters.names import header_words, read_level
 from railnoise.io.table import Rows, Sheet, duration, fold
 from railnoise.io.table.cells import is_no_value
 
@@ -36,6 +36,7 @@ _DOUBTFUL = re.compile(
 _MARKER = re.compile(r"(mar(k|ker|kering|kierung|queur|cador|cator[ei]|ca)(e?s)?)( ?\d+)?")
 # These hold a code in every row, of which the usual one is taken to mean that all is well.
 _STATUS = re.compile(r"(\w+ )?(flags?|status|statut|quality|qualite|qc|qa|valid\w*|gultig)( \w+)?")
+_MOST_CODES = 10  # a column with more values is a reading, such as the quality of the air
 _CLEAR = {"no", "non", "nein", "nee", "nao", "nej", "nie", "n", "off", "ok", "normal"}
 _CLEAR |= {"false", "faux", "falso", "falsch", "onwaar"}
 
@@ -52,7 +53,8 @@ class Flags:
 def is_flag(header: str) -> bool:
     """Tell whether a header looks like a flag's."""
     words = header_words(header)
-    return bool(_DOUBTFUL.search(words) or _MARKER.fullmatch(words) or _STATUS.fullmatch(words))
+    is_like = _DOUBTFUL.search(words) or _MARKER.fullmatch(words) or _STATUS.fullmatch(words)
+    return bool(is_like) and not read_level(header)
 
 
 def read_flags(
@@ -94,7 +96,7 @@ def _doubtful(labels: pd.Categorical, header: str) -> Mask:
     if _DOUBTFUL.search(header) or _MARKER.fullmatch(header):
         return _where(labels, is_set)
     said = _where(labels, lambda text: len(text) < 30 and _DOUBTFUL.search(header_words(text)))
-    if said.any() or not _STATUS.fullmatch(header):
+    if said.any() or not _STATUS.fullmatch(header) or len(labels.categories) > _MOST_CODES:
         return said
     return np.asarray(labels.codes != np.bincount(labels.codes).argmax())
 

@@ -49,8 +49,8 @@ def summary(rows: Sequence[Row], levels: Mapping[str, int]) -> dict[str, float]:
 
 
 def _labelled(row: Row) -> tuple[str, list[float]]:
-    """Return a row's label and the levels after it, also from one cell such as `LAeq: 58 dB`."""
-    first, *rest = [text for text in row if text] or [""]
+    """Return a row's label and its levels, also from one cell such as `LAeq: 58 dB`."""
+    first = next((text for text in row if text and math.isnan(number(text))), "")
     label, *own = re.split(r"[:=]", first, maxsplit=1)
-    values = [value for value in map(number, [*own, *rest]) if not math.isnan(value)]
+    values = [value for value in map(number, [*own, *row]) if not math.isnan(value)]
     return fold(label).lstrip("#/ "), [value for value in values if value < HIGHEST]

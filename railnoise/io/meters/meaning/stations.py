@@ -44,6 +44,7 @@ _LISTED = 12
 # take turns within an hour. A phone's fix wanders by some tens of metres while it lies still.
 _QUICKEST_MOVE = 60.0  # s
 _LONGEST_TURN = 3600.0  # s
+_MOST_NUMBERED = 20  # positions of one survey
 _STILL = 50.0  # m
 _METRES_PER_DEGREE = 111_195.0
 
@@ -55,10 +56,15 @@ class StationError(InputError):
     is_absent = False
 
 
-def may_name(header: str) -> bool:
-    """Tell whether a column could name stations even if it holds only figures."""
+def is_headed(header: str) -> bool:
+    """Tell whether a header says that its column names stations."""
+    return bool(_HEADER.fullmatch(header_words(header)[:40]))
+
+
+def is_identifier(header: str) -> bool:
+    """Tell whether a header says that its column names something, even if in figures."""
     words = header_words(header)
-    return bool(_HEADER.fullmatch(words[:40]) or _IDENTIFIER.search(words))
+    return bool(_IDENTIFIER.search(words)) and not _CLOCK.search(words)
 
 
 def one_station(
@@ -172,13 +178,15 @@ def _combined(rows: Rows, columns: Sequence[int]) -> tuple[Codes, list[str]]:
 def _names_stations(rows: Rows, column: int, header: str) -> bool:
     """Tell whether a column is headed as a station's is, and holds names as one does."""
     words = header_words(header)[:40]
-    is_plain = _HEADER.fullmatch(words)
+    is_plain = is_headed(header)
     if not (is_plain or _LOOSE_HEADER.fullmatch(words)):
         return False
     names = _coded(rows, column)[1]
     figures = [value for value in map(number, names[:100]) if not math.isnan(value)]
     if not names or (figures and not is_plain) or any(value % 1 for value in figures):
         return False  # a count, or the sensor's reading
+    if len(figures) > _MOST_NUMBERED and not re.search(r"id\b|code|serial|sta[tz]ion|site", words):
+        return False  # likewise, under a bare "Position" or "Sensor"
     if all(map(_COORDINATE.search, names[:100])):
         return False
     is_count = len(names) > max(2, len(rows) / 2) and 0 < _usual_step(rows) < _QUICKEST_MOVE
@@ -212,7 +220,7 @@ def _takes_turns(rows: Rows, column: int, known: Codes) -> bool:
 def _unexplained(rows: Rows, headers: Sequence[str]) -> Iterator[str]:
     """Warn of a name that changes, where nothing shows whether it is a station's or a run's."""
     for column in sorted(rows.labels):
-        names = _coded(rows, column)[1] if _IDENTIFIER.search(header_words(headers[column])) else []
+        names = _coded(rows, column)[1] if is_identifier(headers[column]) else []
         if 1 < len(names) <= len(rows) / 2:
             warning = say(
                 "{file}: {header} changes ({names}), but the rows were read as one position. If "

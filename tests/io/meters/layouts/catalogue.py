@@ -85,6 +85,9 @@ FAMILIES = {
         "text logger": low_cost.text_logger,
         "named logger": partial(low_cost.text_logger, titles=low_cost.MODEL_TITLES),
         "sd card": low_cost.sd_card,
+        "sd card by channel": partial(
+            low_cost.sd_card, header=("Position", "Date", "Time", "Ch1_Value", "Ch1_unit")
+        ),
     },
 }
 WRITERS = {name: write for family in FAMILIES.values() for name, write in family.items()}

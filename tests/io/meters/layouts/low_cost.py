@@ -3,7 +3,7 @@
 from tests.io.meters.layouts.survey import rows, text
 
 TITLE = "STANDARD Sound Level Meter DATA LOGGER SamplingRate:1.0;"
-MODEL_TITLES = ("SL-77 RECORD", "StartTime:14-03-2026,10:00:00", "Max:70.00 @ 14-03-2026,10:00:02")
+MODEL_TITLES = ("SL-77 RECORD", "StartTime:14-03-2026,10:00:00", "Max: 70.00, dBA, 10:00:02")
 
 
 def text_logger(folder, units=("dBA",) * 4, titles=(TITLE,)):
@@ -13,9 +13,9 @@ def text_logger(folder, units=("dBA",) * 4, titles=(TITLE,)):
     return text(folder / "logger.txt", lines)
 
 
-def sd_card(folder):
+def sd_card(folder, header=("Place", "Date", "Time", "Value", "Unit")):
     lines = []
     for place, (stamp, level) in enumerate(rows()):
-        lines += [] if place % 2 else [["Place", "Date", "Time", "Value", "Unit"]]
+        lines += [] if place % 2 else [header]
         lines += [[place % 2 + 1, f"{stamp:%Y/%m/%d\t%H:%M:%S}", f"{level:09.1f}", "dB      "]]
     return text(folder / "SLA01001.XLS", lines, "\t")
