@@ -74,7 +74,8 @@ def assess_character(
         progress,
     )
     # Markers of idling or of trains say nothing about whose a yard's bangs are.
-    if yard and not covers(marked, [each.time for each in impulses.impulses]).any():
+    is_sorted = covers(marked, [each.time for each in impulses.impulses]).any()
+    if yard and not is_sorted and impulses.counted.count != impulses.group.count:
         impulses = replace(impulses, counted=impulses.group, confirmed=False)
     source = (
         list(spectrum.hours) if is_throughout else [e.period for e in spectrum.events if e.rail]

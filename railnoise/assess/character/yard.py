@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
-from math import isnan, nan
+from math import inf, isnan, nan
 
 from railnoise.assess.survey.character import CharacterPositionKeys
 from railnoise.core.history import extent, without, zone_of
@@ -59,7 +59,10 @@ def assess_yard(
     distance, reference = position.source_distance, position.reference_distance
     basis, hours = overall_levels(valid).basis, []
     for levels, hour in zip(interval_levels(valid, edges, events.rule), events.hours, strict=True):
-        referred = referred_level(levels.Lmax, distance, reference) if distance else nan
+        is_heard = hour.rail > -inf  # or the maximum is surely another source's
+        referred = (
+            referred_level(levels.Lmax, distance, reference) if distance and is_heard else nan
+        )
         all_sound = (levels.LAeq, levels.L10, levels.Lmax, referred)
         own = (hour.rail, hour.upper_bound, hour.rail - hour.ambient)
         hours.append(

@@ -51,7 +51,7 @@ def applied_blocks(applied: Applied | None) -> list[Block]:
         for each in (*applied.days, applied.average)
     ]
     headings = (say("Date"), say("Source Ldn"), say("Adjustment"), say("Adjusted Ldn"))
-    notes = [*_reach(applied), say("Only this table is adjusted.")]
+    notes = [*_reach(applied), say("No other level is adjusted.")]
     if applied.low_frequency > 0:
         notes.append(
             say(

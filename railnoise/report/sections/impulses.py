@@ -11,6 +11,7 @@ from railnoise.report.cells import is_missing
 from railnoise.report.document import Block, Column, Paragraph, Table
 from railnoise.report.sections.character_parts import MOST_IN_BODY, chart, placed
 
+_LEAST_RATE = 0.05  # an hour; less would print as none
 _PEAKS = ("LZpeak", "LCpeak", "LApeak")
 
 
@@ -30,7 +31,7 @@ def impulse_blocks(result: Impulses, most_in_body: float = MOST_IN_BODY) -> list
 def _summary(result: Impulses) -> Paragraph:
     every = _counted(result.group, result.count_is_minimum)
     parts = [say("Impulses from any source: {summary}", summary=every)]
-    if not math.isnan(result.per_hour):
+    if result.per_hour >= _LEAST_RATE:
         parts.append(
             say(
                 "That is {rate:.1f} an hour over the {hours:.1f} h searched.",
@@ -38,7 +39,9 @@ def _summary(result: Impulses) -> Paragraph:
                 hours=result.seconds / 3600,
             )
         )
-    if result.rail and result.rail.count:
+    if result.rail and result.rail.count == result.group.count:
+        parts.append(say("All came during rail activity."))
+    elif result.rail and result.rail.count:
         within = _counted(result.rail, result.count_is_minimum)
         parts.append(say("During rail activity alone: {summary}", summary=within))
     elif result.rail and result.confirmed:
