@@ -18,6 +18,7 @@ COMMANDS = (
     "init",
     "assess",
     "verify",
+    "diff",
     "demo",
     "levels",
     "events",

@@ -92,7 +92,8 @@ def written_files(folder: Path) -> list[Path]:
     if not (folder / MANIFEST).is_file():
         return []
     return [
-        folder / name for name in _present(folder, [*_listed(folder), *read_record(folder).kept])
+        folder / name
+        for name in _present(folder, [*listed_files(folder), *read_record(folder).kept])
     ]
 
 
@@ -152,7 +153,9 @@ def _exchange(
     after = Record(edition, {name: [_checksum(new / name)] for name in arriving})
     after.kept = _present(folder, before.kept)
     leaving, ageing = [], []
-    for name in _present(folder, [each for each in _listed(folder) if each not in after.checksums]):
+    for name in _present(
+        folder, [each for each in listed_files(folder) if each not in after.checksums]
+    ):
         if not stays(name.removeprefix(f"{OUT_OF_DATE}/")):
             leaving.append(name)
             continue
@@ -231,7 +234,7 @@ def _with_release_one(folder: Path, record: Record) -> Record:
         return record
     listed_at, stated = (folder / MANIFEST).stat().st_mtime_ns, folder / _RECORD
     known = stated.read_text(encoding="utf-8", errors="replace") if stated.is_file() else ""
-    for name in _present(folder, _listed(folder)):
+    for name in _present(folder, listed_files(folder)):
         checksum, is_document = _checksum(folder / name), name.startswith(("report.", "results.x"))
         is_ours = (
             checksum in known if is_document else (folder / name).stat().st_mtime_ns <= listed_at
@@ -240,7 +243,8 @@ def _with_release_one(folder: Path, record: Record) -> Record:
     return record
 
 
-def _listed(folder: Path) -> list[str]:
+def listed_files(folder: Path) -> list[str]:
+    """Return the names of the files that the last run left in a folder."""
     manifest = folder / MANIFEST
     text = manifest.read_text(encoding="utf-8", errors="replace") if manifest.is_file() else ""
     return [name for name in text.splitlines() if name != _RECORD]

@@ -15,7 +15,7 @@ from railnoise.core.plain import to_json
 from railnoise.io.atomic import Written, read_record, whole_folder
 
 # What `--only` can name, and the files or folders of each.
-_PLACES = {
+PLACES = {
     "json": (RESULTS,),
     "review": ("review.html",),
     "html": ("report.html", "to-do.html"),
@@ -25,7 +25,7 @@ _PLACES = {
     "tables": ("tables",),
     "figures": ("figures",),
 }
-OUTPUTS = tuple(_PLACES)
+OUTPUTS = tuple(PLACES)
 _WITH_FIGURES = {"html", "pdf", "docx", "figures"}
 
 
@@ -58,8 +58,8 @@ def write_outputs(
 ) -> Written:
     """Write some of the `OUTPUTS`. The others stay where they are if they show the same numbers."""
     tracker, written = tracker or Tracker(), Written()
-    places = {place for name in only for place in _PLACES[name]}
-    others = {place for each in _PLACES.values() for place in each} - places
+    places = {place for name in only for place in PLACES[name]}
+    others = {place for each in PLACES.values() for place in each} - places
     inputs = [assessment.path.parent / each.path for each in assessment.inputs]
     with (
         crew or prepare(only, tracker) as crew,

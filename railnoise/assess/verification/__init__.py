@@ -1,0 +1,1 @@
+"""Testing stored results: `verify` recomputes one, and `diff` compares two."""
