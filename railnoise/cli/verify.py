@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Exit, Option
 
+from railnoise.assess.jobs import tracking
 from railnoise.cli.diff import headline_table
 from railnoise.cli.options import AsJson, Scheduler
 from railnoise.cli.output import show, tracked
@@ -34,6 +35,7 @@ def command(
     from railnoise.report.checking import check_documents
 
     with tracked() as tracker:
+        tracker.expect([tracking.TABLES, tracking.FIGURES, tracking.DOCUMENTS])
         assess = partial(assess_survey, tracker=tracker, scheduler=scheduler, cache=False)
         documents = partial(check_documents, tracker=tracker)
         outcome = verify(folder, survey, assess, documents, strict=strict)
@@ -56,7 +58,8 @@ def _blocks(outcome: "Verification") -> Iterator[Block]:
         yield Paragraph(f"NOT verified: {unchanged}, but {count} of the values do not recompute.")
         yield from _differences(outcome)
     elif outcome.verified:
-        yield Paragraph(f"Verified: {recomputed}.")
+        is_altered = any(each.status == "differs" for each in outcome.documents)
+        yield Paragraph(f"Verified: {recomputed}.{' But some documents DIFFER.' * is_altered}")
     else:
         yield Paragraph(f"NOT verified: {recomputed}, but not every document does.")
     yield from _documents(outcome)

@@ -108,7 +108,8 @@ def _changes(found: Sequence[str], expected: Sequence[str]) -> tuple[str, ...]:
     """Describe where two texts differ, with changed numbers before any other change."""
     changes = []
     for tag, i, j, m, n in SequenceMatcher(None, found, expected).get_opcodes():
-        if tag != "equal":
+        # Another typesetter may break the same words into other lines.
+        if tag != "equal" and " ".join(found[i:j]).split() != " ".join(expected[m:n]).split():
             is_paired = j - i == n - m
             joined = [(" ".join(found[i:j]), " ".join(expected[m:n]))]
             for one, other in zip(found[i:j], expected[m:n], strict=True) if is_paired else joined:
@@ -140,8 +141,8 @@ def _reads_alike(one: str, other: str) -> bool:
     parts, others = _NUMBER.split(one), _NUMBER.split(other)
     if parts[::2] != others[::2]:
         return False
-    numbers = ([float(each.replace(",", ".")) for each in side[1::2]] for side in (parts, others))
-    return bool(np.allclose(*numbers, rtol=0, atol=TOLERANCE))
+    a, b = ([float(each.replace(",", ".")) for each in side[1::2]] for side in (parts, others))
+    return bool(np.allclose(a, b, rtol=0, atol=TOLERANCE))
 
 
 def _look_alike(one: bytes, other: bytes) -> bool:

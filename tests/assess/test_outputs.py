@@ -1,5 +1,8 @@
 """The folder of results, when it is not empty and when names collide."""
 
+import errno
+from pathlib import Path
+
 from railnoise.io.atomic import whole_folder
 from railnoise.io.paths import find_files
 from railnoise.report.document import Section, Table
@@ -14,6 +17,39 @@ def test_an_edited_report_is_kept_and_an_untouched_one_is_not(run, tmp_path):
     assert "report-edited-" in run("assess", tmp_path / "survey.toml", "-o", tmp_path).err
     kept = {path.suffix: path.read_bytes() for path in tmp_path.glob("*-edited-*")}
     assert kept == {".pdf": b"the user's own", ".docx": b"a day's writing"}
+
+
+def test_only_never_leaves_an_older_document_beside_newer_numbers(run, tmp_path):
+    survey, folder = tmp_path / "survey.toml", tmp_path / "results"
+
+    def written(title, only):
+        survey.write_text(f"title = '{title}'\n[[position]]\nname = 'Lot'")
+        assert run("assess", survey, "--only", only).status == 0
+        return {path.relative_to(folder).as_posix() for path in folder.rglob("[!.]*.*")}
+
+    assert written("First", "xlsx") == {"results.xlsx"}
+    assert written("First", "json") == {"results.xlsx", "results.json"}
+    assert written("Second", "json") == {"out-of-date/results.xlsx", "results.json"}
+    assert written("Second", "xlsx") == {"results.xlsx", "results.json"}
+    assert "no output called 'word'" in run("assess", survey, "--only", "json,word").err
+
+
+def test_an_unwritable_folder_is_found_before_the_logs_are_read(run, make_survey):
+    survey = make_survey()
+    (survey.parent / "log.csv").write_text("no log")
+    done = run("assess", survey, "-o", survey / "results")
+    assert (done.status, "Cannot write here" in done.err) == (2, True)
+
+
+def test_a_full_disk_under_the_workbook_is_explained(run, tmp_path, monkeypatch):
+    def write_bytes(path, content):
+        raise OSError(errno.ENOSPC, "No space left on device")
+
+    (tmp_path / "survey.toml").write_text("[[position]]\nname = 'Lot'")
+    monkeypatch.setattr(Path, "write_bytes", write_bytes)
+    done = run("assess", tmp_path / "survey.toml", "--only", "xlsx")
+    assert (done.status, "Make room on the disk" in done.err) == (2, True)
+    assert not (tmp_path / "results").exists()
 
 
 def test_a_file_is_no_folder_for_results(run, make_survey):

@@ -1,6 +1,8 @@
 import hashlib
 import json
+import re
 import shutil
+import zipfile
 
 import pytest
 
@@ -37,7 +39,7 @@ def test_results_name_their_inputs_and_every_setting(results):
 def test_the_same_inputs_give_the_same_bytes_anywhere(run, results, tmp_path, monkeypatch):
     moved = shutil.copytree(results.parent, tmp_path / "elsewhere" / "copy")
     monkeypatch.chdir(moved)
-    assert run("assess", "survey.toml", "-o", "../far/away").status == 0
+    assert run("assess", "survey.toml", "-o", "../far/away", "--only", "json").status == 0
     assert (moved.parent / "far/away" / RESULTS).read_bytes() == (results / RESULTS).read_bytes()
     assert run("verify", "../far/away").status == 0
 
@@ -92,11 +94,90 @@ def test_edited_results_are_caught(run, results, change, key):
     assert [each["key"] for each in json.loads(done.out)["differences"]] == [key]
 
 
-def test_results_of_another_version_are_compared_on_what_they_hold(run, results):
-    edit(results, lambda stored: (stored.update(railnoise="0.0.1"), stored.pop("checklist")))
-    outcome = run("verify", results, "--json").json
-    assert outcome["verified"]
-    assert "0.0.1" in outcome["warnings"][0]
+def as_first_release(stored):
+    stored["railnoise"] = "0.1.0"
+    for key in ("tzdata", "sensitivity"):
+        stored.pop(key, None)
+
+
+@pytest.mark.parametrize(
+    ("version", "place"),
+    [("0.0.1", "positions"), ("0.1.0", "positions"), ("0.1.0", "positions[0].overall.LAeq")],
+)
+def test_a_missing_value_fails_whatever_version_is_claimed(run, results, version, place):
+    def change(stored):
+        as_first_release(stored) if version == "0.1.0" else stored.update(railnoise=version)
+        owner = stored if place == "positions" else stored["positions"][0]["overall"]
+        del owner[place.rpartition(".")[2]]
+
+    edit(results, change)
+    done = run("verify", results, "--json")
+    outcome = json.loads(done.out)
+    assert (done.status, [each["key"] for each in outcome["differences"]]) == (1, [place])
+    assert version in outcome["warnings"][0]
+
+
+def test_a_corrected_method_explains_only_what_it_can_move(run, results):
+    def change(stored):
+        as_first_release(stored)
+        (position,) = stored["positions"]
+        del position["rail"]["questions"]  # which 0.1.0 did not give
+        position["events"][0]["LAE"] += 1
+        position["overall"]["LAeq"] += 1
+
+    edit(results, change)
+    differences = json.loads(run("verify", results, "--json").out)["differences"]
+    assert {each["key"]: bool(each["correction"]) for each in differences} == {
+        "positions[0].events[0].LAE": True,
+        "positions[0].overall.LAeq": False,
+    }
+
+
+def replace_in_archive(path, old, new):
+    with zipfile.ZipFile(path) as archive:
+        parts = {name: archive.read(name) for name in archive.namelist()}
+    with zipfile.ZipFile(path, "w") as archive:
+        for name, content in parts.items():
+            archive.writestr(name, content.replace(old, new) if name.endswith(".xml") else content)
+
+
+def test_each_edited_document_is_named_and_fails_only_a_strict_check(run, tmp_path):
+    survey, folder = tmp_path / "survey.toml", tmp_path / "results"
+    text = "[[position]]\nname = 'Lot {}'\ndistance = 30\n"
+    survey.write_text(text.format(76.1))
+    run("assess", survey, "--only", "pdf")
+    forged = (folder / "report.pdf").read_bytes()
+    survey.write_text(text.format(66.1))
+    run("assess", survey)
+    assert run("verify", folder, "--strict", "--json").json["documents"] == []
+
+    (folder / "report.pdf").write_bytes(forged)
+    table = next(path for path in folder.glob("tables/*") if b"66.1" in path.read_bytes())
+    for path in (folder / "report.html", table):
+        path.write_bytes(path.read_bytes().replace(b"66.1", b"76.1"))
+    for name in ("report.docx", "results.xlsx"):
+        replace_in_archive(folder / name, b"Lot 66.1", b"Lot 76.1")
+    done = run("verify", folder, "--strict", "--json")
+    named = {each["file"]: each["details"][0] for each in json.loads(done.out)["documents"]}
+    edited = {"report.pdf", "report.html", "report.docx", "results.xlsx", f"tables/{table.name}"}
+    assert (done.status, named.keys()) == (1, edited)
+    assert all(re.search(r"76\.1.* where the inputs give .*66\.1", text) for text in named.values())
+    done = run("verify", folder)
+    assert (done.status, "report.docx: differs" in done.out) == (0, True)
+
+
+def test_diff_names_the_setting_the_input_and_the_move(run, results, tmp_path):
+    assert run("diff", results, results, "--json").json["same"]
+    survey, log = results.parent / "survey.toml", results.parent / "log.csv"
+    survey.write_text(survey.read_text().replace("distance = 30", "distance = 45"))
+    log.write_text(re.sub(r"(?m),([\d.]+)$", lambda m: f",{float(m[1]) + 3:.1f}", log.read_text()))
+    run("assess", survey, "-o", tmp_path / "louder", "--only", "json")
+    outcome = run("diff", results, tmp_path / "louder" / RESULTS, "--json").json
+    assert outcome["settings"] == [{"key": "position[Yard].distance", "a": 30, "b": 45}]
+    assert [each["path"] for each in outcome["inputs"]] == ["log.csv", "survey.toml"]
+    moved = {each["figure"]: each["change"] for each in outcome["headline"]}
+    assert moved["Loudest train, Lmax (dBA)"] == pytest.approx(3, abs=0.011)
+    assert "position[Yard].distance" in run("diff", results, tmp_path / "louder").out
 
 
 def test_a_moved_survey_is_asked_for(run, results, tmp_path):

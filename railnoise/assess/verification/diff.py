@@ -12,8 +12,6 @@ _STAMPS = {"railnoise": "version of railnoise", "tzdata": "version of the zone r
 # A figure's name, and the way to it within a position.
 _FIGURES = {
     **{f"Railway {name} (dBA)": ("rail", "average", name) for name in _LEVELS},
-    "Railway Ldn, at least (dBA)": ("rail", "average", "range", "Ldn", 0),
-    "Railway Ldn, at most (dBA)": ("rail", "average", "range", "Ldn", 1),
     "Trains by day": ("rail", "average", "trains_day"),
     "Trains by night": ("rail", "average", "trains_night"),
     **{f"Ambient {n} (dBA)": ("rail", "average", "ambient", n) for n in ("Lday", "Lnight", "Ldn")},
@@ -105,6 +103,10 @@ def _headline(results: Mapping[str, Any]) -> Iterator[tuple[tuple[str, str], flo
     for each in _rows(results, "positions"):
         name = each.get("name")
         found += [(name, figure, _at(each, *steps)) for figure, steps in _FIGURES.items()]
+        if _at(each, "rail", "average", "settled") is False:
+            for side, word in enumerate(("least", "most")):
+                bound = _at(each, "rail", "average", "range", "Ldn", side)
+                found.append((name, f"Unsettled railway Ldn, at {word} (dBA)", bound))
         maxima = [_at(event, "Lmax") for event in _rows(each, "events") if _counts(event)]
         loudest = max(filter(_is_number, maxima), default=None)
         found.append((name, "Loudest train, Lmax (dBA)", loudest))
