@@ -1,29 +1,21 @@
-"""From a survey file to an assessment: read, gate, measure, predict, reconcile.
-
-The costly steps are run as stages (see `jobs.stages`), so a change repeats only what follows from
-it. A stage must be given everything that it depends on, and must declare the files that it reads.
-"""
+"""From a survey file to an assessment: read, gate, measure, predict, reconcile."""
 
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager, suppress
-from dataclasses import dataclass, replace
-from functools import partial
+from contextlib import contextmanager, nullcontext, suppress
+from dataclasses import replace
 from pathlib import Path
 
 from railnoise.assess.appraisal.criteria import appraise
 from railnoise.assess.character.carried import carry
-from railnoise.assess.character.spectrum import timed_spectra
-from railnoise.assess.character.summary import assess_character
 from railnoise.assess.checklist import checklist
-from railnoise.assess.inputs.field_notes import FieldNotes, survey_field_notes
 from railnoise.assess.inputs.field_sheet import measure_sheet, unused_levels
-from railnoise.assess.inputs.levels import Inputs, Progress, load
-from railnoise.assess.inputs.weather import survey_weather
 from railnoise.assess.jobs import tracking
 from railnoise.assess.jobs.cache import prune
+from railnoise.assess.jobs.crew import Crew
 from railnoise.assess.jobs.stages import Stages
 from railnoise.assess.jobs.tracking import Tracker
-from railnoise.assess.position import compare_position, position_events
+from railnoise.assess.measuring import Run, measure_positions
+from railnoise.assess.position import compare_position
 from railnoise.assess.prediction import predict_position
 from railnoise.assess.provenance import Changed, Snapshot
 from railnoise.assess.reconciliation.position import ModelReconciliation, reconcile_position
@@ -32,21 +24,10 @@ from railnoise.assess.survey.advice import as_keys, with_keys
 from railnoise.assess.survey.load import load_survey
 from railnoise.assess.survey.model import Position, Survey
 from railnoise.core.errors import InputError
-from railnoise.core.history import History, zone_of
-from railnoise.core.options import ReadOptions
 from railnoise.core.text import say
-from railnoise.io.audio import is_audio
 from railnoise.io.paths import find_files
 from railnoise.measure.events.measured import Measured
-from railnoise.measure.levels.summary import LevelSummary, measure_levels
-from railnoise.measure.rail.summary import marker_exclusions
-from railnoise.measure.weather.gating import Gating, gate
 
-# The readers' messages name the options of `levels`, which `assess` takes from the survey file.
-
-# Keys that no measurement depends on. The stages that measure get the survey without them.
-_PRESENTATION = ("title", "language", "report", "criterion", "scenario")
-_BYTES_A_DAY = 6e6  # of a usual log of one-second rows, to guess the time left before it is read
 _ATTEMPTS = 3
 
 
@@ -57,16 +38,17 @@ class Assessor:
         self.path, self._scheduler = path, scheduler
         self._stages = Stages(on_disk=cache)
 
-    def assess(self, tracker: Tracker | None = None) -> Assessment:
+    def assess(self, tracker: Tracker | None = None, crew: Crew | None = None) -> Assessment:
         """Assess the survey as its files now stand. Nothing is written, apart from the cache."""
         tracker = tracker or Tracker()
         tracker.expect(tracking.ASSESSING)
-        for _ in range(_ATTEMPTS - 1):
-            with suppress(Changed):
-                return self._attempt(tracker)
-        return self._attempt(tracker)
+        with nullcontext(crew) if crew else Crew() as helpers:
+            for _ in range(_ATTEMPTS - 1):
+                with suppress(Changed):
+                    return self._attempt(tracker, helpers)
+            return self._attempt(tracker, helpers)
 
-    def _attempt(self, tracker: Tracker) -> Assessment:
+    def _attempt(self, tracker: Tracker, crew: Crew) -> Assessment:
         path, cache = self.path, self._stages.on_disk
         stages = Stages(on_disk=cache, earlier=self._stages)
         with tracker.during(tracking.CHECKING):
@@ -74,8 +56,8 @@ class Assessor:
             survey = load_survey(path)
             snapshot = Snapshot(named_files(survey, path), path.parent, cache=cache)
         try:
-            run = _Run(survey, snapshot, stages, tracker, self._scheduler)
-            measurements = dict(_measure(run))
+            run = Run(survey, snapshot, stages, tracker, self._scheduler)
+            measurements = dict(measure_positions(run, crew))
             with tracker.during(tracking.COMPARING):
                 assessment = _assessment(path, run, measurements)
         except Changed:
@@ -100,20 +82,7 @@ def assess_survey(
     return Assessor(path, scheduler, cache).assess(tracker)
 
 
-@dataclass(frozen=True)
-class _Run:
-    survey: Survey
-    snapshot: Snapshot
-    stages: Stages
-    tracker: Tracker
-    scheduler: str | None
-
-    def options(self, position: Position) -> ReadOptions:
-        options = position.read_options(self.snapshot.folder, self.survey.timezone)
-        return replace(options, scheduler=self.scheduler, cache=self.stages.on_disk)
-
-
-def _assessment(path: Path, run: _Run, measurements: Mapping[str, Measurement]) -> Assessment:
+def _assessment(path: Path, run: Run, measurements: Mapping[str, Measurement]) -> Assessment:
     survey = run.survey
     measured = {name: _for_comparison(each) for name, each in measurements.items()}
     positions = tuple(
@@ -170,80 +139,6 @@ def _named_in(path: Path, place: str) -> Iterator[None]:
         yield
     except InputError as error:
         raise InputError(f"{error.cause}: {error.file}", error.remedy, path, place) from error
-
-
-def _measure(run: _Run) -> Iterator[tuple[str, Measurement]]:
-    stages, tracker, folder = run.stages, run.tracker, run.snapshot.folder
-    blank = {key: Survey.model_fields[key].get_default() for key in _PRESENTATION}
-    survey = run.survey.model_copy(update=blank)
-    positions = [position for position in survey.position if position.files]
-    inputs = _read_all(run, positions)
-    notes: dict[str, FieldNotes] = {}
-    gatings: dict[str, Gating] = {}
-    levels: dict[str, LevelSummary] = {}
-    # All are gated first, since one position can be another's ambient meter.
-    for index, position in enumerate(positions):
-        with tracker.during(tracking.LEVELS, index, len(positions)):
-            name, history = position.name, inputs[position.name].history
-            notes[name] = survey_field_notes(survey, position, folder, history)
-            gatings[name] = _gate(run, position, history, notes[name])
-            levels[name] = stages.run(measure_levels, history, gatings[name], survey.day_rule())
-    for index, position in enumerate(positions):
-        own, noted = inputs[position.name], notes[position.name]
-        with tracker.during(tracking.EVENTS, index, len(positions)):
-            rail = stages.run(position_events, survey, position, own.history, gatings, noted)
-        with tracker.during(tracking.CHARACTER, index, len(positions)) as progress:
-            gating = gatings[position.name]
-            timed = stages.run(timed_spectra, gating.valid, gating.extent, rail.rule, grows=True)
-            character = stages.run(
-                assess_character,
-                *(survey, position, own, rail, noted.markers, run.options(position)),
-                *(gating.weather, timed),
-                files=partial(run.snapshot.matching, position.files),
-                progress=progress,
-            )
-        yield position.name, Measurement(own, noted, levels[position.name], rail, character)
-
-
-def _read_all(run: _Run, positions: list[Position]) -> dict[str, Inputs]:
-    logs = [each for each in run.snapshot.inputs if not is_audio(run.snapshot.folder / each.path)]
-    run.tracker.size(len(positions), sum(each.bytes for each in logs) / _BYTES_A_DAY)
-    inputs = {}
-    for index, position in enumerate(positions):
-        with run.tracker.during(tracking.READING, index, len(positions)) as progress:
-            inputs[position.name] = run.stages.run(
-                _read,
-                *(position.files, run.options(position), run.snapshot.folder),
-                files=partial(run.snapshot.matching, position.files, position.calibrator),
-                # Audio that could not be read is a warning, and may be read the next time.
-                keep=lambda read: not (read.recordings and read.history.attrs["warnings"]),
-                progress=progress,
-            )
-    rows = sum(each.history.sizes["time"] for each in inputs.values())
-    run.tracker.size(len(positions), rows / 86_400)
-    return inputs
-
-
-def _read(files: tuple[str, ...], options: ReadOptions, folder: Path, progress: Progress) -> Inputs:
-    inputs = load(files, options, progress, folder)
-    if inputs.recordings:
-        from railnoise.assess.inputs.recordings import require_dated
-
-        require_dated(inputs.recordings)
-    return inputs
-
-
-def _gate(run: _Run, position: Position, history: History, notes: FieldNotes) -> Gating:
-    weather, zone = run.survey.weather, zone_of(history)
-    stations = run.stages.run(
-        survey_weather,
-        *(weather, run.snapshot.folder, zone),
-        files=partial(run.snapshot.matching, weather.files),
-    )
-    by_hand = run.survey.excluded_by_hand(position.name, zone) + marker_exclusions(notes.markers)
-    limits = weather.limits(position.protected)
-    # The valid part of a history is made again sooner than it is read back.
-    return run.stages.run(gate, history, stations, limits, by_hand, keep=lambda _: False)
 
 
 def _for_comparison(measurement: Measurement) -> Measured:

@@ -97,9 +97,8 @@ class Assessment:
     @cached_property
     def noise_map(self) -> ReceptorMap | None:
         """The map around the receptors. It is only drawn, and needs the extra `map`."""
-        return map_receptors(
-            self.survey, {each.name: each.reconciliation for each in self.positions}
-        )
+        fits = {each.name: each.reconciliation for each in self.positions}
+        return map_receptors(self.survey, fits)
 
     def as_dict(self) -> dict[str, Any]:
         """Return the content of results.json."""

@@ -33,15 +33,17 @@ def command(
     timings: Annotated[bool, Option("--timings", help="Show the seconds of each stage.")] = False,
 ) -> None:
     """Measure, predict and reconcile a survey, and write its results and report."""
-    from railnoise.assess.pipeline import assess_survey
-    from railnoise.report.outputs import OUTPUTS, chosen_outputs, prepare, write_outputs
+    from railnoise.report.kinds import OUTPUTS, chosen_outputs, prepare
 
     wanted = OUTPUTS if only is None else chosen_outputs(only)
     output = output or survey.parent / "results"
     if survey.is_file():  # or else the survey is what to complain of
         require_writable(output)
     with tracked() as tracker, prepare(wanted, tracker, early=True) as crew:
-        assessment = assess_survey(survey, tracker, scheduler, cache)
+        from railnoise.assess.pipeline import Assessor
+        from railnoise.report.outputs import write_outputs
+
+        assessment = Assessor(survey, scheduler, cache).assess(tracker, crew)
         written = write_outputs(assessment, output, tracker, wanted, crew)
     for stage, seconds in tracker.seconds.items() if timings else ():
         tell(f"{seconds:7.2f} s  {stage.name}")

@@ -20,7 +20,8 @@ from railnoise.assess.results import RESULTS, Assessment
 from railnoise.assess.verification.stored import TOLERANCE
 from railnoise.assess.verification.verify import DocumentCheck
 from railnoise.io.atomic import listed_files
-from railnoise.report.outputs import OUTPUTS, PLACES, prepare, write_drafts
+from railnoise.report.kinds import OUTPUTS, PLACES, prepare
+from railnoise.report.outputs import write_drafts
 
 # The review page is a tool for the author and names the author's own folder.
 _CHECKED = [

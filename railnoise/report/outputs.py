@@ -10,43 +10,9 @@ from railnoise.assess.jobs.crew import Crew
 from railnoise.assess.jobs.tracking import Tracker
 from railnoise.assess.provenance import relative_path
 from railnoise.assess.results import RESULTS, SURVEY_POINTER, Assessment
-from railnoise.core.errors import InputError
 from railnoise.core.plain import to_json
 from railnoise.io.atomic import Written, read_record, whole_folder
-
-# What `--only` can name, and the files or folders of each.
-PLACES = {
-    "json": (RESULTS,),
-    "review": ("review.html",),
-    "html": ("report.html", "to-do.html"),
-    "pdf": ("report.pdf", "annex.pdf"),
-    "docx": ("report.docx",),
-    "xlsx": ("results.xlsx",),
-    "tables": ("tables",),
-    "figures": ("figures",),
-}
-OUTPUTS = tuple(PLACES)
-_WITH_FIGURES = {"html", "pdf", "docx", "figures"}
-
-
-def chosen_outputs(text: str) -> tuple[str, ...]:
-    """Read a list such as "json,pdf"."""
-    names = text.lower().replace(",", " ").split()
-    if unknown := [name for name in names or [text] if name not in OUTPUTS]:
-        remedy = f"Choose among {', '.join(OUTPUTS)}, with commas between them"
-        raise InputError(f"There is no output called {unknown[0]!r}", remedy, place="--only")
-    return tuple(name for name in OUTPUTS if name in names)
-
-
-def prepare(only: Collection[str], tracker: Tracker, *, early: bool = False) -> Crew:
-    """Announce the stages of writing, and return its helpers; `early` starts them at once."""
-    crew = Crew(["railnoise.report.contents", "railnoise.report.drawing"])
-    tracker.expect([tracking.TABLES])
-    if _WITH_FIGURES.intersection(only):
-        tracker.expect([tracking.FIGURES, tracking.DOCUMENTS])
-        if early:
-            crew.start()
-    return crew
+from railnoise.report.kinds import OUTPUTS, PLACES, prepare
 
 
 def write_outputs(
@@ -62,7 +28,6 @@ def write_outputs(
     others = {place for each in PLACES.values() for place in each} - places
     inputs = [assessment.path.parent / each.path for each in assessment.inputs]
     with (
-        crew or prepare(only, tracker) as crew,
         whole_folder(
             folder,
             inputs,
@@ -70,6 +35,7 @@ def write_outputs(
             stays=lambda name: name.partition("/")[0] in others,
             written=written,
         ) as draft,
+        crew or prepare(only, tracker) as crew,  # which stops before its folder is cleared away
     ):
         way = relative_path(assessment.path.resolve(), folder.resolve())
         _write_text(draft / SURVEY_POINTER, f"{way}\n")

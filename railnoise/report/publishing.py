@@ -58,11 +58,13 @@ def publish(
                     cache.store(key, Packed(picture, {}))
                 assessment.stages.release()
                 progress(done, len(drawings))
+    if documents:
         with tracker.during(tracking.DOCUMENTS) as progress:
-            pages = lay_out(report, files) if documents else None
-            for done, name in enumerate(documents if pages else (), 1):
-                WRITERS[name](pages, draft / name)
-                progress(done, len(documents))
+            pages = lay_out(report, files)
+            tasks = [crew.submit(partial(WRITERS[name], pages, draft / name)) for name in documents]
+            for done, task in enumerate(tasks, 1):
+                crew.finish(task)
+                progress(done, len(tasks))
     if charts and "figures" not in places:
         shutil.rmtree(draft / "figures")
 

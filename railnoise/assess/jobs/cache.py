@@ -55,6 +55,11 @@ def load(key: object, named: Mapping[str, Any]) -> Any:
     return ABSENT
 
 
+def has(key: object) -> bool:
+    """Tell whether something is stored under a key."""
+    return os.path.isfile(_entry(key))  # noqa: PTH113 (Path.is_file raises if it may not look)
+
+
 def store(key: object, packed: Packed) -> Path | None:
     """Store a result and return its file. A cache that cannot be written is done without."""
     if packed.size < MOST_BYTES / 2:

@@ -12,7 +12,7 @@ import subprocess
 import sys
 import threading
 from collections import deque
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from concurrent.futures import Future
 from contextlib import suppress
 from importlib import import_module
@@ -31,7 +31,7 @@ _START = "import sys; sys.path[:] = sys.argv[2:]; import {} as crew; crew.serve(
 class Crew:
     """Helpers that import some modules and then take tasks. RAILNOISE_HELPERS sets their number."""
 
-    def __init__(self, modules: Sequence[str]) -> None:
+    def __init__(self, *modules: str) -> None:
         self._modules = ",".join(modules)
         self._waiting: deque[_Task] = deque()
         self._returned: deque[_Task] = deque()  # what a helper could not do
@@ -86,6 +86,18 @@ class Crew:
                     return future.result()
                 task, own = (self._returned or self._waiting).popleft()
             own.set_result(task())
+
+    def withdraw(self, future: Future[None]) -> None:
+        """Take back a task that has not been done, first waiting for a helper that is at it."""
+        queues = self._waiting, self._returned
+
+        def place() -> list[tuple[deque[_Task], _Task]]:
+            return [(queue, each) for queue in queues for each in queue if each[1] is future]
+
+        with self._change:
+            self._change.wait_for(lambda: future.done() or place())
+            for queue, each in place():
+                queue.remove(each)
 
     def _feed(self, process: "subprocess.Popen[bytes]") -> None:
         """Keep one helper busy. Whatever goes wrong there is done again here, to show its cause."""
@@ -161,3 +173,4 @@ def serve(modules: str) -> None:
             answer = pickle.dumps((pickle.loads(task)(),))
         except (Exception, _NotSentError):
             answer = pickle.dumps(())
+        gc.collect(0)  # a figure is full of cycles

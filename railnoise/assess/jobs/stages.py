@@ -50,18 +50,23 @@ class Stages:
         """
         key = self.digest((stage, inputs, files()))
         result: Any = self._results.get(key, self._earlier.get(key, cache.ABSENT))
+        if result is cache.ABSENT and grows:
+            self._growing.append(key)
         if result is cache.ABSENT and self.on_disk:
             result = cache.load(key, self._results)
         if result is cache.ABSENT:
             result = stage(*inputs, **unkeyed)
             files()
-            if grows:
-                self._growing.append(key)
-            elif keep(result):
+            if keep(result) and not grows:
                 result = self._put_away(key, result)
             self.release()
         self._name(key, result)
         return result  # type: ignore[no-any-return]
+
+    def knows(self, stage: Callable[..., Any], *inputs: Any, files: Callable[[], object]) -> bool:
+        """Tell whether `run` would find the result."""
+        key = self.digest((stage, inputs, files()))
+        return key in self._earlier or (self.on_disk and cache.has(key))
 
     def save(self) -> None:
         """Store the results that were left to grow."""

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 from railnoise import InputError
-from railnoise.assess import pipeline
+from railnoise.assess import measuring
 from railnoise.assess.jobs.crew import Crew
 from railnoise.assess.jobs.stages import Stages
 from railnoise.assess.pipeline import Assessor, assess_survey
@@ -43,7 +43,7 @@ def repeated():
             result = call()
         finally:
             sys.setprofile(None)
-        return [name for name in STAGES if getattr(pipeline, name).__code__ in called], result
+        return [name for name in STAGES if getattr(measuring, name).__code__ in called], result
 
     return repeated
 
@@ -88,7 +88,7 @@ def test_a_log_edited_under_its_old_time_and_size_is_read_again(survey):
 
 
 def saving_after_each_reading(monkeypatch, save):
-    load = pipeline.load
+    load = measuring.load
 
     @wraps(load)
     def read_and_save(*arguments):
@@ -96,7 +96,7 @@ def saving_after_each_reading(monkeypatch, save):
         save()
         return read
 
-    monkeypatch.setattr(pipeline, "load", read_and_save)
+    monkeypatch.setattr(measuring, "load", read_and_save)
 
 
 def test_a_log_saved_during_the_run_gets_the_checksum_of_what_was_read(survey, monkeypatch):
@@ -127,7 +127,7 @@ def test_a_function_is_known_by_what_it_has_captured():
 def test_a_helper_works_in_its_own_process_and_its_faults_show_here(monkeypatch):
     monkeypatch.setenv("RAILNOISE_HELPERS", "1")
     here = os.getpid()
-    with Crew([]) as crew:
+    with Crew() as crew:
         crew.start()
         assert crew.submit(os.getpid).result(timeout=60) != here
         with pytest.raises(ZeroDivisionError):
