@@ -15,6 +15,7 @@ from railnoise.core.version import __version__
 
 # Each is a module of this package with a `command`: a function, or a Typer group.
 COMMANDS = (
+    "open",
     "init",
     "assess",
     "verify",

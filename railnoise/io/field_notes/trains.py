@@ -42,7 +42,7 @@ TRAIN_COLUMNS = {
     "note": ("notes?|comments?|commentaires?|remarks?|remarques?|observations?|description",),
 }
 # Beyond these a figure is a slip of the pen.
-_POSSIBLE = {"locomotives": (0, 30), "cars": (0, 400), "speed": (0.1, 400), "length": (1, 8000)}
+POSSIBLE = {"locomotives": (0, 30), "cars": (0, 400), "speed": (0.1, 400), "length": (1, 8000)}
 _UNITS = {"speed": units.SPEED, "length": units.LENGTH}
 _OURS = {"speed": units.SPEED["kmh"], "length": units.LENGTH["m"]}
 _HEDGE = re.compile(
@@ -140,7 +140,7 @@ def page_trains(page: Page, lines: list[Timed]) -> tuple[list[Train], list[str]]
 
         locomotives, cars, speed, length = (
             _figure(field, cell[field], headed.get(field) or _OURS.get(field), page, remark)
-            for field in _POSSIBLE
+            for field in POSSIBLE
         )
         if is_mixed and speed and not re.search("[a-z]", _HEDGE.sub("", fold(cell["speed"]))):
             remark(say("speeds without a unit, taken as km/h although others are in mph"))
@@ -189,7 +189,7 @@ def _figure(
     unit = units.measure(parts[-1].strip(), known, unit)[1] or units.Unit("")
     figures = [units.measure(part.strip(), known, unit)[0] for part in parts]
     value = unit.convert(sum(figures) / (1 if is_sum else len(figures)))
-    low, high = _POSSIBLE[field]
+    low, high = POSSIBLE[field]
     is_count = field in _UNITS or all(math.isfinite(each) and each % 1 == 0 for each in figures)
     if not (low <= value <= high and is_count and (is_sum or len(parts) <= 2)):
         remark(say("values of {column} taken as missing", column=page.heading(field)))

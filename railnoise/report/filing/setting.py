@@ -10,7 +10,7 @@ from railnoise.report.filing.reliance import receptors
 from railnoise.report.filing.wording import listed, paragraph, quoted
 from railnoise.report.sections import author, records
 
-_COMPLAINTS = {
+COMPLAINTS = {
     "pass-bys": say("passing trains"),
     "whistles": say("train whistles"),
     "idling": say("idling locomotives"),
@@ -44,7 +44,7 @@ def introduction(assessment: Assessment, annex: Annex) -> list[Block]:
 def _scope(assessment: Assessment) -> Iterator[str]:
     survey = assessment.survey
     if survey.complaint:
-        about = listed([_COMPLAINTS[each] for each in survey.complaint])
+        about = listed([COMPLAINTS[each] for each in survey.complaint])
         yield say("The complaint concerns {about}.", about=about)
     places = listed([quoted(each.name) for each in receptors(assessment)])
     yield say(

@@ -27,7 +27,7 @@ class MarkerPlan:
 
 
 def marker_plan(assessment: Assessment) -> MarkerPlan:
-    """Read the survey's marker files whole, with the lines of other and of unknown positions."""
+    """Read the survey's marker files, and choose the name of the one that the page saves."""
     survey, folder = assessment.survey, assessment.path.parent
     files = find_files(survey.markers, folder).all
     markers, warnings = page_markers(assessment, files)
@@ -55,6 +55,14 @@ def page_markers(
     assessment: Assessment, files: Sequence[Path]
 ) -> tuple[list[dict[str, Any]], tuple[str, ...]]:
     """Return the markers of some files as the page holds them, and the reader's warnings."""
+    markers, warnings = read_page_markers(assessment, files)
+    return list(map(_packed, markers)), warnings
+
+
+def read_page_markers(
+    assessment: Assessment, files: Sequence[Path]
+) -> tuple[list[Marker], tuple[str, ...]]:
+    """Read some files whole, with the lines of other and of unknown positions."""
     # A stamp means what its own position's clock and dates make of it.
     readings = {
         each.name.strip().casefold(): read_field_notes(
@@ -68,7 +76,7 @@ def page_markers(
     }
     first = next(iter(readings.values()))
     markers = [
-        _packed(readings.get(marker.position.casefold(), first).markers[index])
+        readings.get(marker.position.casefold(), first).markers[index]
         for index, marker in enumerate(first.markers)
     ]
     return markers, first.warnings

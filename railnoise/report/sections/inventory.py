@@ -7,6 +7,18 @@ from railnoise.core.text import say
 from railnoise.report.document import Block, Bullets, Column, Section, Table
 
 _NAMED = 3  # files of one kind; the rest are counted
+KINDS = {
+    "log": say("level log"),
+    "companion": say("part of the export"),
+    "recording": say("recording"),
+    "calibrator": say("calibrator"),
+    "sheet": say("field sheet"),
+    "weather": say("weather"),
+    "download": say("record of a download"),
+    "trains": say("train log"),
+    "markers": say("markers"),
+    "photo": say("photograph"),
+}
 
 
 def inventory_blocks(inventory: Inventory) -> list[Block]:
@@ -30,21 +42,9 @@ def inventory_blocks(inventory: Inventory) -> list[Block]:
 
 
 def _files(inventory: Inventory) -> Table:
-    kinds = {
-        "log": say("level log"),
-        "companion": say("part of the export"),
-        "recording": say("recording"),
-        "calibrator": say("calibrator"),
-        "sheet": say("field sheet"),
-        "weather": say("weather"),
-        "download": say("record of a download"),
-        "trains": say("train log"),
-        "markers": say("markers"),
-        "photo": say("photograph"),
-    }
     alike = defaultdict(list)
     for each in inventory.files:
-        alike[each.position, kinds[each.kind], each.format].append(each.file)
+        alike[each.position, KINDS[each.kind], each.format].append(each.file)
     rows = [(*what, len(names), _some(names)) for what, names in alike.items()]
     columns = [Column(say("Position")), Column(say("Kind")), Column(say("Format"))]
     columns += [Column(say("Count"), 0), Column(say("Files"))]
