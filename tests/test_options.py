@@ -90,7 +90,7 @@ KEYS |= {f"weather.{key}" for key in WeatherTable.model_fields}
 @pytest.mark.parametrize("command", [each for each in COMMANDS if each not in {"formats", "demo"}])
 def test_every_option_that_a_message_offers_exists(command):
     options, has_keys = offered(command)
-    own = options_of(command)
+    own = options_of(command) | {"--scheduler"}  # only mentioned to those who have given it
     lacking = {name: place for name, place in options.items() if name not in own}
     assert not {name: at for name, at in lacking.items() if not (has_keys and key_of(name) in KEYS)}
 

@@ -53,7 +53,7 @@ def load_results(path: Path) -> dict[str, Any]:
         raise InputError(cause, "Run `railnoise assess` again", path.parent)
     if not path.exists() and (path.parent / OUT_OF_DATE / RESULTS).is_file():
         cause = "The last run did not write results.json"
-        raise InputError(cause, "Run `railnoise assess` with json in --only", path.parent)
+        raise InputError(cause, "Write it with `railnoise assess --only json`", path.parent)
     try:
         stored: dict[str, Any] = json.loads(path.read_text("utf-8-sig"), parse_constant=str)
         if stored["format_version"] <= FORMAT_VERSION:
