@@ -5,7 +5,9 @@ from contextlib import contextmanager, nullcontext, suppress
 from dataclasses import replace
 from pathlib import Path
 
-from railnoise.assess.appraisal.criteria import appraise
+from railnoise.assess.appraisal.barriers import with_lowest
+from railnoise.assess.appraisal.criteria import Appraisal, appraise
+from railnoise.assess.appraisal.measured_levels import LogLevels, SheetLevels
 from railnoise.assess.character.carried import carry
 from railnoise.assess.checklist import checklist
 from railnoise.assess.inputs.field_sheet import measure_sheet, unused_levels
@@ -89,12 +91,7 @@ def _assessment(path: Path, run: Run, measurements: Mapping[str, Measurement]) -
         _compare(survey, position, measurements.get(position.name), measured, path.parent)
         for position in survey.position
     )
-    positions = _with_carried(survey, positions)
-    appraisal = appraise(
-        survey,
-        {each.name: each.reconciliation for each in positions if each.is_measured},
-        {name: each.rail for name, each in measurements.items()},
-    )
+    positions, appraisal = _appraised(survey, _with_carried(survey, positions))
     return Assessment(
         path=path,
         survey=survey,
@@ -160,7 +157,9 @@ def _compare(
     warnings: list[str] = []
     if measurement:
         zone = measurement.levels.timezone
-        reconciliation = reconcile_position(survey, position, measured[position.name])
+        reconciliation = reconcile_position(
+            survey, position, measured[position.name], measurement.rail
+        )
         for part in (measurement.levels, measurement.rail, measurement.character):
             warnings += part.warnings
     sheet = measure_sheet(survey, position, folder) if position.field_sheet else None
@@ -189,6 +188,26 @@ def _with_carried(
         failure = [with_keys(carried.reason)] if carried and carried.reason else []
         results.append(replace(each, carried=carried, warnings=(*each.warnings, *failure)))
     return tuple(results)
+
+
+def _appraised(
+    survey: Survey, positions: tuple[PositionResult, ...]
+) -> tuple[tuple[PositionResult, ...], Appraisal]:
+    """Calibrate the model, and give each position the lowest barrier that follows from that."""
+    heard: dict[str, LogLevels | SheetLevels] = {}
+    for each in positions:
+        if found := each.measurement:
+            own = (_for_comparison(found), found.rail, found.character.impulses)
+            heard[each.name] = LogLevels(each.keys, *own)
+        elif each.field_sheet:
+            heard[each.name] = SheetLevels(each.keys, each.field_sheet)
+    fits = {each.name: each.reconciliation for each in positions if each.is_measured}
+    appraisal = appraise(survey, fits, heard, {each.name: each.carried for each in positions})
+    results = (
+        replace(each, prediction=with_lowest(each.prediction, appraisal.lowest_barrier(each.name)))
+        for each in positions
+    )
+    return tuple(results), appraisal
 
 
 def _named_warnings(positions: tuple[PositionResult, ...]) -> Iterator[str]:

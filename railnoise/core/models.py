@@ -15,6 +15,7 @@ class ModelFacts:
     citation: str
     metric: str = ""  # none for a model that does not predict single trains
     header_words: str = ""  # other words by which a table's header names it, as a pattern
+    open_ground_only: bool = False  # we have no terms of its own for soft ground or screening
 
 
 MODELS = {
@@ -30,6 +31,7 @@ MODELS = {
         "Zhang, S., et al., Regional detailed transport noise modelling: railway methods and "
         "outcomes, 2017 (Kilde 67/130, Ringheim, 1984)",
         "Lmax",
+        open_ground_only=True,
     ),
     "fta": ModelFacts(
         "FTA",

@@ -28,6 +28,7 @@ from railnoise.report.sections.carried import carried_blocks
 from railnoise.report.sections.character import character_blocks
 from railnoise.report.sections.control import control_blocks
 from railnoise.report.sections.events import event_blocks
+from railnoise.report.sections.field_sheet import field_sheet_blocks
 from railnoise.report.sections.levels import levels_blocks, reading_blocks
 from railnoise.report.sections.map import receptor_map_blocks
 from railnoise.report.sections.prediction import prediction_blocks
@@ -139,6 +140,11 @@ def _position(survey: Survey, result: PositionResult) -> Iterator[tuple[Topic, S
         if not is_window(survey, result.keys):
             character = [_without_indoors(each) for each in character]
         yield "character", _about(result, say("the sound's character"), character)
+    if sheet := result.field_sheet:
+        yield (
+            "sheet",
+            _about(result, say("the field sheet"), field_sheet_blocks(sheet, result.zone)),
+        )
     yield (
         "models",
         _about(result, say("idling and impulses carried here"), carried_blocks(result.carried)),

@@ -82,9 +82,9 @@ def test_a_careless_survey_does_not(make_survey):
         "impulses",
         "facility-hours",
         "facility-spectra",
-        "model-range",
     ]
     assert {name: found[name] for name in careless} == dict.fromkeys(careless, "not met")
+    assert found["model-range"] == "met"  # Kilde on soft ground is only shown for comparison
 
 
 def test_only_unattended_work_needs_short_intervals_and_a_kit(make_survey):

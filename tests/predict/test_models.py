@@ -14,6 +14,7 @@ from railnoise.assess.prediction import (
     train_models,
     typical_level,
 )
+from railnoise.assess.prediction.models import not_applicable
 from railnoise.core.records import Train
 
 NOON = np.datetime64("2026-06-01T12:00", "ns")
@@ -45,7 +46,11 @@ def test_kilde_lmax_uses_the_given_length(survey):
 
 @pytest.mark.parametrize("site", [{}, {"ground": "hard", "barrier": {"distance": 5, "height": 3}}])
 def test_kilde_says_that_it_is_for_open_hard_ground(survey, site):
-    assert "open, hard ground" in level(survey(**site), "kilde").warnings[0]
+    soft, hard = survey(**site), survey(ground="hard")
+    assert "soft or screened" in not_applicable(soft, soft.position[0], "kilde")
+    assert not level(soft, "kilde").warnings  # which would fail a line of the checklist
+    assert not_applicable(soft, soft.position[0], "steam") is None
+    assert not_applicable(hard, hard.position[0], "kilde") is None
 
 
 def test_kilde_types_can_be_changed(survey):

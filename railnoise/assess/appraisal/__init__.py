@@ -1,5 +1,7 @@
 """What the levels mean.
 
-`calibrated_levels` carries them to other positions and scenarios, and `criteria` holds them
-against the user's limits.
+Any of the `descriptors` can be asked of `measured_levels`, or of `model_levels`, which applies the
+one `calibration` to other positions and scenarios. `calibrated_levels` sets the answers out in
+rows, `differences` explains where the two disagree, `barriers` tries heights, and `criteria` runs
+them all and holds the levels against the user's limits.
 """

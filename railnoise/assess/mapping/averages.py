@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 import shapely
 
-from railnoise.assess.appraisal.calibrated_levels import CalibratedModel, carriers
+from railnoise.assess.appraisal.calibration import CalibratedModel, carriers
 from railnoise.assess.mapping.sources import MapModel, lay_track, vertices
 from railnoise.assess.prediction import steam as worksheet
 from railnoise.assess.prediction.models import flows_in, growth, typical_trains
@@ -49,7 +49,10 @@ class MapSite:
                 flows = flows_in(trains, period, growth(scene))
                 for row in worksheet.period(scene, flows, hours).segments:
                     power = np.zeros((len(PERIODS), len(_HEIGHTS)))
-                    level = row.reference + self.carrier.of(name).offset
+                    level = (
+                        row.reference
+                        + self.carrier.of(name, period, row.source == "whistle").offset
+                    )
                     power[layer, _HEIGHTS.index(steam.SOURCE_HEIGHTS[row.source])] = steam_power(
                         level
                     )

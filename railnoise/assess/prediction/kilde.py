@@ -76,7 +76,7 @@ def _maximum(
         length,
         speed,
         source=source,
-        track=_track(scene, segment),
+        track=scene.corrections(segment, kilde.TRACK_CORRECTIONS),
         lmax_speed=keys.lmax_speed,
         lowest_speed=keys.lowest_speed,
     )
@@ -118,7 +118,7 @@ def exposure(scene: Scene, train: Consist) -> list[Calculation]:
             train.speed,
             hours=1 / 3600,
             angles=segment.angles,
-            track=_track(scene, segment),
+            track=scene.corrections(segment, kilde.TRACK_CORRECTIONS),
             leq_base=keys.leq_base,
             leq_speed=keys.leq_speed,
             lowest_speed=keys.lowest_speed,
@@ -152,22 +152,11 @@ def queensland(scene: Scene, trains: Sequence[Consist]) -> Queensland | None:
                 segment.at_nearest(scene.remarks).distance,
                 sources,
                 train.speed,
-                track=_track(scene, segment),
+                track=scene.corrections(segment, kilde.TRACK_CORRECTIONS),
                 lmax_speed=keys.lmax_speed,
             )
             highest = max(highest, float(level))
     return Queensland(highest, int(kilde.noise_category(highest)))
-
-
-def _track(scene: Scene, segment: Segment) -> float:
-    if segment.ground == "soft" or segment.barrier or segment.woods or segment.houses:
-        scene.remarks.warn(
-            say(
-                "Kilde's levels are for open, hard ground, as its ground and screening terms are "
-                "not at hand. This site is soft or screened, so expect lower levels."
-            )
-        )
-    return scene.corrections(segment, kilde.TRACK_CORRECTIONS)
 
 
 def extras(scene: Scene, trains: Sequence[Consist], _: Mapping[str, float]) -> dict[str, Any]:

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from typing import Any, Literal
 
 from railnoise.assess.prediction import ael, fta, kilde, steam
-from railnoise.assess.prediction.scene import Scene, open_scene
+from railnoise.assess.prediction.scene import Scene, open_scene, track_of
 from railnoise.assess.prediction.trains import Consist, logged_consist, typical_consist
 from railnoise.assess.prediction.working import Calculation, Remarks, Unavailable
 from railnoise.assess.survey.model import Position, Survey
@@ -113,6 +113,19 @@ class PredictedLevel:
 def train_models(survey: Survey) -> tuple[Model, ...]:
     """Return those of the survey's models that predict single trains."""
     return tuple(MODELS[name] for name in dict.fromkeys(survey.prediction.models) if name in MODELS)
+
+
+def not_applicable(survey: Survey, position: Position, model: str) -> str | None:
+    """Say in one sentence why a model is shown only for comparison at a position, if it is."""
+    if model not in TRAIN_MODELS or not TRAIN_MODELS[model].open_ground_only:
+        return None
+    if not any(each.ground == "soft" or each.is_screened for each in track_of(survey, position)):
+        return None
+    return say(
+        "{model} is shown only for comparison, since it is used here without terms for ground or "
+        "screening, and the site is soft or screened.",
+        model=TRAIN_MODELS[model].title,
+    )
 
 
 def train_level(

@@ -1,13 +1,12 @@
 """Everything that the survey's models predict at each of its positions."""
 
 from collections.abc import Callable, Iterator
-from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import partial
 
 from railnoise.assess.prediction.estimates import Estimates, position_estimates
-from railnoise.assess.prediction.models import MODELS, typical_trains
-from railnoise.assess.prediction.scene import Scene, Segment, open_scene
+from railnoise.assess.prediction.models import MODELS, not_applicable, typical_trains
+from railnoise.assess.prediction.scene import Scene, Segment, open_scene, track_of
 from railnoise.assess.prediction.stationary import (
     CrossingLevels,
     StationaryLevels,
@@ -48,6 +47,7 @@ class ModelPrediction:
     unconfirmed: dict[str, float] = field(metadata=PRECISE)
     notes: tuple[str, ...]
     warnings: tuple[str, ...]
+    not_applicable: str | None = None  # why it is shown only for comparison
 
 
 @dataclass(frozen=True)
@@ -77,7 +77,8 @@ def predict_survey(survey: Survey) -> Predictions:
     places: dict[str, list[str]] = {}
     for position in positions:
         reasons = (say("Not predicted: {why}", why=why) for why in position.not_predicted.values())
-        for warning in dict.fromkeys((*position.warnings, *reasons)):
+        aside = (e.not_applicable for e in position.models.values() if e and e.not_applicable)
+        for warning in dict.fromkeys((*position.warnings, *aside, *reasons)):
             places.setdefault(warning, []).append(position.name)
     warnings = (join([join(names), warning], ": ") for warning, names in places.items())
     return Predictions(positions, tuple(warnings))
@@ -94,10 +95,9 @@ def predict_position(survey: Survey, position: Position) -> PositionPrediction:
             except Unavailable as error:
                 models[name], reasons[name] = None, error.reason
                 continue
-        models[name] = ModelPrediction(levels, said.unconfirmed, said.notes(), tuple(said.warnings))
-    segments: list[Segment] = []
-    with open_scene(survey, position) as scene, suppress(Unavailable):
-        segments = scene.segments()
+        remarks = (said.notes(), tuple(said.warnings), not_applicable(survey, position, name))
+        models[name] = ModelPrediction(levels, said.unconfirmed, *remarks)
+    segments = track_of(survey, position)
     scale = float(growth_factor(survey.prediction.years, survey.prediction.growth))
     traffic = tuple(
         each.model_copy(update={"day": each.day * scale, "night": each.night * scale})

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field, replace
 from itertools import combinations, pairwise
 from typing import Any
@@ -44,6 +44,11 @@ class Segment:
         """Its name with its angles."""
         view = say("{start:.0f}° to {end:.0f}°", start=self.angles[0], end=self.angles[1])
         return join([self.name, view]) if self.name else view
+
+    @property
+    def is_screened(self) -> bool:
+        """Whether anything stands between it and the position."""
+        return bool(self.barrier or self.woods or self.houses)
 
     def path(self) -> dict[str, Any]:
         """Return the keywords that the methods' propagation functions share."""
@@ -199,6 +204,13 @@ def open_scene(survey: Survey, position: Position) -> Iterator[Scene]:
     """Yield a scene whose remarks also gather the methods' range warnings."""
     with collect_warnings() as warnings:
         yield Scene(survey.prediction, position, Remarks(warnings))
+
+
+def track_of(survey: Survey, position: Position) -> list[Segment]:
+    """Return a position's segments, or none if it is not placed."""
+    with open_scene(survey, position) as scene, suppress(Unavailable):
+        return scene.segments()
+    return []
 
 
 def moved(position: Position, distance: float) -> Position:

@@ -2,12 +2,14 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 
 from railnoise.assess.prediction.scene import Scene, Segment
 from railnoise.assess.prediction.trains import Consist, same_name
 from railnoise.assess.prediction.working import Calculation, Remarks, Term, optional, term
+from railnoise.assess.survey.model import Position
+from railnoise.assess.survey.site import BarrierKeys
 from railnoise.core.decibel import decibels, energy_sum
 from railnoise.core.plain import HIDDEN, PRECISE
 from railnoise.core.text import say
@@ -30,6 +32,7 @@ SHIELDS = {
 _EQUATIONS = {"locomotive": "(5.4)", "wheel_rail": "(5.5)", "whistle": "(5.6)"}
 _ACCURATE = 200.0  # m; beyond this STEAM is still within its range
 _TALLEST = 150  # decimetres of barrier that are tried
+_RAY = 0.01  # degrees of track that stand for one point
 
 
 @dataclass(frozen=True)
@@ -76,6 +79,7 @@ class LowestBarrier:
     height: float
     level: float
     reason: str = ""
+    calibrated_at: str | None = None
 
 
 def exposure(scene: Scene, train: Consist) -> list[Calculation]:
@@ -246,47 +250,77 @@ def _houses_loss(piece: Segment, remarks: Remarks) -> float:
     return float(fta.houses_loss(houses.gaps or 0.0, houses.rows))
 
 
-def in_free_field(scene: Scene) -> Scene:
-    """Return the scene without its facade: STEAM's criteria are for a free field (section 2)."""
-    return replace(scene, position=scene.position.model_copy(update={"facade": False}))
+def horn_path(scene: Scene) -> float:
+    """Return the dB from 15 m to the position for a horn at its loudest point; NaN without one.
+
+    STEAM gives no Lmax. But its line source is a row of points that each lose
+    10 (2 + alpha) lg(r/15), so that is what one horn loses, with the shielding along its ray.
+    """
+    levels = []
+    for piece in (piece for segment in scene.segments() for piece in segment.pieces()):
+        if piece.crossing is None:
+            continue
+        zone = overlap(piece.angles, steam.whistle_zone(piece.crossing, piece.distance))
+        if zone[1] - zone[0] > _RAY:
+            angle = min(max(0.0, float(zone[0])), float(zone[1]) - _RAY)
+            ray = replace(piece, angles=(angle, angle + _RAY))
+            path = _propagation(scene, ray, steam.SOURCE_HEIGHTS["whistle"])
+            nearness = steam.REFERENCE_DISTANCE * math.cos(math.radians(angle)) / piece.distance
+            levels.append(float((2 + path.alpha) * decibels(nearness) + path.shielding))
+    return max(levels, default=math.nan) + sum(each.value for each in scene.facade())
+
+
+def target_barrier(position: Position) -> BarrierKeys | None:
+    """Return the barrier whose height is to be found."""
+    walls = (each.barrier for each in (position, *position.segment))
+    return next((each for each in walls if each and each.target is not None), None)
 
 
 def lowest_barrier(scene: Scene, day: Flows, night: Flows) -> LowestBarrier | None:
-    """Return the lowest height at which the position's barriers meet their target, if one is set.
-
-    Every height is tried in turn, since a barrier that undoes the ground's effect can raise the
-    level before it lowers it.
-    """
-    site = scene.position
-    walls = (each.barrier for each in (site, *site.segment))
-    wall = next((each for each in walls if each and each.target is not None), None)
-    if wall is None or wall.target is None:
+    """Return the lowest height at which the position's barriers meet their target, if any."""
+    if (wall := target_barrier(scene.position)) is None:
         return None
     flows, hours = (night, 8) if wall.target_for == "window_night" else (day, 16)
     if not any(count for _, count in flows):
         scene.remarks.note(say("No train passes in the hours that the barrier's target is for."))
         return None
-    best = math.inf
+    tried = Remarks([], unconfirmed=scene.remarks.unconfirmed)
+
+    def level_at(height: float) -> float:
+        site = in_free_field(with_height(scene.position, height))
+        levels = period(Scene(scene.settings, site, tried), flows, hours)
+        return levels.without_whistle if wall.target_for == "outdoor_living_area" else levels.total
+
+    return lowest_height(wall, level_at)
+
+
+def lowest_height(wall: BarrierKeys, level_at: Callable[[float], float]) -> LowestBarrier:
+    """Return the lowest height whose level meets a barrier's target.
+
+    Every height is tried in turn, since a barrier that undoes the ground's effect can raise the
+    level before it lowers it.
+    """
+    target, best = wall.target or math.nan, math.inf
     for decimetres in range(_TALLEST + 1):
-        trial = _with_height(in_free_field(scene), decimetres / 10)
-        levels = period(trial, flows, hours)
-        level = levels.without_whistle if wall.target_for == "outdoor_living_area" else levels.total
-        if level <= wall.target:
-            scene.remarks.unconfirmed |= trial.remarks.unconfirmed
-            return LowestBarrier(wall.target, wall.target_for, decimetres / 10, level)
+        if (level := level_at(decimetres / 10)) <= target:
+            return LowestBarrier(target, wall.target_for, decimetres / 10, level)
         best = min(best, level)
-    scene.remarks.unconfirmed |= trial.remarks.unconfirmed
     reason = say("No barrier up to {height:g} m high meets the target.", height=_TALLEST / 10)
-    return LowestBarrier(wall.target, wall.target_for, math.nan, best, reason)
+    return LowestBarrier(target, wall.target_for, math.nan, best, reason)
 
 
-def _with_height(scene: Scene, height: float) -> Scene:
-    """Return a scene, with remarks of its own, in which the barriers with a target are so high."""
+def in_free_field(position: Position) -> Position:
+    """Return a position without its facade: STEAM's criteria are for a free field (section 2)."""
+    return position.model_copy(update={"facade": False})
+
+
+def with_height(position: Position, height: float) -> Position:
+    """Return a position whose barriers with a target, or else all of them, are so high."""
+    is_any = target_barrier(position) is None
     site, *segments = (
         each.model_copy(update={"barrier": each.barrier.model_copy(update={"height": height})})
-        if each.barrier and each.barrier.target is not None
+        if each.barrier and (is_any or each.barrier.target is not None)
         else each
-        for each in (scene.position, *scene.position.segment)
+        for each in (position, *position.segment)
     )
-    position = scene.position.model_copy(update={"barrier": site.barrier, "segment": segments})
-    return Scene(scene.settings, position, Remarks([]))
+    return position.model_copy(update={"barrier": site.barrier, "segment": segments})

@@ -1,19 +1,16 @@
-"""Measured pass-by levels of days and nights against a model, over the same hours."""
+"""The logged trains of each day and night against a model's levels for the same trains."""
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
-from datetime import date, time
+from dataclasses import dataclass, field
+from datetime import date
 
 import numpy as np
 from numpy.typing import NDArray
 
-from railnoise.assess.prediction import Model, typical_level
-from railnoise.assess.prediction.models import PeriodName
-from railnoise.assess.reconciliation.trains import has_crossing, passbys_of
-from railnoise.assess.survey.model import Position, Survey
+from railnoise.assess.reconciliation.trains import passbys_of
 from railnoise.core.binning import exposure
-from railnoise.core.decibel import Floats, energy, energy_mean, mean_level
+from railnoise.core.decibel import Floats, energy, mean_level
 from railnoise.core.history import extent, zone_of
 from railnoise.core.periods import DayRule, Periods, day_periods
 from railnoise.core.plain import PRECISE
@@ -23,8 +20,6 @@ from railnoise.measure.events.event import Event
 from railnoise.measure.events.measured import Measured
 from railnoise.measure.levels.profile import is_covered, shortfall
 from railnoise.measure.reconciliation.fit import TrainLevels
-
-_MODEL_NIGHT = time(23)  # typical traffic is counted from 07:00 to 23:00 and from 23:00 to 07:00
 
 
 @dataclass(frozen=True)
@@ -48,21 +43,6 @@ class SeenDay:
     date: date
     day: TrainsInPeriod
     night: TrainsInPeriod
-
-
-@dataclass(frozen=True)
-class Typical:
-    """The survey's pass-bys against the prediction for the typical traffic."""
-
-    period: str  # "day" is 07:00 to 23:00, "night" 23:00 to 07:00, or "24h"
-    measured: float
-    predicted: float
-    residual: float
-    upper_bound: bool
-    trains_seen: float  # in one whole period, at the rate of the valid time
-    trains_typical: float
-    without_whistle: float  # the prediction, had no train whistled
-    reason: str | None = None
 
 
 @dataclass(frozen=True)
@@ -129,74 +109,6 @@ def seen_days(
     return tuple(SeenDay(today, seen(today, True), seen(today, False)) for today in dates)
 
 
-def typical_periods(
-    survey: Survey, position: Position, measured: Measured, model: Model
-) -> tuple[Typical, ...]:
-    """Return the day, the night and the 24 hours, from all of the survey's valid time."""
-    rule = replace(survey.day_rule(), night_from=_MODEL_NIGHT)
-    calendar, events = _calendar(measured, rule), passbys_of(measured)
-    sound = [index for index, event in enumerate(events) if not event.excluded]
-    whistles = model.whistles and has_crossing(position)
-    whistles = whistles and any(each.whistle for each in survey.traffic)
-    exposures = energy([_exposure_level(events[index], whistles) for index in sound])
-    parts = []
-    for name, daytime, hours in (("day", True, 16), ("night", False, 8)):
-        pieces = [i for i, is_day in enumerate(calendar.periods.is_day) if is_day == daytime]
-        valid = float(calendar.valid[pieces].sum())
-        members = [index for index in calendar.members(pieces) if not events[index].excluded]
-        shares = calendar.shares[sound][:, pieces].sum(axis=1)
-        share = valid / (3600 * hours)
-        is_enough = is_covered(share, rule)
-        heard = float(mean_level(shares @ exposures, valid if is_enough else 0.0))
-        period: PeriodName = "day" if daytime else "night"
-        expected = typical_level(survey, position, model.name, period)
-        count = _count(events, members)
-        parts.append(
-            Typical(
-                name,
-                heard,
-                expected.level,
-                _residual(heard, expected.level),
-                bool(shares @ [events[index].upper_bound for index in sound]),
-                count / share if is_enough else math.nan,
-                sum(getattr(each, name) for each in survey.traffic),
-                typical_level(survey, position, model.name, period, whistle=False).level,
-                expected.reason or (None if is_enough else shortfall(share, rule)),
-            )
-        )
-    return (*parts, _whole_day(*parts))
-
-
 def _count(events: Sequence[Event], chosen: Sequence[int]) -> int:
     """Count trains: one event may hold two, and a marker may part one into several events."""
     return sum(len(events[index].trains) or 1 for index in chosen if not events[index].continues)
-
-
-def _exposure_level(event: Event, with_whistle: bool) -> float:
-    """Return an SEL. A whistle that cannot be taken out stays: losing the train would be worse."""
-    if event.whistle and not with_whistle and not math.isnan(event.whistle.LAE_without):
-        return event.whistle.LAE_without
-    return event.LAE
-
-
-def _whole_day(day: Typical, night: Typical) -> Typical:
-    def whole(name: str) -> float:
-        pair = (getattr(day, name), getattr(night, name))
-        return math.nan if np.isnan(pair).any() else float(energy_mean(pair, (16, 8)))
-
-    heard, expected = whole("measured"), whole("predicted")
-    return Typical(
-        "24h",
-        heard,
-        expected,
-        _residual(heard, expected),
-        day.upper_bound or night.upper_bound,
-        day.trains_seen + night.trains_seen,
-        day.trains_typical + night.trains_typical,
-        whole("without_whistle"),
-        day.reason or night.reason,
-    )
-
-
-def _residual(measured: float, predicted: float) -> float:
-    return measured - predicted if math.isfinite(measured + predicted) else math.nan

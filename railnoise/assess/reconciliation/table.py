@@ -15,14 +15,14 @@ from railnoise.assess.prediction import (
     train_level,
     train_models,
 )
+from railnoise.assess.prediction.models import not_applicable
 from railnoise.assess.reconciliation.position import ModelReconciliation, Reconciliation
 from railnoise.assess.reconciliation.trains import (
     circumstances,
-    has_crossing,
     remarks_of,
     unconfirmed_in,
-    whistle_warning,
 )
+from railnoise.assess.reconciliation.whistles import has_crossing, whistle_warning
 from railnoise.assess.survey.model import Position, Survey
 from railnoise.core.errors import InputError
 from railnoise.core.models import TRAIN_MODELS
@@ -149,7 +149,8 @@ def _predicted(
             levels = _row(row, heard, level.level, survey)
             rows.append(replace(levels, whistle=whistle, left_out=levels.left_out or level.reason))
         fits.append(fit_model(model.title, metric, table.headers[heard], rows, survey.timezone))
-    return _result(fits, made) if fits else None
+    why = not_applicable(survey, position, model.name)
+    return replace(_result(fits, made), not_applicable=why) if fits else None
 
 
 def _result(fits: Sequence[Fit], made: Sequence[PredictedLevel] = ()) -> ModelReconciliation:

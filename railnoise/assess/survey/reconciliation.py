@@ -1,6 +1,8 @@
 """Survey keys for calibration, scenarios and criteria."""
 
+import re
 from collections.abc import Iterable
+from datetime import time
 from typing import Annotated, Literal, Self
 
 from pydantic import BeforeValidator, Field, model_validator
@@ -9,8 +11,23 @@ from railnoise.assess.survey.base import Keys, Patterns
 from railnoise.assess.survey.prediction import TrafficKeys, TrainModelName
 from railnoise.assess.survey.site import BarrierKeys
 
-Descriptor = Literal["Lday", "Lnight", "Leq24", "Ldn", "Leq16", "Leq8", "Lmax"]
+Descriptor = Literal[
+    "Lday", "Lnight", "Leq24", "Ldn", "Leq16", "Leq8", "Lmax", "Leq1h", "LLM", "events"
+]
+_OF_ANY_PERIOD = ("Lmax", "Leq1h", "LLM", "events")
 _Names = Annotated[tuple[str, ...], BeforeValidator(lambda v: [v] if isinstance(v, str) else v)]
+
+
+def _whole_hour(value: object) -> object:
+    """Read 7, 07:00:00 or "07:00"."""
+    if isinstance(value, str | time):
+        if not (match := re.fullmatch(r"(\d\d?)(:00){0,2}", str(value).strip())):
+            raise ValueError('Give a whole hour, such as 23 or "23:00"')
+        return int(match[1])
+    return value
+
+
+_Hour = Annotated[int, BeforeValidator(_whole_hour), Field(ge=0, le=23)]
 
 
 class CalibrationKeys(Keys):
@@ -20,6 +37,9 @@ class CalibrationKeys(Keys):
         default=None, description="The model that carries them; else the first of the prediction's."
     )
     apply: bool = Field(default=True, description="Add the offsets found at the measured position.")
+    by: Literal["train", "period"] | None = Field(
+        None, description="Fit single trains, or whole days and nights; else trains if possible."
+    )
 
 
 class ScenarioKeys(Keys):
@@ -49,13 +69,43 @@ class CriterionKeys(Keys):
 
     name: str = Field(min_length=1, description="The guideline or bylaw that it comes from.")
     descriptor: Descriptor = Field(
-        description="Lday is 07-22 and Lnight 22-07; Leq16 is 07-23 and Leq8 23-07."
+        description="Lday is 07-22 and Lnight 22-07; Leq16 is 07-23 and Leq8 23-07. Leq1h is the "
+        "worst hour, LLM the impulses' mean, and events the number in a night above a level."
     )
-    limit: float = Field(gt=0, le=140, description="The limit, dBA.")
+    limit: float = Field(ge=0, le=1000, description="The limit: dBA, or a number of events.")
+    period: Literal["day", "night"] | None = Field(
+        None, description="For Lmax, Leq1h, LLM and events: only by day, or only by night."
+    )
+    above: float | None = Field(
+        None,
+        gt=0,
+        le=140,
+        description="For events: the Lmax to exceed; else 60 dBA, or 45 indoors.",
+    )
+    whistle: bool = Field(True, description="false: the limit is for the level without whistles.")
+    day_from: _Hour | None = Field(None, description="The hour at which its day begins, such as 7.")
+    night_from: _Hour | None = Field(None, description="The hour at which its night begins.")
     indoors: Literal["open", "closed"] | None = Field(
         None, description="It applies indoors, with the windows open or closed."
     )
     positions: _Names = Field((), description="Where it applies; else all but control points.")
+
+    @model_validator(mode="after")
+    def _fits_its_descriptor(self) -> Self:
+        name, has_hours = self.descriptor, (self.day_from, self.night_from) != (None, None)
+        if name != "events" and not 0 < self.limit <= 140:
+            raise ValueError("The limit must be above 0 and at most 140 dBA")
+        if name != "events" and self.above is not None:
+            raise ValueError('above is for descriptor = "events". For a level, give only its limit')
+        if self.period and name not in _OF_ANY_PERIOD:
+            raise ValueError(f"{name} has its own hours. Remove period, or use Lday or Lnight")
+        if has_hours and not (self.period or name in {"Lday", "Lnight", "events"}):
+            remedy = "Add a period" if name in _OF_ANY_PERIOD else "Use Lday or Lnight"
+            raise ValueError(f"day_from and night_from would not change {name}. {remedy}")
+        opens, closes = (7 if self.day_from is None else self.day_from), self.night_from
+        if opens >= (22 if closes is None else closes):
+            raise ValueError("night_from must be later than day_from, and 23 at the latest")
+        return self
 
 
 class ComparisonPositionKeys(Keys):

@@ -47,6 +47,16 @@ class Agreement:
 
 
 @dataclass(frozen=True)
+class ModelOffset:
+    """The dB added to a model, with their 95 % interval, from `n` trains or periods."""
+
+    offset: float = 0.0
+    low: float = _NAN
+    high: float = _NAN
+    n: int = 0
+
+
+@dataclass(frozen=True)
 class ModelCalibration:
     """What to add to a model at one site, in dB."""
 
@@ -94,25 +104,26 @@ def agreement(measured: ArrayLike, predicted: ArrayLike) -> Agreement:
 
 
 def calibrate(measured: ArrayLike, predicted: ArrayLike) -> ModelCalibration | None:
-    """Return the offsets that fit a model to a site, or None with fewer than three pairs.
-
-    The energy offset is 10 lg of the measured over the predicted total exposure; its interval is
-    the jackknife's.
-    """
+    """Return the offsets that fit a model to a site, or None with fewer than three pairs."""
     x, y = _pairs(measured, predicted)
     n = x.size
     if n < FEWEST_TO_CALIBRATE:
         return None
     residuals = x - y
     left_out = residuals - (residuals.sum() - residuals) / (n - 1)
-    heard, expected = energy(x), energy(y)
-    offset = float(decibels(heard.sum() / expected.sum()))
-    without_each = decibels((heard.sum() - heard) / (expected.sum() - expected))
-    # A few loud trains hold most of the energy, so the trains count for fewer than they are.
-    counted = max(2.0, expected.sum() ** 2 / (expected**2).sum())
-    half = _half_width(float(np.sqrt((n - 1) * without_each.var())), counted)
-    rmse = float(np.sqrt(np.mean(left_out**2)))
-    return ModelCalibration(n, float(residuals.mean()), rmse, offset, offset - half, offset + half)
+    whole, rmse = energy_offset(energy(x), energy(y)), float(np.sqrt(np.mean(left_out**2)))
+    return ModelCalibration(n, float(residuals.mean()), rmse, whole.offset, whole.low, whole.high)
+
+
+def energy_offset(heard: Floats, expected: Floats) -> ModelOffset:
+    """Return 10 lg of the measured over the predicted total energy, with a jackknife interval."""
+    n, offset, half = heard.size, float(decibels(heard.sum() / expected.sum())), _NAN
+    rest = np.array([heard.sum() - heard, expected.sum() - expected])
+    if n >= FEWEST_TO_CALIBRATE and (rest > 0).all():
+        # A few loud trains hold most of the energy, so the trains count for fewer than they are.
+        counted = max(2.0, expected.sum() ** 2 / (expected**2).sum())
+        half = _half_width(float(np.sqrt((n - 1) * decibels(rest[0] / rest[1]).var())), counted)
+    return ModelOffset(offset, offset - half, offset + half, n)
 
 
 def outliers(values: ArrayLike) -> NDArray[np.bool_]:

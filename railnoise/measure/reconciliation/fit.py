@@ -13,6 +13,7 @@ from railnoise.core.time import Instant, to_local
 from railnoise.measure.reconciliation.agreement import (
     Agreement,
     ModelCalibration,
+    ModelOffset,
     agreement,
     calibrate,
     outliers,
@@ -42,6 +43,12 @@ class Circumstances:
     distance: float = math.nan  # m
     wind_speed: float = math.nan  # km/h
     wind_direction: float = math.nan
+    id: int | None = None  # of its event
+
+    @property
+    def label(self) -> str:
+        """Its number and its time, as a sentence names it."""
+        return say("no. {id} at {time}", id=self.id, time=self.name) if self.id else self.name
 
 
 @dataclass(frozen=True)
@@ -89,6 +96,18 @@ class Fit:
     def used(self) -> list[TrainLevels]:
         """The trains in the fit."""
         return [each for each in self.trains if not each.left_out]
+
+    def offsets(self) -> dict[str, ModelOffset]:
+        """Return what calibrates each type that has enough trains, and under "" any other."""
+
+        def offset(stats: Agreement, of: ModelCalibration) -> ModelOffset:
+            if self.metric == "SEL":
+                ends = (of.energy_offset_low, of.energy_offset_high)
+                return ModelOffset(of.energy_offset, *ends, of.n)
+            return ModelOffset(of.offset, stats.bias_low, stats.bias_high, of.n)
+
+        found = {key: offset(self.by_type[key], of) for key, of in self.calibration_by_type.items()}
+        return found | {"": offset(self.agreement, self.calibration)} if self.calibration else {}
 
 
 def fit_model(
@@ -146,7 +165,7 @@ def fit_warnings(fit: Fit) -> Iterator[str]:
             model=fit.model,
             bias=fit.agreement.bias,
             rest=rest.bias,
-            names=join(fit.outliers),
+            names=join([each.train.label for each in fit.trains if each.outlier]),
         )
     if fit.agreement.n and (faint := sum(each.upper_bound for each in fit.trains)):
         yield say(

@@ -1,6 +1,6 @@
 """Rail level against distance: the model, the calibrated model, and each position."""
 
-import math
+from collections.abc import Sequence
 from textwrap import shorten
 from typing import Any
 
@@ -8,14 +8,18 @@ from matplotlib.artist import Artist
 from matplotlib.figure import Figure
 
 from railnoise.assess.appraisal.calibrated_levels import Curve
-from railnoise.assess.appraisal.criteria import Appraisal
+from railnoise.assess.appraisal.descriptors import Estimate
 from railnoise.core.text import say
 from railnoise.report.charts import style
 from railnoise.report.charts.reconciliation import distance_axis
 from railnoise.report.language import Words
 
+Mark = tuple[
+    str, float, Estimate, bool
+]  # a position, its distance, its level and if that is settled
 
-def draw_curve(figure: Figure, words: Words, curve: Curve, appraisal: Appraisal) -> None:
+
+def draw_curve(figure: Figure, words: Words, curve: Curve, marks: Sequence[Mark]) -> None:
     """Draw Leq24 against distance. A position has a filled mark if it was measured."""
     axes, x = figure.subplots(), curve.distances
     entries: list[tuple[Artist, str]] = [
@@ -25,16 +29,22 @@ def draw_curve(figure: Figure, words: Words, curve: Curve, appraisal: Appraisal)
             words(say("{model}, calibrated", model=curve.model)),
         ),
     ]
-    known = [row for row in appraisal.extrapolations if math.isfinite(row.levels["Leq24"])]
-    first = {row.position: row for row in reversed(known) if row.position in appraisal.distances}
-    for index, row in enumerate(reversed(first.values())):
+    bars: dict[str, Artist] = {}
+    for index, (position, at, level, is_settled) in enumerate(marks):
         look: dict[str, Any] = style.series(index) | {"linestyle": "none", "markersize": 7}
-        how = say("measured, upper bound") if "Leq24" in row.upper_bounds else say("measured")
-        if row.basis != "measured":
+        how = say("measured, upper bound") if level.upper_bound else say("measured")
+        if level.basis != "measured":
             look, how = look | {"markerfacecolor": "white"}, say("extrapolated")
-        mark = axes.plot(appraisal.distances[row.position], row.levels["Leq24"], **look)[0]
-        name = shorten(row.position, 24, placeholder="…")
+        mark = axes.plot(at, level.level, **look)[0]
+        if not is_settled:
+            low, high = level.range
+            low = max(low, min(*curve.calibrated, high) - 3)
+            bars[say("Range")] = axes.vlines(at, low, high, color=style.SKY, linewidth=6, zorder=1)
+        elif ends := level.interval:
+            bars[say("95 % interval")] = axes.vlines(at, *ends, color=style.GREY, zorder=1)
+        name = shorten(position, 24, placeholder="…")
         entries.append((mark, words(say("{position} ({how})", position=name, how=how))))
+    entries += [(bar, words(label)) for label, bar in bars.items()]
     axes.set_ylabel(words(say("Rail Leq24 (dBA)")))
     distance_axis(axes, words)
     style.legend(axes, entries, columns=2)

@@ -1,7 +1,7 @@
 """Measured against predicted levels: the scatter, the residuals, by day and by distance."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from textwrap import shorten
 from typing import Any
 
@@ -13,6 +13,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator, MaxNLocator, NullFormatter
 
 from railnoise.assess.reconciliation.position import ModelReconciliation
+from railnoise.assess.reconciliation.typical import PERIODS, PeriodPair
 from railnoise.core.text import say
 from railnoise.core.time import get_zone
 from railnoise.measure.reconciliation.fit import Fit, TrainLevels
@@ -182,33 +183,65 @@ def draw_residuals(figure: Figure, words: Words, fits: Sequence[Fit], zone: str)
 
 
 def draw_days(figure: Figure, words: Words, models: Sequence[ModelReconciliation]) -> None:
-    """Draw each date's measured and predicted levels, one group of marks a model."""
-    dates = [today.date for today in models[0].days]
-    panels = {"day": say("Day, 07:00 to 22:00"), "night": say("Night, 22:00 to 07:00")}
+    """Draw the logged trains' Leq of each date, measured and predicted."""
+    pairs = {
+        each.fit.model: [
+            PeriodPair(
+                *(today.date, period, seen.measured, (seen.measured, seen.measured)),
+                *(seen.upper_bound, seen.trains, seen.predicted),
+            )
+            for today in each.days
+            for period, seen in zip(PERIODS, (today.day, today.night), strict=True)
+        ]
+        for each in models
+    }
+    _by_date(figure, words, pairs)
+
+
+def draw_periods(figure: Figure, words: Words, models: Sequence[ModelReconciliation]) -> None:
+    """Draw each date's measured levels with their ranges, beside the models' for the traffic."""
+    _by_date(figure, words, {each.fit.model: each.periods for each in models})
+
+
+def _by_date(figure: Figure, words: Words, models: Mapping[str, Sequence[PeriodPair]]) -> None:
+    """Draw a panel for the day and one for the night, with one group of marks a model."""
+    dates = sorted({each.date for pairs in models.values() for each in pairs})
+    titles = (say("Day, 07:00 to 22:00"), say("Night, 22:00 to 07:00"))
+    every = np.array([(e.predicted, *e.range) for pairs in models.values() for e in pairs])
+    known = every[np.isfinite(every)]
+    room = max(1.5, (10 - np.ptp(known)) / 2)
+    floor = known.min() - room  # a range with nothing confirmed runs off the bottom
     entries: Entries = {}
     grid = figure.subplots(1, 2, sharey=True)
-    for axes, (period, title) in zip(grid, panels.items(), strict=True):
-        for index, model in enumerate(models):
-            seen = [getattr(today, period) for today in model.days]
-            x = np.arange(len(dates)) + 0.6 * (index - (len(models) - 1) / 2) / len(models)
-            heard, expected = np.array([(each.measured, each.predicted) for each in seen]).T
-            is_bound = np.array([each.upper_bound for each in seen])
+    for axes, period, title in zip(grid, PERIODS, titles, strict=True):
+        for index, (name, pairs) in enumerate(models.items()):
+            own = [each for each in pairs if each.period == period]
+            x = np.array([dates.index(each.date) for each in own], dtype=float)
+            x += 0.6 * (index - (len(models) - 1) / 2) / len(models)
+            levels = np.reshape([(e.measured, e.predicted, *e.range) for e in own], (-1, 4))
+            heard, expected, low, high = levels.T
+            is_bound = np.array([each.upper_bound for each in own], dtype=bool)
             axes.vlines(x, heard, expected, color=style.GREY, linewidth=0.8)
-            for label, marker, own in (
+            if (is_wide := high > low + 0.05).any():
+                ends = (x[is_wide], low[is_wide].clip(floor), high[is_wide])
+                bars = axes.vlines(*ends, color=style.SKY, linewidth=6, alpha=0.6, zorder=1)
+                entries[words(say("Range of the measured level"))] = bars
+            for label, marker, chosen in (
                 (say("Measured"), "o", ~is_bound),
                 (say("Measured, upper bound"), "v", is_bound),
             ):
-                if np.isfinite(heard[own]).any():
-                    entries[words(label)] = axes.plot(x[own], heard[own], marker, color=style.INK)[
-                        0
-                    ]
+                if np.isfinite(heard[chosen]).any():
+                    (marks,) = axes.plot(
+                        x[chosen], heard[chosen], marker, color=style.INK, zorder=3
+                    )
+                    entries[words(label)] = marks
             look = style.series((1, 3, 4, 5)[index % 4]) | {"linestyle": "none", "markersize": 5.5}
-            entries[words(model.fit.model)] = axes.plot(x, expected, **look)[0]
+            entries[words(name)] = axes.plot(x, expected, **look)[0]
         style.date_ticks(axes, dates)
         if len(dates) > 3:
             axes.tick_params(axis="x", labelrotation=90)
         axes.set_title(words(title))
-    grid[0].set_ylabel(words(say("Leq (dBA)")))
+    grid[0].set(ylabel=words(say("Leq (dBA)")), ylim=(floor, known.max() + room))
     _legend(grid[0], entries)
 
 

@@ -1,13 +1,16 @@
-"""Levels at every position, indoors and in each scenario, and the user's criteria."""
+"""Levels at every position, indoors and in each scenario, barriers, and the user's criteria."""
 
+import math
 from collections.abc import Iterator, Mapping, Sequence
-from itertools import groupby
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
-from railnoise.assess.appraisal.calibrated_levels import CalibratedModel, RailLevels
-from railnoise.assess.appraisal.criteria import Appraisal, Margin
+from railnoise.assess.appraisal.barriers import BarrierHeights
+from railnoise.assess.appraisal.calibrated_levels import RailLevels
+from railnoise.assess.appraisal.calibration import CalibratedModel
+from railnoise.assess.appraisal.criteria import Appraisal
+from railnoise.assess.appraisal.descriptors import INDOOR_LOSS, STANDARD
+from railnoise.assess.appraisal.differences import Difference
 from railnoise.core.text import join, say
-from railnoise.measure.character.adjustments import WINDOWS_CLOSED, WINDOWS_OPEN
 from railnoise.report.document import (
     Block,
     Bound,
@@ -19,50 +22,85 @@ from railnoise.report.document import (
     Table,
     bounded,
 )
+from railnoise.report.sections.criteria import (
+    BASES,
+    DESCRIPTORS,
+    RANGE_NOTE,
+    WINDOWS,
+    criteria_blocks,
+    criterion_caption,
+)
+from railnoise.report.sections.prediction import lowest_barrier_sentence
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
     from railnoise.report.language import Words
 
-_DESCRIPTORS = {
-    "Lday": say("Lday"),
-    "Lnight": say("Lnight"),
-    "Leq24": say("Leq24"),
-    "Ldn": say("Ldn"),
-    "Leq16": say("Leq16"),
-    "Leq8": say("Leq8"),
-    "Lmax": say("Lmax"),
+__all__ = ["appraisal_blocks", "criterion_caption", "difference_sentence"]
+
+_CAUSES = {
+    "number": say("the number of trains"),
+    "timing": say("their timing"),
+    "length": say("their length"),
+    "speed": say("their speed"),
+    "other": say("idling and other rail sound"),
+    "rest": say("what remains"),
 }
-_BASES = {
-    "measured": say("Measured"),
-    "calibrated": say("Calibrated model"),
-    "predicted": say("Model alone"),
-}
-_WINDOWS = {"open": say("windows open"), "closed": say("windows closed")}
+_INTERVAL = say(
+    "A 95 % interval combines the scatter of the calibration, the uncertainty of the measurement, "
+    "and a third of the change that the model makes from the measured position, which is our "
+    "assumption. It takes the stated traffic as right."
+)
 
 
 def appraisal_blocks(appraisal: Appraisal) -> list[Block]:
-    """Return a section each for the positions, the scenarios and the criteria."""
+    """Return a section each for the positions, the scenarios, the barriers and the criteria."""
     rows = appraisal.extrapolations
-    is_carried = any(row.basis != "measured" and not row.reason for row in rows)
     positions: list[Block] = []
-    if is_carried:
-        positions = [_outdoors(rows), Bullets(_methods(rows)), *_chart(appraisal), _indoors(rows)]
+    if any(row.basis != "measured" and row.has_levels for row in rows):
+        positions = [_outdoors(rows), Bullets(_methods(rows)), *_chart(appraisal)]
+        positions += [*_differences(appraisal.differences), _indoors(rows)]
     return [
         *(Paragraph(text, "caution") for text in appraisal.warnings),
         Section(say("Rail levels at every position"), positions),
         Section(say("Scenarios"), list(_scenarios(appraisal))),
-        Section(say("Criteria"), list(_criteria(appraisal))),
+        Section(say("Barrier heights"), list(_barriers(appraisal.barriers))),
+        Section(say("Criteria"), list(criteria_blocks(appraisal.criteria))),
     ]
 
 
 def _columns(*first: str) -> list[Column]:
-    return [Column(each) for each in (*first, *_DESCRIPTORS.values())]
+    return [Column(each) for each in (*first, *(DESCRIPTORS[key] for key in STANDARD))]
 
 
 def _cells(row: RailLevels, levels: Mapping[str, float]) -> list[float | Bound | None]:
-    return [bounded(levels[key], key in row.upper_bounds) for key in _DESCRIPTORS]
+    return [bounded(levels[key], key in row.upper_bounds) for key in STANDARD]
+
+
+def _lines(row: RailLevels, windows: str | None = None) -> Iterator[tuple[Any, ...]]:
+    """Yield a row's levels after their basis, then the ends of their range or their interval."""
+    loss = INDOOR_LOSS[windows]
+    yield BASES[row.basis], *_cells(row, {key: level - loss for key, level in row.levels.items()})
+    ends, labels = row.range, (say("Range from"), say("Range to"))
+    if row.settled:
+        ends, labels = {} if windows else row.interval, (say("95 % from"), say("95 % to"))
+    for side, label in enumerate(labels if ends else ()):
+        yield label, *(ends[key][side] - loss if key in ends else None for key in STANDARD)
+
+
+def _remarks(rows: Sequence[RailLevels]) -> Iterator[str]:
+    """Yield what qualifies some levels, once for all the positions of which it is true."""
+    places: dict[str, dict[str, None]] = {}
+    for row in rows:
+        for text in dict.fromkeys(row.remarks.values()):
+            is_lmax = [key for key, own in row.remarks.items() if own == text] == ["Lmax"]
+            remark = say("{levels}: {how}", levels=say("Lmax"), how=text) if is_lmax else text
+            places.setdefault(remark, {})[row.position] = None
+    for text, names in places.items():
+        yield say("{positions}. {how}", positions=join(list(names)), how=text)
+    if not all(row.settled for row in rows):
+        yield RANGE_NOTE
 
 
 def _outdoors(rows: Sequence[RailLevels]) -> Table:
@@ -75,35 +113,43 @@ def _outdoors(rows: Sequence[RailLevels]) -> Table:
             "of any train. A model's are for the typical traffic's pass-bys, with the usual Lmax "
             "of its loudest type."
         ),
-        *(
-            say("{position}: {reason}", position=row.position, reason=row.reason)
-            for row in rows
-            if row.reason
-        ),
+        *[_INTERVAL] * any(row.basis == "calibrated" and row.interval for row in rows),
+        *_remarks(rows),
     ]
     return Table(
         "levels-outdoors",
         say("Rail levels outdoors (dBA)"),
         _columns(say("Position"), say("Basis")),
-        [(row.position, _BASES[row.basis], *_cells(row, row.levels)) for row in rows],
+        [(row.position, *line) for row in rows for line in _lines(row)],
         notes=notes,
     )
 
 
 def _methods(rows: Sequence[RailLevels]) -> list[str]:
-    carried = [row for row in rows if row.basis != "measured" and not row.reason]
+    carried = [row for row in rows if row.basis != "measured" and row.has_levels]
     places: dict[str, list[str]] = {}
     for row in carried:
         for what, carrier, key in (
             (say("Period levels"), row.periods, "Leq24"),
-            (say("Lmax"), row.maxima, "Lmax"),
+            (say("Lmax"), row.carrier_of("Lmax"), "Lmax"),
         ):
-            if carrier:
+            if carrier and not math.isnan(row.levels[key]):
                 limits = [*row.made[key].warnings]
                 if row.made[key].unconfirmed:
                     limits.append(say("It rests on unconfirmed coefficients."))
                 how = say("{levels}: {how}", levels=what, how=join([_how(carrier), *limits], " "))
                 places.setdefault(how, []).append(row.position)
+        if horn := row.whistle:
+            how = say(
+                "Whistles: the louder half of the {count} measured at {origin} average an Lmax of "
+                "{measured:.1f} dBA. Carried by STEAM's spreading for a point, that is {level:.1f} "
+                "dBA here.",
+                count=horn.n,
+                origin=horn.measured_at,
+                measured=horn.measured,
+                level=horn.Lmax,
+            )
+            places.setdefault(how, []).append(row.position)
     texts: list[str] = [
         say("{positions}. {how}", positions=join(names), how=how) for how, names in places.items()
     ]
@@ -120,6 +166,17 @@ def _methods(rows: Sequence[RailLevels]) -> list[str]:
 def _how(carrier: CalibratedModel) -> str:
     if not carrier.calibrated_at:
         return say("{model}, not calibrated.", model=carrier.title)
+    if not carrier.by:
+        return say("{model}, from {position}.", model=carrier.title, position=carrier.calibrated_at)
+    found = {**carrier.by_type}
+    found[say("any other train") if found else say("every train")] = carrier.overall
+    if carrier.by_period:
+        found = {
+            say("by day"): carrier.by_period["day"],
+            say("by night"): carrier.by_period["night"],
+        }
+    if carrier.whistle and carrier.whistle.n:
+        found[say("the whistle")] = carrier.whistle
     offsets = [
         say(
             "{trains} {offset:+z.1f} dB ({low:+z.1f} to {high:+z.1f})",
@@ -128,27 +185,76 @@ def _how(carrier: CalibratedModel) -> str:
             low=each.low,
             high=each.high,
         )
-        for name, each in (
-            *carrier.by_type.items(),
-            (say("any other train") if carrier.by_type else say("every train"), carrier.overall),
-        )
+        if each.high >= each.low
+        else say("{trains} {offset:+z.1f} dB", trains=name, offset=each.offset)
+        for name, each in found.items()
     ]
-    return say(
+    text = say(
         "{model}, with the offsets found at {position} and their 95 % intervals: {offsets}.",
         model=carrier.title,
         position=carrier.calibrated_at,
         offsets=join(offsets, "; "),
     )
+    by_period = say("They come from whole days and nights, and include any difference in traffic.")
+    return join([text, by_period], " ") if carrier.by == "period" else text
+
+
+def difference_sentence(found: Difference) -> str:
+    """Say why a measured level is not the calibrated one, by the causes of 0.1 dB or more."""
+    parts = {cause: getattr(found, key) for key, cause in _CAUSES.items()}
+    causes = [
+        say("{dB:+.1f} dB for {cause}", dB=size, cause=cause)
+        for cause, size in sorted(parts.items(), key=lambda part: -abs(part[1]))
+        if abs(size) >= 0.05
+    ]
+    text = say(
+        "At {position} the measured {descriptor} less that of the typical traffic is {dB:+z.1f} dB",
+        position=found.position,
+        descriptor=DESCRIPTORS[found.descriptor],
+        dB=found.difference,
+    )
+    return say("{reasons}.", reasons=join([text, join(causes)], ": ") if causes else text)
+
+
+def _differences(found: Sequence[Difference]) -> Iterator[Block]:
+    if not found:
+        return
+    yield from (Paragraph(difference_sentence(e)) for e in found if e.descriptor == "Ldn")
+    headings = (
+        *(say("Position"), say("Level"), say("Measured"), say("Typical traffic")),
+        *(say("Number"), say("Timing"), say("Length"), say("Speed")),
+        *(say("Other rail sound"), say("Rest")),
+    )
+    rows = [
+        (
+            *(each.position, DESCRIPTORS[each.descriptor], each.measured, each.calibrated),
+            *(getattr(each, key) for key in _CAUSES),
+        )
+        for each in found
+    ]
+    note = say(
+        "The typical traffic is changed into the traffic that came, in the order of the columns: "
+        "trains of each type in 24 hours, their division between day and night, their make-up and "
+        "their speed. The rest is by how much they differed from the calibrated model."
+    )
+    caption = say("Why the measured level differs from that of the typical traffic (dB)")
+    yield Table("level-differences", caption, list(map(Column, headings)), rows, notes=[note])
 
 
 def _chart(appraisal: Appraisal) -> Iterator[Chart]:
     if (curve := appraisal.curve) is None:
         return
+    marks = [
+        (row.position, appraisal.distances[row.position], row.estimates["Leq24"], row.settled)
+        for row in appraisal.extrapolations
+        if row.relied_on and row.position in appraisal.distances
+        if math.isfinite(row.levels["Leq24"])
+    ]
 
     def draw(figure: "Figure", words: "Words") -> None:
         from railnoise.report.charts.appraisal import draw_curve
 
-        draw_curve(figure, words, curve, appraisal)
+        draw_curve(figure, words, curve, marks)
 
     caption = say(
         "Rail level against distance for the typical traffic. The lines are for the height, "
@@ -160,15 +266,16 @@ def _chart(appraisal: Appraisal) -> Iterator[Chart]:
 
 def _indoors(rows: Sequence[RailLevels]) -> Table:
     cells = [
-        (row.position, _BASES[row.basis], _WINDOWS[windows], *_cells(row, levels))
+        (row.position, basis, words, *levels)
         for row in rows
-        for windows, levels in (("open", row.windows_open), ("closed", row.windows_closed))
+        for windows, words in WINDOWS.items()
+        for basis, *levels in _lines(row, windows)
     ]
     note = say(
         "The outdoor level less {opened:g} dB with windows partly open and {closed:g} dB with "
         "windows closed (Methodology 2.1, step 3). This may not hold for low-frequency noise.",
-        opened=WINDOWS_OPEN,
-        closed=WINDOWS_CLOSED,
+        opened=INDOOR_LOSS["open"],
+        closed=INDOOR_LOSS["closed"],
     )
     columns = _columns(say("Position"), say("Basis"), say("Indoors"))
     return Table(
@@ -183,8 +290,9 @@ def _scenarios(appraisal: Appraisal) -> Iterator[Block]:
     yield Table(
         "scenario-levels",
         say("Rail levels outdoors in each scenario (dBA)"),
-        columns,
-        [(e.scenario, e.after.position, *_cells(e.after, e.after.levels)) for e in every],
+        _columns(say("Scenario"), say("Position"), say("Basis")),
+        [(e.scenario, e.after.position, *line) for e in every for line in _lines(e.after)],
+        notes=list(_remarks([each.after for each in every])),
     )
     note = say(
         "From the typical traffic on the site as it is, by the same model with the same offsets."
@@ -207,43 +315,39 @@ def _scenarios(appraisal: Appraisal) -> Iterator[Block]:
         yield Bullets(list(dict.fromkeys(notes)))
 
 
-def _criteria(appraisal: Appraisal) -> Iterator[Block]:
-    columns = [
-        Column(say("Position")),
-        Column(say("Scenario")),
-        Column(say("Basis")),
-        Column(say("Level (dBA)")),
-        Column(say("Level less limit (dB)")),
-    ]
-    if appraisal.criteria:
-        yield Paragraph(
-            say(
-                "The limits are the author's choice; the Methodology sets none. The levels are of "
-                "the railway alone, with no adjustment for the sound's character."
-            )
-        )
-    for number, (caption, margins) in enumerate(
-        groupby(appraisal.criteria, criterion_caption), start=1
-    ):
-        rows = [
-            (
-                *(each.position, each.scenario or say("As it is"), _BASES[each.basis]),
-                bounded(each.level, each.upper_bound),
-                bounded(each.level_less_limit, each.upper_bound),
-            )
-            for each in margins
-        ]
-        yield Table(f"criterion-{number}", caption, columns, rows)
-
-
-def criterion_caption(margin: Margin) -> str:
-    """Return a criterion's name, descriptor and limit."""
-    level = _DESCRIPTORS[margin.descriptor]
-    if margin.indoors:
-        level = say("{level} indoors, {windows}", level=level, windows=_WINDOWS[margin.indoors])
-    return say(
-        "{name}: {level}, limit {limit:g} dBA",
-        name=margin.criterion,
-        level=level,
-        limit=margin.limit,
+def _barriers(walls: Sequence[BarrierHeights]) -> Iterator[Block]:
+    if not walls:
+        return
+    for each in walls:
+        if each.lowest:
+            text = lowest_barrier_sentence(each.lowest)
+            yield Paragraph(say("{positions}. {how}", positions=each.position, how=text))
+    headings = (
+        *(say("Position"), say("Height (m)"), say("Day, no whistles"), say("Day"), say("Night")),
+        *(say("Ldn"), say("95 % from"), say("95 % to")),
     )
+    rows = [
+        (
+            join([each.position, each.scenario]) if each.scenario else each.position,
+            *(at.height, at.outdoor_living_area, at.window_day, at.window_night, at.Ldn),
+            *(at.interval or (None, None)),
+        )
+        for each in walls
+        for at in each.heights
+    ]
+    notes = [
+        say(
+            "The levels are of the typical traffic in a free field, with the day from 07:00 to "
+            "23:00. The interval is that of the level that has a target, or else of Ldn."
+        ),
+        *dict.fromkeys(
+            say(
+                "{positions}. {how}",
+                positions=each.position,
+                how=join([say("{reasons}.", reasons=BASES[each.basis]), each.note or ""], " "),
+            )
+            for each in walls
+        ),
+    ]
+    caption = say("Rail levels behind a barrier of each height (dBA)")
+    yield Table("barrier-heights", caption, list(map(Column, headings)), rows, notes=notes)

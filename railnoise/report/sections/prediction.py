@@ -59,7 +59,9 @@ def _model_blocks(
             blocks.append(_crossing(levels))
         case Estimates():
             blocks += _estimates(levels)
-    blocks += [Paragraph(each, "caution") for each in model.warnings]
+    blocks += [
+        Paragraph(each, "caution") for each in (model.not_applicable, *model.warnings) if each
+    ]
     if model.notes:
         blocks.append(Bullets(model.notes))
     if not isinstance(levels, Estimates) and levels.calculations:
@@ -90,7 +92,7 @@ def _steam(levels: SteamLevels, worksheets: Place) -> list[Block]:
         [Column(say("Use of the position")), Column(say("Leq (dBA)"))],
         [(text, getattr(levels, key)) for key, text in _PLACES.items()],
     )
-    barrier = [_lowest_barrier(levels.lowest_barrier)] if levels.lowest_barrier else []
+    barrier = [Paragraph(lowest_barrier_sentence(e)) for e in [levels.lowest_barrier] if e]
     sheets = [
         replace(_worksheet(key, name, period), place=worksheets)
         for key, name, period in (("day", _DAY, levels.day), ("night", _NIGHT, levels.night))
@@ -99,7 +101,8 @@ def _steam(levels: SteamLevels, worksheets: Place) -> list[Block]:
     return [by_source, places, *barrier, *sheets]
 
 
-def _lowest_barrier(found: LowestBarrier) -> Paragraph:
+def lowest_barrier_sentence(found: LowestBarrier) -> str:
+    """Say how high a barrier must be, and whether the model that says so is calibrated."""
     aim = {"place": _PLACES[found.target_for], "target": found.target, "level": found.level}
     if found.reason:
         text = say(
@@ -116,7 +119,10 @@ def _lowest_barrier(found: LowestBarrier) -> Paragraph:
             height=found.height,
             **aim,
         )
-    return Paragraph(text)
+    basis = say("That is by the model alone, without calibration.")
+    if found.calibrated_at:
+        basis = say("That is by the model as calibrated at {name}.", name=found.calibrated_at)
+    return join([text, basis], " ")
 
 
 def _worksheet(key: str, name: str, period: SteamPeriod) -> Table:

@@ -12,7 +12,11 @@ from railnoise.measure.reconciliation.agreement import Agreement, ModelCalibrati
 from railnoise.measure.reconciliation.fit import Fit
 from railnoise.measure.reconciliation.trends import FEWEST_FOR_TRENDS, Trend
 from railnoise.report.document import Block, Bullets, Chart, Column, Table, bounded
-from railnoise.report.sections.reconciliation_periods import period_tables
+from railnoise.report.sections.reconciliation_periods import (
+    period_chart,
+    period_finding,
+    period_tables,
+)
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -37,27 +41,43 @@ def reconciliation_blocks(result: Reconciliation, zone: str) -> list[Block]:
     """Return the findings, the figures and the tables of one position or one table."""
     models = list(result.values())
     own = [each.fit for each in models if each.n]
-    findings = list(dict.fromkeys(_finding(each.fit) for each in models))
-    blocks: list[Block] = [Bullets(findings)] if findings else []
+    findings = [text for each in models for text in (finding(each), each.not_applicable) if text]
+    blocks: list[Block] = [Bullets(list(dict.fromkeys(findings)))] if findings else []
     if scatter := scatter_chart(result):
-        blocks += [scatter, *_agreements(result)]
+        blocks.append(scatter)
+    if own:
+        blocks += _agreements(result)
     remarks = [text for fit in own for text in (*_outliers(fit), *_trends(fit))]
     if remarks := [*_left_out(own), *remarks]:
         blocks.append(Bullets(remarks))
-    blocks += [*_charts(models, own, zone), *period_tables(result)]
-    if calibrated := [fit for each in models for fit in each.fits if fit.calibration]:
-        blocks.append(_calibration(calibrated))
+    blocks += _charts(models, own, zone)
+    if own and (by_period := period_chart(result, "measured-and-typical-by-day")):
+        blocks.append(by_period)
+    blocks += period_tables(result)
+    if any(fit.calibration for each in models for fit in each.fits):
+        blocks.append(_calibration(models))
     for name, each in result.items():
         if any(fit.agreement.n for fit in each.fits) or each is models[0]:
             blocks += [_trains(name, each, fit, zone) for fit in each.fits if fit.trains]
     return blocks
 
 
-def _finding(fit: Fit) -> str:
-    """Say in one sentence how a model agrees with the measured trains."""
-    stats = fit.agreement
+def finding(model: ModelReconciliation) -> str:
+    """Say how a model agrees with the measured trains, or failing that with the days and nights."""
+    fit, stats = model.fit, model.fit.agreement
+    if not stats.n and model.by_period:
+        return period_finding(fit.model, model.by_period)
     if not stats.n:
         return say("{model}: no comparison. {reason}", model=fit.model, reason=fit.reason)
+    if fit.metric == "Leq":
+        return say(
+            "{model}: measured less predicted averages {bias:+z.1f} dB while locomotives idle "
+            "(spells: {count}; RMSE {rmse:.1f} dB).",
+            model=fit.title,
+            bias=stats.bias,
+            count=stats.n,
+            rmse=stats.rmse,
+        )
     if stats.n == 1:
         return say(
             "{model}: measured less predicted is {bias:+z.1f} dB, for one train only.",
@@ -77,8 +97,10 @@ def _finding(fit: Fit) -> str:
 
 
 def scatter_chart(result: Reconciliation) -> Chart | None:
-    """Return the measured-against-predicted plot, if any train could be compared."""
+    """Return the measured-against-predicted plot: of each train, or else of each day and night."""
     fits = [each.fit for each in result.values() if each.n]
+    if not fits:
+        return period_chart(result, "measured-against-predicted")
 
     def draw(figure: "Figure", words: "Words") -> None:
         from railnoise.report.charts.reconciliation import draw_scatter
@@ -90,7 +112,7 @@ def scatter_chart(result: Reconciliation) -> Chart | None:
         "than predicted."
     )
     height = 4.6 if len(fits) == 1 else 0.6 + 3.3 * math.ceil(len(fits) / 2)
-    return Chart("measured-against-predicted", caption, draw, height) if fits else None
+    return Chart("measured-against-predicted", caption, draw, height)
 
 
 def _charts(
@@ -188,7 +210,7 @@ def _agreement(name: str, fit: Fit) -> Table:
 
 def _outliers(fit: Fit) -> Iterator[str]:
     named = [
-        say("{name} ({residual:+z.1f} dB)", name=row.train.name, residual=row.residual)
+        say("{name} ({residual:+z.1f} dB)", name=row.train.label, residual=row.residual)
         for row in fit.trains
         if row.outlier
     ]
@@ -251,7 +273,7 @@ def _effect(trend: Trend) -> str:
     )
 
 
-def _calibration(fits: Sequence[Fit]) -> Table:
+def _calibration(models: Sequence[ModelReconciliation]) -> Table:
     columns = [
         Column(say("Model")),
         Column(say("Trains")),
@@ -260,18 +282,29 @@ def _calibration(fits: Sequence[Fit]) -> Table:
         Column(say("Offset for a period (dB)")),
         *_INTERVAL,
     ]
+    fits = [(fit.title, fit) for each in models for fit in each.fits]
+    fits += [
+        (say("{model}, without whistles", model=fit.title), fit)
+        for each in models
+        if (fit := each.without_whistle)
+    ]
     rows: list[tuple[Any, ...]] = [
         (
-            *(fit.title, trains, found.n, found.offset),
+            *(title, trains, found.n, found.offset),
             *(
                 (found.energy_offset, found.energy_offset_low, found.energy_offset_high)
                 if fit.metric == "SEL"
                 else (None, None, None)
             ),
         )
-        for fit in fits
+        for title, fit in fits
         for trains, found in ((say("All"), fit.calibration), *fit.calibration_by_type.items())
         if found
+    ]
+    rows += [
+        (each.fit.title, say("Whistle"), horn.n, None, horn.offset, horn.low, horn.high)
+        for each in models
+        if (horn := each.whistle)
     ]
     note = say(
         "An offset is added to the model. A period's offset compares total sound energy, in "
@@ -282,8 +315,10 @@ def _calibration(fits: Sequence[Fit]) -> Table:
 
 
 def _trains(name: str, model: ModelReconciliation, fit: Fit, zone: str) -> Table:
+    is_numbered = any(row.train.id for row in fit.trains)
     columns = [
-        Column(say("Train")),
+        *[Column(say("No."))] * is_numbered,
+        Column(say("Time") if is_numbered else say("Train")),
         Column(say("Type")),
         Column(say("Locomotives")),
         Column(say("Cars")),
@@ -295,6 +330,7 @@ def _trains(name: str, model: ModelReconciliation, fit: Fit, zone: str) -> Table
     ]
     rows = [
         (
+            *[row.train.id] * is_numbered,
             *(row.train.name, row.train.type, row.train.locomotives, row.train.cars),
             *(row.train.speed, bounded(row.measured, row.upper_bound), row.predicted),
             bounded(row.residual, row.upper_bound),

@@ -4,7 +4,10 @@ import math
 
 import numpy as np
 
+from railnoise.assess.appraisal.criteria import appraise
+from railnoise.assess.appraisal.measured_levels import LogLevels
 from railnoise.assess.prediction import train_level
+from railnoise.assess.reconciliation.position import reconcile_position
 from railnoise.assess.survey.model import Survey
 from railnoise.core.history import make_history, without
 from railnoise.core.records import Train
@@ -42,3 +45,12 @@ def simulate(survey, trains, biases, excluded=(), has_log=True, markers=()):
     history = make_history(times, 1.0, {"LAeq": levels, "LAFmax": levels + 1})
     rail = find_events(history, excluded, trains if has_log else None, markers, idling=())
     return Measured(without(history, excluded), rail.events, None, rail.trains), rail
+
+
+def reconciled(survey, measured, rail=None):
+    return reconcile_position(survey, survey.position[0], measured, rail)
+
+
+def appraised(survey, day):
+    heard = LogLevels(survey.position[0], *day)
+    return appraise(survey, {"Yard": reconciled(survey, *day)}, {"Yard": heard})

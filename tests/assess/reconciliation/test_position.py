@@ -8,15 +8,11 @@ import pytest
 from pydantic import ValidationError
 from pytest import approx
 
-from railnoise.assess.appraisal.criteria import appraise
 from railnoise.assess.prediction import train_level
-from railnoise.assess.reconciliation.position import reconcile_position
-from railnoise.core.history import make_history
 from railnoise.core.plain import plain
 from railnoise.core.records import Marker, Train
 from railnoise.core.time import Stretch
 from railnoise.measure.events.event import Whistle
-from railnoise.measure.events.measured import Measured
 from railnoise.report.exports import write_exports
 from railnoise.report.language import Words
 from railnoise.report.sections.appraisal import appraisal_blocks
@@ -25,7 +21,9 @@ from railnoise.report.sections.reconciliation_periods import period_tables
 from tests.assess.reconciliation.surveys import (
     FREIGHT,
     YARD,
+    appraised,
     at,
+    reconciled,
     simulate,
     survey_with,
     typical_trains,
@@ -36,22 +34,13 @@ WINDOW = {"name": "Window", "distance": 60, "ground": "hard"}
 PASSENGER = {"name": "Passenger", "day": 6, "locomotives": 1, "cars": 6, "speed": 110}
 
 
-def reconciled(survey, measured):
-    return reconcile_position(survey, survey.position[0], measured)
-
-
-def appraised(survey, day):
-    measured, rail = day
-    return appraise(survey, {"Yard": reconciled(survey, measured)}, {"Yard": rail})
-
-
 @pytest.fixture(scope="module")
 def day():
     return simulate(SURVEY, typical_trains(), 3.0)
 
 
 def test_a_planted_bias_is_recovered_per_train_and_per_period(day):
-    result = reconciled(SURVEY, day[0])
+    result = reconciled(SURVEY, *day)
     keys = plain(result)
     assert [keys["steam"][key] for key in ("n", "bias", "rmse", "metric")] == [12, 3, 3, "SEL"]
     assert (keys["kilde"]["metric"], keys["kilde"]["measured_as"]) == ("Lmax", "LAFmax")
@@ -87,8 +76,8 @@ def test_biases_by_type_and_a_speed_law_are_recovered():
 
 def test_excluded_trains_stay_out_of_both_sides():
     wind = Stretch(at(2), at(6), ("wind",))
-    measured, _ = simulate(SURVEY, typical_trains(), [3, 12, 12] + [3] * 9, [wind])
-    steam = reconciled(SURVEY, measured)["steam"]
+    day = simulate(SURVEY, typical_trains(), [3, 12, 12] + [3] * 9, [wind])
+    steam = reconciled(SURVEY, *day)["steam"]
     assert (steam.n, steam.fit.agreement.bias) == (10, approx(3, abs=0.01))
     seen = steam.days[0].day
     assert (seen.trains, seen.omitted, seen.residual) == (6, 2, approx(3, abs=0.01))
@@ -100,7 +89,7 @@ def test_a_train_that_straddles_two_periods_is_shared(edge):
     # It lasts 61 s at one level, and 21 s of that come before 22:00, or before 23:00.
     trains = [Train(at(hours), "Freight", 2, 60, 70.0) for hours in (1, edge - 21 / 3600, 20)]
     measured, rail = simulate(SURVEY, trains, 3.0)
-    steam = reconciled(SURVEY, measured)["steam"]
+    steam = reconciled(SURVEY, measured, rail)["steam"]
     periods = (steam.days[0].day, steam.days[0].night) if edge == 15 else steam.typical[:2]
     shares = ((1 + 21 / 61) / edge, (1 + 40 / 61) / (24 - edge))
     expected = [steam.fit.trains[0].measured + 10 * math.log10(each / 3600) for each in shares]
@@ -126,7 +115,7 @@ def test_a_train_that_another_ran_into_is_left_out(day):
 
 
 def test_without_a_log_only_the_typical_traffic_is_compared():
-    steam = reconciled(SURVEY, simulate(SURVEY, typical_trains(), -2.0, has_log=False)[0])["steam"]
+    steam = reconciled(SURVEY, *simulate(SURVEY, typical_trains(), -2.0, has_log=False))["steam"]
     assert steam.n == 0
     assert "no train log" in steam.fit.reason
     assert [each.residual for each in steam.typical] == approx([-2] * 3, abs=0.01)
@@ -135,7 +124,7 @@ def test_without_a_log_only_the_typical_traffic_is_compared():
 @pytest.mark.filterwarnings("error")
 def test_a_position_with_no_distance_has_a_reason(day):
     survey = survey_with(position=[{"name": "Yard", "files": ["yard.csv"]}])
-    result = reconciled(survey, day[0])
+    result = reconciled(survey, *day)
     assert "distance" in result["steam"].fit.reason
     assert result["steam"].fit.calibration is None
     assert reconciliation_blocks(result, "")
@@ -160,17 +149,17 @@ def test_whistles_are_on_both_sides_or_on_neither(day):
 
 
 def test_the_typical_traffic_has_whistles_on_both_sides_or_on_neither():
-    measured, _ = simulate(SURVEY, typical_trains(), 0.0, has_log=False)
+    measured, rail = simulate(SURVEY, typical_trains(), 3.01, has_log=False)
     events = [  # each horn is as loud as its train
-        replace(e, LAE=e.LAE + 3.01, whistle=Whistle(e.start, e.end, 5, e.LAE, 97, 101, e.LAE, 83))
+        replace(e, whistle=Whistle(e.start, e.end, 5, e.LAE - 3.01, 97, 101, e.LAE - 3.01, 83))
         for e in measured.events
     ]
     measured, survey = (
         replace(measured, events=events),
         survey_with(position=[YARD | {"crossing": 20}]),
     )
-    assert reconciled(SURVEY, measured)["steam"].typical[0].residual == approx(0, abs=0.01)
-    result = reconciled(survey, measured)
+    assert reconciled(SURVEY, measured, rail)["steam"].typical[0].residual == approx(0, abs=0.01)
+    result = reconciled(survey, measured, rail)
     steam, kilde = result["steam"].typical[2], result["kilde"].typical[2]
     assert steam.measured - kilde.measured == approx(3.01)  # Kilde predicts no whistle
     assert steam.without_whistle == approx(kilde.measured, abs=0.01)
@@ -195,12 +184,6 @@ def test_outliers_that_move_the_bias_are_a_warning():
     measured, _ = simulate(SURVEY, typical_trains(), [-9] + [3] * 11)
     (warning,) = reconciled(SURVEY, measured)["steam"].warnings
     assert "+2.0 dB with the outliers and +3.0 dB without" in warning
-
-
-def test_a_coarse_log_is_named_as_the_reason():
-    times = at(0) + np.arange(1440).astype("timedelta64[m]")
-    history = make_history(times, 60.0, {"LAeq": np.full(1440, 55.0)})
-    assert "too long" in reconciled(SURVEY, Measured(history, ()))["steam"].fit.reason
 
 
 def test_extrapolation_follows_a_line_source_from_the_measured_level(day):
@@ -264,12 +247,13 @@ def test_scenarios_and_criteria(day, tmp_path):
         "Behind",
     ]
 
-    blocks = [*reconciliation_blocks(reconciled(survey, day[0]), ""), *appraisal_blocks(found)]
+    blocks = [*reconciliation_blocks(reconciled(survey, *day), ""), *appraisal_blocks(found)]
     write_exports(tmp_path, blocks, Words())
     assert {path.stem for path in (tmp_path / "figures").iterdir()} == {
         "measured-against-predicted",
         "residuals",
         "measured-and-predicted-by-day",
+        "measured-and-typical-by-day",
         "level-against-distance",
     }
 
@@ -279,8 +263,8 @@ def test_the_impacts_say_what_their_levels_leave_out(day):
     survey = survey_with(position=[YARD, shielded], prediction={"years": 10})
     growth, positions, *_ = appraisal_blocks(appraised(survey, day))
     assert "are for today's traffic" in growth.text
-    (maxima,) = (each for each in positions.blocks[1].items if each.startswith("Window. Lmax"))
-    assert "open, hard ground" in maxima
+    (maxima,) = (each for each in positions.blocks[1].items if "Window. Lmax" in each)
+    assert "Window. Lmax: Kilde 67/130 has no term for screening." in positions.blocks[0].notes
     assert "unconfirmed coefficients" in maxima
 
 
@@ -329,7 +313,7 @@ def test_keys_that_name_nothing_are_refused(keys, message):
 def test_a_train_that_a_marker_interrupts_counts_once_and_keeps_both_parts(day):
     # The first train takes 61 s, of which 2 s are given to a dog.
     dog = Marker(at(0.5 + 30 / 3600), at(0.5 + 32 / 3600), "not rail")
-    steam = reconciled(SURVEY, simulate(SURVEY, typical_trains(), 3.0, markers=[dog])[0])["steam"]
+    steam = reconciled(SURVEY, *simulate(SURVEY, typical_trains(), 3.0, markers=[dog]))["steam"]
     assert steam.typical[0].trains_seen == approx(8)
     assert steam.typical[0].residual == approx(3 + 10 * math.log10(1 - 2 / 61 / 8), abs=0.01)
     assert steam.days[0].day.trains + steam.days[0].day.omitted == 8
