@@ -47,6 +47,7 @@ class Yard:
     reference_distance: float
     hours: tuple[YardHour, ...]
     warnings: tuple[str, ...]
+    settled: bool  # or each hour's `range` must be shown with it
 
 
 def assess_yard(
@@ -78,6 +79,7 @@ def assess_yard(
         reference,
         tuple(hours),
         tuple(_warnings(position, method, hours)),
+        events.average.settled,
     )
 
 

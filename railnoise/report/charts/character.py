@@ -138,6 +138,12 @@ def draw_yard(figure: Figure, words: Words, placed: tuple[Yard, str]) -> None:
         hours = [(hour.start, getattr(hour, name)) for hour in yard.hours]
         if any(np.isfinite(level) for _, level in hours):
             entries.append((_steps(axes, hours, **look), words(label)))
+    if not yard.settled and (doubtful := [e for e in yard.hours if e.range[1] > e.range[0]]):
+        floor = axes.get_ylim()[0]  # for an hour in which nothing is confirmed
+        low, high = np.maximum([each.range for each in doubtful], floor).T
+        x = mdates.date2num(np.array([each.start for each in doubtful]))
+        bars = axes.bar(x, high - low, 1 / 24, low, align="edge", color=style.SKY, zorder=0.5)
+        entries.append((bars[0], words(say("Range"))))
     if bounds := [hour for hour in yard.hours if hour.upper_bound]:
         x = mdates.date2num(np.array([hour.start + _HOUR // 2 for hour in bounds]))
         (marks,) = axes.plot(x, [hour.source for hour in bounds], "v", color=style.INK, mfc="white")

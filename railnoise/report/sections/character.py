@@ -23,7 +23,7 @@ def character_blocks(character: Character, zone: str) -> list[Block]:
     settled = character.indoors.outdoors.average.settled
     return [
         Section(say("Night by night"), nights_table(character, zone)),
-        *([_yard(character.yard, settled, zone)] if character.yard else []),
+        *([_yard(character.yard, zone)] if character.yard else []),
         Section(
             say("Inversion and wind"), propagation_blocks(character.propagation, settled, zone)
         ),
@@ -34,7 +34,7 @@ def character_blocks(character: Character, zone: str) -> list[Block]:
     ]
 
 
-def _yard(yard: Yard, settled: bool, zone: str) -> Section:
+def _yard(yard: Yard, zone: str) -> Section:
     heading = say("Yard") if yard.activity == "yard" else say("Construction")
     hours = [hour for hour in yard.hours if isfinite(hour.LAeq)]
     if not hours:
@@ -67,7 +67,11 @@ def _yard(yard: Yard, settled: bool, zone: str) -> Section:
         )
     rows = [
         (
-            *(hour.start, ranged(hour.source, hour.upper_bound, hour.range, settled), hour.ambient),
+            *(
+                hour.start,
+                ranged(hour.source, hour.upper_bound, hour.range, yard.settled),
+                hour.ambient,
+            ),
             bounded(hour.above_ambient, hour.upper_bound),
             *(hour.LAeq, hour.L10, hour.Lmax, hour.Lmax_referred),
         )[: len(headings)]
