@@ -75,6 +75,7 @@ class Program:
             "PYTHONPATH": str(self.source),
             "RAILNOISE_CACHE": str(self.cache),
         }
+        environment.pop("PYTHONDONTWRITEBYTECODE", None)
         command, peak = [sys.executable, "-P", *map(str, arguments)], 0
         with tempfile.TemporaryFile() as log:
             began, used = time.perf_counter(), sum(os.times()[2:4])

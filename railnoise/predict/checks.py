@@ -1,10 +1,12 @@
 """How every method refuses impossible input and warns outside its range."""
 
+import pickle
 import warnings
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from contextvars import ContextVar
-from typing import TypeVar
+from functools import lru_cache
+from typing import Any, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -40,6 +42,21 @@ def collect_warnings() -> Iterator[list[str]]:
         yield collected
     finally:
         _collected.reset(token)
+
+
+def recalled(method: Callable[..., _Value], *arguments: Any, **keywords: Any) -> _Value:
+    """Call a method, or repeat its result and warnings. All trains take the same few paths."""
+    result, warned = _called(method, pickle.dumps((arguments, keywords)))
+    for message in warned:
+        warn_if(True, message)
+    return result  # type: ignore[no-any-return]
+
+
+@lru_cache(1024)
+def _called(method: Callable[..., Any], call: bytes) -> tuple[Any, list[str]]:
+    arguments, keywords = pickle.loads(call)
+    with collect_warnings() as warned:
+        return method(*arguments, **keywords), warned
 
 
 def within(name: str, value: ArrayLike, low: float = -np.inf, high: float = np.inf) -> Floats:

@@ -14,6 +14,7 @@ from railnoise.core.decibel import decibels, energy_sum
 from railnoise.core.plain import HIDDEN, PRECISE
 from railnoise.core.text import say
 from railnoise.predict import fta, steam
+from railnoise.predict.checks import recalled
 from railnoise.predict.geometry import overlap
 
 Flows = Sequence[tuple[Consist, float]]  # each kind of train, and how many pass
@@ -193,7 +194,8 @@ def _propagation(scene: Scene, piece: Segment, height: float) -> steam.Propagati
     scene.check_screening(piece)
     if piece.distance > _ACCURATE:
         remarks.note(say("STEAM is less accurate beyond 200 m from the track."))
-    path = steam.propagation(
+    path = recalled(
+        steam.propagation,
         piece.distance,
         height,
         scene.position.height,
@@ -225,7 +227,8 @@ def _propagation(scene: Scene, piece: Segment, height: float) -> steam.Propagati
 
 
 def _unshielded(scene: Scene, piece: Segment, height: float) -> float:
-    path = steam.propagation(
+    path = recalled(
+        steam.propagation,
         piece.distance,
         height,
         scene.position.height,

@@ -4,18 +4,21 @@ from functools import partial
 
 from railnoise.assess.mapping.results import CorridorMap, ReceptorMap
 from railnoise.core.text import join, say
-from railnoise.report.charts import map as charts
 from railnoise.report.document import Block, Bullets, Chart, Column, Paragraph, Section, Table
 
 
 def corridor_chart(result: CorridorMap) -> Chart:
     """Return the picture of a corridor map."""
+    from railnoise.report.charts import map as charts
+
     draw = partial(charts.draw_corridor, picture=result.picture, crs=result.crs)
     return Chart("map", say("Noise map"), draw, charts.figure_height(result.picture))
 
 
 def corridor_blocks(result: CorridorMap) -> list[Block]:
     """Return what was mapped, the area in each category, and the method."""
+    from railnoise.report.charts import map as charts
+
     extent = say(
         "{length:.1f} km of track on a {spacing:g} m grid in {crs}. Of {total} tiles, {computed} "
         "were computed and {reused} reused.",
@@ -42,6 +45,8 @@ def receptor_map_blocks(result: ReceptorMap | None) -> list[Block]:
     """Return the section with the map around the receptors, if there is one."""
     if result is None:
         return []
+    from railnoise.report.charts import map as charts  # Matplotlib, which the findings do not need
+
     chart = Chart(
         "map",
         say("Predicted railway noise around the receptors, by day and by night"),
