@@ -3,15 +3,17 @@
 import math
 from collections.abc import Iterator, Sequence
 from functools import partial
+from itertools import islice
 from typing import TYPE_CHECKING
 
-from railnoise.assess.results import Assessment, PositionResult
+from railnoise.assess.results import Assessment
 from railnoise.core.text import say
 from railnoise.report.document import Block, Chart, Table
 from railnoise.report.filing import impacts
 from railnoise.report.filing.appendices import checklist_sentence
 from railnoise.report.filing.character import adjustment_sentences, notable_sentences
 from railnoise.report.filing.comparisons import agreement_sentences, chief_model, control_sentences
+from railnoise.report.filing.criteria import criteria_of, criterion_sentences
 from railnoise.report.filing.field_sheet import noted_sentences, visit_sentences
 from railnoise.report.filing.loudness import loudness_sentences, survey_sentences
 from railnoise.report.filing.reliance import (
@@ -43,14 +45,17 @@ def findings_blocks(assessment: Assessment, annex: "Annex | None" = None) -> lis
     chief = min(measured, key=lambda each: not each.result.measurement, default=None)
     table = reliance_table(assessment, places[:MOST_PLACES], "summary")
     blocks = list(_measured(assessment, chief)) if chief else []
+    has_remedy = any(each.lowest or each.scenario for each in assessment.appraisal.barriers)
     blocks += [
         *paragraph(_predicted(places, chief), say("Other places.") if chief else say("How loud.")),
         *table,
-        *paragraph(_impacts(assessment), say("Criteria and scenarios.")),
+        *paragraph(
+            _impacts(assessment), say("Limits and remedies.") if has_remedy else say("Limits.")
+        ),
         *paragraph([checklist_sentence(assessment.checklist)], say("Completeness.")),
     ]
-    figure = _figure(chief.result, annex) if chief else []
-    return [*blocks[:2], *figure, *blocks[2:]]
+    after = 2 if chief else 1  # the paragraph that says how loud
+    return [*blocks[:after], *_figure(chief, places[:MOST_PLACES], annex), *blocks[after:]]
 
 
 def _measured(assessment: Assessment, place: Reliance) -> Iterator[Block]:
@@ -58,7 +63,7 @@ def _measured(assessment: Assessment, place: Reliance) -> Iterator[Block]:
     if measurement := result.measurement:
         yield from paragraph(survey_sentences(result, measurement))
         loudness = [*loudness_sentences(measurement)]
-        loudness += prediction_sentences(place) if place.row else ()
+        loudness += prediction_sentences(place, explain=True) if place.row else ()
         yield from paragraph(loudness, say("How loud."))
         if not measurement.levels.valid.seconds:
             return
@@ -68,8 +73,8 @@ def _measured(assessment: Assessment, place: Reliance) -> Iterator[Block]:
         yield from paragraph(notable, say("Character."))
     else:
         yield from paragraph(visit_sentences(result))
+        yield from paragraph(prediction_sentences(place, explain=True), say("How loud."))
         yield from paragraph(noted_sentences(result), say("What was heard."))
-        yield from paragraph(prediction_sentences(place), say("How loud."))
     model = chief_model(assessment, result)
     compared = [*control_sentences(result), *(agreement_sentences(model) if model else ())]
     yield from paragraph(compared, say("Comparison."))
@@ -82,7 +87,7 @@ def _predicted(places: Sequence[Reliance], chief: Reliance | None) -> Iterator[s
         is_tabled = any(level.is_known for level in each.levels.values())
         is_first = not chief and each is others[0]
         if is_first or not is_tabled:
-            yield from prediction_sentences(each)
+            yield from prediction_sentences(each, explain=is_first)
         else:
             yield from stationary_sentences(each.result)
     if len(places) > MOST_PLACES:
@@ -90,31 +95,41 @@ def _predicted(places: Sequence[Reliance], chief: Reliance | None) -> Iterator[s
 
 
 def _impacts(assessment: Assessment) -> Iterator[str]:
-    criteria, scenarios = impacts.criteria(assessment), impacts.scenarios(assessment)
+    criteria, scenarios = criteria_of(assessment), impacts.scenarios(assessment)
     yield say("The Canadian Transportation Agency sets no noise limit.")
     for margins in criteria[:_MOST_CRITERIA]:
-        yield from impacts.criterion_sentences(assessment, margins)
+        yield from criterion_sentences(assessment, margins)
     yield from map(impacts.scenario_sentence, scenarios[:_MOST_CRITERIA])
+    yield from islice(impacts.barrier_sentences(assessment.appraisal.barriers), _MOST_CRITERIA)
     if criteria[_MOST_CRITERIA:] or scenarios[_MOST_CRITERIA:]:
         yield say("The other criteria and scenarios are in section 5.")
 
 
-def _figure(result: PositionResult, annex: "Annex | None") -> list[Table | Chart]:
-    """Return the average day, or else the figure that says most."""
-    rail = result.measurement.rail if result.measurement else None
-    if rail and sum(not math.isnan(hour.rail) for hour in rail.hours) >= _FEWEST_HOURS:
+def _figure(
+    chief: Reliance | None, places: Sequence[Reliance], annex: "Annex | None"
+) -> list[Table | Chart]:
+    """Return the average day; failing that the levels of each place, or else the record itself."""
+    rail = chief.result.measurement.rail if chief and chief.result.measurement else None
+    if chief and rail and sum(not math.isnan(hour.rail) for hour in rail.hours) >= _FEWEST_HOURS:
         levels = {name: rail_level(rail.average, name) for name in ("Lday", "Lnight")}
-        draw = partial(_draw, hours=rail.hours, zone=result.zone, rule=rail.rule, levels=levels)
+        day = (rail.hours, chief.result.zone, rail.rule, levels)
         caption = say(
             "An average day at {place}: the railway and all other sound, hour by hour",
-            place=quoted(result.name),
+            place=quoted(chief.result.name),
         )
-        return [Chart("findings", caption, draw, 2.15)]
-    names = ("time-history", "measured-against-predicted")
-    return annex.find(result.name, *names)[:1] if annex else []
+        return [Chart("findings", caption, partial(_draw, "day", day), 2.1)]
+    heard = {
+        each.result.name: (each.levels["Lday"], each.levels["Lnight"])
+        for each in places
+        if any(math.isfinite(level.ends[1]) for level in each.levels.values())
+    }
+    if heard:
+        caption = say("The railway's average level by day and at night")
+        return [Chart("findings", caption, partial(_draw, "places", (heard,)), 2.0)]
+    return annex.find(chief.result.name, "time-history") if annex and chief else []
 
 
-def _draw(figure: "Figure", words: "Words", **day: object) -> None:
-    from railnoise.report.charts.findings import draw_average_day
+def _draw(name: str, values: Sequence[object], figure: "Figure", words: "Words") -> None:
+    from railnoise.report.charts.findings import DRAW
 
-    draw_average_day(figure, words, **day)  # type: ignore[arg-type]
+    DRAW[name](figure, words, *values)

@@ -119,7 +119,7 @@ def _lines(tasks: Sequence[ToDo]) -> dict[Kind, list[str]]:
     lines: dict[Kind, list[str]] = {}
     for (kind, text, keys), names in places.items():
         line = say("{name}: {text}", name=join(names), text=text) if names else text
-        if keys and kind != "listen":
+        if kind in {"write", "state"}:  # the others say what to do
             line = say("{level} ({doubts})", level=line, doubts=", ".join(keys))
         lines.setdefault(kind, []).append(line)
     return lines

@@ -9,7 +9,7 @@ import pytest
 import railnoise
 from railnoise.report.contents import build_report
 from railnoise.report.document import Chart, Paragraph, Table, exhibits
-from railnoise.report.filing.impacts import standing
+from railnoise.report.filing.criteria import standing
 from railnoise.report.filing.wording import Level
 from railnoise.report.findings import findings_blocks
 from tests.assess.conftest import make_survey  # noqa: F401
@@ -35,7 +35,7 @@ def test_the_page_answers_the_readers_questions_in_whole_decibels(whole_day):
     assert re.search(
         r"“Express”\) passed at 1(4:59|5:00) on 1 June 2026 and reached.* 90 dBA", text
     )
-    assert f"{round(night) - 50} dB over the limit" in text
+    assert f"{round(night) - 50} dB over the limit at “Garden” (within the uncertainty)" in text
     assert "Kilde" not in text
     assert not re.search(r"\d\.\d+ dB", text)
     assert sum(isinstance(each, Chart) for each in blocks) == 1
@@ -64,7 +64,7 @@ def test_a_survey_that_is_not_settled_shows_its_range_and_no_margin(whole_day):
     [
         (Level(58.8), "4 dB over the limit"),
         (Level(55.4), "about at the limit"),
-        (Level(53.8, margin=2), "1 dB under the limit (less than the uncertainty)"),
+        (Level(53.8), "1 dB under the limit"),
         (Level(60, (50, 62)), "not shown to be over or under the limit"),
         (Level(60, (58, 66)), "at least 3 dB over the limit"),
         (Level(60, is_bound=True), "not shown to be over or under the limit"),

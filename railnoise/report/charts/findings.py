@@ -1,6 +1,8 @@
-"""The opening page's figure: the railway against the other sound through an average day."""
+"""The opening page's figure: an average day, or the levels of each place."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
+from textwrap import fill
 from typing import Any
 
 import numpy as np
@@ -83,3 +85,33 @@ def _ends(hour: RailHour, is_open: bool) -> tuple[float, float]:
     """Return what is surely the railway's in an hour, and the most that may be."""
     low, high = hour.range if is_open and not np.isnan(hour.range).any() else (hour.rail,) * 2
     return -np.inf if hour.upper_bound else low, high
+
+
+def draw_places(figure: Figure, words: Words, places: Mapping[str, tuple[Level, Level]]) -> None:
+    """Draw each place's levels by day and at night as a pair of bars."""
+    axes, x = figure.subplots(), np.arange(len(places))
+    every = np.array([[level.ends for level in pair] for pair in places.values()])
+    known = every[np.isfinite(every)]
+    foot = 10 * (known.min() // 10) - 20
+    entries: list[tuple[Artist, str]] = []
+    for side, (name, colour) in enumerate(((say("Day"), style.SKY), (say("Night"), style.BLUE))):
+        low, high = np.fmax(every[:, side].T, foot) - foot
+        middles, look = x + 0.32 * (side - 0.5), {"width": 0.3, "bottom": foot}
+        bars = axes.bar(middles, high, linewidth=0, **look, **_DOUBT)
+        axes.bar(middles, low, color=colour, linewidth=0, **look)
+        cells = [replace(pair[side], margin=np.nan).cell for pair in places.values()]
+        axes.bar_label(bars, [words(each or "") for each in cells], padding=2)
+        entries.append((Patch(color=colour), words(name)))
+    if (every[..., 1] > every[..., 0] + 0.5).any():
+        entries.append((Patch(linewidth=0.4, **_DOUBT), words(say("May be the railway"))))
+    axes.set_xticks(
+        x, [fill(name, 90 // len(places), max_lines=2, placeholder="…") for name in places]
+    )
+    room = max(0.5, (4 - len(places)) / 2)
+    axes.set(xlim=(-room, len(places) - 1 + room), ylim=(foot, known.max() + 7))
+    axes.set_ylabel(words(say("Level (dBA)")))
+    axes.grid(axis="x", visible=False)
+    style.legend(axes, entries)
+
+
+DRAW: Mapping[str, Callable[..., None]] = {"day": draw_average_day, "places": draw_places}

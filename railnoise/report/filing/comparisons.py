@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterator
 
 from railnoise.assess.reconciliation.position import ModelReconciliation
+from railnoise.assess.reconciliation.typical import PeriodCalibration
 from railnoise.assess.results import Assessment, PositionResult
 from railnoise.core.text import say
 from railnoise.report.annex import Annex
@@ -11,6 +12,13 @@ from railnoise.report.document import Block
 from railnoise.report.filing.wording import listed, louder_words, paragraph, quoted
 
 _TYPES_DIFFER = 3.0  # dB between their biases, beyond which one mean would mislead
+_CAUSES = {
+    "number": say("the number of trains"),
+    "timing": say("how many trains came at night"),
+    "length": say("the length of the trains"),
+    "speed": say("the speed of the trains"),
+    "other": say("idling and other rail sound"),
+}
 
 
 def control_sentences(result: PositionResult) -> Iterator[str]:
@@ -52,22 +60,50 @@ def control_blocks(result: PositionResult, annex: Annex) -> list[Block]:
 def chief_model(assessment: Assessment, result: PositionResult) -> ModelReconciliation | None:
     """Return the comparison with the model that the report's levels rest on."""
     chosen = [row.periods.model for row in assessment.appraisal.extrapolations if row.periods]
-    names = [name for name, each in result.reconciliation.items() if each.n]
-    names = [name for name in names if name in chosen or not _is_inapplicable(result, name)]
-    names.sort(key=lambda name: name not in chosen)
-    return result.reconciliation[names[0]] if names else None
+    models = result.reconciliation
+    names = [name for name, each in models.items() if _is_compared(each)]
+    names = [name for name in names if not models[name].not_applicable]
+    return models[min(names, key=lambda name: name not in chosen)] if names else None
 
 
-def _is_inapplicable(result: PositionResult, name: str) -> bool:
-    """Tell whether this is Kilde's model, on ground that it has no term for."""
-    return name == "kilde" and bool(result.reconciliation[name].out_of_range)
+def _is_compared(model: ModelReconciliation) -> bool:
+    return bool(model.n or (model.by_period and math.isfinite(model.by_period.range[1])))
+
+
+def _period_sentence(title: str, found: PeriodCalibration) -> str:
+    traffic = say("the number of trains counted") if found.counted else say("the typical traffic")
+    if found.settled and not (found.upper_bound and found.reason):
+        return say(
+            "Over whole days and nights, the trains were {louder} the {model} model predicts for "
+            "{traffic}.",
+            louder=louder_words(found.offset),
+            model=title,
+            traffic=traffic,
+        )
+    low, high = found.range
+    size = say("at most {high:+z.0f} dB", high=high)
+    if math.isfinite(low) and not found.upper_bound:
+        size = say("between {low:+z.0f} and {high:+z.0f} dB", low=low, high=high)
+    return say(
+        "The measured level less what the {model} model predicts for {traffic} is {size}.",
+        model=title,
+        traffic=traffic,
+        size=size,
+    )
 
 
 def agreement_sentences(model: ModelReconciliation) -> Iterator[str]:
     """Yield how the trains compare with one model."""
     fit, stats = model.fit, model.fit.agreement
+    if not stats.n:
+        yield from [_period_sentence(fit.model, model.by_period)] if model.by_period else ()
+        return
     louder = louder_words(stats.bias)
-    if stats.n == 1:
+    if fit.metric == "Leq":
+        yield say(
+            "The idling was {louder} the {model} model predicts.", louder=louder, model=fit.model
+        )
+    elif stats.n == 1:
         yield say(
             "The one train that could be compared was {louder} the {model} model predicts.",
             louder=louder,
@@ -99,11 +135,14 @@ def model_blocks(assessment: Assessment, result: PositionResult, annex: Annex) -
     if chief:
         blocks += paragraph(agreement_sentences(chief), lead, plot)
         blocks += paragraph(_calibration(assessment, result, chief))
+        blocks += paragraph(
+            _difference(assessment, result), see=annex.find("", "level-differences")
+        )
     others: list[str] = []
-    for name, each in result.reconciliation.items():
-        if each is chief or not each.n:
+    for each in result.reconciliation.values():
+        if each is chief or not _is_compared(each):
             continue
-        if _is_inapplicable(result, name):
+        if each.not_applicable:
             others.append(
                 say(
                     "{model} is shown for comparison only: it is for open, hard ground, which "
@@ -114,7 +153,7 @@ def model_blocks(assessment: Assessment, result: PositionResult, annex: Annex) -
         else:
             others += agreement_sentences(each)
     if not (chief or others) and result.reconciliation:
-        others.append(say("The measurement could not be compared with a model train by train."))
+        others.append(say("The measurement could not be compared with a model."))
     return [*blocks, *paragraph(others, "" if chief else lead), *plot]
 
 
@@ -127,11 +166,41 @@ def _calibration(
             "The mean difference is uncertain by {margin:.0f} dB either way.",
             margin=max(1, stats.bias_high - stats.bias),
         )
-    rows = assessment.appraisal.extrapolations
-    if found and any(row.periods and row.periods.calibrated_at == result.name for row in rows):
+    carriers = [row.periods for row in assessment.appraisal.extrapolations if row.periods]
+    carrier = next((each for each in carriers if each.calibrated_at == result.name), None)
+    if carrier and carrier.by == "period":
+        yield say(
+            "The model was calibrated by that difference before it was used for other places. "
+            "The difference includes any between the stated traffic and the real one."
+        )
+    elif carrier and found:
         yield say(
             "The model was therefore calibrated, by adding the difference found here, before it "
             "was used for other places. So calibrated, it predicts a single train with a typical "
             "error of {error:.0f} dB.",
             error=max(1, found.leave_one_out_rmse),
         )
+
+
+def _difference(assessment: Assessment, result: PositionResult) -> Iterator[str]:
+    """Yield why the survey's level is not that of the typical traffic."""
+    if not (result.measurement and result.measurement.rail.average.settled):
+        return
+    for each in assessment.appraisal.differences:
+        if (each.position, each.descriptor) != (result.name, "Ldn"):
+            continue
+        if not (math.isfinite(each.difference) and round(each.measured) != round(each.calibrated)):
+            continue
+        yield say(
+            "For the typical traffic it gives a day-night level of {typical:.0f} dBA here, where "
+            "{measured:.0f} dBA was measured. The measured level is the one to rely on.",
+            typical=each.calibrated,
+            measured=each.measured,
+        )
+        sizes = {cause: getattr(each, key) for key, cause in _CAUSES.items()}
+        if causes := [
+            say("{cause} ({size:+.0f} dB)", cause=cause, size=size)
+            for cause, size in sizes.items()
+            if abs(size) > 0.5
+        ]:
+            yield say("The survey differed from that traffic in {causes}.", causes=listed(causes))

@@ -99,14 +99,15 @@ def _assumptions(assessment: Assessment, measurements: Sequence[Measurement]) ->
             "level. For weather it allows nothing within 40 m of the track, rising towards 2 dB "
             "at 400 m and more beyond. Only the way of combining these is that of ISO 1996-2."
         )
-    unstated = [
-        each for each in survey.position if not {"height", "ground"} <= each.model_fields_set
-    ]
-    if unstated and models_used(assessment.positions):
-        yield say(
-            "Where they were not noted ({places}), the height is 1.5 m and the ground is soft.",
-            places=listed([quoted(each.name) for each in unstated]),
-        )
+    for key, what in (
+        ("height", say("The height is 1.5 m")),
+        ("ground", say("The ground is soft")),
+    ):
+        names = [quoted(each.name) for each in survey.position if key not in each.model_fields_set]
+        if names and models_used(assessment.positions):
+            yield say(
+                "{what} at {places}, where it was not noted.", places=listed(names), what=what
+            )
     if any(
         row.periods and row.periods.calibrated_at for row in assessment.appraisal.extrapolations
     ):

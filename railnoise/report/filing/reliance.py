@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from railnoise.assess.appraisal.calibrated_levels import RailLevels
 from railnoise.assess.prediction.stationary import StationaryLevels
 from railnoise.assess.results import Assessment, PositionResult
+from railnoise.core.models import TRAIN_MODELS
 from railnoise.core.text import join, say
 from railnoise.measure.rail.profile import RailAverage, RailDay
 from railnoise.report.document import Column, Table
@@ -32,44 +33,63 @@ def receptors(assessment: Assessment) -> list[PositionResult]:
     return [each for each in assessment.positions if not assessment.survey.is_control(each.keys)]
 
 
+def doubted(
+    value: float, ends: tuple[float, float], is_settled: bool, margin: float, is_bound: bool
+) -> Level:
+    """Return a level with its range if that is in question, or else with its margin."""
+    low, high = ends
+    if not math.isnan(value) and not math.isnan(high) and (not is_settled or high - low > _NARROW):
+        return Level(value, ends, is_bound=is_bound)
+    return Level(value, None, margin, is_bound)
+
+
+def margin_of(interval: tuple[float, float] | None) -> float:
+    """Return the ± of a 95 % interval."""
+    return (interval[1] - interval[0]) / 2 if interval else math.nan
+
+
 def rail_level(levels: RailAverage | RailDay, name: str) -> Level:
-    """Return a measured level with its range if that is in question, or else with its margin."""
+    """Return one of the measured levels of a day or of the survey."""
     marks = {"Lday": levels.upper_bound_day, "Lnight": levels.upper_bound_night}
-    value, is_bound = getattr(levels, name), marks.get(name, levels.upper_bound)
-    low, high = levels.range.get(name, (value, value))
-    if not math.isnan(value + high) and (not levels.settled or high - low > _NARROW):
-        return Level(value, (low, high))
-    budget = levels.uncertainty.get(name)
-    return Level(value, None, budget.expanded if budget else math.nan, is_bound)
+    value, budget = getattr(levels, name), levels.uncertainty.get(name)
+    margin, is_bound = budget.expanded if budget else math.nan, marks.get(name, levels.upper_bound)
+    return doubted(value, levels.range.get(name, (value, value)), levels.settled, margin, is_bound)
+
+
+def row_level(row: RailLevels, name: str) -> Level:
+    """Return one of a position's levels, whether measured or from a model."""
+    margin, is_bound = margin_of(row.interval.get(name)), name in row.upper_bounds
+    return doubted(row.levels[name], row.range[name], row.settled, margin, is_bound)
 
 
 def reliances(assessment: Assessment) -> list[Reliance]:
     """Return each receptor's levels: as measured if they give an Ldn, or else from a model."""
-    rows = {row.position: row for row in assessment.appraisal.extrapolations if row.periods}
-    return [_reliance(each, rows.get(each.name)) for each in receptors(assessment)]
-
-
-def _reliance(result: PositionResult, row: RailLevels | None) -> Reliance:
-    levels = dict.fromkeys(NAMES, Level(math.nan))
-    if result.measurement:
-        levels = {name: rail_level(result.measurement.rail.average, name) for name in NAMES}
-    if not levels["Ldn"].is_known and row and math.isfinite(row.levels["Ldn"]):
-        modelled = {name: Level(row.levels[name]) for name in NAMES}
-        return Reliance(result, modelled, _model_basis(row), row)
-    if any(each.is_known for each in levels.values()):
-        is_open = any(each.range for each in levels.values())
-        basis = say("Measured; some sounds are undecided") if is_open else say("Measured")
-        return Reliance(result, levels, basis)
-    return Reliance(result, levels, say("Not known"))
+    found = []
+    for each in receptors(assessment):
+        row = assessment.appraisal.relied_on(each.name)
+        levels = {name: row_level(row, name) if row else Level(math.nan) for name in NAMES}
+        if row and row.periods and any(level.is_known for level in levels.values()):
+            found.append(Reliance(each, levels, _model_basis(row), row))
+        else:
+            is_open = any(level.is_open for level in levels.values())
+            basis = say("Measured; some sounds are undecided") if is_open else say("Measured")
+            found.append(Reliance(each, levels, basis))
+    return found
 
 
 def _model_basis(row: RailLevels) -> str:
     assert row.periods
     model, place = row.periods.title, row.periods.calibrated_at
     basis = say("Predicted by {model}", model=model)
-    if place:
+    if place and not _is_of_traffic(row):
+        basis = say("Idling alone, calculated from {place}", place=quoted(place))
+    elif place:
         basis = say("{model} model, calibrated at {place}", model=model, place=quoted(place))
     return qualified(basis, doubts(row, "Ldn"))
+
+
+def _is_of_traffic(row: RailLevels) -> bool:
+    return bool(row.periods and row.periods.model in TRAIN_MODELS)
 
 
 def doubts(row: RailLevels, descriptor: str) -> list[str]:
@@ -102,7 +122,9 @@ def reliance_table(assessment: Assessment, places: Sequence[Reliance], name: str
 
 
 def _notes(assessment: Assessment, places: Sequence[Reliance]) -> Iterator[str]:
-    rows = [each.row for each in places if each.row and each.row.periods]
+    rows = [each.row for each in places if each.row and _is_of_traffic(each.row)]
+    if any(math.isfinite(level.margin) for each in places for level in each.levels.values()):
+        yield say("± is the uncertainty, at about 95 % confidence.")
     if not rows:
         return
     yield say("A model's levels are for the typical traffic as stated.")
@@ -113,8 +135,9 @@ def _notes(assessment: Assessment, places: Sequence[Reliance]) -> Iterator[str]:
         name, level = each.result.name, each.levels["Ldn"]
         if each.row or name not in sources or name not in typical or level.range:
             continue
-        more = typical[name].levels["Ldn"] - level.value
-        if math.isfinite(more) and round(more):
+        if not math.isfinite(typical[name].levels["Ldn"] - level.value):
+            continue
+        if more := round(typical[name].levels["Ldn"]) - round(level.value):
             yield say(
                 "At {place}, that traffic gives an Ldn {amount:.0f} dB {way} than was measured.",
                 place=quoted(name),
@@ -123,10 +146,10 @@ def _notes(assessment: Assessment, places: Sequence[Reliance]) -> Iterator[str]:
             )
 
 
-def prediction_sentences(place: Reliance) -> Iterator[str]:
-    """Yield what the models give at a place that has no measured Ldn."""
+def prediction_sentences(place: Reliance, *, explain: bool = False) -> Iterator[str]:
+    """Yield what the models give at a place with no measured Ldn; `explain` says what that is."""
     name, prediction = quoted(place.result.name), place.result.prediction
-    if place.row:
+    if place.row and _is_of_traffic(place.row):
         yield say(
             "At {place}, the typical traffic is predicted to give {day} by day and {night} at "
             "night, and a day-night level (Ldn) of {whole}.",
@@ -135,8 +158,11 @@ def prediction_sentences(place: Reliance) -> Iterator[str]:
             night=place.levels["Lnight"].words,
             whole=place.levels["Ldn"].words,
         )
+        if explain:
+            yield say("The day-night level counts sound at night as 10 dB louder.")
     yield from stationary_sentences(place.result)
-    if not (place.result.is_measured or place.result.carried or any(prediction.models.values())):
+    is_carried = place.result.carried and not place.result.carried.reason
+    if not (place.result.is_measured or is_carried or any(prediction.models.values())):
         yield say("No level can be given at {place}.", place=name)
 
 

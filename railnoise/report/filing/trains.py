@@ -101,8 +101,9 @@ def train_blocks(result: PositionResult, annex: Annex) -> list[Block]:
     figure = annex.find(result.name, "events")
     table = loudest_table(result, rail.events)
     lead = say("{name}.", name=result.name)
-    opening = paragraph(train_sentences(rail, result.zone), lead, [*figure, *table])
-    return [*opening, *paragraph(_evidence(rail)), *figure, *table] if opening else []
+    types = annex.find(result.name, "train-types")
+    opening = paragraph(train_sentences(rail, result.zone), lead, [*figure, *types, *table])
+    return [*opening, *paragraph(_evidence(rail)), *figure, *types, *table] if opening else []
 
 
 def _evidence(rail: EventResults) -> Iterator[str]:

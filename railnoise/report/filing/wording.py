@@ -31,6 +31,12 @@ class Level:
         return not math.isnan(self.value)
 
     @property
+    def is_open(self) -> bool:
+        """Whether it has a range that shows in whole decibels."""
+        low, high = self.range or (math.nan, math.nan)
+        return math.isfinite(high) and (low == -math.inf or round(low) < round(high))
+
+    @property
     def ends(self) -> tuple[float, float]:
         """The lowest and the highest that it may be, measurement uncertainty apart."""
         low, high = self.range or (self.value, self.value)

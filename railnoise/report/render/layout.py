@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date
+from itertools import compress
 from numbers import Real
 from pathlib import Path
 
@@ -115,7 +116,7 @@ class _Setter:
                 kind, label = "figure", say("Figure")
                 if isinstance(block, Table):
                     kind, label = "table", say("Table")
-                    self.tables[id(block)] = _without_blanks(block)
+                    self.tables[id(block)] = _without_empty_columns(_without_blanks(block))
                     if len(self.tables[id(block)].rows) > MOST_ROWS:
                         continue
                 self.counts[kind + prefix] += 1
@@ -226,6 +227,18 @@ def _without_blanks(table: Table) -> Table:
         return table
     note = say("The {count} rows that hold no value are left out.", count=count)
     return replace(table, rows=kept, notes=[*table.notes, note])
+
+
+def _without_empty_columns(table: Table) -> Table:
+    columns = zip(*table.rows, strict=True)
+    used = [
+        any(not (is_missing(cell) or (isinstance(cell, str) and not cell)) for cell in each)
+        for each in columns
+    ]
+    if all(used) or sum(used) < 2:
+        return table
+    rows = [list(compress(row, used)) for row in table.rows]
+    return replace(table, columns=list(compress(table.columns, used)), rows=rows)
 
 
 def _kept_together(items: list[Item]) -> list[Item]:

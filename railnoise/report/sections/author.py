@@ -88,9 +88,16 @@ def sketches(
 
 def _same_site(one: Position, other: Position) -> bool:
     """Tell whether two positions see the same track, barrier and crossing from their distances."""
-    same = ("barrier", "crossing", "angles", "elevation")
+    same = ("crossing", "angles", "elevation")
+    walls = [
+        each.barrier if each.barrier and each.barrier.height else None for each in (one, other)
+    ]
     is_plain = not (one.segment or other.segment or other.source or other.control)
-    return is_plain and all(getattr(one, key) == getattr(other, key) for key in same)
+    return (
+        is_plain
+        and walls[0] == walls[1]
+        and all(getattr(one, key) == getattr(other, key) for key in same)
+    )
 
 
 def _sketch(
