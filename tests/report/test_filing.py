@@ -69,11 +69,11 @@ def test_a_garden_has_no_level_indoors_and_stripes_are_no_map(whole_day):
     report = build_report(whole_day)
     every = {(owner, each.name): each for owner, each in exhibits(report.blocks)}
     (row,) = every["", "summary-indoors"].rows
-    outdoors = every["", "summary"].rows[1]
+    outdoors = int(every["", "summary"].rows[1][1].split()[0])
     assert (row[0], int(row[1]), int(row[2])) == (
         "Bedroom",
-        int(outdoors[1]) - 15,
-        int(outdoors[1]) - 27,
+        outdoors - 15,
+        outdoors - 27,
     )
     hidden = [("Garden", "indoors"), ("", "levels-indoors"), ("", "map")]
     assert [key for key in hidden if key in every and is_drawn(every[key])] == []

@@ -50,7 +50,10 @@ def test_a_survey_that_is_not_settled_shows_its_range_and_no_margin(whole_day):
     ranges = {"Lday": (55, 66), "Lnight": (-math.inf, 58), "Leq24": (53, 64), "Ldn": (53, 67)}
     rail = replace(rail, average=replace(rail.average, settled=False, range=ranges))
     garden = replace(garden, measurement=replace(garden.measurement, rail=rail))
-    report = build_report(replace(whole_day, positions=(garden, *rest)))
+    measured, *models = whole_day.appraisal.extrapolations
+    rows = (replace(measured, settled=False, range=ranges), *models)
+    appraisal = replace(whole_day.appraisal, extrapolations=rows)
+    report = build_report(replace(whole_day, positions=(garden, *rest), appraisal=appraisal))
     text = text_of([report.summary])
     assert "between 55 and 66 dBA by day and at most 58 dBA at night" in text
     assert "uncertain by" not in text

@@ -124,7 +124,8 @@ def _section(
         axes.plot([x - 0.72, x + 0.72], [y, y], **_LOOKS[TRACK])[0].set_linewidth(4)
     for behind, height in places:
         axes.plot(distance + behind, rise + height, **_LOOKS[POSITION], zorder=4)
-        _dimension(axes, words, (distance + behind, rise), (distance + behind, rise + height))
+        side = 1 if behind == max(places)[0] else -1
+        _dimension(axes, words, (distance + behind, rise), (distance + behind, rise + height), side)
     for x, foot, tall in sorted(walls):
         if tall:
             axes.plot([x, x], [foot, foot + tall], **_LOOKS[BARRIER])
@@ -137,13 +138,14 @@ def _section(
 
 
 def _dimension(
-    axes: Axes, words: Words, start: tuple[float, float], end: tuple[float, float]
+    axes: Axes, words: Words, start: tuple[float, float], end: tuple[float, float], side: int = 1
 ) -> None:
     """Draw an upright dimension line with its length."""
     axes.plot([start[0], end[0]], [start[1], end[1]], color=style.INK, linewidth=0.6)
     text = f"{words.number(round(abs(end[1] - start[1]), 2))} m"
     middle = (start[0], (start[1] + end[1]) / 2)
-    axes.annotate(text, middle, (7, 1), textcoords="offset points", va="center", fontsize=8)
+    look: dict[str, Any] = {"ha": "left" if side > 0 else "right", "va": "center", "fontsize": 8}
+    axes.annotate(text, middle, (7 * side, 1), textcoords="offset points", **look)
 
 
 def _to_scale(axes: Axes, title: str, x: str, y: str) -> None:

@@ -52,7 +52,7 @@ class Level:
             return say("at most {level:.0f} dBA", level=high)
         if round(low) < round(high):
             return say("between {low:.0f} and {high:.0f} dBA", low=low, high=high)
-        return say("{level:.0f} dBA", level=high)
+        return say("{whole:.0f} dBA", whole=high)  # a template of its own, as French needs "de"
 
     @property
     def cell(self) -> str | None:
