@@ -113,7 +113,7 @@ def model_row(model: ModelLevels) -> RailLevels:
         highest = PredictedLevel(level) if level == row.levels["Lmax"] else highest
     if model.standing and model.standing.idling_path and not model.survey.traffic:
         periods = CalibratedModel("iso9613", MODELS["iso9613"].title, model.standing.measured_at)
-    notes, out_of_range = remarks_of([whole, highest])
+    notes, out_of_range = remarks_of([whole, *[highest] * (not math.isnan(row.levels["Lmax"]))])
     return replace(
         row,
         periods=periods,

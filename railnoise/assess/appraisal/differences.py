@@ -83,10 +83,18 @@ def differences(model: ModelLevels, heard: LogLevels) -> Iterator[Difference]:
         levels = np.r_[decibels(np.array(steps) @ weights), measured]
         if np.isfinite(levels).all():
             number, timing, length, speed, rest, other = np.diff(levels).tolist()
-            make_up = (length, speed) if logged else (math.nan, math.nan)
-            whole = (measured, float(levels[0]), measured - float(levels[0]))
             yield Difference(
-                model.position.name, name, *whole, number, timing, *make_up, other, rest
+                model.position.name,
+                name,
+                measured,
+                calibrated=float(levels[0]),
+                difference=measured - float(levels[0]),
+                number=number,
+                timing=timing,
+                length=length if logged else math.nan,
+                speed=speed if logged else math.nan,
+                other=other,
+                rest=rest,
             )
 
 

@@ -120,7 +120,9 @@ class ModelLevels:
         """Return the same model at a position that was measured, with the survey as it is."""
         survey = self.today or self.survey
         origin = next((each for each in survey.position if each.name == name), None)
-        return origin and replace(self, survey=survey, position=origin, whistle=True, today=None)
+        if origin is None:
+            return None
+        return replace(self, survey=survey, position=origin, whistle=True, today=None)
 
     @cached_property
     def _origin(self) -> "ModelLevels | None":
@@ -154,11 +156,12 @@ class ModelLevels:
             return found
         whole, alone = (there.leq(replace(wanted, whistle=each))[0] for each in (True, False))
         if carrier.whistle is None and not wanted.whistle and whole > alone:
+            most = np.ptp([there.leq(Wanted("Leq", whistle=each))[0] for each in (True, False)])
             note = say(
                 "The trains were not measured apart from their horns, so the model's own share of "
-                "horn is taken out. Without whistles the level may be up to {dB:.1f} dB higher, "
-                "or lower.",
-                dB=whole - alone,
+                "horn is taken out. Without whistles the level may be lower, or about {dB:.0f} dB "
+                "higher.",
+                dB=most,
             )
             return replace(found, note=note)
         change = level - (whole if wanted.whistle else alone)
@@ -170,6 +173,8 @@ class ModelLevels:
         if not (there := self._origin) or not math.isfinite(usual.level):
             why = say("The typical traffic does not say in which hours its trains pass.")
             return unknown(usual.note or why, usual.basis)
+        if there.position == self.position and not self.today:
+            return unknown(None, usual.basis)  # it would only repeat the measurement
         worst = replace(self.measured[there.position.name], passing=True).value(wanted)
         change = usual.level - float(there.leq(replace(wanted, kind="Leq"))[0])
         if not math.isfinite(worst.level + change):
@@ -208,7 +213,7 @@ class ModelLevels:
         found, origin = usual_horn(self.horns), self._at(self.horns.measured_at)
         levels = np.array([found.mean, found.low, found.high]) + self.horn_change
         level = float(levels[0])
-        interval = origin and _interval(levels, origin.position, self.horn_change)
+        interval = _interval(levels, origin.position, self.horn_change) if origin else None
         return Estimate(level, (level, level), "calibrated", interval=interval)
 
     def _running(self, wanted: Wanted) -> list[int]:
@@ -250,19 +255,48 @@ class ModelLevels:
             is_here = self.horn_change == 0 and train.basis == "predicted"
             if is_here or not train.level > horn.level:
                 return horn
-        if train.basis == "predicted" and self._origin and math.isfinite(train.level):
-            why = say(
-                "The calibrated model gives no Lmax: that takes three trains with a measured "
-                "maximum, apart from any whistle."
-            )
-            return unknown(why, "predicted")
-        return train
+        return self._measured_events(wanted, train) or train
+
+    def _measured_events(self, wanted: Wanted, train: Estimate) -> Estimate | None:
+        """Carry the events themselves, where periods calibrate the model but no maximum does.
+
+        Only the model's change from there to here is used, so its own Lmax never passes for a
+        calibrated one.
+        """
+        there = self._origin
+        if not (
+            there and self.maxima and train.basis == "predicted" and math.isfinite(train.level)
+        ):
+            return None
+        change, name = train.level - there._usual_highest(wanted)[0], there.position.name
+        screening = self._screening(replace(self.maxima, calibrated_at=name))
+        source = replace(self.measured[name], passing=True)
+        found = source.value(replace(wanted, above=wanted.above - change))
+        if screening == "unknown":
+            return unknown(_no_screening(self.maxima), "calibrated")
+        if found.upper_bound or not math.isfinite(found.level + change):
+            return unknown(found.note, "calibrated")
+        levels, interval = np.array([found.level, *found.range]), None
+        if wanted.kind == "events":
+            now, then = (sum(n @ wanted.hours for _, n in each._traffic) for each in (self, there))
+            levels *= now / then
+        else:
+            levels += change
+            interval = _interval(np.full(3, levels[0]), there.position, change)
+        level, low, high = levels.tolist()
+        note = say("From the trains measured at {name}, carried here.", name=name)
+        is_bound = screening == "lowers"
+        return Estimate(
+            level, (low, high), "calibrated", is_bound, None if is_bound else interval, note
+        )
 
     def _count(self, wanted: Wanted) -> Estimate:
         """Count the typical trains above a level, each scattered as the measured ones were."""
         train, horns = self._train_highest(wanted), 0.0
         if wanted.whistle and self.horns and not math.isnan(self.horn_change):
             horns = float(np.mean(np.add(self.horns.levels, self.horn_change) > wanted.above))
+        if horns < 1 and (found := self._measured_events(wanted, train)) and found.level >= 0:
+            return found
         count, is_bound = 0.0, False
         for at in self._running(wanted):
             (row, trains), level = self._traffic[at], self._trains_highest[at][0]
@@ -311,9 +345,8 @@ class ModelLevels:
         passing = (trains.level, *trains.range) if self.survey.traffic else (-math.inf,) * 3
         level, low, high = energy_sum([idling, passing], axis=0).tolist()
         origin = self._at(found.measured_at)
-        interval = origin and _interval(
-            np.full(3, level), origin.position, found.idling_path.change
-        )
+        change = found.idling_path.change
+        interval = _interval(np.full(3, level), origin.position, change) if origin else None
         if interval and trains.interval:  # the wider of the two, since their errors are alike
             rise = level - trains.level
             ends = np.array([interval, np.add(trains.interval, rise)])

@@ -233,7 +233,7 @@ def _hours(events: Sequence[Event], zone: str) -> Iterator[SheetHour]:
         yield SheetHour(
             start,
             float(decibels(sum(share * energy(each.LAE) for each, share in own) / 3600)),
-            sum(each.kind == "pass-by" and each.start >= start for each, _ in own),
+            sum(each.kind == "pass-by" and bool(each.start >= start) for each, _ in own),
             sum((share * each.duration for each, share in own if each.kind == "idling"), 0.0),
             any(each.upper_bound for each, _ in own),
         )

@@ -27,6 +27,7 @@ from railnoise.report.sections.criteria import (
     DESCRIPTORS,
     RANGE_NOTE,
     WINDOWS,
+    by_position,
     criteria_blocks,
     criterion_caption,
 )
@@ -90,15 +91,13 @@ def _lines(row: RailLevels, windows: str | None = None) -> Iterator[tuple[Any, .
 
 
 def _remarks(rows: Sequence[RailLevels]) -> Iterator[str]:
-    """Yield what qualifies some levels, once for all the positions of which it is true."""
-    places: dict[str, dict[str, None]] = {}
+    remarks = []
     for row in rows:
         for text in dict.fromkeys(row.remarks.values()):
             is_lmax = [key for key, own in row.remarks.items() if own == text] == ["Lmax"]
             remark = say("{levels}: {how}", levels=say("Lmax"), how=text) if is_lmax else text
-            places.setdefault(remark, {})[row.position] = None
-    for text, names in places.items():
-        yield say("{positions}. {how}", positions=join(list(names)), how=text)
+            remarks.append((row.position, remark))
+    yield from by_position(remarks)
     if not all(row.settled for row in rows):
         yield RANGE_NOTE
 
@@ -127,7 +126,7 @@ def _outdoors(rows: Sequence[RailLevels]) -> Table:
 
 def _methods(rows: Sequence[RailLevels]) -> list[str]:
     carried = [row for row in rows if row.basis != "measured" and row.has_levels]
-    places: dict[str, list[str]] = {}
+    remarks = []
     for row in carried:
         for what, carrier, key in (
             (say("Period levels"), row.periods, "Leq24"),
@@ -137,22 +136,13 @@ def _methods(rows: Sequence[RailLevels]) -> list[str]:
                 limits = [*row.made[key].warnings]
                 if row.made[key].unconfirmed:
                     limits.append(say("It rests on unconfirmed coefficients."))
-                how = say("{levels}: {how}", levels=what, how=join([_how(carrier), *limits], " "))
-                places.setdefault(how, []).append(row.position)
-        if horn := row.whistle:
-            how = say(
-                "Whistles: the louder half of the {count} measured at {origin} average an Lmax of "
-                "{measured:.1f} dBA. Carried by STEAM's spreading for a point, that is {level:.1f} "
-                "dBA here.",
-                count=horn.n,
-                origin=horn.measured_at,
-                measured=horn.measured,
-                level=horn.Lmax,
-            )
-            places.setdefault(how, []).append(row.position)
-    texts: list[str] = [
-        say("{positions}. {how}", positions=join(names), how=how) for how, names in places.items()
-    ]
+                way = _how(carrier)
+                if not carrier.calibrated_at and row.basis_of(key) == "calibrated":
+                    way = say("{model}, for the change between positions.", model=carrier.title)
+                how = say("{levels}: {how}", levels=what, how=join([way, *limits], " "))
+                remarks.append((row.position, how))
+    texts = by_position(remarks)
+    texts += _whistles(carried)
     if any(row.basis == "calibrated" for row in carried):
         texts.append(
             say(
@@ -161,6 +151,25 @@ def _methods(rows: Sequence[RailLevels]) -> list[str]:
             )
         )
     return [*texts, say("What each model assumes stands with the position's predictions.")]
+
+
+def _whistles(rows: Sequence[RailLevels]) -> Iterator[str]:
+    horns = {row.position: row.whistle for row in rows if row.whistle}
+    for origin, first in {each.measured_at: each for each in horns.values()}.items():
+        yield say(
+            "Whistles: the louder half of the {count} measured at {origin} average an Lmax of "
+            "{measured:.1f} dBA. STEAM's spreading for a point carries that to {levels}.",
+            count=first.n,
+            origin=origin,
+            measured=first.measured,
+            levels=join(
+                [
+                    say("{level:.1f} dBA at {position}", level=each.Lmax, position=name)
+                    for name, each in horns.items()
+                    if each.measured_at == origin
+                ]
+            ),
+        )
 
 
 def _how(carrier: CalibratedModel) -> str:
@@ -225,7 +234,7 @@ def _differences(found: Sequence[Difference]) -> Iterator[Block]:
         *(say("Number"), say("Timing"), say("Length"), say("Speed")),
         *(say("Other rail sound"), say("Rest")),
     )
-    rows = [
+    rows: list[tuple[Any, ...]] = [
         (
             *(each.position, DESCRIPTORS[each.descriptor], each.measured, each.calibrated),
             *(getattr(each, key) for key in _CAUSES),
@@ -326,7 +335,7 @@ def _barriers(walls: Sequence[BarrierHeights]) -> Iterator[Block]:
         *(say("Position"), say("Height (m)"), say("Day, no whistles"), say("Day"), say("Night")),
         *(say("Ldn"), say("95 % from"), say("95 % to")),
     )
-    rows = [
+    rows: list[tuple[Any, ...]] = [
         (
             join([each.position, each.scenario]) if each.scenario else each.position,
             *(at.height, at.outdoor_living_area, at.window_day, at.window_night, at.Ldn),
@@ -340,14 +349,10 @@ def _barriers(walls: Sequence[BarrierHeights]) -> Iterator[Block]:
             "The levels are of the typical traffic in a free field, with the day from 07:00 to "
             "23:00. The interval is that of the level that has a target, or else of Ldn."
         ),
-        *dict.fromkeys(
-            say(
-                "{positions}. {how}",
-                positions=each.position,
-                how=join([say("{reasons}.", reasons=BASES[each.basis]), each.note or ""], " "),
-            )
-            for each in walls
+        *by_position(
+            (each.position, say("{reasons}.", reasons=BASES[each.basis])) for each in walls
         ),
+        *by_position((each.position, each.note) for each in walls if each.note),
     ]
     caption = say("Rail levels behind a barrier of each height (dBA)")
     yield Table("barrier-heights", caption, list(map(Column, headings)), rows, notes=notes)

@@ -1,6 +1,6 @@
 """The user's limits, each with the levels that stand beside it."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import groupby
 from typing import Any
 
@@ -64,13 +64,20 @@ def _table(name: str, caption: str, margins: Sequence[Margin]) -> Table:
         )
         for each in margins
     ]
-    notes = dict.fromkeys(
-        say("{positions}. {how}", positions=each.position, how=each.note)
-        for each in margins
-        if each.note
-    )
+    notes = by_position((each.position, each.note) for each in margins if each.note)
     columns = list(map(Column, headings))
     return Table(name, caption, columns, rows, notes=[*notes, *[RANGE_NOTE] * has_range])
+
+
+def by_position(remarks: Iterable[tuple[str, str]]) -> list[str]:
+    """Return each remark once, after the names of the positions of which it is made."""
+    places: dict[str, dict[str, None]] = {}
+    for position, text in remarks:
+        places.setdefault(text, {})[position] = None
+    return [
+        say("{positions}. {how}", positions=join(list(names)), how=text)
+        for text, names in places.items()
+    ]
 
 
 def verdict_words(margin: Margin) -> str:

@@ -41,7 +41,8 @@ def reconciliation_blocks(result: Reconciliation, zone: str) -> list[Block]:
     """Return the findings, the figures and the tables of one position or one table."""
     models = list(result.values())
     own = [each.fit for each in models if each.n]
-    findings = [text for each in models for text in (finding(each), each.not_applicable) if text]
+    findings = [finding(e) for e in models if e.n or not e.not_applicable]
+    findings += [each.not_applicable for each in models if each.not_applicable]
     blocks: list[Block] = [Bullets(list(dict.fromkeys(findings)))] if findings else []
     if scatter := scatter_chart(result):
         blocks.append(scatter)
