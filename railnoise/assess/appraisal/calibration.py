@@ -42,6 +42,14 @@ class CalibratedModel:
         own = (each for key, each in self.by_type.items() if same_name(key, name))
         return next(own, self.by_period.get(period, self.overall))
 
+    def named_offsets(self) -> dict[str, ModelOffset]:
+        """Return the offsets in use, each under the words for what it is added to."""
+        found = {**self.by_type}
+        found[say("any other train") if found else say("every train")] = self.overall
+        if self.by_period:
+            found = {say("by day"): self.by_period["day"], say("by night"): self.by_period["night"]}
+        return found | {say("the whistle"): horn for horn in [self.whistle] if horn and horn.n}
+
 
 @dataclass(frozen=True)
 class Horns:

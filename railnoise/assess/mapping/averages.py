@@ -84,7 +84,8 @@ class MapSite:
             ground=say("soft") if self.position.ground == "soft" else say("hard"),
         )
         if offsets:
-            each = [say("{name} {dB:+.1f} dB", name=name, dB=dB) for name, dB in offsets.items()]
+            named = self.carrier.named_offsets().items()
+            each = [say("{name} {dB:+.1f} dB", name=name, dB=of.offset) for name, of in named]
             yield say(
                 "The offsets found at {position} are added everywhere: {offsets}. If their cause "
                 "is local, such as a switch, they do not hold away from it.",

@@ -118,14 +118,16 @@ def _sources(
     if not any(each.day or each.night for each in survey.traffic):
         remedy = "Add [[traffic]] with its trains by day and by night"
         raise InputError("It has no typical traffic to map", remedy, request.survey)
-    is_measured = any(each.files for each in survey.position)
+    is_measured = any(each.is_measured for each in survey.position)
     reconciliations = reconcile(request.survey) if is_measured and survey.calibration.apply else {}
-    position = min(survey.position, key=lambda each: (survey.is_control(each), not each.files))
+    position = min(
+        survey.position, key=lambda each: (survey.is_control(each), not each.is_measured)
+    )
     track, model = steam_sources(tracks, survey_site(survey, position, reconciliations), terrain)
     if reconciliations and not model.calibrated_at:
         why = say(
-            "The survey gives STEAM no calibration. That needs steam among its models, and at "
-            "least three measured trains that are in the train log."
+            "The survey gives STEAM no calibration. That needs steam among its models, and "
+            "three measured trains whose make-up is known or a settled rail level."
         )
         model = replace(model, warnings=(*model.warnings, why))
     return track, model

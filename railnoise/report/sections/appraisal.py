@@ -10,6 +10,7 @@ from railnoise.assess.appraisal.calibration import CalibratedModel
 from railnoise.assess.appraisal.criteria import Appraisal
 from railnoise.assess.appraisal.descriptors import INDOOR_LOSS, STANDARD
 from railnoise.assess.appraisal.differences import Difference
+from railnoise.core.models import MODELS
 from railnoise.core.text import join, say
 from railnoise.report.document import (
     Block,
@@ -49,9 +50,9 @@ _CAUSES = {
     "rest": say("what remains"),
 }
 _INTERVAL = say(
-    "A 95 % interval combines the scatter of the calibration, the uncertainty of the measurement, "
-    "and a third of the change that the model makes from the measured position, which is our "
-    "assumption. It takes the stated traffic as right."
+    "The 95 % interval of a calibrated level combines the scatter of the calibration, the "
+    "uncertainty of the measurement, and a third of the change that the model makes from the "
+    "measured position, which is our assumption. It takes the stated traffic as right."
 )
 
 
@@ -134,6 +135,8 @@ def _methods(rows: Sequence[RailLevels]) -> list[str]:
         ):
             if carrier and not math.isnan(row.levels[key]):
                 limits = [*row.made[key].warnings]
+                if MODELS[carrier.model].open_ground_only:
+                    limits.append(say("Over soft ground it errs high with growing distance."))
                 if row.made[key].unconfirmed:
                     limits.append(say("It rests on unconfirmed coefficients."))
                 way = _how(carrier)
@@ -177,15 +180,6 @@ def _how(carrier: CalibratedModel) -> str:
         return say("{model}, not calibrated.", model=carrier.title)
     if not carrier.by:
         return say("{model}, from {position}.", model=carrier.title, position=carrier.calibrated_at)
-    found = {**carrier.by_type}
-    found[say("any other train") if found else say("every train")] = carrier.overall
-    if carrier.by_period:
-        found = {
-            say("by day"): carrier.by_period["day"],
-            say("by night"): carrier.by_period["night"],
-        }
-    if carrier.whistle and carrier.whistle.n:
-        found[say("the whistle")] = carrier.whistle
     offsets = [
         say(
             "{trains} {offset:+z.1f} dB ({low:+z.1f} to {high:+z.1f})",
@@ -196,7 +190,7 @@ def _how(carrier: CalibratedModel) -> str:
         )
         if each.high >= each.low
         else say("{trains} {offset:+z.1f} dB", trains=name, offset=each.offset)
-        for name, each in found.items()
+        for name, each in carrier.named_offsets().items()
     ]
     text = say(
         "{model}, with the offsets found at {position} and their 95 % intervals: {offsets}.",

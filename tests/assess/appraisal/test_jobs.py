@@ -50,7 +50,8 @@ def test_typical_traffic_alone_gives_a_plot_and_a_calibration(tmp_path, step):
     assert house.levels["Ldn"] == approx(ldn(line.rail(60)), abs=CARRIED)
     assert house.interval["Ldn"][0] < ldn(line.rail(60)) < house.interval["Ldn"][1]
     if step == 1:  # no log gives the trains' make-up, but their maxima are still carried
-        assert house.levels["Lmax"] == approx(level(line.rail(60).max()), abs=1.5)
+        # Kilde spreads a long train as a line, though its locomotives fall off faster.
+        assert 0 < house.levels["Lmax"] - level(line.rail(60).max()) < 2
         assert house.basis_of("Lmax") == "calibrated"
     annex = build_annex(found)
     assert annex.find("Microphone", "measured-against-predicted")
