@@ -13,7 +13,7 @@ from railnoise.assess.inputs.field_notes import FieldNotes
 from railnoise.assess.inputs.field_sheet import SheetResults
 from railnoise.assess.inputs.levels import Inputs
 from railnoise.assess.jobs.stages import Stages
-from railnoise.assess.mapping import map_receptors
+from railnoise.assess.mapping import map_receptors, missing_library
 from railnoise.assess.mapping.results import ReceptorMap
 from railnoise.assess.prediction import PositionPrediction
 from railnoise.assess.provenance import InputFile
@@ -98,7 +98,7 @@ class Assessment:
     def noise_map(self) -> ReceptorMap | None:
         """The map around the receptors. It is only drawn, and needs the extra `map`."""
         fits = {each.name: each.reconciliation for each in self.positions}
-        return map_receptors(self.survey, fits)
+        return self.stages.run(map_receptors, self.survey, fits, files=missing_library)
 
     def as_dict(self) -> dict[str, Any]:
         """Return the content of results.json."""

@@ -67,6 +67,12 @@ def build_app(names: Sequence[str] = COMMANDS) -> typer.Typer:
     return app
 
 
+def _spare_the_libraries(*_: object) -> None:
+    """Keep what there is before the first sweep, which is mostly libraries, out of all sweeps."""
+    gc.callbacks.remove(_spare_the_libraries)
+    gc.freeze()
+
+
 def main(arguments: Sequence[str] | None = None) -> None:
     """Run the program. Bad input ends it with one message and exit status 2."""
     for stream in (sys.stdout, sys.stderr):
@@ -76,6 +82,7 @@ def main(arguments: Sequence[str] | None = None) -> None:
     if arguments is None:
         # The process is ours. Sweeping the libraries' objects as they load and at exit costs 0.2 s.
         gc.set_threshold(500_000)
+        gc.callbacks.append(_spare_the_libraries)
         atexit.register(gc.freeze)
     words = list(sys.argv[1:] if arguments is None else arguments)
     names = words[:1] if words and words[0] in COMMANDS else COMMANDS
