@@ -167,9 +167,10 @@ def _to_files(blocks: Iterable[Block], name: str) -> Iterator[Block]:
     for block in blocks:
         if isinstance(block, Section):
             yield replace(block, blocks=list(_to_files(block.blocks, name)))
+        elif isinstance(block, Table) and block.name == name:
+            yield replace(block, place="files")
         else:
-            is_named = isinstance(block, Table) and block.name == name
-            yield replace(block, place="files") if is_named else block  # type: ignore[call-arg]
+            yield block
 
 
 def _map(drawn: ReceptorMap | None) -> list[Block]:

@@ -123,7 +123,9 @@ def criterion_sentences(assessment: Assessment, margins: Sequence[Margin]) -> It
 
 
 def _remarks(assessment: Assessment, margin: Margin) -> list[str]:
-    close = [say("within the uncertainty")] * bool(margin.within_interval and margin.verdict)
+    close: list[str] = [say("within the uncertainty")] * bool(
+        margin.within_interval and margin.verdict
+    )
     rows = [e for e in assessment.appraisal.extrapolations if e.position == margin.position]
     if margin.basis == "measured":
         return close

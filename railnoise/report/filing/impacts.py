@@ -33,6 +33,7 @@ def scenarios(assessment: Assessment) -> list[list[ScenarioLevels]]:
 def scenario_sentence(rows: Sequence[ScenarioLevels]) -> str:
     """Return what a scenario does to the day-night level."""
     name = quoted(rows[0].scenario)
+    change: str
     known = [each for each in rows if math.isfinite(each.change["Ldn"])]
     if not known:
         return say("The effect of the scenario {name} cannot be predicted.", name=name)

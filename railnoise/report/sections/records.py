@@ -7,6 +7,7 @@ from railnoise.assess.checklist.rule import NOT_APPLICABLE
 from railnoise.assess.results import Assessment, Check, PositionResult
 from railnoise.assess.survey.model import Survey
 from railnoise.core.text import join, say
+from railnoise.core.time import to_local
 from railnoise.core.weather import Reading
 from railnoise.report.cells import MISSING
 from railnoise.report.document import Block, Column, Paragraph, Table
@@ -66,23 +67,30 @@ def trains_seen(result: PositionResult) -> list[Block]:
     if result.measurement is None or not result.measurement.rail.trains:
         return []
     rail, weather = result.measurement.rail, result.measurement.levels.gating.weather
-    ambient = {train: event.background for event in rail.events for train in event.trains}
+    heard = {train: (e.id, e.start, e.background) for e in rail.events for train in e.trains}
     rows = [
         (
-            *(train.time, train.type, train.locomotives, train.cars, train.speed),
-            ambient.get(train),
+            *(
+                number,
+                start,
+                f"{to_local(train.time, result.zone):%H:%M}" if number else train.time,
+            ),
+            *(train.type, train.locomotives, train.cars, train.speed, ambient),
             _weather_words(weather.at(train.time)),
         )
         for train in rail.trains or ()
+        for number, start, ambient in [heard.get(train, (None, None, None))]
     ]
-    columns = [Column(each) for each in (say("Time"), say("Type"), say("Locomotives"), say("Cars"))]
+    headings = (say("No."), say("Start"), say("As logged"), say("Type"), say("Locomotives"))
+    columns = [Column(each) for each in (*headings, say("Cars"))]
     columns += [
         Column(say("Speed (km/h)"), 0),
         Column(say("Ambient (dBA)")),
         Column(say("Weather")),
     ]
     note = say(
-        "Times are as logged. The ambient is that around the train at {name}.", name=result.name
+        "The number, the start and the ambient are those of the train's sound at {name}.",
+        name=result.name,
     )
     return [
         Table("trains-seen", say("Trains seen"), columns, rows, result.zone, [note], "appendix")
