@@ -175,6 +175,12 @@ def flagged(history: History, rows: NDArray[np.bool_], *reasons: str) -> tuple[S
     return tuple(Stretch(start, end, reasons) for start, end in pairs)
 
 
+def has_bands(history: History) -> NDArray[np.bool_]:
+    """Tell which rows hold a band level."""
+    blocks = in_blocks(history[BANDS].values)
+    return np.concatenate([~np.isnan(levels).all(axis=1) for (levels,) in blocks])
+
+
 def between(history: History, start: Instant, end: Instant) -> History:
     """Return the rows within [start, end), those at its ends shortened to fit."""
     return _keep(history, np.array([start], "datetime64[ns]"), np.array([end], "datetime64[ns]"))

@@ -16,6 +16,8 @@ MISSING = "–"
 
 def is_missing(value: object) -> bool:
     """Tell whether a cell holds no value."""
+    if isinstance(value, float | str):  # the usual cells, which are quick to tell
+        return isinstance(value, float) and not math.isfinite(value)
     if isinstance(value, np.datetime64):
         return bool(np.isnat(value))
     return value is None or (isinstance(value, Real) and not math.isfinite(value))

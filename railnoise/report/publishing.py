@@ -43,6 +43,7 @@ def publish(
         charts = {files[id(c)]: c for _, c, _ in named if is_drawn and isinstance(c, Chart)}
         drawings = _begin_figures(charts, words, assessment.stages, crew)
         meanwhile()
+        assessment.stages.release()
         for table in (each.block for each in named if "tables" in places):
             if isinstance(table, Table):
                 write_csv(files[id(table)], table, words)

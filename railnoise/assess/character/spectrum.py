@@ -20,6 +20,7 @@ from railnoise.core.history import (
     durations,
     extent,
     flagged,
+    has_bands,
     without,
     zone_of,
 )
@@ -225,7 +226,7 @@ def _samples(
         valid = without(clip_levels(inputs.recordings, options), events.excluded)
     if BANDS not in valid:
         return ()
-    stretches = flagged(valid, ~np.isnan(valid[BANDS].values).all(axis=1))
+    stretches = flagged(valid, has_bands(valid))
     samples = [_period(valid, events.rule, each) for each in stretches]
     if heard is None:
         return tuple(samples)

@@ -87,14 +87,14 @@ class Stages:
     def release(self) -> None:
         """Give back the memory of the long histories. They stay in their files."""
         for each in list(self._results.values()):
-            if isinstance(each, History) and paging.is_paged(each.variables["duration"].values):
+            if isinstance(each, History):
                 paging.release(*(column.values for column in each.variables.values()))
 
     def _put_away(self, key: str, result: Any) -> Any:
         """Store a result. A long one is returned as it lies in its file, to free the memory."""
         packed = Packed(result, self._names)
         path = cache.store(key, packed) if self.on_disk else None
-        if packed.in_memory > paging.MOST_IN_MEMORY:
+        if packed.in_memory and packed.size > paging.MOST_IN_MEMORY:
             with suppress(OSError), path.open("rb") if path else tempfile.TemporaryFile() as file:
                 if not path:
                     packed.write(file)

@@ -10,6 +10,7 @@ from railnoise.core.bands import exact, nominal, weighting
 from railnoise.core.decibel import Floats
 from railnoise.core.history import History, make_history
 from railnoise.core.options import ReadOptions
+from railnoise.core.paging import in_blocks, new_table
 from railnoise.core.text import advise, say
 from railnoise.core.time import set_back_zone
 from railnoise.io.meters import screening
@@ -136,12 +137,20 @@ def _unweighted(
     if not bands:
         return None
     centres = [*bands]
-    levels = np.column_stack([draft.column(values) for values in bands.values()])
+    levels = _side_by_side([draft.column(values) for values in bands.values()])
     curve = draft.log.band_weighting or _band_weighting(draft, centres, levels, broadband, lengths)
     if curve != "Z":
         levels -= weighting(exact(centres), curve).astype(np.float32)
         draft.notes.append(say("{curve}-weighted bands were converted to unweighted.", curve=curve))
     return levels
+
+
+def _side_by_side(columns: list[NDArray[Any]]) -> NDArray[Any]:
+    """Return columns as one table. That of a long log lies in a file, to halve the memory."""
+    (table,) = new_table({"": ((columns[0].size, len(columns)), columns[0].dtype)}).values()
+    for rows, *parts in in_blocks(table, *columns):
+        np.stack(parts, axis=1, out=rows)
+    return table
 
 
 def _band_weighting(

@@ -32,7 +32,10 @@ def offline_blocks(assessment: Assessment, plan: MarkerPlan, words: Words) -> di
     items = [review_items(each) for each in measurements]
     survey = survey_data(assessment, levels, items, words)
     survey["file"] = {"name": plan.name, "markers": plan.markers, "guarded": GUARDED}
-    blocks = {f"levels-{place}": zlib.compress(each.content) for place, each in enumerate(levels)}
+    # On levels, the usual effort takes three times as long and saves 7 %.
+    blocks = {
+        f"levels-{place}": zlib.compress(each.content, 4) for place, each in enumerate(levels)
+    }
     listed = [
         (item, data, measurement.inputs)
         for measurement, own, position in zip(measurements, items, survey["positions"], strict=True)

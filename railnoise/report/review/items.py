@@ -9,7 +9,7 @@ import numpy as np
 
 from railnoise.assess.inputs.recordings import Recording
 from railnoise.assess.results import Measurement
-from railnoise.core.history import BANDS, History, durations, ends, starts
+from railnoise.core.history import BANDS, History, durations, ends, has_bands, starts
 from railnoise.core.records import Train
 from railnoise.core.text import join, say
 from railnoise.core.time import SECOND, Instant, Stretch, span
@@ -70,8 +70,7 @@ def review_items(measurement: Measurement) -> list[Item]:
 def _seconds_with_bands(history: History, events: Sequence[Event]) -> list[float]:
     if BANDS not in history or not events:
         return [0.0] * len(events)
-    has_bands = ~np.isnan(history[BANDS].values).all(axis=1)
-    held = np.r_[0, np.cumsum(durations(history) * has_bands)]
+    held = np.r_[0, np.cumsum(durations(history) * has_bands(history))]
     first = np.searchsorted(ends(history), [each.start for each in events], side="right")
     last = np.searchsorted(starts(history), [each.end for each in events])
     return list(held[last] - held[first])
