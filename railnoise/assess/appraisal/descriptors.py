@@ -52,10 +52,8 @@ class Wanted:
         return "Ldn" if self.kind == "Ldn" else f"L{self.period}" if self.period else "Leq24"
 
     def rule(self, usual: DayRule) -> DayRule:
-        """Return a survey's rule with these hours. A night that was kept whole stays so."""
-        opens = time(self.day_from)
-        start = opens if usual.day_start == usual.day_from else usual.day_start
-        return replace(usual, day_start=start, day_from=opens, night_from=time(self.night_from))
+        """Return a survey's rule with these hours. Its dates begin as they did."""
+        return replace(usual, day_from=time(self.day_from), night_from=time(self.night_from))
 
 
 # The levels in every row of the results.

@@ -125,7 +125,7 @@ class LogLevels:
         events = [e for e in _possible(self.rail.events) if not e.continues]
         levels = np.reshape([_maximum(e, wanted, horns) for e in events], (-1, 2))
         kinds = np.reshape([(e.verdict == "rail", e.rail, True) for e in events], (-1, 3))
-        counted = kinds & (levels[:, [0, 1, 1]] > wanted.above)
+        counted = kinds.astype(bool) & (levels[:, [0, 1, 1]] > wanted.above)
         times = np.array([each.Lmax_time for each in events], "datetime64[ns]")
         pieces, counts = np.searchsorted(periods.edges, times, side="right") - 1, []
         for day in self._profile(wanted)[0]:

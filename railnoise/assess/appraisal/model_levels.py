@@ -235,7 +235,7 @@ class ModelLevels:
             return Estimate(level, (level, level), basis, True, note=_no_screening(carrier))
         interval = None
         if there := self._at(carrier.calibrated_at):
-            change = level - there._usual_highest(wanted)[0]
+            change = level - float(there._usual_highest(wanted)[0])
             interval = _interval(levels, there.position, change)
         note = None
         if carrier.fit and self.horns and carrier.overall.n < len(self.horns.levels):
@@ -268,7 +268,7 @@ class ModelLevels:
             there and self.maxima and train.basis == "predicted" and math.isfinite(train.level)
         ):
             return None
-        change, name = train.level - there._usual_highest(wanted)[0], there.position.name
+        change, name = train.level - float(there._usual_highest(wanted)[0]), there.position.name
         screening = self._screening(replace(self.maxima, calibrated_at=name))
         source = replace(self.measured[name], passing=True)
         found = source.value(replace(wanted, above=wanted.above - change))
