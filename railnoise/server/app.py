@@ -121,7 +121,7 @@ async def _create(request: Request) -> Response:
     if not (is_sample and name in home.names()):
         home.create(name)
         if is_sample:
-            await run_in_threadpool(copy_sample, home.folder / name)
+            await run_in_threadpool(copy_sample, home.folder / name, with_truth=False)
     return JSONResponse({"address": f"s/{quote(name, safe='')}/files"})
 
 

@@ -99,6 +99,7 @@ TEXTS = {
     "write": say("Write"),
     "state": say("State"),
     "check": say("Check"),
+    "checks": say("Shortfalls and warnings ({count})", count="{count}"),
     "inSurvey": say("In survey.toml: {keys}", keys="{keys}"),
     "answered": say("What you have written and stated"),
 }

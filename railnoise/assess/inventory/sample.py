@@ -9,8 +9,8 @@ from railnoise.io.paths import list_folder
 _PACKAGE = Path(__file__).parents[2]
 
 
-def copy_sample(folder: Path) -> None:
-    """Copy the sample to a folder, unless that would overwrite a file."""
+def copy_sample(folder: Path, *, with_truth: bool = True) -> None:
+    """Copy the sample to a folder, unless that would overwrite a file. Its truth is no input."""
     # In a wheel the sample lies inside the package; in a checkout, beside it.
     sample = next(
         place
@@ -18,6 +18,8 @@ def copy_sample(folder: Path) -> None:
         if (place / "survey.toml").is_file()
     )
     copies = {folder / path.relative_to(sample): path.read_bytes() for path in list_folder(sample)}
+    if not with_truth:
+        del copies[folder / "truth.json"]
     for copy, content in copies.items():
         if copy.exists() and not (copy.is_file() and copy.read_bytes() == content):
             raise InputError(

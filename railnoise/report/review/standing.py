@@ -7,6 +7,7 @@ from railnoise.core.text import say
 from railnoise.measure.rail.results import EventResults
 
 _NAMES = ("Ldn", "Lnight", "Lday")  # a short survey has only one of the last two
+_SHOWN = 0.1  # dB; a narrower range would read as one figure twice
 
 
 @dataclass(frozen=True)
@@ -42,8 +43,10 @@ def standing(rail: EventResults) -> Standing:
         remark = ""
     elif not average.settled:
         figure, remark = _range(low, high), say("Best estimate: {level}.", level=figure)
+    elif high - low >= _SHOWN:
+        remark = say("Its range: {range}.", range=_range(low, high))
     else:
-        remark = say("The doubt that remains: {range}.", range=_range(low, high))
+        remark = say("No doubtful sound would change it.")
     lead = say("The level is settled.")
     if not average.settled:
         lead = _lead(len(rail.questions), high - low)

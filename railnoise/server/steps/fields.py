@@ -51,15 +51,19 @@ class Form:
         choices: Mapping[str, str] | None = None,
         *,
         is_prose: bool = False,
+        default: str = "",
     ) -> Field:
-        """Return a key's field. `choices` are the words for its values, by their text."""
+        """Return a key's field. `choices` are the words for its values, by their text.
+
+        A choice with a `default` shows that until another is made, and cannot be left open.
+        """
         value, (kind, allowed) = self.survey.get(key), kind_of(key)
-        text = _text(value, self.words)
+        text = _text(value, self.words) or default
         if choices is None and kind == "choice":
             named = {"true": say("Yes"), "false": say("No")}
             choices = {each: named.get(each, each) for each in allowed}
         if choices is not None and kind != "list":
-            kind, choices = "choice", {"": "–", **choices}
+            kind, choices = "choice", choices if default else {"": "–", **choices}
             choices = {**choices, text: choices.get(text, text)}
         address = list(key)
         if key[0] == "position":
@@ -224,7 +228,8 @@ def _errors(tables: Tables) -> list[ErrorDetails]:
     try:
         Survey.model_validate(tables)
     except ValidationError as error:
-        return error.errors()
+        # A list whose only item is wrong is also reported as too short.
+        return [each for each in error.errors() if each["type"] != "too_short"]
     return []
 
 

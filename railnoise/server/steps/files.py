@@ -72,7 +72,7 @@ def _content(call: Call) -> Response:
         values["is_empty"] = _is_empty(space)
         try:
             if not values["is_empty"]:
-                inventory, survey = _look(space)
+                inventory, survey = _look(call)
                 values |= _listing(call, inventory, survey)
                 values["measured"] = _measured(space.assess()) if survey else {}
         except InputError as error:
@@ -85,8 +85,9 @@ def _is_empty(space: Workspace) -> bool:
     return next(list_folder(space.folder), None) is None
 
 
-def _look(space: Workspace) -> tuple[Inventory, SurveyFile | None]:
+def _look(call: Call) -> tuple[Inventory, SurveyFile | None]:
     """Look at the folder, and write its survey file as `init` does if it has none."""
+    space = call.space
     survey = SurveyFile(space.path) if space.path.exists() else None
     zone = str((survey and survey.get(("timezone",))) or "")
     try:
@@ -97,6 +98,8 @@ def _look(space: Workspace) -> tuple[Inventory, SurveyFile | None]:
     if text and not space.path.exists():
         with whole_file(space.path) as draft:
             draft.write_text(text, encoding="utf-8")
+        if call.words.language != "en":
+            SurveyFile(space.path).write({("language",): call.words.language})
     return inventory, SurveyFile(space.path) if space.path.exists() else None
 
 
@@ -164,7 +167,7 @@ def _history(call: Call) -> Response:
     if measurement is None:
         return Response(status_code=204)
     levels = measurement.levels
-    return call.draw(Chart("", "", lambda figure, words: draw_history(figure, words, levels), 2.0))
+    return call.draw(Chart("", "", lambda figure, words: draw_history(figure, words, levels), 2.2))
 
 
 def _arrived(call: Call) -> dict[str, Any]:
@@ -172,7 +175,7 @@ def _arrived(call: Call) -> dict[str, Any]:
     space, names = call.space, _Names.model_validate(call.given).names
     with space.lock:
         is_new = not space.path.exists() or space.path.name in names
-        inventory, survey = _look(space)
+        inventory, survey = _look(call)
         if survey and not is_new:
             file_keys.use(survey, inventory, set(names) - _waiting(survey, inventory))
     return {}
@@ -181,7 +184,7 @@ def _arrived(call: Call) -> dict[str, Any]:
 def _use(call: Call) -> dict[str, Any]:
     names = _Names.model_validate(call.given).names
     with call.space.lock:
-        inventory, _ = _look(call.space)
+        inventory, _ = _look(call)
         survey = SurveyFile(call.space.path)
         if _waiting(survey, inventory).intersection(names):
             raise InputError(say("First answer the questions about these recordings, above"))
@@ -211,7 +214,7 @@ def _sample(call: Call) -> dict[str, Any]:
     with call.space.lock:
         if not _is_empty(call.space):
             raise InputError(say("The sample needs an empty folder"))
-        copy_sample(call.space.folder)
+        copy_sample(call.space.folder, with_truth=False)
     return {}
 
 

@@ -1,7 +1,7 @@
 """Step 4: the findings, what the author must still do, and the documents."""
 
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
@@ -28,6 +28,7 @@ _DOCUMENTS = {
     "results.xlsx": say("Tables (Excel)"),
     "review.html": say("Review page, to pass on"),
 }
+_LANGUAGES = {"en": "English", "fr": "Français"}
 # The keys that the page asks for. One that has been answered keeps its field, to be corrected.
 _LABELS = {
     "report.introduction": say("Introduction"),
@@ -40,6 +41,10 @@ _LABELS = {
     "report.author": say("Author"),
     "report.qualifications": say("Qualifications"),
     "report.issued": say("Date of the report"),
+    "site.land_use": say("Use of the land around"),
+    "site.track_condition": say("Type and condition of the track"),
+    "site.curve_radius": say("Radius of the curve (m)"),
+    "position.source_bearing": say("Compass direction to the railway (degrees)"),
     "position.attended": say("Was somebody at the meter throughout?"),
     "position.clearance": say("Distance to the nearest wall or fence (m)"),
     "position.protected": say("Did the meter have an outdoor kit?"),
@@ -53,41 +58,55 @@ _LABELS = {
     "position.equipment.field_after": say("Reading of the calibrator after (dB)"),
     "position.equipment.windscreen": say("Was a windscreen fitted?"),
 }
-_STEPS = {"markers": "listen", "weather.files": "files", "trains.log": "site"}
+_STEPS = {"markers": "listen", "weather.files": "files", "report.photo": "files"}
+_STEPS |= {"trains.log": "site", "traffic": "site"}
 _STEPS |= {f"position.{key}": "site" for key in ("distance", "height", "ground", "facade")}
 _STEPS |= {f"position.{key}": "site" for key in ("control", "control_spacing", "source_distance")}
 
 
 @dataclass(frozen=True)
 class Task:
-    """Something to do, with the fields that answer it or else the place where it is answered."""
+    """Something to do for which this step has no field, with the place where it is done."""
 
     text: str
-    fields: Sequence[Field] = ()
-    step: str = ""
-    keys: Sequence[str] = ()  # of the survey file, where the page has no field
+    step: str
+    keys: Sequence[str]  # of the survey file, where no step has a field either
+
+
+@dataclass
+class Part:
+    """The tasks of one kind, and their fields by position."""
+
+    fields: dict[str, list[Field]] = field(default_factory=dict)
+    tasks: list[Task] = field(default_factory=list)
+
+    def ask(self, form: Form, name: str, key: Key, hint: str = "") -> None:
+        """Add the field for a dotted key, under its position."""
+        owner = form.survey.get((*key[:2], "name")) if key[0] == "position" else ""
+        is_prose = name in WANTED or name == "weather.rationale"
+        hint = "2026-06-09" if kind_of(key)[0] == "date" else hint
+        made = form.field(key, _LABELS[name], hint, is_prose=is_prose)
+        self.fields.setdefault(owner, []).append(made)
 
 
 def _content(call: Call) -> Response:
     with call.space.lock:
         assessment, form = call.space.assess(), Form(call.space.survey_file(), call.words)
     asked: set[Key] = set()
-    tasks: dict[str, list[Task]] = {}
+    parts: dict[str, Part] = {}
     for each in to_do(assessment):
-        tasks.setdefault(each.kind, []).extend(_task(each, form, asked))
+        _add(each, parts.setdefault(each.kind, Part()), form, asked)
+    answered = Part()
+    for name, key in _keys(form, _LABELS):
+        if key not in asked and form.survey.get(key) not in (None, ""):
+            answered.ask(form, name, key)
+    label = say("Language of the documents")
     return call.render(
         "report.html",
         findings=[each for block in findings_blocks(assessment) for each in _finding(call, block)],
-        tasks=tasks,
-        answered=[
-            _field(form, name, key)
-            for name in _LABELS
-            for key in _keys(form, name)
-            if key not in asked and form.survey.get(key) not in (None, "")
-        ],
-        report_language=form.field(
-            ("language",), say("Language of the documents"), "", {"en": "English", "fr": "Français"}
-        ),
+        parts=parts,
+        answered=answered,
+        report_language=form.field(("language",), label, "", _LANGUAGES, default="en"),
         **_documents(call, assessment),
     )
 
@@ -102,37 +121,31 @@ def _finding(call: Call, block: object) -> Iterator[dict[str, Any]]:
         yield {"kind": "table", "table": block, "rows": rows, "numeric": numeric}
 
 
-def _task(task: ToDo, form: Form, asked: set[Key]) -> Iterator[Task]:
-    """Yield a task with its fields, unless an earlier task has all of those."""
-    text = say("{name}: {text}", name=task.position, text=task.text) if task.position else task.text
-    named = [(name, key) for name in task.keys for key in _keys(form, name, task.position)]
-    own = [(name, key) for name, key in named if name in _LABELS and kind_of(key)[0]]
-    fields = [_field(form, name, key) for name, key in own if key not in asked]
-    asked.update(key for _, key in own)
-    if task.kind == "write" and fields:
-        yield Task("", [replace(fields[0], hint=form.words(task.text))])
-    elif task.kind == "state" and own:
-        yield from [Task("", fields)] * bool(fields)
-    else:
+def _add(task: ToDo, part: Part, form: Form, asked: set[Key]) -> None:
+    """Add a task's fields, but none twice, and its text where they do not say it all."""
+    names = [name for name in task.keys if name in _LABELS]
+    for name, key in _keys(form, names, task.position):
+        if key not in asked:
+            part.ask(form, name, key, task.text if task.kind == "write" else "")
+        asked.add(key)
+    if task.kind == "check" or not names:
+        text = task.text
+        if task.position:
+            text = say("{name}: {text}", name=task.position, text=text)
         step = next((_STEPS[name] for name in task.keys if name in _STEPS), "")
-        yield Task(text, fields, step, () if own or step else task.keys)
+        part.tasks.append(Task(text, step, () if names or step else task.keys))
 
 
-def _keys(form: Form, name: str, position: str = "") -> list[Key]:
-    """Return the place of a dotted key: for a position's, in the one named or else in each."""
-    table, *rest = name.split(".")
-    if table != "position":
-        return [(table, *rest)]
-    names = [each.get("name") for each in form.survey.get(("position",))]
-    return [(table, at, *rest) for at, each in enumerate(names) if position in {"", each}]
-
-
-def _field(form: Form, name: str, key: Key) -> Field:
-    label = _LABELS[name]
-    if key[0] == "position" and len(form.survey.get(("position",))) > 1:
-        label = say("{name}: {text}", name=form.survey.get((*key[:2], "name")), text=label)
-    is_prose = name in WANTED or name == "weather.rationale"
-    return form.field(key, label, "2026-06-09" * (kind_of(key)[0] == "date"), is_prose=is_prose)
+def _keys(form: Form, names: Iterable[str], position: str = "") -> Iterator[tuple[str, Key]]:
+    """Yield dotted keys with their places: for a position's, in the one named or else in each."""
+    known = [each.get("name") for each in form.survey.get(("position",))]
+    places = [at for at, each in enumerate(known) if position in {"", each}]
+    for name in names:
+        table, *rest = name.split(".")
+        if table == "position":
+            yield from ((name, (table, at, *rest)) for at in places)
+        else:
+            yield name, (table, *rest)
 
 
 def _results(call: Call) -> Path:

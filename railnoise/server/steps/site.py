@@ -92,7 +92,8 @@ def _place(form: Form, index: int) -> Place:
         [ask("facade", say("Was it about 1 m in front of a wall?"))],
     ]
     if survey.get(("position", index, "files")):
-        first.append(ask("activity", say("What is mostly heard here?"), "", **_ACTIVITIES))
+        key, label = ("position", index, "activity"), say("What is mostly heard here?")
+        first.append(form.field(key, label, "", _ACTIVITIES, default="line"))
         more.append([ask("source_distance", say("Distance to the idling or shunting (m)"))])
         others = [each for each in survey.get(("position",)) if each.get("files")]
         if names := {each["name"]: each["name"] for each in others if each.get("name") != name}:
@@ -113,7 +114,8 @@ def _sketch(call: Call) -> Response:
     ]
     if not results or not results[0].prediction.segments:
         return Response(status_code=204)
-    return call.draw(sketches(results)[0])
+    is_first = own[0] is survey.position[0]  # the landmarks are placed from there
+    return call.draw(sketches(results, survey.report.landmark * is_first)[0])
 
 
 ROUTES: Routes = {"GET site-content": _content, "GET sketch": _sketch}
