@@ -53,6 +53,7 @@ ATTRIBUTES: Mapping[str, Any] = {
     "stated": {},  # the meter's own summary of exactly these rows, by level name
 }
 _LEVEL = re.compile(r"L([ACZ][FSI]?(eq|max|min)?|[ACZ]peak|AI35max|\d+(\.\d+)?)")
+_STRAY_GAP, _STRAY_LENGTH = 2 * 86400.0, 600.0  # s; our choice, which changes no level
 # Rows closer than this are continuous: stamps are often rounded to 10 ms.
 _JOIN = np.timedelta64(11, "ms")
 _SHARED = ("eq", "F", "S", "I")  # endings of the levels that hold for any part of their row
@@ -141,6 +142,19 @@ def extent(history: History) -> Stretch:
     """Return the time from the first row's start to the last row's end."""
     times = starts(history)
     return Stretch(times[0], times[-1] + span(durations(history)[-1]))
+
+
+def main_extent(history: History) -> Stretch:
+    """Return the extent without stray rows: a few minutes, days away from the rest."""
+    whole = extent(history)
+    start, end = whole.start, whole.end
+    for gap in (each for each in gaps(history) if each.end - each.start > span(_STRAY_GAP)):
+        before, after = gap.start - whole.start, whole.end - gap.end
+        if before < min(after, span(_STRAY_LENGTH)):
+            start = gap.end
+        elif after < min(before, span(_STRAY_LENGTH)):
+            end = min(end, gap.start)
+    return Stretch(start, end) if start < end else whole
 
 
 def step(history: History) -> float:

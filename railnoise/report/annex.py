@@ -9,9 +9,10 @@ import numpy as np
 from railnoise.assess.mapping.results import ReceptorMap
 from railnoise.assess.results import Assessment, PositionResult
 from railnoise.assess.survey.model import Position, Survey
+from railnoise.core.history import main_extent
 from railnoise.core.text import advised, say
 from railnoise.core.time import seconds
-from railnoise.measure.weather.gating import Gating
+from railnoise.measure.levels.summary import LevelSummary
 from railnoise.report.document import (
     Block,
     Bullets,
@@ -115,20 +116,21 @@ def _about(result: PositionResult, subject: str, blocks: Sequence[Block]) -> Sec
 
 def _weather(positions: Sequence[PositionResult]) -> Iterator[tuple[Topic, Section]]:
     """Give each weather record once; a position that shares one gets only its exclusions."""
-    shown: list[Gating] = []
+    shown: list[LevelSummary] = []
     for each in positions:
         if each.measurement:
-            gating = each.measurement.levels.gating
-            is_repeat = any(_same_record(gating, other) for other in shown)
+            levels, gating = each.measurement.levels, each.measurement.levels.gating
+            is_repeat = any(_same_record(levels, other) for other in shown)
             blocks = gating_blocks(gating) if is_repeat else weather_blocks(gating)
             blocks = [b for b in blocks if not (isinstance(b, Paragraph) and b.kind == "todo")]
             yield "weather", _about(each, say("weather and excluded time"), blocks)
-            shown.append(gating)
+            shown.append(levels)
 
 
-def _same_record(one: Gating, other: Gating) -> bool:
-    apart = (one.extent.start - other.extent.start, one.extent.end - other.extent.end)
-    return one.limits == other.limits and all(abs(seconds(each)) < _SAME_TIME for each in apart)
+def _same_record(one: LevelSummary, other: LevelSummary) -> bool:
+    first, second = main_extent(one.history), main_extent(other.history)
+    apart = max(abs(seconds(first.start - second.start)), abs(seconds(first.end - second.end)))
+    return one.gating.limits == other.gating.limits and bool(apart < _SAME_TIME)
 
 
 def _position(survey: Survey, result: PositionResult) -> Iterator[tuple[Topic, Section]]:

@@ -5,9 +5,14 @@ from collections import Counter, defaultdict
 from dataclasses import replace
 from pathlib import Path
 
+import numpy as np
+import pytest
+from matplotlib.figure import Figure
+
 import railnoise
 from railnoise.report.contents import build_report
 from railnoise.report.document import Signature, exhibits, is_drawn
+from railnoise.report.language import Words
 from railnoise.report.render.items import PageTable, Prose
 from railnoise.report.render.layout import lay_out
 from railnoise.report.to_do import to_do
@@ -84,7 +89,11 @@ def test_a_stray_row_six_months_late_adds_no_pages(whole_day, tmp_path):
         items = [*pages.body, *(item for section in pages.annex.values() for item in section)]
         return sum(len(getattr(item, "rows", "1")) for item in items)
 
-    stray = pages_of(railnoise.assess(write_day(tmp_path, ["2026-12-01 10:00:00,40.0"])))
+    late = railnoise.assess(write_day(tmp_path, ["2026-12-01 03:00:00,40.0"]))
+    stray = pages_of(late)
+    (history,) = (e for _, e in exhibits(build_report(late).sections) if e.name == "time-history")
+    history.draw(figure := Figure(), Words())
+    assert np.diff(figure.axes[0].get_xlim()) == pytest.approx([1])  # day
     assert length(stray) < length(pages_of(whole_day)) + 40  # lines; a page has fifty
     assert dict(stray.details)["Sound measured"] == "from 1 to 2 June 2026"
 

@@ -23,6 +23,7 @@ from railnoise.measure.rail.results import EventResults
 
 Cause = Literal["impulse", "pass-by", "idling", "other", "unknown"]
 _Item = TypeVar("_Item")
+_STRAY = 0.002  # of a night, about a minute; a stray row does not make a night measured
 
 
 @dataclass(frozen=True)
@@ -71,7 +72,7 @@ def night_by_night(
     valid = without(history[["duration", *filter(None, [metric])]], events.excluded)
     candidates = without(valid, denied)
     nights = []
-    for day in (each for each in events.days if each.coverage_night):
+    for day in (each for each in events.days if each.coverage_night > _STRAY):
         pieces = periods.of(day.date, daytime=False)
         night = [Stretch(periods.edges[n], periods.edges[n + 1]) for n in pieces]
         spells = [each for each in idling.spells if _touches(night, each.start, each.end)]

@@ -15,7 +15,7 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
 from railnoise.core.decibel import Floats
-from railnoise.core.history import History, ends, extent, starts
+from railnoise.core.history import History, ends, main_extent, starts
 from railnoise.core.paging import release, search
 from railnoise.core.periods import DayRule, date_of
 from railnoise.core.text import say
@@ -34,10 +34,10 @@ Hours = dict[date, list[tuple[float, float]]]  # hours since the date began, and
 def draw_history(figure: Figure, words: Words, levels: LevelSummary) -> None:
     """Draw every row's LAeq under the hourly levels."""
     axes = figure.subplots()
-    history, whole = levels.history, extent(levels.history)
+    history, whole = levels.history, main_extent(levels.history)
     label = words(say("{length} LAeq", length=length_words(levels.step)))
     entries: list[tuple[Artist, str]] = [(_rows(axes, history), label)]
-    hours = levels.valid.hours
+    hours = [e for e in levels.valid.hours if whole.start - span(3600) < e.start < whole.end]
     if levels.step < 3000 and 2 < len(hours) <= 24 * 62:
         edges = [*(hour.start for hour in hours), hours[-1].start + span(3600)]
         values = [hour.LAeq for hour in hours]
@@ -60,7 +60,7 @@ def draw_history(figure: Figure, words: Words, levels: LevelSummary) -> None:
 
 def _rows(axes: Axes, history: History) -> Artist:
     """Draw the rows, or where they outnumber the pixels the range of each column of pixels."""
-    whole, times, leqs = extent(history), starts(history), history["LAeq"].values
+    whole, times, leqs = main_extent(history), starts(history), history["LAeq"].values
     if leqs.size <= 2 * _COLUMNS:
         closes, values = ends(history), np.where(np.isfinite(leqs), leqs, np.nan)
         joined = np.append(times[1:] - closes[:-1] < span(0.02), False)
@@ -69,7 +69,7 @@ def _rows(axes: Axes, history: History) -> Artist:
         return axes.plot(x, y, color=style.BLUE, linewidth=0.8)[0]
     edges = whole.start + (whole.end - whole.start) // _COLUMNS * np.arange(_COLUMNS)
     low, high = np.full((2, _COLUMNS), np.nan)
-    for column, values in enumerate(np.split(leqs, search(times, edges[1:]))):
+    for column, values in enumerate(np.split(leqs, search(times, np.r_[edges, whole.end]))[1:-1]):
         if (heard := values[np.isfinite(values)]).size:
             low[column], high[column] = heard.min(), heard.max()
         release(leqs)
