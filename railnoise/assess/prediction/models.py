@@ -3,12 +3,14 @@
 import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import lru_cache
 from typing import Any, Literal
 
 from railnoise.assess.prediction import ael, fta, kilde, steam
 from railnoise.assess.prediction.scene import Scene, open_scene, track_of
 from railnoise.assess.prediction.trains import Consist, logged_consist, typical_consist
 from railnoise.assess.prediction.working import Calculation, Remarks, Unavailable
+from railnoise.assess.survey.base import ByContent
 from railnoise.assess.survey.model import Position, Survey
 from railnoise.core.decibel import day_night_level, decibels, energy_sum
 from railnoise.core.models import TRAIN_MODELS
@@ -138,6 +140,20 @@ def train_level(
     metric: str | None = None,
 ) -> PredictedLevel:
     """Return a logged train's level, by default in the model's own metric."""
+    return _train_level(ByContent.of(survey), ByContent.of(position), model, train, whistle, metric)
+
+
+# Remembered, since a changed marker moves the measured side of a comparison and never this one.
+@lru_cache(1 << 14)
+def _train_level(
+    keys: ByContent[Survey],
+    place: ByContent[Position],
+    model: str,
+    train: Train,
+    whistle: bool,
+    metric: str | None,
+) -> PredictedLevel:
+    survey, position = keys.table, place.table
     chosen = one_of("model", model, MODELS)
     wanted = metric or chosen.metric
 

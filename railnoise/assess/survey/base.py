@@ -1,7 +1,10 @@
 """What every table of the survey file shares."""
 
+import pickle
+from collections import deque
+from dataclasses import dataclass, field
 from datetime import datetime
-from typing import Annotated, Self
+from typing import Annotated, Any, Generic, Self, TypeVar
 
 from pydantic import (
     AfterValidator,
@@ -23,6 +26,26 @@ class Keys(BaseModel):
     """A table of the survey file. Unknown keys are errors."""
 
     model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
+
+
+_Table = TypeVar("_Table", bound=Keys)
+
+
+@dataclass(frozen=True)
+class ByContent(Generic[_Table]):
+    """A table as a key to a remembered result. Equal tables give equal keys."""
+
+    content: bytes
+    table: _Table = field(compare=False)
+
+    @staticmethod
+    def of(table: _Table) -> "ByContent[_Table]":
+        if (key := next((each for each in tuple(_RECENT) if each.table is table), None)) is None:
+            _RECENT.append(key := ByContent(pickle.dumps(table), table))
+        return key
+
+
+_RECENT: deque[ByContent[Any]] = deque(maxlen=8)  # the same tables are asked for train after train
 
 
 def _as_list(value: object) -> object:
