@@ -9,17 +9,22 @@ from typing import Literal, Protocol
 import numpy as np
 from numpy.typing import NDArray
 
+from railnoise.assess.survey.model import Position
 from railnoise.assess.survey.reconciliation import CriterionKeys
 from railnoise.core.decibel import Floats
 from railnoise.core.periods import DayRule
 from railnoise.core.time import Instants, wall_clock
 from railnoise.measure.character.adjustments import WINDOWS_CLOSED, WINDOWS_OPEN
+from railnoise.measure.rail.uncertainty import Setup, level_uncertainty
 
 Basis = Literal["measured", "calibrated", "predicted"]
 
 INDOOR_LOSS: Mapping[str | None, float] = {None: 0, "open": WINDOWS_OPEN, "closed": WINDOWS_CLOSED}
 # The WHO's 45 dBA for single events in a bedroom (Guidelines for Community Noise, 1999).
 _EVENT_INDOORS = 45.0
+# The 95 % error of a change that a model makes, as a share of that change. It is our assumption,
+# which gives ISO 9613-2's stated accuracy of 3 dB to a change of 9 dB.
+_MODEL_ERROR = 1 / 3
 
 
 @dataclass(frozen=True)
@@ -95,6 +100,16 @@ class Levels(Protocol):
 def unknown(why: str | None, basis: Basis = "measured") -> Estimate:
     """Return the answer where there is none."""
     return Estimate(math.nan, (math.nan, math.nan), basis, note=why)
+
+
+def carried_interval(levels: Floats, origin: Position, change: float) -> tuple[float, float] | None:
+    """Return a 95 % interval from the offsets' own, the meter's, and the model's `change`."""
+    in_the_open = not origin.facade and (origin.clearance or 0) >= 1
+    setup = Setup(origin.equipment.meter_class or None, origin.distance, in_the_open)
+    shared = math.hypot(level_uncertainty(setup, 0.0, 0.0).expanded, _MODEL_ERROR * change)
+    level, low, high = levels.tolist()
+    ends = level - math.hypot(level - low, shared), level + math.hypot(high - level, shared)
+    return ends if np.isfinite(ends).all() else None
 
 
 def wanted_by(keys: CriterionKeys) -> Wanted:

@@ -12,8 +12,16 @@ from typing import Literal
 import numpy as np
 
 from railnoise.assess.appraisal.calibration import CalibratedModel, Horns, path_of_horn
-from railnoise.assess.appraisal.descriptors import STANDARD, Basis, Estimate, Wanted, unknown
+from railnoise.assess.appraisal.descriptors import (
+    STANDARD,
+    Basis,
+    Estimate,
+    Wanted,
+    carried_interval,
+    unknown,
+)
 from railnoise.assess.appraisal.measured_levels import LogLevels, SheetLevels
+from railnoise.assess.appraisal.standing import carried_impulses, with_idling
 from railnoise.assess.character.carried import Carried
 from railnoise.assess.prediction import PredictedLevel, typical_level
 from railnoise.assess.prediction.scene import track_of
@@ -21,16 +29,12 @@ from railnoise.assess.prediction.trains import same_name
 from railnoise.assess.reconciliation.whistles import has_crossing
 from railnoise.assess.survey.model import Position, Survey
 from railnoise.assess.survey.prediction import TrafficKeys
-from railnoise.core.decibel import Floats, decibels, energy, energy_sum
+from railnoise.core.decibel import Floats, decibels, energy
 from railnoise.core.models import TRAIN_MODELS
 from railnoise.core.text import say
-from railnoise.measure.rail.uncertainty import Setup, level_uncertainty
 from railnoise.measure.reconciliation.agreement import Mean, ModelOffset, mean_interval
 from railnoise.predict.steam import growth_factor
 
-# The 95 % error of a change that a model makes, as a share of that change. It is our assumption,
-# which gives ISO 9613-2's stated accuracy of 3 dB to a change of 9 dB.
-_MODEL_ERROR = 1 / 3
 _BY_DAY = STANDARD["Lday"].hours
 _TRAFFIC_DAY = STANDARD["Leq16"].hours
 _NO_MODEL = say("None of the survey's models gives this level.")
@@ -60,8 +64,12 @@ class ModelLevels:
         wanted = replace(wanted, whistle=wanted.whistle and self.whistle)
         ways = {"Lmax": self._highest, "Leq1h": self._hour, "events": self._count}
         if wanted.kind == "LLM":
-            return self._llm(wanted)
-        return self._with_idling(ways.get(wanted.kind, self._equivalent)(wanted), wanted)
+            return carried_impulses(self.standing, self.measured, wanted)
+        trains = ways.get(wanted.kind, self._equivalent)(wanted)
+        if not self.standing:
+            return trains
+        origin = self.measured[self.standing.measured_at]
+        return with_idling(trains, bool(self.survey.traffic), self.standing, origin, wanted)
 
     def made(self, period: Literal["Ldn", "Lmax"]) -> PredictedLevel:
         """Return the model's own level, for the sake of what it assumes and warns of."""
@@ -165,7 +173,7 @@ class ModelLevels:
             )
             return replace(found, note=note)
         change = level - (whole if wanted.whistle else alone)
-        return replace(found, interval=_interval(levels, there.position, change))
+        return replace(found, interval=carried_interval(levels, there.position, change))
 
     def _hour(self, wanted: Wanted) -> Estimate:
         """Carry the worst hour that was measured, since typical traffic has no timetable."""
@@ -185,7 +193,7 @@ class ModelLevels:
             (worst.range[0] + change, worst.range[1] + change),
             usual.basis,
             usual.upper_bound or worst.upper_bound,
-            _interval(np.full(3, level), there.position, change),
+            carried_interval(np.full(3, level), there.position, change),
             say("The worst hour of passing trains at {name}, carried here.", name=name),
         )
 
@@ -213,7 +221,7 @@ class ModelLevels:
         found, origin = usual_horn(self.horns), self._at(self.horns.measured_at)
         levels = np.array([found.mean, found.low, found.high]) + self.horn_change
         level = float(levels[0])
-        interval = _interval(levels, origin.position, self.horn_change) if origin else None
+        interval = carried_interval(levels, origin.position, self.horn_change) if origin else None
         return Estimate(level, (level, level), "calibrated", interval=interval)
 
     def _running(self, wanted: Wanted) -> list[int]:
@@ -236,7 +244,7 @@ class ModelLevels:
         interval = None
         if there := self._at(carrier.calibrated_at):
             change = level - float(there._usual_highest(wanted)[0])
-            interval = _interval(levels, there.position, change)
+            interval = carried_interval(levels, there.position, change)
         note = None
         if carrier.fit and self.horns and carrier.overall.n < len(self.horns.levels):
             note = say(
@@ -282,7 +290,7 @@ class ModelLevels:
             levels *= now / then
         else:
             levels += change
-            interval = _interval(np.full(3, levels[0]), there.position, change)
+            interval = carried_interval(np.full(3, levels[0]), there.position, change)
         level, low, high = levels.tolist()
         note = say("From the trains measured at {name}, carried here.", name=name)
         is_bound = screening == "lowers"
@@ -319,50 +327,6 @@ class ModelLevels:
         levels = np.array(own if len(own) > 2 else [each.residual for each in used] or [0.0])
         return np.asarray(levels - levels.mean())
 
-    def _llm(self, wanted: Wanted) -> Estimate:
-        found = self.standing
-        if not (found and found.impulse_path):
-            why = say("No impulse was measured that could be carried here.")
-            return unknown((found and found.reason) or why, "predicted")
-        there, change = self.measured[found.measured_at].value(wanted), found.impulse_path.change
-        ends = (there.range[0] + change, there.range[1] + change)
-        return replace(there, level=there.level + change, range=ends, basis="calibrated")
-
-    def _with_idling(self, trains: Estimate, wanted: Wanted) -> Estimate:
-        found = self.standing
-        if not (found and found.idling_path) or wanted.kind in {"Lmax", "events"}:
-            return trains
-        keys = [wanted.key]
-        if wanted.kind == "Leq1h":
-            keys = [f"Leq1h_{each}" for each in ("day", "night") if wanted.period in {None, each}]
-        idling = np.fmax.reduce([(found.levels[key], *found.range[key]) for key in keys])
-        is_usual = (wanted.day_from, wanted.night_from) == (Wanted.day_from, Wanted.night_from)
-        if not is_usual or math.isnan(idling[0]):
-            why = say("The idling that was measured is not known here for these hours.")
-            return replace(trains, note=trains.note or why)
-        if self.survey.traffic and math.isnan(trains.level):
-            return trains
-        passing = (trains.level, *trains.range) if self.survey.traffic else (-math.inf,) * 3
-        level, low, high = energy_sum([idling, passing], axis=0).tolist()
-        origin = self._at(found.measured_at)
-        change = found.idling_path.change
-        interval = _interval(np.full(3, level), origin.position, change) if origin else None
-        if interval and trains.interval:  # the wider of the two, since their errors are alike
-            rise = level - trains.level
-            ends = np.array([interval, np.add(trains.interval, rise)])
-            interval = (float(ends.min()), float(ends.max()))
-        note = say("With the idling at {name}, carried by ISO 9613-2.", name=found.measured_at)
-        if not self.survey.traffic:
-            note = say("The idling at {name} alone, carried by ISO 9613-2.", name=found.measured_at)
-        basis = trains.basis if self.survey.traffic else "calibrated"
-        # The two worst hours need not be the same one.
-        is_bound = wanted.kind == "Leq1h" and bool(self.survey.traffic)
-        if is_bound:
-            low = max(idling[1], passing[1])
-        is_bound |= found.upper_bound or trains.upper_bound
-        is_sure = basis == "calibrated" and self.settled and not is_bound and math.isfinite(level)
-        return Estimate(level, (low, high), basis, is_bound, interval if is_sure else None, note)
-
 
 def basis_of(carrier: CalibratedModel) -> Basis:
     """Return what a model's levels rest on."""
@@ -380,16 +344,6 @@ def usual_horn(horns: Horns) -> Mean:
 def _ends(found: ModelOffset) -> Floats:
     ends = np.array([found.offset, found.low, found.high])
     return np.where(np.isnan(ends), found.offset, ends)
-
-
-def _interval(levels: Floats, origin: Position, change: float) -> tuple[float, float] | None:
-    """Return a 95 % interval from the offsets' own, the meter's, and the model's `change`."""
-    in_the_open = not origin.facade and (origin.clearance or 0) >= 1
-    setup = Setup(origin.equipment.meter_class or None, origin.distance, in_the_open)
-    shared = math.hypot(level_uncertainty(setup, 0.0, 0.0).expanded, _MODEL_ERROR * change)
-    level, low, high = levels.tolist()
-    ends = level - math.hypot(level - low, shared), level + math.hypot(high - level, shared)
-    return ends if np.isfinite(ends).all() else None
 
 
 def _no_screening(carrier: CalibratedModel) -> str:

@@ -173,3 +173,16 @@ def test_a_sheet_without_levels_is_refused(tmp_path, text, keys, message):
     (tmp_path / "sheet.csv").write_text(text, "utf-8")
     with pytest.raises(InputError, match=message):
         assess(tmp_path, f"field_sheet = 'sheet.csv'\n{keys}")
+
+
+@pytest.mark.parametrize("train", ["", "23:40,Freight,2,60,85\n"])
+def test_idling_alone_is_carried_only_where_no_train_would_be_missed(tmp_path, train):
+    text = (
+        f"time,type,locos,duration (s),Leq\n23:00,idling,2,1800,60\n0:00,idling,2,3600,60\n{train}"
+    )
+    (tmp_path / "sheet.csv").write_text(text, "utf-8")
+    rest = "source_distance = 100\n" + criterion("Leq1h", more="positions = 'House'")
+    found = assess(tmp_path, "field_sheet = 'sheet.csv'\nsource_distance = 50", rest)
+    # Twice the distance from a point over hard ground is 6 dB, and the air takes a little more.
+    levels = [each.level for each in found.appraisal.criteria]
+    assert levels == ([] if train else [approx(54, abs=0.3)])
