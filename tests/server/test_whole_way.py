@@ -103,5 +103,5 @@ def test_from_an_empty_folder_to_a_verified_report(
     survey = tomllib.loads((folder / "survey.toml").read_text("utf-8"))
     assert survey["report"] == {"author": "L’auteure"}
     (position,) = json.loads((folder / "results" / "results.json").read_text("utf-8"))["positions"]
-    assert [each["evidence"] for each in position["events"]][:2] == ["log", "marker"]
+    assert [each["verdict"] for each in position["events"]][:2] == ["rail", "other"]
     assert run("verify", folder / "results").status == 0

@@ -34,7 +34,7 @@ def standing(rail: EventResults) -> Standing:
         return Standing(say("Railway level"), say("None"), why, lead, False)
     level, (low, high) = getattr(average, name), average.range.get(name, (math.nan, math.nan))
     marks = {"Lday": average.upper_bound_day, "Lnight": average.upper_bound_night}
-    figure = say("{level:.1f} dBA", level=level)
+    figure: str = say("{level:.1f} dBA", level=level)
     if not math.isfinite(level):
         figure = say("no railway sound")
     elif marks.get(name, average.upper_bound):
@@ -47,7 +47,7 @@ def standing(rail: EventResults) -> Standing:
         remark = say("Its range: {range}.", range=_range(low, high))
     else:
         remark = say("No doubtful sound would change it.")
-    lead = say("The level is settled.")
+    lead: str = say("The level is settled.")
     if not average.settled:
         lead = _lead(len(rail.questions), high - low)
     title = say("Railway level, {name}", name=name)

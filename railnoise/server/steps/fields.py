@@ -89,7 +89,7 @@ def kind_of(key: Key) -> tuple[Kind | None, dict[str, Any]]:
             return None, {}
         types = list(_types(known[step].annotation))
     values = [each for kind in types if get_origin(kind) is Literal for each in get_args(kind)]
-    if tuple in map(get_origin, types):
+    if any(get_origin(each) is tuple for each in types):
         return ("list" if values or str in types else None), {}
     if values or bool in types:
         return "choice", {_text(each, Words()): each for each in values or (True, False)}
@@ -162,7 +162,7 @@ def _key(survey: SurveyFile, address: Sequence[str | int]) -> Key:
     key = list(address)
     if key[:1] == ["position"]:
         names = [each.get("name") for each in survey.get(("position",)) or []]
-        key[1:2] = [names.index(each) for each in key[1:2] if each in names] or ["gone"]
+        key[1:2] = [names.index(each) if each in names else -1 for each in key[1:2]]
     rows = ((step, survey.get(tuple(key[:at]))) for at, step in enumerate(key))
     if not kind_of(tuple(key))[0] or any(
         isinstance(step, int) and not 0 <= step <= len(table or []) for step, table in rows

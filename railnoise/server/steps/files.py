@@ -37,7 +37,7 @@ _ZONES = {
     "America/St_Johns": say("Newfoundland (St. John's)"),
 }
 # What to ask for each key that `init` marks as a gap in reading the files.
-_ASKED = {
+_ASKED: dict[str, tuple[str, str]] = {
     "date_order": (say("Which day is 01/02/2026?"), ""),
     "units": (say("Units of the station"), say("Separate them by commas: km/h, C, mm")),
     "full_scale": (
@@ -140,8 +140,8 @@ def _rows(
 
 def _to_settle(form: Form, inventory: Inventory, places: dict[str, int]) -> Iterator[Field]:
     zones = _ZONES | {name: name for name in zone_names() if name not in _ZONES}
-    hint = say("It places day and night, and lines the weather up with the meter.")
-    yield form.field(("timezone",), say("Time zone of the site"), hint, zones)
+    why = say("It places day and night, and lines the weather up with the meter.")
+    yield form.field(("timezone",), say("Time zone of the site"), why, zones)
     for key in dict.fromkeys(_gaps(inventory, places)):
         if key[-1] in _ASKED and kind_of(key)[0]:
             label, hint = _ASKED[str(key[-1])]

@@ -143,7 +143,8 @@ def _keys(form: Form, names: Iterable[str], position: str = "") -> Iterator[tupl
     for name in names:
         table, *rest = name.split(".")
         if table == "position":
-            yield from ((name, (table, at, *rest)) for at in places)
+            for at in places:
+                yield name, (table, at, *rest)
         else:
             yield name, (table, *rest)
 
