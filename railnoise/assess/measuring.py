@@ -10,6 +10,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
+from railnoise.assess.character.impulses import every_impulse
 from railnoise.assess.character.spectrum import TimedSpectra, timed_spectra
 from railnoise.assess.character.summary import assess_character
 from railnoise.assess.inputs.field_notes import FieldNotes, survey_field_notes
@@ -96,11 +97,15 @@ def measure_positions(run: Run, crew: Crew) -> Iterator[tuple[str, Measurement]]
                 position_events, survey, position, own.inputs.history, gatings, own.notes
             )
         with tracker.during(tracking.CHARACTER, index, len(positions)) as progress:
+            options, files = run.options(position), run.files(position)
+            searched = own.inputs, options, position.impulse_threshold
+            impulses = stages.run(every_impulse, *searched, files=files, progress=progress)
             character = stages.run(
                 assess_character,
-                *(survey, position, own.inputs, rail, own.notes.markers, run.options(position)),
-                *(own.gating.weather, own.spectra),
-                files=run.files(position),
+                *(survey, position, own.inputs, rail, own.notes.markers, options),
+                *(own.gating.weather, own.spectra, impulses),
+                files=files,
+                keep=stages.if_first,
                 progress=progress,
             )
         yield position.name, Measurement(own.inputs, own.notes, own.levels, rail, character)

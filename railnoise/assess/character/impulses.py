@@ -84,6 +84,20 @@ class Impulses:
         return [each for each in self.impulses if each.rail or not self.confirmed]
 
 
+def every_impulse(
+    inputs: Inputs, options: ReadOptions, threshold: float, progress: Progress | None = None
+) -> list[Impulse]:
+    """Return the impulses of all the time measured, in order.
+
+    Where there is a recording it is used instead of the log, since it resolves far more.
+    """
+    history = inputs.history
+    recorded = [Stretch(each.start, each.end) for each in inputs.recordings]
+    heard = recorded_impulses(inputs.recordings, options, threshold, progress)
+    logged = _not_heard(logged_impulses(history, threshold), heard, recorded, step(history))
+    return sorted([*heard, *logged], key=lambda each: each.time)
+
+
 def find_impulses(
     inputs: Inputs,
     options: ReadOptions,
@@ -91,17 +105,13 @@ def find_impulses(
     threshold: float = THRESHOLD,
     rail: Sequence[Stretch] | None = None,
     progress: Progress | None = None,
+    every: Sequence[Impulse] | None = None,
 ) -> Impulses:
-    """Return the impulses outside the excluded time. Those within `rail` are the railway's.
-
-    Where there is a recording it is used instead of the log, since it resolves far more.
-    """
+    """Return the impulses outside the excluded time. Those within `rail` are the railway's."""
     history, is_dated = inputs.history, all(each.is_dated for each in inputs.recordings)
     recorded = [Stretch(each.start, each.end) for each in inputs.recordings]
-    heard = recorded_impulses(inputs.recordings, options, threshold, progress)
-    logged = _not_heard(logged_impulses(history, threshold), heard, recorded, step(history))
-    found = sorted([*heard, *logged], key=lambda each: each.time)
-    found = [each for each, out in zip(found, _inside(found, excluded), strict=True) if not out]
+    every = every_impulse(inputs, options, threshold, progress) if every is None else every
+    found = [each for each, out in zip(every, _inside(every, excluded), strict=True) if not out]
     if rail is not None:
         marks = zip(found, _inside(found, rail), strict=True)
         found = [replace(each, rail=is_rail) for each, is_rail in marks]

@@ -23,6 +23,7 @@ from railnoise.core.options import ReadOptions
 from railnoise.core.records import Marker
 from railnoise.core.time import Stretch, covers
 from railnoise.core.weather import Conditions
+from railnoise.measure.character.impulses_audio import Impulse
 from railnoise.measure.rail.results import EventResults
 
 
@@ -51,6 +52,7 @@ def assess_character(
     options: ReadOptions | None = None,
     weather: Conditions | None = None,
     timed: TimedSpectra | None = None,
+    every_impulse: Sequence[Impulse] | None = None,
     progress: Progress | None = None,
 ) -> Character:
     """Assess the time that `events` did not exclude. `markers` are this position's."""
@@ -72,6 +74,7 @@ def assess_character(
         position.impulse_threshold,
         None if is_throughout else rail,
         progress,
+        every_impulse,
     )
     # Markers of idling or of trains say nothing about whose a yard's bangs are.
     is_sorted = covers(marked, [each.time for each in impulses.impulses]).any()

@@ -63,6 +63,10 @@ class Stages:
         self._name(key, result)
         return result  # type: ignore[no-any-return]
 
+    def if_first(self, _: object) -> bool:
+        """A `keep` for what each marker changes: a process that stays up spares itself the disk."""
+        return not self._earlier
+
     def knows(self, stage: Callable[..., Any], *inputs: Any, files: Callable[[], object]) -> bool:
         """Tell whether `run` would find the result."""
         key = self.digest((stage, inputs, files()))
@@ -103,8 +107,9 @@ class Stages:
 
     def _name(self, key: str, result: Any) -> None:
         self._results[key] = result
-        if is_dataclass(result):
+        if is_dataclass(result) or isinstance(result, list):
             self._names.setdefault(id(result), key)
+        if is_dataclass(result):
             for each in fields(result):
                 if isinstance(part := getattr(result, each.name), History):
                     self._results[f"{key}.{each.name}"] = part
