@@ -19,6 +19,7 @@ from railnoise.assess.appraisal.calibrated_levels import (
 from railnoise.assess.appraisal.calibration import carriers, measured_horns
 from railnoise.assess.appraisal.descriptors import (
     INDOOR_LOSS,
+    NARROW,
     STANDARD,
     Basis,
     Estimate,
@@ -262,6 +263,7 @@ def _margin(
     interval = found.interval and (found.interval[0] - loss, found.interval[1] - loss)
     # An upper bound can be any amount too high, unless its range says by how much.
     is_above = low > keys.limit and not (found.upper_bound and low >= level)
+    is_narrow = high < low + 1 if is_count else high <= low + NARROW or found.upper_bound
     hours = {
         "day": (wanted.day_from, wanted.night_from),
         "night": (wanted.night_from, wanted.day_from),
@@ -273,7 +275,7 @@ def _margin(
         level_less_limit=level - keys.limit,
         range=(low, high),
         # A range that holds the limit is shown however narrow it is.
-        settled=row.settled and not low <= keys.limit < high,
+        settled=row.settled and is_narrow and not low <= keys.limit < high,
         interval=interval,
         verdict="above" if is_above else "not above" if high <= keys.limit else None,
         within_interval=bool(interval and interval[0] <= keys.limit <= interval[1]),

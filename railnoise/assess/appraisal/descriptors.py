@@ -20,6 +20,7 @@ from railnoise.measure.rail.uncertainty import Setup, level_uncertainty
 Basis = Literal["measured", "calibrated", "predicted"]
 
 INDOOR_LOSS: Mapping[str | None, float] = {None: 0, "open": WINDOWS_OPEN, "closed": WINDOWS_CLOSED}
+NARROW = 2.0  # dB; as for a settled survey, a level with no wider a range is shown alone
 # The WHO's 45 dBA for single events in a bedroom (Guidelines for Community Noise, 1999).
 _EVENT_INDOORS = 45.0
 # The 95 % error of a change that a model makes, as a share of that change. It is our assumption,

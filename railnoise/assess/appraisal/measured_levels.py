@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from railnoise.assess.appraisal.descriptors import Estimate, Wanted, hour_of, unknown
+from railnoise.assess.appraisal.descriptors import NARROW, Estimate, Wanted, hour_of, unknown
 from railnoise.assess.character.impulses import Impulses
 from railnoise.assess.inputs.field_sheet import SheetResults
 from railnoise.assess.reconciliation.parts import Part, Ranged, rail_part
@@ -27,7 +27,6 @@ from railnoise.measure.rail.results import EventResults
 from railnoise.measure.rail.summary import rail_days
 
 _Profile = tuple[tuple[RailDay, ...], RailAverage]
-_STILL_WHISTLED = say("The loudest train cannot be told from its whistle.")
 
 
 @dataclass(frozen=True)
@@ -207,15 +206,28 @@ def _maximum(event: Event, wanted: Wanted, horns: Whistling) -> tuple[float, flo
     if not wanted.whistle and horns.has(event):
         alone = event.whistle.Lmax_without if event.whistle else math.nan
         return (-math.inf, event.Lmax) if math.isnan(alone) else (alone, alone)
-    return -math.inf if event.upper_bound else event.Lmax, event.Lmax
+    return -math.inf if event.upper_bound or event.mixed else event.Lmax, event.Lmax
 
 
 def _loudest(events: Sequence[Event], wanted: Wanted, horns: Whistling) -> Estimate:
     levels = [(each, *_maximum(each, wanted, horns)) for each in _possible(events)]
     if not (own := [(most, least, each) for each, least, most in levels if each.rail]):
         return unknown(say("No rail event with a maximum level was measured in those hours."))
-    level, least, event = max(own, key=lambda each: each[0])
+    # The maximum of a train that runs into another sound may be that sound's.
+    clear = [each for each in own if not each[2].mixed]
+    level, least, event = max(clear or own, key=lambda each: each[0])
     low = max((least for each, least, _ in levels if each.verdict == "rail"), default=-math.inf)
-    note = _STILL_WHISTLED if least < level and not event.upper_bound else None
-    high = max(most for _, _, most in levels)
+    high, note = max(most for _, _, most in levels), None
+    if least < level and not (event.upper_bound or event.mixed):
+        note = say("The loudest train cannot be told from its whistle.")
+    elif high > level + NARROW or low < level - NARROW < least:
+        note = say(
+            "Sounds that may or may not be the railway's leave it {ends}.", ends=_ends(low, high)
+        )
     return Estimate(level, (low, high), upper_bound=least < level, note=note)
+
+
+def _ends(low: float, high: float) -> str:
+    if low == -math.inf:
+        return say("at {high:.1f} dBA or less", high=high)
+    return say("between {low:.1f} and {high:.1f} dBA", low=low, high=high)

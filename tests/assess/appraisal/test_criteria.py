@@ -178,3 +178,15 @@ def test_a_difference_is_split_by_its_causes():
 def test_keys_that_do_not_fit_the_descriptor_are_refused(keys, message):
     with pytest.raises(ValidationError, match=message):
         survey_with(criterion=[{"name": "A", "limit": 50} | keys])
+
+
+def test_a_loud_sound_in_doubt_widens_the_range_of_the_maximum(day):
+    measured, rail = day
+    first, *rest = (each for each in rail.events if each.rail)
+    highest = max(each.Lmax for each in rest)
+    for doubt in ({"mixed": True}, {"rail": False, "verdict": "undecided"}):
+        events = (replace(first, Lmax=highest + 9, **doubt), *rest)
+        changed = replace(measured, events=events), replace(rail, events=events)
+        here, _ = margins(changed, descriptor="Lmax", limit=highest + 5)
+        assert (here.level, here.range) == (highest, (highest, highest + 9))
+        assert (here.verdict, here.settled) == (None, False)
