@@ -1,9 +1,10 @@
 """From a survey file to an assessment: read, gate, measure, predict, reconcile."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager, nullcontext, suppress
 from dataclasses import replace
 from pathlib import Path
+from typing import TypeVar
 
 from railnoise.assess.appraisal.barriers import with_lowest
 from railnoise.assess.appraisal.criteria import Appraisal, appraise
@@ -21,7 +22,7 @@ from railnoise.assess.position import compare_position
 from railnoise.assess.prediction import predict_position
 from railnoise.assess.provenance import Changed, Snapshot
 from railnoise.assess.reconciliation.position import ModelReconciliation, reconcile_position
-from railnoise.assess.results import Assessment, Measurement, PositionResult
+from railnoise.assess.results import Assessment, Measurement, Measurements, PositionResult
 from railnoise.assess.survey.advice import as_keys, with_keys
 from railnoise.assess.survey.load import load_survey
 from railnoise.assess.survey.model import Position, Survey
@@ -31,6 +32,8 @@ from railnoise.io.paths import find_files
 from railnoise.measure.events.measured import Measured
 
 _ATTEMPTS = 3
+_Result = TypeVar("_Result")
+_Finish = Callable[[Path, Run, Mapping[str, Measurement]], _Result]
 
 
 class Assessor:
@@ -42,15 +45,21 @@ class Assessor:
 
     def assess(self, tracker: Tracker | None = None, crew: Crew | None = None) -> Assessment:
         """Assess the survey as its files now stand. Nothing is written, apart from the cache."""
-        tracker = tracker or Tracker()
+        return self._run(_assessment, tracker or Tracker(), crew)
+
+    def measure(self, tracker: Tracker | None = None) -> Measurements:
+        """Go only as far as the events and the levels, which is quicker after a changed marker."""
+        return self._run(_measurements, tracker or Tracker(), None)
+
+    def _run(self, finish: _Finish[_Result], tracker: Tracker, crew: Crew | None) -> _Result:
         tracker.expect(tracking.ASSESSING)
         with nullcontext(crew) if crew else Crew() as helpers:
             for _ in range(_ATTEMPTS - 1):
                 with suppress(Changed):
-                    return self._attempt(tracker, helpers)
-            return self._attempt(tracker, helpers)
+                    return self._attempt(finish, tracker, helpers)
+            return self._attempt(finish, tracker, helpers)
 
-    def _attempt(self, tracker: Tracker, crew: Crew) -> Assessment:
+    def _attempt(self, finish: _Finish[_Result], tracker: Tracker, crew: Crew) -> _Result:
         path, cache = self.path, self._stages.on_disk
         stages = Stages(on_disk=cache, earlier=self._stages)
         with tracker.during(tracking.CHECKING):
@@ -61,7 +70,7 @@ class Assessor:
             run = Run(survey, snapshot, stages, tracker, self._scheduler)
             measurements = dict(measure_positions(run, crew))
             with tracker.during(tracking.COMPARING):
-                assessment = _assessment(path, run, measurements)
+                result = finish(path, run, measurements)
         except Changed:
             raise
         except InputError as error:
@@ -74,7 +83,7 @@ class Assessor:
         stages.save()
         if cache:
             prune()
-        return assessment
+        return result
 
 
 def assess_survey(
@@ -82,6 +91,10 @@ def assess_survey(
 ) -> Assessment:
     """Assess a survey once."""
     return Assessor(path, scheduler, cache).assess(tracker)
+
+
+def _measurements(path: Path, run: Run, measurements: Mapping[str, Measurement]) -> Measurements:
+    return Measurements(path, run.survey, measurements)
 
 
 def _assessment(path: Path, run: Run, measurements: Mapping[str, Measurement]) -> Assessment:

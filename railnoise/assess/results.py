@@ -45,6 +45,15 @@ class Measurement:
 
 
 @dataclass(frozen=True)
+class Measurements:
+    """A survey as far as its meters' files tell, before any model or comparison."""
+
+    path: Path  # of the survey file
+    survey: Survey
+    positions: Mapping[str, Measurement]  # by name
+
+
+@dataclass(frozen=True)
 class PositionResult:
     """One position. Without files it has no `measurement`."""
 
@@ -93,6 +102,12 @@ class Assessment:
     checklist: tuple[Check, ...] = field(repr=False)
     warnings: tuple[str, ...] = field(repr=False)
     stages: Stages = field(repr=False, compare=False)
+
+    @property
+    def measurements(self) -> Measurements:
+        """The part that follows from the meters' files alone."""
+        own = {each.name: each.measurement for each in self.positions if each.measurement}
+        return Measurements(self.path, self.survey, own)
 
     @cached_property
     def noise_map(self) -> ReceptorMap | None:

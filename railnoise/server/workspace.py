@@ -11,7 +11,7 @@ from railnoise.assess.inventory import SURVEY, Inventory, look_at
 from railnoise.assess.inventory.recognition import FoundFile, recognise
 from railnoise.assess.jobs.tracking import Status, Tracker
 from railnoise.assess.pipeline import Assessor, named_files
-from railnoise.assess.results import Assessment
+from railnoise.assess.results import Assessment, Measurements
 from railnoise.assess.survey.load import load_survey
 from railnoise.assess.survey.model import Survey
 from railnoise.core.errors import InputError
@@ -30,7 +30,7 @@ class Workspace:
     status: Status | None = None  # of the work in hand
     undoing: dict[str, Done] = field(default_factory=dict)  # changes to the markers, by their ids
     _assessor: Assessor | None = None
-    _latest: Assessment | None = None
+    _latest: Measurements | None = None
     _recognised: dict[tuple[Path, str, int, int], FoundFile] = field(default_factory=dict)
 
     @property
@@ -51,15 +51,23 @@ class Workspace:
     def assess(self) -> Assessment:
         """Assess the files as they are now, repeating only the stages that they have changed."""
         with self.lock, self.tracking() as tracker:
-            for path in named_files(self.survey(), self.path):
-                inside(self.folder, path)
-            self._assessor = self._assessor or Assessor(self.path)
-            self._latest = self._assessor.assess(tracker)
+            return self._checked().assess(tracker)
+
+    def measure(self) -> Measurements:
+        """Do the same as far as the events and the levels."""
+        with self.lock, self.tracking() as tracker:
+            self._latest = self._checked().measure(tracker)
             return self._latest
 
-    def latest(self) -> Assessment:
-        """Return the assessment that the page was last shown."""
-        return self._latest or self.assess()
+    def latest(self) -> Measurements:
+        """Return the measurements that the page was last shown."""
+        return self._latest or self.measure()
+
+    def _checked(self) -> Assessor:
+        for path in named_files(self.survey(), self.path):
+            inside(self.folder, path)
+        self._assessor = self._assessor or Assessor(self.path)
+        return self._assessor
 
     def inventory(self, zone: str) -> tuple[Inventory, str]:
         """Return what each file in the folder is, and the survey file that `init` would write."""

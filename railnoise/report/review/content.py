@@ -9,7 +9,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 from railnoise.assess.inputs.recordings import Recording
-from railnoise.assess.results import Assessment, Measurement, PositionResult
+from railnoise.assess.results import Measurement, Measurements
 from railnoise.core.history import extent
 from railnoise.core.plain import plain
 from railnoise.core.time import Stretch, span
@@ -25,12 +25,12 @@ from railnoise.report.review.standing import standing
 from railnoise.report.review.texts import FILTERS, LABELS, TEXTS
 
 
-def offline_blocks(assessment: Assessment, plan: MarkerPlan, words: Words) -> dict[str, str]:
+def offline_blocks(measured: Measurements, plan: MarkerPlan, words: Words) -> dict[str, str]:
     """Return review.html's data by name, in Base64, where no text can be taken for HTML."""
-    measurements = [each for _, each in measured(assessment)]
+    measurements = list(shown(measured).values())
     levels = [pack_levels(each.inputs.history) for each in measurements]
     items = [review_items(each) for each in measurements]
-    survey = survey_data(assessment, levels, items, words)
+    survey = survey_data(measured, levels, items, words)
     survey["file"] = {"name": plan.name, "markers": plan.markers, "guarded": GUARDED}
     # On levels, the usual effort takes three times as long and saves 7 %.
     blocks = {
@@ -53,21 +53,21 @@ def offline_blocks(assessment: Assessment, plan: MarkerPlan, words: Words) -> di
     return {name: base64.b64encode(content).decode() for name, content in blocks.items()}
 
 
-def measured(assessment: Assessment) -> list[tuple[PositionResult, Measurement]]:
-    """Return the positions that the page shows, in its order: control points come last."""
-    pairs = [(each, each.measurement) for each in assessment.positions if each.measurement]
-    return sorted(pairs, key=lambda pair: assessment.survey.is_control(pair[0].keys))
+def shown(measured: Measurements) -> dict[str, Measurement]:
+    """Return the positions by name, in the page's order: control points come last."""
+    names = [each.name for each in sorted(measured.survey.position, key=measured.survey.is_control)]
+    return {name.strip(): measured.positions[name] for name in names if name in measured.positions}
 
 
 def survey_data(
-    assessment: Assessment,
+    measured: Measurements,
     levels: Sequence[PackedLevels],
     items: Sequence[Sequence[Item]],
     words: Words,
 ) -> dict[str, Any]:
-    """Return the words and the positions. `levels` and `items` are in the order of `measured`."""
+    """Return the words and the positions. `levels` and `items` are in the order of `shown`."""
     positions = [
-        _position(result, measurement)
+        _position(name, measurement)
         | {
             "levels": {"names": list(map(words, packed.names)), "rows": packed.rows},
             "notes": [words(packed.note), words(measurement.rail.reason or "")],
@@ -77,13 +77,13 @@ def survey_data(
             },
             "items": [_item(item, words) for item in own],
         }
-        for (result, measurement), packed, own in zip(
-            measured(assessment), levels, items, strict=True
+        for (name, measurement), packed, own in zip(
+            shown(measured).items(), levels, items, strict=True
         )
     ]
     return {
         # Unsaved marks belong to the survey file, whatever is later changed in it.
-        "id": hashlib.sha256(os.fsencode(assessment.path.resolve())).hexdigest()[:20],
+        "id": hashlib.sha256(os.fsencode(measured.path.resolve())).hexdigest()[:20],
         "decimal": words.number(0.5)[1],
         "texts": _translated(TEXTS, words),
         "labels": _translated(LABELS, words),
@@ -114,12 +114,12 @@ def _translated(texts: Mapping[str, str], words: Words) -> dict[str, str]:
     return {key: words(text) for key, text in texts.items()}
 
 
-def _position(result: PositionResult, measurement: Measurement) -> dict[str, Any]:
-    whole = extent(measurement.inputs.history)
+def _position(name: str, measurement: Measurement) -> dict[str, Any]:
+    whole, zone = extent(measurement.inputs.history), measurement.levels.timezone
     return {
-        "name": result.name.strip(),
-        "zone": result.zone,
-        "offsets": offset_table(whole, result.zone),
+        "name": name,
+        "zone": zone,
+        "offsets": offset_table(whole, zone),
         **_stretch(whole),
         "spectrum": _spectrum(measurement.levels.valid.bands),
         "recordings": list(_files(measurement.inputs.recordings)),

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from railnoise.assess.inputs.field_notes import read_field_notes
-from railnoise.assess.results import Assessment
+from railnoise.assess.results import Measurements
 from railnoise.core.records import Marker
 from railnoise.core.text import say
 from railnoise.io.paths import find_files
@@ -26,11 +26,11 @@ class MarkerPlan:
     warnings: tuple[str, ...]  # of lines that could not be read, and so cannot be carried over
 
 
-def marker_plan(assessment: Assessment) -> MarkerPlan:
+def marker_plan(measured: Measurements) -> MarkerPlan:
     """Read the survey's marker files, and choose the name of the one that the page saves."""
-    survey, folder = assessment.survey, assessment.path.parent
+    survey, folder = measured.survey, measured.path.parent
     files = find_files(survey.markers, folder).all
-    markers, warnings = page_markers(assessment, files)
+    markers, warnings = page_markers(measured, files)
     if len(files) == 1 and files[0].suffix.lower() == ".csv":
         name, naming, key = files[0].name, "", ""
         placing = say(
@@ -44,35 +44,30 @@ def marker_plan(assessment: Assessment) -> MarkerPlan:
         placing = say(
             "Move it to the folder “{folder}”, beside {survey}, under the name {file}.",
             folder=folder.resolve().name,
-            survey=assessment.path.name,
+            survey=measured.path.name,
             file=name,
         )
-        naming, key = _naming(assessment.path, bool(files)), f'markers = "{name}"'
+        naming, key = _naming(measured.path, bool(files)), f'markers = "{name}"'
     return MarkerPlan(name, markers, placing, naming, key, warnings)
 
 
 def page_markers(
-    assessment: Assessment, files: Sequence[Path]
+    measured: Measurements, files: Sequence[Path]
 ) -> tuple[list[dict[str, Any]], tuple[str, ...]]:
     """Return the markers of some files as the page holds them, and the reader's warnings."""
-    markers, warnings = read_page_markers(assessment, files)
+    markers, warnings = read_page_markers(measured, files)
     return list(map(_packed, markers)), warnings
 
 
 def read_page_markers(
-    assessment: Assessment, files: Sequence[Path]
+    measured: Measurements, files: Sequence[Path]
 ) -> tuple[list[Marker], tuple[str, ...]]:
     """Read some files whole, with the lines of other and of unknown positions."""
     # A stamp means what its own position's clock and dates make of it.
+    order = measured.survey.trains.date_order
     readings = {
-        each.name.strip().casefold(): read_field_notes(
-            each.measurement.inputs.history,
-            (),
-            files,
-            date_order=assessment.survey.trains.date_order,
-        )
-        for each in assessment.positions
-        if each.measurement
+        name.strip().casefold(): read_field_notes(each.inputs.history, (), files, date_order=order)
+        for name, each in measured.positions.items()
     }
     first = next(iter(readings.values()))
     markers = [

@@ -29,11 +29,11 @@ def write_review(assessment: Assessment, path: Path) -> None:
         "style": review_style(),
         "plan": None,
     }
-    if any(position.measurement for position in assessment.positions):
-        plan = marker_plan(assessment)
+    if (measured := assessment.measurements).positions:
+        plan = marker_plan(measured)
         values |= {
             "plan": plan,
-            "blocks": offline_blocks(assessment, plan, words),
+            "blocks": offline_blocks(measured, plan, words),
             "library": plotting_library(),
             "script": review_script(_own("offline.js")),
         }

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from railnoise.assess.results import Assessment
+from railnoise.assess.results import Measurements
 from railnoise.core.errors import InputError
 from railnoise.core.text import say
 from railnoise.io.atomic import whole_file
@@ -40,10 +40,10 @@ class Done:
     files: Mapping[Path, tuple[bytes, bytes]]
 
 
-def marker_files(assessment: Assessment) -> list[Path]:
+def marker_files(measured: Measurements) -> list[Path]:
     """Return the marker files that the survey file names at this moment."""
-    folder = assessment.path.parent
-    patterns = SurveyFile(assessment.path).patterns(("markers",))
+    folder = measured.path.parent
+    patterns = SurveyFile(measured.path).patterns(("markers",))
     return [inside(folder, each) for each in find_files(patterns, folder).all]
 
 
@@ -60,10 +60,10 @@ def is_marked(survey: SurveyFile, position: str) -> bool:
     return guarded(position.strip()).casefold() in names
 
 
-def apply(assessment: Assessment, change: Change) -> Done:
+def apply(measured: Measurements, change: Change) -> Done:
     """Make a change. What another tab or program has done in the meantime stays."""
-    files = marker_files(assessment)
-    held = {path: page_markers(assessment, [path])[0] for path in files}
+    files = marker_files(measured)
+    held = {path: page_markers(measured, [path])[0] for path in files}
     present = [mark for marks in held.values() for mark in marks]
     removed = [mark for mark in change.removed if mark in present]
     added = [mark for mark in change.added if mark not in present or mark in removed]
@@ -72,39 +72,37 @@ def apply(assessment: Assessment, change: Change) -> Done:
     for path in files:
         is_losing = any(mark in removed for mark in held[path])
         is_gaining = bool(added) and (is_losing if change.in_place else path == files[-1])
-        if is_gaining and (edit := _edited(assessment, path, change)):
+        if is_gaining and (edit := _edited(measured, path, change)):
             contents[path], added = edit, []
-        elif is_losing and (edit := _edited(assessment, path, replace(change, added=[]))):
+        elif is_losing and (edit := _edited(measured, path, replace(change, added=[]))):
             contents[path] = edit
         elif is_losing:
             cause = say("The page cannot take a line out of this file")
             raise InputError(cause, say("Change the marker in the file itself"), path)
     if added:  # there is no file yet, or it is a workbook, or it lacks a column
-        path = _new_file(assessment.path)
-        if not (edit := _edited(assessment, path, Change([], added))):
+        path = _new_file(measured.path)
+        if not (edit := _edited(measured, path, Change([], added))):
             raise InputError(say("This marker cannot be saved"), say("Try a simpler note"))
         contents[path] = edit
     _write(contents)
     return Done(change, contents)
 
 
-def undo(assessment: Assessment, done: Done) -> None:
+def undo(measured: Measurements, done: Done) -> None:
     """Put the files back as they were or, if they have changed since, reverse only this change."""
-    files = marker_files(assessment)
+    files = marker_files(measured)
     if all(path in files and path.read_bytes() == new for path, (_, new) in done.files.items()):
         _write({path: (new, old) for path, (old, new) in done.files.items()})
     else:
-        apply(
-            assessment, replace(done.change, removed=done.change.added, added=done.change.removed)
-        )
+        apply(measured, replace(done.change, removed=done.change.added, added=done.change.removed))
 
 
-def _edited(assessment: Assessment, path: Path, change: Change) -> tuple[bytes, bytes] | None:
+def _edited(measured: Measurements, path: Path, change: Change) -> tuple[bytes, bytes] | None:
     """Return a file's bytes before and after a change, if it then reads as it should."""
-    before, marks = path.read_bytes(), page_markers(assessment, [path])[0]
-    lines = [each.line for each in read_page_markers(assessment, [path])[0]]
+    before, marks = path.read_bytes(), page_markers(measured, [path])[0]
+    lines = [each.line for each in read_page_markers(measured, [path])[0]]
     gone = [index for index, mark in enumerate(marks) if mark in change.removed]
-    cells = [_cells(assessment, mark) for mark in change.added]
+    cells = [_cells(measured, mark) for mark in change.added]
     dropped = [lines[index] for index in gone]
     after = edited_table(path, MARKER_COLUMNS, dropped, cells, in_place=change.in_place)
     if after is None:
@@ -115,17 +113,15 @@ def _edited(assessment: Assessment, path: Path, change: Change) -> tuple[bytes, 
     trial = path.with_name(f".{uuid.uuid4().hex[:8]}-{path.name}")
     try:
         trial.write_bytes(after)
-        return (before, after) if page_markers(assessment, [trial])[0] == wanted else None
+        return (before, after) if page_markers(measured, [trial])[0] == wanted else None
     except InputError:
         return None
     finally:
         trial.unlink(missing_ok=True)
 
 
-def _cells(assessment: Assessment, mark: Mark) -> Cells:
-    zones = {
-        each.name.strip().casefold(): each.zone for each in assessment.positions if each.measurement
-    }
+def _cells(measured: Measurements, mark: Mark) -> Cells:
+    zones = {name.strip().casefold(): it.levels.timezone for name, it in measured.positions.items()}
     zone = zones.get(mark["position"].casefold(), next(iter(zones.values())))
     start, end = (stamp(np.datetime64(mark[key], "ms"), zone) for key in ("start", "end"))
     texts = {key: guarded(mark[key]) for key in ("position", "note")}

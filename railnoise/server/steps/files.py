@@ -10,7 +10,6 @@ from starlette.responses import Response
 
 from railnoise.assess.inventory import Inventory, NamedFile
 from railnoise.assess.inventory.sample import copy_sample
-from railnoise.assess.results import Assessment
 from railnoise.core.errors import InputError
 from railnoise.core.text import say
 from railnoise.core.time import get_zone, zone_names
@@ -74,7 +73,7 @@ def _content(call: Call) -> Response:
             if not values["is_empty"]:
                 inventory, survey = _look(call)
                 values |= _listing(call, inventory, survey)
-                values["measured"] = _measured(space.assess()) if survey else {}
+                values["measured"] = space.measure().positions if survey else {}
         except InputError as error:
             values["problem"] = call.explain(error)
     # A browser keeps a picture for as long as its address stays the same.
@@ -158,12 +157,8 @@ def _gaps(inventory: Inventory, places: dict[str, int]) -> Iterator[Key]:
             yield ("position", places[gap.position], *gap.key.split("."))
 
 
-def _measured(assessment: Assessment) -> dict[str, Any]:
-    return {each.name: each.measurement for each in assessment.positions if each.measurement}
-
-
 def _history(call: Call) -> Response:
-    measurement = _measured(call.space.latest()).get(call.given.get("position", ""))
+    measurement = call.space.latest().positions.get(call.given.get("position", ""))
     if measurement is None:
         return Response(status_code=204)
     levels = measurement.levels

@@ -9,13 +9,13 @@ import numpy as np
 from pydantic import BaseModel, Field, model_validator
 from starlette.responses import Response
 
-from railnoise.assess.results import Assessment, Measurement
+from railnoise.assess.results import Measurement, Measurements
 from railnoise.core.errors import InputError
 from railnoise.core.records import Label
 from railnoise.core.text import say
 from railnoise.core.time import Instant, Stretch
 from railnoise.report.review.clips import original_clip
-from railnoise.report.review.content import measured, media_data, survey_data
+from railnoise.report.review.content import media_data, shown, survey_data
 from railnoise.report.review.items import Item, review_items
 from railnoise.report.review.levels import pack_levels
 from railnoise.report.review.marker_file import page_markers
@@ -56,26 +56,25 @@ class _Sound(_Stretch):
 
 def _survey(call: Call) -> dict[str, Any]:
     with call.space.lock:
-        assessment = _with_levels(call.space.assess())
-        marks, _ = page_markers(assessment, markers.marker_files(assessment))
-    measurements = [each for _, each in measured(assessment)]
+        assessment = _with_levels(call.space.measure())
+        marks, _ = page_markers(measured, markers.marker_files(measured))
+    measurements = list(shown(measured).values())
     levels = [pack_levels(each.inputs.history) for each in measurements]
-    data = survey_data(assessment, levels, list(map(review_items, measurements)), call.words)
+    data = survey_data(measured, levels, list(map(review_items, measurements)), call.words)
     for position, packed in zip(data["positions"], levels, strict=True):
         position["levels"]["checksum"] = zlib.crc32(packed.content)
     return data | {"markers": marks}
 
 
-def _with_levels(assessment: Assessment) -> Assessment:
-    if not measured(assessment):
+def _with_levels(measured: Measurements) -> Measurements:
+    if not measured.positions:
         raise InputError(say("No meter's log or recording is in use, so there is nothing to hear"))
     return assessment
 
 
 def _measurement(call: Call, name: str) -> Measurement:
-    for result, measurement in measured(call.space.latest()):
-        if result.name.strip() == name:
-            return measurement
+    if measurement := shown(call.space.latest()).get(name):
+        return measurement
     raise InputError(say("The survey file has been changed elsewhere"), say("Reload the page"))
 
 
