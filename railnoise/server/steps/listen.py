@@ -56,7 +56,7 @@ class _Sound(_Stretch):
 
 def _survey(call: Call) -> dict[str, Any]:
     with call.space.lock:
-        assessment = _with_levels(call.space.measure())
+        measured = _with_levels(call.space.measure())
         marks, _ = page_markers(measured, markers.marker_files(measured))
     measurements = list(shown(measured).values())
     levels = [pack_levels(each.inputs.history) for each in measurements]
@@ -69,7 +69,7 @@ def _survey(call: Call) -> dict[str, Any]:
 def _with_levels(measured: Measurements) -> Measurements:
     if not measured.positions:
         raise InputError(say("No meter's log or recording is in use, so there is nothing to hear"))
-    return assessment
+    return measured
 
 
 def _measurement(call: Call, name: str) -> Measurement:
