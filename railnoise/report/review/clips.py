@@ -15,7 +15,7 @@ from railnoise.report.review.items import Item
 
 BUDGET = 3600  # s of sound in one page: 19 MB
 _LONGEST, _SHORTEST = 60, 10  # s of one clip
-_LONGEST_ORIGINAL = 120  # s
+LONGEST_ORIGINAL = 120  # s
 _LEAD = 2  # s before and after the sound
 _RATE = 16_000
 _COMPRESSION = 0.85  # libsndfile's figure for 32 kbit/s at that rate
@@ -79,7 +79,7 @@ def make_clips(items: Sequence[tuple[Item, Sequence[Recording]]]) -> dict[int, C
 def original_clip(item: Item, recordings: Sequence[Recording]) -> Clip | None:
     """Return an item's sound as WAV, at the recording's own rate, for a page with no budget."""
     part = recorded_part(item, recordings)
-    return _clip(part, _LONGEST_ORIGINAL, _wav) if part else None
+    return _clip(part, LONGEST_ORIGINAL, _wav) if part else None
 
 
 def recorded_part(

@@ -10,14 +10,14 @@ from railnoise.assess.inputs.recordings import Recording, read_pressure
 from railnoise.core.decibel import Floats
 from railnoise.core.history import BANDS, History, between, ends, starts
 from railnoise.core.time import Stretch, seconds, span
-from railnoise.report.review.clips import recorded_part
+from railnoise.report.review.clips import LONGEST_ORIGINAL, recorded_part
 from railnoise.report.review.items import Item
 
 _COLUMNS, _ROWS = 360, 96
 _LOWEST, _HIGHEST = 40.0, 8000.0  # Hz: from an engine's firing to the squeal of wheels
 _WINDOW = 0.125  # s; it parts the notes of a horn
-_LONGEST = 300.0  # s of audio that are read for one picture
 _MARGIN, _LEAST_MARGIN = 0.6, 10.0  # share of its length, and s: as much as the chart shows
+_MOST_ROWS = 200_000  # of a log; a longer stretch is no one sound, and would be slow to copy
 _DEPTH = 45.0  # dB from the darkest shade to white
 _SHADES = np.array([(255, 255, 255), (190, 221, 241), (0, 114, 178), (8, 29, 60)])
 _STEPS = 32  # shades; few of them keep the picture small
@@ -38,15 +38,14 @@ def spectrogram(
 ) -> Spectrogram | None:
     """Draw from audio, which is finer, unless that misses most of a sound that has bands."""
     length = float(seconds(item.stretch.end - item.stretch.start))
-    margin = max(_MARGIN * length, _LEAST_MARGIN)
-    part = recorded_part(item, recordings, margin)
-    around = Stretch(item.stretch.start - span(margin), item.stretch.end + span(margin))
-    if part is None:
-        return _from_bands(history, around)
-    banded = _from_bands(history, around) if min(part.seconds, _LONGEST) < length / 2 else None
-    if banded and seconds(banded.stretch.end - banded.stretch.start) > 2 * part.seconds:
+    part = recorded_part(item, recordings)
+    heard = min(part.seconds, LONGEST_ORIGINAL) if part else 0.0
+    margin = span(max(_MARGIN * length, _LEAST_MARGIN))
+    around = Stretch(item.stretch.start - margin, item.stretch.end + margin)
+    banded = _from_bands(history, around) if heard < length / 2 else None
+    if not part or (banded and seconds(banded.stretch.end - banded.stretch.start) > 2 * heard):
         return banded
-    return _from_audio(part.recording, part.shortened(_LONGEST)) or banded
+    return _from_audio(part.recording, part.shortened(LONGEST_ORIGINAL)) or banded
 
 
 def _from_audio(recording: Recording, stretch: Stretch) -> Spectrogram | None:
@@ -69,7 +68,8 @@ def _from_audio(recording: Recording, stretch: Stretch) -> Spectrogram | None:
 
 
 def _from_bands(history: History, stretch: Stretch) -> Spectrogram | None:
-    if BANDS not in history:
+    first, last = np.searchsorted(starts(history), [stretch.start, stretch.end])
+    if BANDS not in history or last - first > _MOST_ROWS:
         return None
     rows = between(history, stretch.start, stretch.end)
     levels = rows[BANDS].values

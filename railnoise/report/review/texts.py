@@ -40,6 +40,8 @@ TEXTS = {
     "cannotTell": say("Cannot tell"),
     "answered": say("That was the last question. Save the marker file, and assess again."),
     "passedOver": say("You could not tell the sounds that are left, so the level stays a range."),
+    "enough": say("No more answers are needed. Any sound can still be checked under “All sounds”."),
+    "noQuestion": say("Any sound can be checked and marked under “All sounds”."),
     "askAgain": say("Ask them again"),
     "toReport": say("Go on to the report"),
     "kept": say("Every change is saved"),

@@ -5,13 +5,16 @@ import io
 import numpy as np
 import pytest
 import soundfile
+from PIL import Image
 from pytest import approx
 
 from railnoise.assess.inputs.recordings import open_recordings
+from railnoise.core.history import make_history
 from railnoise.core.options import ReadOptions
 from railnoise.core.time import SECOND, Stretch
 from railnoise.report.review import clips
 from railnoise.report.review.items import Item
+from railnoise.report.review.spectrogram import spectrogram
 
 START = np.datetime64("2026-06-01T10:00", "ns")
 RATE = 11025
@@ -45,6 +48,31 @@ def test_a_long_event_is_heard_around_its_loudest_moment(recordings):
     pitches = [np.abs(np.fft.rfft(sound[n * rate :][:rate])).argmax() for n in (27, 29, 30, 32)]
     assert pitches == [500, 2000, 2000, 500]
     assert sound.std() > 0.4
+
+
+def pitches(picture, shares):
+    """Return the frequency of the darkest shade at some shares of a spectrogram's width."""
+    shades = np.array(Image.open(io.BytesIO(picture.content)))[::-1]
+    rows = [shades[:, int(share * shades.shape[1])].argmax() + 0.5 for share in shares]
+    return picture.low * (picture.high / picture.low) ** (np.array(rows) / len(shades))
+
+
+def test_a_spectrogram_shows_the_pitch_from_audio_or_else_from_bands(recordings):
+    bands = np.full((200, 4), 30.0)
+    bands[:, 0], bands[100:102, 2] = 50, 70
+    time = START + np.arange(200) * SECOND
+    history = make_history(
+        time, 1, {"LAeq": np.full(200, 50)}, bands=[500, 1000, 2000, 4000], band_levels=bands
+    )
+    sound = item("rail", 98, 104, 101)
+    fine, coarse = (spectrogram(sound, history, each) for each in (recordings, ()))
+    assert (seconds(fine), seconds(coarse)) == ([96, 106], [88, 114])
+    assert pitches(fine, (0.35, 0.45, 0.65)) == approx([500, 2000, 500], rel=0.04)
+    assert pitches(coarse, (0.4, 0.5, 0.6)) == approx([500, 2000, 500], rel=0.3)  # in the octave
+    assert (
+        soundfile.info(io.BytesIO(clips.original_clip(sound, recordings).content)).frames
+        == 10 * RATE
+    )
 
 
 def test_clips_shrink_to_the_budget_and_then_say_why_they_are_missing(recordings, monkeypatch):

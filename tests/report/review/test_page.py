@@ -196,6 +196,19 @@ def test_a_log_without_events_can_still_be_marked(make_survey, review, log, name
     assert len(markers(page)) == 1
 
 
+def test_every_clip_beside_long_rows_is_listed_and_plays(make_survey, review):
+    survey = make_survey(more="full_scale = 100", step=900)
+    for time in ("100200", "103000", "104530"):
+        tone = 0.01 * np.sin(np.arange(3 * 16000))
+        soundfile.write(survey.with_name(f"log.20260601_{time}.wav"), tone, 16000)
+    page = review(survey)
+    page.click("#show-all")
+    page.select_option("#filter", "recording")
+    for time in ("10:02:00", "10:30:00", "10:45:30"):
+        press(page, "ArrowRight")
+        assert page.inner_text("#clip-note").startswith(f"Clip from {time}")
+
+
 def test_a_survey_with_nothing_measured(tmp_path, review):
     survey = tmp_path / "survey.toml"
     survey.write_text("[[position]]\nname = 'Yard'\ndistance = 30\n")

@@ -32,8 +32,8 @@ function fixTicks(plot) {
 
 class Chart {
   /** `onPick` is given an item or a marker that was clicked, `onSelect` a dragged stretch. */
-  constructor(marks, { onPick, onSelect, onDraw }) {
-    Object.assign(this, { marks, onDraw });
+  constructor(marks, { onPick, onSelect }) {
+    this.marks = marks;
     this.x = new Bokeh.Range1d({ start: 0, end: 1, min_interval: NARROWEST });
     this.y = new Bokeh.Range1d({ start: 0, end: 1 });
     this.plot = plainFigure({
@@ -41,7 +41,6 @@ class Chart {
       y_range: this.y,
       y_axis_label: say("level"),
       min_border_bottom: 42,
-      min_border_left: 56,
       min_border_right: 36,
       lod_threshold: null,
     });
@@ -209,7 +208,6 @@ class Chart {
       start: position.clock.text(start),
       end: position.clock.text(end),
     });
-    this.onDraw(view, this.drawn?.frame.bbox);
   }
 
   wholeSeconds({ x0, x1 }) {

@@ -52,8 +52,9 @@ class Questions {
     byId("question").textContent = say("question", { number: answers.length + passed.length + 1 });
     byId("when").textContent = next ? this.when(next) : "";
     byId("review").classList.toggle("done", !next);
-    const closing = this.asked.length ? say(open.length ? "passedOver" : "answered") : "";
-    byId("closing").textContent = closing || position.standing.lead;
+    let closing = position.standing.settled ? "enough" : "noQuestion";
+    if (this.asked.length) closing = open.length ? "passedOver" : "answered";
+    byId("closing").textContent = say(closing);
     byId("ask-again").hidden = !open.length;
     if (next !== this.current) this.onAsk((this.current = next));
   }

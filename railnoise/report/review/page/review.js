@@ -13,10 +13,9 @@ const spectrogram = new Spectrogram();
 const chart = new Chart(marks, {
   onPick: (stretch) => questions.isOn || pick(stretch),
   onSelect: (stretch) => questions.isOn || select(stretch),
-  onDraw: (view, frame) => spectrogram.place(view, frame),
 });
 const spectrum = new Spectrum();
-const player = new Player((instant) => chart.showPlayhead(instant));
+const player = new Player((instant) => [chart, spectrogram].map((it) => it.showPlayhead(instant)));
 const list = new List(marks, visit);
 const details = new Details(marks, visit);
 const questions = new Questions(marks, (item) => (item ? visit(item) : select(null)));
@@ -39,7 +38,7 @@ async function showMedia(stretch) {
   const media = stretch ? await readMedia(position, stretch) : {};
   if (wanted !== heard) return;
   player.show(position, stretch, media.clip);
-  spectrogram.show(media.spectrogram);
+  spectrogram.show(media.spectrogram, position.clock);
 }
 
 function visit(stretch) {

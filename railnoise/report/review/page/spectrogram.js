@@ -1,4 +1,4 @@
-// The selection's spectrogram, in a strip that keeps step with the chart above it.
+// The selection's spectrogram, with a line at the moment that is being heard.
 
 class Spectrogram {
   constructor() {
@@ -6,30 +6,27 @@ class Spectrogram {
     this.image = this.box.querySelector("img");
   }
 
-  show(picture) {
+  show(picture, clock) {
     this.picture = picture;
     this.box.hidden = !picture;
     if (!picture) return;
     URL.revokeObjectURL(this.image.src);
     this.image.src = URL.createObjectURL(new Blob([picture.content], { type: "image/png" }));
-    const { low, high } = picture;
-    const label = (frequency) => {
-      const text = element("span", frequency < 1000 ? `${frequency} Hz` : `${frequency / 1000} kHz`);
-      text.style.bottom = `${(100 * Math.log(frequency / low)) / Math.log(high / low)}%`;
+    const { low, high, start, end } = picture;
+    const label = (hertz) => {
+      const text = element("span", hertz < 1000 ? `${hertz} Hz` : `${hertz / 1000} kHz`);
+      text.style.bottom = `${(100 * Math.log(hertz / low)) / Math.log(high / low)}%`;
       return text;
     };
     const shown = [63, 250, 1000, 4000].filter((each) => low < each && each < high);
     this.box.firstElementChild.replaceChildren(...shown.map(label));
-    this.place();
+    const times = [start, end].map((instant) => element("span", clock.time(instant)));
+    this.box.lastElementChild.replaceChildren(...times);
   }
 
-  /** `frame` is the chart's plotting area, in pixels. */
-  place(view = this.view, frame = this.frame) {
-    Object.assign(this, { view, frame });
-    if (!this.picture || !frame) return;
-    const percent = (length) => `${(100 * length) / (view.end - view.start)}%`;
-    this.box.style.gridTemplateColumns = `${frame.left}px ${frame.width}px`;
-    this.image.style.left = percent(this.picture.start - view.start);
-    this.image.style.width = percent(this.picture.end - this.picture.start);
+  showPlayhead(instant) {
+    const { start, end } = this.picture ?? {};
+    const share = instant ? (instant - start) / (end - start) : -1;
+    this.box.style.setProperty("--heard", `${100 * share}%`);
   }
 }
