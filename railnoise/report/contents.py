@@ -16,11 +16,11 @@ from railnoise.report.filing.impacts import impact_blocks
 from railnoise.report.filing.loudness import averages_table, loudness_blocks, measured_dates
 from railnoise.report.filing.reliance import (
     Reliance,
+    extra_sentences,
     prediction_sentences,
     receptors,
     reliance_table,
     reliances,
-    stationary_sentences,
 )
 from railnoise.report.filing.trains import train_blocks
 from railnoise.report.filing.wording import date_words, dates_words, paragraph
@@ -128,7 +128,7 @@ def _predictions(places: Sequence[Reliance]) -> list[Block]:
         for block in paragraph(
             prediction_sentences(each)
             if each.row or not each.result.measurement
-            else stationary_sentences(each.result)
+            else extra_sentences(each)
         )
     ]
 

@@ -3,7 +3,6 @@
 import math
 from collections.abc import Iterator, Sequence
 from functools import partial
-from itertools import islice
 from typing import TYPE_CHECKING
 
 from railnoise.assess.results import Assessment
@@ -18,11 +17,11 @@ from railnoise.report.filing.field_sheet import noted_sentences, visit_sentences
 from railnoise.report.filing.loudness import loudness_sentences, survey_sentences
 from railnoise.report.filing.reliance import (
     Reliance,
+    extra_sentences,
     prediction_sentences,
     rail_level,
     reliance_table,
     reliances,
-    stationary_sentences,
 )
 from railnoise.report.filing.trains import train_sentences
 from railnoise.report.filing.wording import paragraph, quoted
@@ -45,13 +44,11 @@ def findings_blocks(assessment: Assessment, annex: "Annex | None" = None) -> lis
     chief = min(measured, key=lambda each: not each.result.measurement, default=None)
     table = reliance_table(assessment, places[:MOST_PLACES], "summary")
     blocks = list(_measured(assessment, chief)) if chief else []
-    has_remedy = any(each.lowest or each.scenario for each in assessment.appraisal.barriers)
     blocks += [
         *paragraph(_predicted(places, chief), say("Other places.") if chief else say("How loud.")),
         *table,
-        *paragraph(
-            _impacts(assessment), say("Limits and remedies.") if has_remedy else say("Limits.")
-        ),
+        *paragraph(_limits(assessment), say("Limits.")),
+        *paragraph(_changes(assessment), say("Possible changes.")),
         *paragraph([checklist_sentence(assessment.checklist)], say("Completeness.")),
     ]
     after = 2 if chief else 1  # the paragraph that says how loud
@@ -89,20 +86,27 @@ def _predicted(places: Sequence[Reliance], chief: Reliance | None) -> Iterator[s
         if is_first or not is_tabled:
             yield from prediction_sentences(each, explain=is_first)
         else:
-            yield from stationary_sentences(each.result)
+            yield from extra_sentences(each)
     if len(places) > MOST_PLACES:
         yield say("The levels at all {count} places are in section 5.", count=len(places))
 
 
-def _impacts(assessment: Assessment) -> Iterator[str]:
-    criteria, scenarios = criteria_of(assessment), impacts.scenarios(assessment)
+def _limits(assessment: Assessment) -> Iterator[str]:
+    criteria = criteria_of(assessment)
     yield say("The Canadian Transportation Agency sets no noise limit.")
     for margins in criteria[:_MOST_CRITERIA]:
-        yield from criterion_sentences(assessment, margins)
-    yield from map(impacts.scenario_sentence, scenarios[:_MOST_CRITERIA])
-    yield from islice(impacts.barrier_sentences(assessment.appraisal.barriers), _MOST_CRITERIA)
-    if criteria[_MOST_CRITERIA:] or scenarios[_MOST_CRITERIA:]:
-        yield say("The other criteria and scenarios are in section 5.")
+        yield from criterion_sentences(assessment, margins, most=1 if criteria[1:] else 2)
+    if criteria[1:] or any(margins[2:] for margins in criteria):
+        yield say("Section 5 holds every place against every criterion.")
+
+
+def _changes(assessment: Assessment) -> Iterator[str]:
+    scenarios = impacts.scenarios(assessment)
+    walls = [each for each in assessment.appraisal.barriers if each.lowest]
+    yield from map(impacts.scenario_sentence, scenarios[:1])
+    yield from impacts.barrier_sentences(walls[:1])
+    if scenarios[1:] or walls[1:]:
+        yield say("Section 5 gives the others.")
 
 
 def _figure(

@@ -128,7 +128,7 @@ def test_criteria_and_scenarios_are_on_the_page(tmp_path):
     level = 10 * math.log10(10 ** (engines / 10) + 10 ** (wheels / 10))
     assert f"{level - 55:.0f} dB over the limit at “15 m” (predicted)" in text
     assert "“In 10” is predicted to raise the day-night level by 1 dB" in text  # 1.025 ** 10
-    assert "The other criteria and scenarios are in section 5" in text
+    assert "Section 5 gives the others" in text
     assert ["outside the model's range" in row[4] for row in table.rows] == [True, False]
 
 

@@ -56,8 +56,8 @@ def draw_average_day(
     night = (rule.night_from.hour - first) % 24
     axes.axvspan(night, 24, color=style.NIGHT, zorder=0, linewidth=0)
     titles = {
-        night / 2: say("Day: railway {level}", level=levels["Lday"].words),
-        12 + night / 2: say("Night: railway {level}", level=levels["Lnight"].words),
+        night / 2: say("Day: railway {level}", level=_short(levels["Lday"])),
+        12 + night / 2: say("Night: railway {level}", level=_short(levels["Lnight"])),
     }
     for middle, title in titles.items():
         axes.annotate(
@@ -67,7 +67,7 @@ def draw_average_day(
             "axes fraction",
             "offset points",
             ha="center",
-            fontsize=7.5 if is_open else 8.5,
+            fontsize=8.5,
             fontweight="bold",
         )
     axes.set_xticks(range(0, 25, 3), [f"{(first + hour) % 24:02}:00" for hour in range(0, 25, 3)])
@@ -79,6 +79,11 @@ def draw_average_day(
     if np.isfinite(other).any():
         entries.append((Line2D([], [], markeredgewidth=0.5, **_OTHER), words(say("Other sound"))))
     style.legend(axes, entries)
+
+
+def _short(level: Level) -> str:
+    cell = replace(level, margin=np.nan).cell
+    return say("{cell} dBA", cell=cell) if np.isfinite(level.ends[1]) else level.words
 
 
 def _ends(hour: RailHour, is_open: bool) -> tuple[float, float]:

@@ -24,7 +24,6 @@ _SUBJECTS = {
     "Leq1h": say("the level of the worst hour"),
     "LLM": say("the average level of the bangs"),
 }
-_MOST_NAMED = 3  # places in one sentence
 
 
 def criteria_of(assessment: Assessment) -> list[list[Margin]]:
@@ -101,8 +100,10 @@ def _limit(margin: Margin) -> str:
     return say("{limit:g} {unit}", limit=margin.limit, unit=unit)
 
 
-def criterion_sentences(assessment: Assessment, margins: Sequence[Margin]) -> Iterator[str]:
-    """Yield a criterion, and how the places stand against it, the measured ones first."""
+def criterion_sentences(
+    assessment: Assessment, margins: Sequence[Margin], most: int = 3
+) -> Iterator[str]:
+    """Yield a criterion, and how `most` places stand against it, the measured ones first."""
     first = margins[0]
     yield say(
         "The author's criterion {name} sets a limit of {limit} on {subject}.",
@@ -117,9 +118,11 @@ def criterion_sentences(assessment: Assessment, margins: Sequence[Margin]) -> It
             standing=_standing(each),
             place=qualified(quoted(each.position), _remarks(assessment, each)),
         )
-        for each in ranked[:_MOST_NAMED]
+        for each in ranked[:most]
     ]
     yield say("The railway is {places}.", places=listed(places))
+    if not first.whistle:
+        yield from dict.fromkeys(each.note for each in ranked[:most] if each.note)
 
 
 def _remarks(assessment: Assessment, margin: Margin) -> list[str]:
@@ -152,6 +155,12 @@ def criteria_blocks(assessment: Assessment) -> list[Block]:
     columns.append(Column(say("Finding")))
     note = say("The levels are of the railway alone, with no adjustment for the sound's character.")
     caption = say("The railway against the author's criteria")
-    table = Table("summary-criteria", caption, columns, rows, notes=[note])
+    notes = dict.fromkeys(
+        say("{name}: {text}", name=each.criterion, text=each.note)
+        for margins in found
+        for each in margins
+        if each.note and each.whistle
+    )
+    table = Table("summary-criteria", caption, columns, rows, notes=[note, *notes])
     said = [paragraph(criterion_sentences(assessment, each), see=[table]) for each in found]
     return [*(block for each in said for block in each), table] if rows else []

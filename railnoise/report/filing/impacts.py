@@ -7,7 +7,7 @@ from dataclasses import replace
 from railnoise.assess.appraisal.barriers import BarrierHeights
 from railnoise.assess.appraisal.scenarios import ScenarioLevels
 from railnoise.assess.results import Assessment
-from railnoise.core.text import say
+from railnoise.core.text import join, say
 from railnoise.measure.character.adjustments import WINDOWS_CLOSED, WINDOWS_OPEN
 from railnoise.report.annex import Annex, is_window
 from railnoise.report.document import Block, Column, Section, Table
@@ -52,11 +52,13 @@ def scenario_sentence(rows: Sequence[ScenarioLevels]) -> str:
             change = say("lower the day-night level by {size}", size=size)
     remarks = dict.fromkeys(text for each in known for text in doubts(each.after, "Ldn"))
     change = qualified(change, list(remarks))
-    return say("The scenario {name} is predicted to {change}.", name=name, change=change)
+    notes = [note for each in known if (note := each.after.remarks.get("Ldn"))]
+    text = say("The scenario {name} is predicted to {change}.", name=name, change=change)
+    return join([text, *notes[:1]], " ")
 
 
 def barrier_sentences(walls: Sequence[BarrierHeights]) -> Iterator[str]:
-    """Yield how high each barrier that has a target must be."""
+    """Yield how high each barrier that has a target must be, then what qualifies that."""
     for each in walls:
         if not (lowest := each.lowest):
             continue
@@ -83,6 +85,7 @@ def barrier_sentences(walls: Sequence[BarrierHeights]) -> Iterator[str]:
                 target=lowest.target,
                 **aim,
             )
+    yield from dict.fromkeys(each.note for each in walls if each.lowest and each.note)
 
 
 def _barrier_blocks(assessment: Assessment, annex: Annex) -> list[Block]:

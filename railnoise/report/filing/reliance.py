@@ -160,14 +160,21 @@ def prediction_sentences(place: Reliance, *, explain: bool = False) -> Iterator[
         )
         if explain:
             yield say("The day-night level counts sound at night as 10 dB louder.")
-    yield from stationary_sentences(place.result)
+    yield from extra_sentences(place)
     is_carried = place.result.carried and not place.result.carried.reason
     if not (place.result.is_measured or is_carried or any(prediction.models.values())):
         yield say("No level can be given at {place}.", place=name)
 
 
-def stationary_sentences(result: PositionResult) -> Iterator[str]:
-    """Yield the idling and impulses carried to a place, and its stationary sources' level."""
+def extra_sentences(place: Reliance) -> Iterator[str]:
+    """Yield what a place's averages leave out: whistles, idling, bangs and stationary sources."""
+    result, horn = place.result, place.row.whistle if place.row else None
+    if horn and horn.measured_at != result.name:
+        yield say(
+            "At {place}, a train's whistle is predicted to reach {level}.",
+            place=quoted(result.name),
+            level=Level(horn.Lmax).words,
+        )
     for text in carried_sentences(result.carried):
         yield say("{name}: {text}", name=quoted(result.name), text=text)
     model = result.prediction.models.get("iso9613")

@@ -106,7 +106,7 @@ def _add_cover(word: WordFile, pages: Pages) -> None:
     word.add_paragraph(pages.title, "Title")
     for label, value in pages.details:
         line = word.add_paragraph(f"{label}\t{value}", "Details").paragraph_format
-        line.left_indent, line.first_line_indent = Inches(1.5), Inches(-1.5)
+        line.left_indent, line.first_line_indent = Inches(1.9), Inches(-1.9)
 
 
 def _add_contents(word: WordFile, pages: Pages) -> None:

@@ -18,6 +18,8 @@ if TYPE_CHECKING:
 
     from railnoise.report.language import Words
 
+_MOST_SHARED = 3  # other positions in one sketch; more would crowd it
+
 # What each of the author's own texts is to say, by its key (Methodology, Table 6).
 WANTED = {
     "report.introduction": say("Give an overview of the rail noise at issue and its background."),
@@ -73,6 +75,7 @@ def sketches(
     shared = [
         e for e in placed[1:] if e.name not in controls and _same_site(placed[0].keys, e.keys)
     ]
+    shared = shared[:_MOST_SHARED]
     named = {each.name: each.keys for each in positions}
     charts = []
     for each in placed:
