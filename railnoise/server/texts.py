@@ -39,6 +39,7 @@ TEXTS = {
     "noLog": say("None of these files is a meter's log or a recording. Add one to go on."),
     "cannotAssess": say("This must be put right before the levels can be calculated:"),
     "settle": say("To read the files"),
+    "noZone": say("Choose the time zone first. Without it the weather can be an hour or more off."),
     "history": say("Sound level over time"),
     "otherFiles": say("Other files"),
     "count": say("{count} files", count="{count}"),

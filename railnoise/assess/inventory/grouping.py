@@ -11,6 +11,7 @@ import numpy as np
 
 from railnoise.assess.inventory.patterns import series_name
 from railnoise.assess.inventory.recognition import FoundFile
+from railnoise.core.text import say
 from railnoise.core.time import seconds
 from railnoise.io.field_notes.trains import is_train_log
 from railnoise.io.meters.meaning.stations import short_names
@@ -30,8 +31,10 @@ _SORTING = re.compile(
 _ANOTHER_VISIT = np.timedelta64(90, "D")  # after such a pause the meter has been set up anew
 SHEET_AS_LOG = "field sheet"  # the format of a train log that has levels too
 _ORPHANED = {
-    "calibrator": "It holds a calibrator's tone, but no one position's recordings go with it.",
-    "companion": "It is part of a meter's export, but holds no levels and has no log beside it.",
+    "calibrator": say("It holds a calibrator's tone, but no one position's recordings go with it."),
+    "companion": say(
+        "It is part of a meter's export, but holds no levels and has no log beside it."
+    ),
 }
 
 

@@ -14,7 +14,7 @@ from railnoise.core.decibel import Floats
 from railnoise.core.errors import InputError
 from railnoise.core.history import FIRST_DATE, History, durations, extent, starts, zone_of
 from railnoise.core.options import ReadOptions
-from railnoise.core.text import advised
+from railnoise.core.text import advised, say
 from railnoise.core.time import Instants, Stretch, from_local, span
 from railnoise.io.audio import AudioFile, describe, is_audio, open_channel
 from railnoise.io.field_notes.field_sheet import is_field_sheet, read_field_sheet
@@ -45,18 +45,18 @@ Kind = Literal[
 
 _PICTURES = {".jpg", ".jpeg", ".png"}
 _NOT_DATA = {
-    "It is a picture of a kind that a report cannot show: save it as JPEG or PNG": (
+    say("It is a picture of a kind that a report cannot show: save it as JPEG or PNG."): (
         ".heic .heif .tif .tiff .gif .bmp .webp .svg"
     ),
-    "It is a video: save its sound as WAV": ".mp4 .mov .avi .mkv",
-    "It is a document, not data": ".pdf .doc .docx .odt .rtf .pptx .md .html .toml",
+    say("It is a video: save its sound as WAV."): ".mp4 .mov .avi .mkv",
+    say("It is a document, not data."): ".pdf .doc .docx .odt .rtf .pptx .md .html .toml",
 }
 # The survey key that does what an option in an error's remedy does.
 _KEYS = {"--date-order": "date_order", "--weather-units": "units"}
-_UNKNOWN = "Its headers are not those of a level log, a weather file, a train log or markers"
-_NAME_COLUMNS = (
-    "If it is a log, add it to a position's files, with "
-    'columns = { time = "its header", LAeq = "its header" }'
+_UNKNOWN = say(
+    "Its headers are not those of a level log, a weather file, a train log or markers. If it is a "
+    "log, add it to a position's files, with {columns}.",
+    columns='columns = { time = "its header", LAeq = "its header" }',
 )
 _CALIBRATOR_NAME = re.compile(r"(?<![a-z])((pre|post)?cal(ib[a-z]*)?|etalon[a-z]*)(?![a-z])")
 _CALIBRATOR_LEVELS = (94.0, 114.0, 124.0)
@@ -100,7 +100,7 @@ def recognise(path: Path, tz: str) -> FoundFile:
     suffix = path.suffix.lower()
     for why, suffixes in _NOT_DATA.items():
         if suffix in suffixes.split():
-            return FoundFile(path, "other", fault=f"{why}.")
+            return FoundFile(path, "other", fault=why)
     if is_download_record(path):
         return FoundFile(path, "download")
     try:
@@ -187,7 +187,7 @@ def _log(seen: FoundFile, tz: str) -> FoundFile:
         if _key(error):
             return replace(seen, lacks=(_key(error),))
         if "--columns" in advised(error.remedy):
-            raise InputError(_UNKNOWN, _NAME_COLUMNS) from error
+            return FoundFile(seen.path, "other", fault=_UNKNOWN)
         raise
     return replace(
         seen,

@@ -9,10 +9,13 @@ from pathlib import Path
 from typing import Any
 
 import tomlkit
+from pydantic import ValidationError
+from pydantic_core import ErrorDetails
 from tomlkit.exceptions import TOMLKitError
 from tomlkit.items import AoT, Comment, Table
 
 from railnoise.assess.survey.load import decoded, load_survey
+from railnoise.assess.survey.model import Survey
 from railnoise.core.errors import InputError
 from railnoise.core.text import say
 from railnoise.io.atomic import whole_file
@@ -36,6 +39,9 @@ class SurveyFile:
         except (OSError, tomllib.TOMLDecodeError):
             load_survey(path)  # which says what is wrong, and where
             raise
+        # A wrong value can be put right on the page, but not a table where a list should be.
+        if any(each["type"].endswith(("_type", "missing")) for each in schema_errors(self.tables)):
+            load_survey(path)
 
     def get(self, key: Key) -> Any:
         """Return a value, or None if the file does not give it."""
@@ -83,6 +89,16 @@ class SurveyFile:
             require_unchanged(self.path, self._content)
 
 
+def schema_errors(tables: Tables) -> list[ErrorDetails]:
+    """Return what is wrong with a survey's keys."""
+    try:
+        Survey.model_validate(tables)
+    except ValidationError as error:
+        # A list whose only item is wrong is also reported as too short.
+        return [each for each in error.errors() if each["type"] != "too_short"]
+    return []
+
+
 def require_unchanged(path: Path, content: bytes) -> None:
     """Refuse to replace a file that another program has saved since it was read."""
     if path.read_bytes() != content:
@@ -111,6 +127,8 @@ def _set(parent: Any, key: Key, value: Any, depth: int = 0) -> None:
             value = [value] if isinstance(inner, int) else {inner: value}
         if isinstance(step, int):
             parent.append(value)
+            if isinstance(parent, AoT):
+                parent[-1].trivia.indent = "\n"
         else:
             _add(parent, step, _item(parent, value))
 

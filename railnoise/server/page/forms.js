@@ -44,11 +44,19 @@ content.addEventListener("change", ({ target }) => {
   if (boxes) field.value = [...boxes.querySelectorAll(":checked")].map((it) => it.value).join(", ");
   if (field.dataset.address) saving(() => saveField(field.id));
 });
+// A long text is saved at each pause, too.
+let pause;
+content.addEventListener("input", ({ target }) => {
+  clearTimeout(pause);
+  if (target.matches("textarea")) pause = setTimeout(() => saving(() => saveField(target.id)), 2000);
+});
 // Leaving a group shows what it still lacks, and tries again what could not be saved.
 content.addEventListener("focusout", ({ target, relatedTarget }) => {
   const part = target.closest("[data-together]");
   if (part && !part.contains(relatedTarget) && fieldsIn(part).length > 1)
-    inTurn(() => fieldsIn(part).some(isChanged) && part.isConnected && saveField(target.id));
+    inTurn(() => fieldsIn(part).some(isChanged) && saveField(target.id));
+  // A field that was moved to a renewed page reports no change of its own.
+  else if (target.isMoved && target.dataset.address) saving(() => saveField(target.id));
 });
 content.addEventListener("keydown", ({ key, target }) => {
   if (key === "Enter" && target.matches("input[aria-invalid=true][data-address]"))

@@ -11,7 +11,10 @@ async function renew() {
   const sketches = [...content.querySelectorAll(".sketch")];
   content.innerHTML = html;
   for (const each of opened) document.getElementById(each)?.setAttribute("open", "");
-  for (const each of typing) document.getElementById(each.id)?.parentElement.replaceWith(each.parentElement);
+  for (const each of typing) {
+    document.getElementById(each.id)?.parentElement.replaceWith(each.parentElement);
+    each.isMoved = true;
+  }
   content.querySelectorAll(".sketch").forEach((each, at) => {
     if (sketches[at]) each.replaceWith(sketches[at]);
     else drawSketch(each.closest("[data-position]"));
@@ -35,8 +38,11 @@ async function drawSketch(place) {
 async function afterSaving(field) {
   const place = field.closest("[data-position]");
   const isName = place && JSON.parse(field.dataset.address)[2] === "name";
+  // A table always ends in an empty row, and has no other.
+  const row = field.closest("tr");
+  const isResized = row && fieldsIn(row).some((each) => each.value) === !row.nextElementSibling;
   document.getElementById("documents")?.classList.replace("made", "old");
-  if (isName || field.closest("[data-renews]")) await renew();
+  if (isName || isResized || field.closest("[data-renews]")) await renew();
   else if (place) drawSketch(place);
 }
 

@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from datetime import date, datetime
 from typing import Any, Literal, get_args, get_origin
 
-from pydantic import BaseModel, ValidationError
+from pydantic import BaseModel
 from pydantic_core import ErrorDetails
 
 from railnoise.assess.survey.model import Survey
@@ -18,7 +18,7 @@ from railnoise.core.text import say
 from railnoise.report.language import Words
 from railnoise.server.call import Call, Routes
 from railnoise.server.editing.markers import is_marked
-from railnoise.server.editing.survey_file import Key, SurveyFile, Tables
+from railnoise.server.editing.survey_file import Key, SurveyFile, schema_errors
 
 Kind = Literal["text", "prose", "number", "date", "time", "list", "choice"]
 
@@ -212,9 +212,9 @@ def _require_free(survey: SurveyFile, key: Key, typed: _Typed, value: Any, words
 
 def _faults(survey: SurveyFile, values: Mapping[Key, Any], keys: Sequence[Key]) -> dict[Key, str]:
     """Return the faults that the values would bring, each at the field that is nearest to it."""
-    earlier = [(each["loc"], each["msg"]) for each in _errors(survey.tables)]
+    earlier = [(each["loc"], each["msg"]) for each in schema_errors(survey.tables)]
     faults: dict[Key, str] = {}
-    for error in _errors(survey.with_values(values)):
+    for error in schema_errors(survey.with_values(values)):
         if (error["loc"], error["msg"]) not in earlier:
             place = error["loc"]
             own = [key for key in keys if place[: len(key)] == key]
@@ -222,15 +222,6 @@ def _faults(survey: SurveyFile, values: Mapping[Key, Any], keys: Sequence[Key]) 
                 own = [key for key in keys if key == (*place, "height")]
             faults.setdefault(next(iter(own or values)), _explained(error))
     return faults
-
-
-def _errors(tables: Tables) -> list[ErrorDetails]:
-    try:
-        Survey.model_validate(tables)
-    except ValidationError as error:
-        # A list whose only item is wrong is also reported as too short.
-        return [each for each in error.errors() if each["type"] != "too_short"]
-    return []
 
 
 def _explained(error: ErrorDetails) -> str:

@@ -14,6 +14,7 @@ from railnoise.core.errors import InputError
 from railnoise.core.text import say
 from railnoise.core.time import get_zone, zone_names
 from railnoise.io.atomic import whole_file
+from railnoise.io.meters.generic import read as generic
 from railnoise.io.paths import list_folder
 from railnoise.report.charts.levels import draw_history
 from railnoise.report.document import Chart
@@ -121,6 +122,7 @@ def _listing(call: Call, inventory: Inventory, survey: SurveyFile | None) -> dic
         + [(name, say("The survey names it, but it is not in the folder."), True) for name in gone],
         "settle": list(_to_settle(Form(survey, call.words), inventory, places)) if survey else [],
         "has_weather": any(key[0] == "weather" for key in used.values()),
+        "has_zone": bool(survey and survey.get(("timezone",))),
         "measured": {},
     }
 
@@ -134,7 +136,7 @@ def _rows(
         action = action if survey and file_keys.can_be_used(each) else ""
         alike.setdefault((each.kind, each.format, action), []).append(each.file)
     for (kind, form, action), names in alike.items():
-        yield Alike(KINDS[kind], form, names, action)
+        yield Alike(KINDS[kind], "" if form == generic.FORMAT.title else form, names, action)
 
 
 def _to_settle(form: Form, inventory: Inventory, places: dict[str, int]) -> Iterator[Field]:
