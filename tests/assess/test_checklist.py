@@ -42,7 +42,7 @@ def test_a_careful_survey_meets_the_requirements(make_survey):
         "[position.equipment]\nmeter_class = 1\nwindscreen = true\nfield_before = 94.0\n"
         "field_after = 93.5\nmeter_calibrated = 2024-06-01\ncalibrator_calibrated = 2026-05-01\n"
         + CONTROL.format(30),
-        tables=f"{WEATHER}[prediction]\nmodels = ['steam']\n[report]\nconclusions = 'None'",
+        tables=f"{WEATHER}[report]\nconclusions = 'None'",  # Kilde, over soft ground, fails nothing
     )
     found = statuses(write_weather(survey))
     careful = (

@@ -72,7 +72,7 @@ def _checks_meanwhile(case: Case) -> Verdict:
     hours = float(seconds(whole.end - whole.start)) / 3600
     lasted = say("The measurement spans {hours:.0f} h.", hours=hours)
     if case.log is None or (hours <= _PROLONGED and not equipment.field_during):
-        return NOT_APPLICABLE, lasted if case.log else ATTENDED
+        return NOT_APPLICABLE, lasted if case.log else say("A field sheet is no continuous record.")
     times = [from_local(each.start, case.result.zone) for each in equipment.field_during]
     readings = [
         each.level
