@@ -122,8 +122,7 @@ def _alone(
             _read,
             *(position.files, run.options(position), folder),
             files=run.files(position),
-            # Audio that could not be read is a warning, and may be read the next time.
-            keep=lambda read: not (read.recordings and read.history.attrs["warnings"]),
+            keep=lambda read: read.is_whole,
             progress=progress,
         )
     with run.tracker.during(tracking.LEVELS, *part):

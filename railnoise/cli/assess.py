@@ -11,6 +11,7 @@ from railnoise.cli.options import AsJson, Scheduler, SurveyFile
 from railnoise.cli.output import print_blocks, tell, tracked
 from railnoise.core.plain import to_json
 from railnoise.io.atomic import OUT_OF_DATE, Written, require_writable
+from railnoise.report.document import Section
 
 
 def command(
@@ -56,7 +57,9 @@ def command(
         from railnoise.report.to_do import terminal_blocks
 
         tell("")
-        print_blocks([*findings_blocks(assessment), *terminal_blocks(assessment)])
+        print_blocks(
+            [*terminal_blocks(assessment), Section("Findings", findings_blocks(assessment))]
+        )
     sys.stdout.flush()
     _say_where(output, wanted, written)
 

@@ -51,14 +51,14 @@ def publish(
             write_workbook(blocks, words, draft / "results.xlsx")
     if is_drawn:
         with tracker.during(tracking.FIGURES) as progress:
-            for done, (key, (future, paths)) in enumerate(drawings.items(), 1):
+            for key, (future, paths) in drawings.items():
                 picture = crew.finish(future)
                 for path in paths:
                     path.write_bytes(picture)
                 if assessment.stages.on_disk:
                     cache.store(key, Packed(picture, {}))
                 assessment.stages.release()
-                progress(done, len(drawings))
+                progress(sum(each.done() for each, _ in drawings.values()), len(drawings))
     if documents:
         with tracker.during(tracking.DOCUMENTS) as progress:
             pages = lay_out(report, files)

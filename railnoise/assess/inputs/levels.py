@@ -6,6 +6,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+import numpy as np
+
 from railnoise.core.errors import InputError
 from railnoise.core.history import History
 from railnoise.core.options import ReadOptions
@@ -29,6 +31,7 @@ class Inputs:
     history: History
     recordings: "tuple[Recording, ...]"
     files: tuple[Path, ...]
+    is_whole: bool = True  # False if some audio gave no level, perhaps for a fault that will pass
 
 
 def load(
@@ -64,7 +67,7 @@ def load(
         return Inputs(_warned(logged, [why]), (), found.all)
     metered = meter_recordings(recordings, options, progress, logged)
     history = _warned(metered, skipped) if logged is None else supplement(logged, metered)
-    return Inputs(history, recordings, found.all)
+    return Inputs(history, recordings, found.all, not np.isnan(metered["LAeq"].values).any())
 
 
 def _select(found: Found, wanted: set[Path]) -> Found:
