@@ -2,6 +2,7 @@
 
 import os
 import threading
+from collections.abc import Callable
 from pathlib import Path
 
 from railnoise.core.errors import InputError
@@ -21,6 +22,7 @@ class Home:
             raise InputError("This is a file", "Name the folder that holds the field files", folder)
         self.folder, self.is_survey = folder.resolve(), is_survey
         self.language = ""  # the page's, once it is chosen
+        self.is_stopping: Callable[[], bool] = lambda: False
         self._open: dict[str, Workspace] = {}
         self._lock = threading.Lock()
 
@@ -42,7 +44,7 @@ class Home:
             return None
         with self._lock:
             folder = self.folder if self.is_survey else self.folder / name
-            return self._open.setdefault(name, Workspace(folder))
+            return self._open.setdefault(name, Workspace(folder, self.is_stopping))
 
     def create(self, name: str) -> None:
         """Make the folder of a new survey."""

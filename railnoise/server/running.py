@@ -36,6 +36,7 @@ def make_server(home: Home, listener: socket.socket) -> tuple[uvicorn.Server, st
         ws="none",
         proxy_headers=False,
         server_header=False,
-        timeout_graceful_shutdown=1,
     )
-    return uvicorn.Server(config), f"http://{HOST}:{port}/{token}/"
+    server = uvicorn.Server(config)
+    home.is_stopping = lambda: server.should_exit
+    return server, f"http://{HOST}:{port}/{token}/"

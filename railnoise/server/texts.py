@@ -19,7 +19,7 @@ TEXTS = {
     "surveyName": say("Give it a name, such as the address and the month"),
     "create": say("Begin"),
     "yours": say("Your surveys"),
-    "keptIn": say("They are kept in {folder}.", folder="{folder}"),
+    "keptIn": say("Surveys are kept in {folder}.", folder="{folder}"),
     "sample": say("Try the sample"),
     "sampleName": say("Sample (simulated)"),
     "aboutSample": say("Nothing measured yet? Try the page on a simulated survey."),

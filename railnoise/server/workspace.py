@@ -2,7 +2,7 @@
 
 import os
 import threading
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -19,6 +19,7 @@ from railnoise.core.text import say
 from railnoise.server.editing.markers import Done
 from railnoise.server.editing.survey_file import SurveyFile
 from railnoise.server.guard import inside, is_inside
+from railnoise.server.texts import SCRIPT_TEXTS
 
 
 @dataclass
@@ -26,6 +27,7 @@ class Workspace:
     """Whoever reads or changes the survey's files holds `lock`."""
 
     folder: Path
+    is_stopping: Callable[[], bool] = lambda: False
     lock: threading.RLock = field(default_factory=threading.RLock)
     status: Status | None = None  # of the work in hand
     undoing: dict[str, Done] = field(default_factory=dict)  # changes to the markers, by their ids
@@ -73,7 +75,7 @@ class Workspace:
         """Return what each file in the folder is, and the survey file that `init` would write."""
 
         def report(done: float, total: float) -> None:
-            self.status = Status(say("Looking at the files"), done / total, None)
+            self._watch(Status(say("Looking at the files"), done / total, None))
 
         with self.lock, self.tracking():
             return look_at(self.folder, zone, report, self._recognise)
@@ -82,7 +84,7 @@ class Workspace:
     def tracking(self) -> Iterator[Tracker]:
         """Yield a tracker whose progress the page can ask for."""
         try:
-            yield Tracker(lambda status: setattr(self, "status", status))
+            yield Tracker(self._watch)
         finally:
             self.status = None
 
@@ -92,6 +94,12 @@ class Workspace:
         return (
             path.relative_to(self.folder) if path.is_relative_to(self.folder) else path
         ).as_posix()
+
+    def _watch(self, status: Status) -> None:
+        """Note the progress. This is also where long work ends after Ctrl+C."""
+        if self.is_stopping():
+            raise InputError(SCRIPT_TEXTS["stopped"])
+        self.status = status
 
     def _recognise(self, path: Path, zone: str) -> FoundFile:
         if not is_inside(self.folder, path):

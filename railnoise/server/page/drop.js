@@ -1,14 +1,16 @@
 // Files that are chosen or dropped, copied one by one to the survey's folder.
 
-const isLitter = (name) => /(^|\/)(\.|~\$|__MACOSX|thumbs\.db$|desktop\.ini$|System Volume I|\$RECYCLE)/i.test(name);
+const isLitter = (name) =>
+  /(^|\/)(\.|~\$|__MACOSX|thumbs\.db$|desktop\.ini$|System Volume I|\$RECYCLE)/i.test(name);
 
 /** Every file under something dropped, as [name, file]. */
 async function filesUnder(entry) {
   if (isLitter(entry.name)) return [];
-  if (entry.isFile) return [[entry.fullPath.slice(1), await new Promise((...ends) => entry.file(...ends))]];
+  if (entry.isFile)
+    return [[entry.fullPath.slice(1), await new Promise((...ends) => entry.file(...ends))]];
   const [reader, found] = [entry.createReader(), []];
   // A reader gives a hundred entries at a time.
-  for (let some; (some = await new Promise((...ends) => reader.readEntries(...ends))).length; )
+  for (let some; (some = await new Promise((...ends) => reader.readEntries(...ends))).length;)
     for (const each of some) found.push(...(await filesUnder(each)));
   return found;
 }
@@ -46,7 +48,9 @@ async function upload(chosen) {
   notice([...new Set(faults)].join("\n"));
 }
 
-content.addEventListener("click", ({ target }) => document.getElementById(target.dataset.choose)?.click());
+content.addEventListener("click", ({ target }) =>
+  document.getElementById(target.dataset.choose)?.click(),
+);
 content.addEventListener("change", ({ target }) => {
   if (target.type !== "file") return;
   const files = [...target.files].map((file) => [file.webkitRelativePath || file.name, file]);
@@ -66,4 +70,3 @@ for (const name of ["dragover", "dragleave", "drop"]) {
     inTurn(async () => upload((await Promise.all(found.map(listed))).flat()));
   });
 }
-

@@ -5,7 +5,7 @@ const fieldsIn = (part) => [...part.querySelectorAll("[data-address]")];
 const isChanged = (field) => field.value !== field.dataset.text;
 
 function showOutcome(input, text, isFault) {
-  const outcome = input.parentElement.querySelector(".outcome");
+  const outcome = input.closest(":has(.outcome)").querySelector(".outcome");
   outcome.textContent = text;
   outcome.classList.toggle("fault", isFault);
   input.setAttribute("aria-invalid", isFault);
@@ -23,7 +23,8 @@ async function saveField(id) {
     was: each.dataset.was,
     is_changed: isChanged(each),
   }));
-  if (!typed.some((each) => each.is_changed)) return all.forEach((it) => showOutcome(it, "", false));
+  if (!typed.some((each) => each.is_changed))
+    return all.forEach((it) => showOutcome(it, "", false));
   const { fields } = await post("fields", { fields: typed });
   const isSaved = fields.every((each) => !each.fault);
   // What is missing is no fault while the user is still on the way to it.
@@ -48,7 +49,8 @@ content.addEventListener("change", ({ target }) => {
 let pause;
 content.addEventListener("input", ({ target }) => {
   clearTimeout(pause);
-  if (target.matches("textarea")) pause = setTimeout(() => saving(() => saveField(target.id)), 2000);
+  if (target.matches("textarea"))
+    pause = setTimeout(() => saving(() => saveField(target.id)), 2000);
 });
 // Leaving a group shows what it still lacks, and tries again what could not be saved.
 content.addEventListener("focusout", ({ target, relatedTarget }) => {
@@ -62,18 +64,25 @@ content.addEventListener("keydown", ({ key, target }) => {
   if (key === "Enter" && target.matches("input[aria-invalid=true][data-address]"))
     saving(() => saveField(target.id));
 });
-addEventListener("beforeunload", (event) => fieldsIn(content).some(isChanged) && !unsaved && event.preventDefault());
+addEventListener(
+  "beforeunload",
+  (event) => fieldsIn(content).some(isChanged) && !unsaved && event.preventDefault(),
+);
 
 async function act(control, given) {
   notice("");
-  const answer = await watched(post(control.dataset.post, given));
   const inputs = [...control.querySelectorAll("input")];
+  const answer = await watched(post(control.dataset.post, given)).catch((error) => {
+    if (inputs.length !== 1) throw error;
+    return { faults: { [inputs[0].name]: error.message } };
+  });
+  inputs.forEach((it) =>
+    showOutcome(it, answer.faults?.[it.name] ?? "", !!answer.faults?.[it.name]),
+  );
   if (answer.address) return location.assign(answer.address);
   if (answer.html) return (document.getElementById(control.dataset.into).innerHTML = answer.html);
-  if (Object.keys(answer.faults ?? {}).length) {
-    inputs.forEach((it) => showOutcome(it, answer.faults[it.name] ?? "", it.name in answer.faults));
-    return inputs.find((each) => each.name in answer.faults).focus();
-  }
+  const faulty = inputs.find((each) => answer.faults?.[each.name]);
+  if (faulty) return faulty.focus();
   control.reset?.();
   await renew();
   notice(answer.notice ?? "");
@@ -96,4 +105,3 @@ content.addEventListener("submit", (event) => {
   event.preventDefault();
   start(event.target, Object.fromEntries(new FormData(event.target)));
 });
-

@@ -10,14 +10,17 @@ async function readBlock(name) {
     return request(`levels?${new URLSearchParams({ position })}`);
   }
   return watched(request("survey")).catch((error) => {
-    notice(error.message);
+    showInstead(byId("waiting"), error);
     return new Promise(() => {}); // there is nothing to show, so the page goes no further
   });
 }
 
 async function readMedia({ name }, { start, end, moment = start }) {
   const query = new URLSearchParams({ position: name, start, end, moment });
-  const media = await request(`media?${query}`).then((it) => it.json(), () => ({}));
+  const media = await request(`media?${query}`).then(
+    (it) => it.json(),
+    () => ({}),
+  );
   for (const part of Object.values(media)) part.content = decoded(part.content);
   return media;
 }

@@ -10,6 +10,13 @@ function notice(text) {
   noticeBox.firstChild.textContent = text;
 }
 
+/** Say why a step has nothing to show. */
+function showInstead(part, { message }) {
+  const why = Object.assign(document.createElement("section"), { className: "instead lines" });
+  why.append(message);
+  part.replaceChildren(why);
+}
+
 function showProgress(text, share) {
   progressBox.hidden = !text;
   progressBox.firstChild.textContent = text;
@@ -40,7 +47,12 @@ let waits = 0;
 async function watched(promise) {
   let isOver = false;
   const look = async () => {
-    const status = step ? await fetch("progress").then((it) => it.json(), () => ({})) : {};
+    const status = step
+      ? await fetch("progress").then(
+          (it) => it.json(),
+          () => ({}),
+        )
+      : {};
     if (isOver) return;
     showProgress(status.stage ?? own("working"), status.share);
     timer = setTimeout(look, 400);
@@ -89,4 +101,3 @@ addEventListener("click", (event) => {
   inTurn(() => noticeBox.hidden && location.assign(link.href));
 });
 addEventListener("beforeunload", (event) => unsaved > 1 && event.preventDefault());
-

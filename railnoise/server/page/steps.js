@@ -27,7 +27,10 @@ async function renew() {
 async function drawSketch(place) {
   const figure = place.querySelector(".sketch");
   const wanted = (figure.wanted = new URLSearchParams({ position: place.dataset.position }));
-  const picture = await request(`sketch?${wanted}`).then((it) => it.blob(), () => new Blob());
+  const picture = await request(`sketch?${wanted}`).then(
+    (it) => it.blob(),
+    () => new Blob(),
+  );
   if (figure.wanted !== wanted) return;
   const [image, caption] = figure.children;
   URL.revokeObjectURL(image.src);
@@ -46,4 +49,4 @@ async function afterSaving(field) {
   else if (place) drawSketch(place);
 }
 
-if (step) inTurn(renew);
+if (step) inTurn(() => renew().catch((error) => showInstead(content, error)));

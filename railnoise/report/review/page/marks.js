@@ -34,7 +34,9 @@ class Marks {
       mark.label === "exclude" && overlap(mark, other) > 0 && appliesTo(mark, position);
     // Time with a single reason returns when the marker that was that reason is taken away.
     const isBack = (item) =>
-      item.excluded.length === 1 && this.assessed.some(isOver(item)) && !this.all.some(isOver(item));
+      item.excluded.length === 1 &&
+      this.assessed.some(isOver(item)) &&
+      !this.all.some(isOver(item));
     position.gaps ??= position.items.filter((item) => item.kind === "excluded");
     const parts = position.gaps.filter((item) => overlap(item, stretch) > 0 && !isBack(item));
     const lost = parts.reduce((sum, item) => sum + overlap(item, stretch), 0);

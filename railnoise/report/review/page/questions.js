@@ -45,7 +45,8 @@ class Questions {
     if (!this.isOn) byId("review").classList.remove("done");
     if (!this.isOn || isWaiting) return;
     const open = this.asked.filter((item) => !marks.pending(position, item));
-    const isPassed = (item) => this.passed.some((each) => each.at === position && coversMost(each, item));
+    const isPassed = (item) =>
+      this.passed.some((each) => each.at === position && coversMost(each, item));
     const next = open.find((item) => !isPassed(item)) ?? null;
     const answers = except(marks.all, this.firstMarks).filter((each) => appliesTo(each, position));
     const passed = this.passed.filter((each) => each.at === position);
