@@ -28,6 +28,7 @@ from railnoise.assess.survey.model import Position, Survey
 from railnoise.core.history import zone_of
 from railnoise.core.options import ReadOptions
 from railnoise.io.audio import is_audio
+from railnoise.measure.events.sounds import Sounds, find_sounds
 from railnoise.measure.levels.summary import LevelSummary, measure_levels
 from railnoise.measure.rail.summary import marker_exclusions
 from railnoise.measure.weather.gating import Gating, gate
@@ -65,6 +66,7 @@ class _Alone:
     gating: Gating
     levels: LevelSummary
     spectra: TimedSpectra
+    sounds: Sounds | None
 
 
 def without_presentation(survey: Survey) -> Survey:
@@ -90,11 +92,12 @@ def measure_positions(run: Run, crew: Crew) -> Iterator[tuple[str, Measurement]]
     rows = sum(each.inputs.history.sizes["time"] for each in alone.values())
     tracker.size(len(positions), rows / 86_400)
     gatings = {name: each.gating for name, each in alone.items()}
+    sounds = {name: each.sounds for name, each in alone.items()}
     for index, position in enumerate(positions):
         own = alone[position.name]
         with tracker.during(tracking.EVENTS, index, len(positions)):
             rail = stages.run(
-                position_events, survey, position, own.inputs.history, gatings, own.notes
+                position_events, survey, position, own.inputs.history, gatings, own.notes, sounds
             )
         with tracker.during(tracking.CHARACTER, index, len(positions)) as progress:
             options, files = run.options(position), run.files(position)
@@ -136,7 +139,9 @@ def _alone(
         gating = stages.run(gate, history, stations, limits, by_hand, keep=lambda _: False)
         levels = stages.run(measure_levels, history, gating, rule)
         spectra = stages.run(timed_spectra, gating.valid, gating.extent, rule, grows=True)
-    return _Alone(inputs, notes, gating, levels, spectra)
+    with run.tracker.during(tracking.EVENTS, *part):
+        sounds = stages.run(find_sounds, history, grows=True)
+    return _Alone(inputs, notes, gating, levels, spectra, sounds)
 
 
 def _read(files: tuple[str, ...], options: ReadOptions, folder: Path, progress: Progress) -> Inputs:

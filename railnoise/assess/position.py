@@ -8,9 +8,12 @@ from railnoise.assess.survey.model import Position, Survey
 from railnoise.core.exclusion import Exclusion
 from railnoise.core.history import History, zone_of
 from railnoise.core.text import say
+from railnoise.core.time import is_known
 from railnoise.measure.control.comparison import Comparison, Flow, MeterSpacing, compare
+from railnoise.measure.control.second_meter import Witness, hear_again
 from railnoise.measure.events.measured import Measured
-from railnoise.measure.events.settings import Detection
+from railnoise.measure.events.settings import Detection, SiteFacts
+from railnoise.measure.events.sounds import Sounds
 from railnoise.measure.rail.ambient import AmbientChoice
 from railnoise.measure.rail.facility import with_steady_sound
 from railnoise.measure.rail.results import EventResults, EventSettings
@@ -20,7 +23,7 @@ from railnoise.measure.weather.gating import Gating
 
 
 def event_settings(
-    survey: Survey, position: Position, zone: str, valid: Mapping[str, History]
+    survey: Survey, position: Position, zone: str, valid: Mapping[str, History], witness: Witness
 ) -> EventSettings:
     """Return a position's choices. `valid` has each measured position's gated history by name."""
     ambient = position.ambient or survey.ambient
@@ -41,6 +44,20 @@ def event_settings(
             position.distance,
             in_the_open=not position.facade and (position.clearance or 0) >= 1,
         ),
+        SiteFacts(
+            tuple(
+                Exclusion(e.start, e.end, "covers").stretch(
+                    survey.trains.clock if is_known(zone) and survey.trains.clock else zone
+                )
+                for e in survey.trains.covers
+            ),
+            survey.trains.timetable,
+            crossing=position.crossing is not None,
+            is_yard=position.activity != "line",
+            trains_a_day=sum(row.day + row.night for row in survey.traffic) or None,
+            heard_too=witness.heard_too,
+            not_heard=witness.not_heard,
+        ),
     )
 
 
@@ -50,12 +67,18 @@ def position_events(
     history: History,
     gatings: Mapping[str, Gating],
     notes: FieldNotes,
+    sounds: Mapping[str, Sounds | None],
 ) -> EventResults:
     """Run the pass-by stage for a position, once every measured position has been gated."""
     valid = {name: gating.valid for name, gating in gatings.items()}
-    settings = event_settings(survey, position, zone_of(history), valid)
+    own, other, witness = sounds[position.name], sounds.get(position.control or ""), Witness()
+    if own and other and position.activity == "line":
+        witness = hear_again(own, other, position.control_spacing, position.control_clock_offset)
+    settings = event_settings(survey, position, zone_of(history), valid, witness)
     excluded = gatings[position.name].excluded
-    found = find_events(history, excluded, notes.trains, notes.markers, survey.day_rule(), settings)
+    found = find_events(
+        history, excluded, notes.trains, notes.markers, survey.day_rule(), settings, own
+    )
     if position.activity != "line":
         found = with_steady_sound(found, notes.markers)
     return replace(found, warnings=(*notes.warnings, *found.warnings))

@@ -17,7 +17,7 @@ from railnoise.cli.options import (
     with_reading,
 )
 from railnoise.cli.output import progress, show
-from railnoise.cli.weather_options import with_weather
+from railnoise.cli.weather_options import typed_stretch, with_weather
 from railnoise.core.options import ReadOptions
 
 if TYPE_CHECKING:
@@ -37,8 +37,17 @@ def command(
     weather: "GateOptions",
     days: "DayRule",
     trains: Annotated[
-        list[Path] | None, Option(metavar="FILE", help="A train log; only its trains are rail.")
+        list[Path] | None, Option(metavar="FILE", help="A train log: the trains that were seen.")
     ] = None,
+    covers: Annotated[
+        list[str] | None, Option(metavar="START/END", help="When somebody was watching for them.")
+    ] = None,
+    timetable: Annotated[
+        bool, Option("--timetable", help="The log's times are scheduled, not seen.")
+    ] = False,
+    crossing: Annotated[
+        bool, Option("--crossing", help="Trains whistle for a crossing nearby.")
+    ] = False,
     markers: Annotated[
         list[Path] | None, Option(metavar="FILE", help="A marker file; it overrides all verdicts.")
     ] = None,
@@ -60,7 +69,7 @@ def command(
     from railnoise.assess.inputs.weather import gate_with
     from railnoise.core.history import zone_of
     from railnoise.io.paths import find_files
-    from railnoise.measure.events.settings import RANGES, Detection
+    from railnoise.measure.events.settings import RANGES, Detection, SiteFacts
     from railnoise.measure.rail.results import EventSettings
     from railnoise.measure.rail.summary import find_events, marker_exclusions
     from railnoise.measure.rail.uncertainty import Setup
@@ -73,6 +82,7 @@ def command(
     check_range("max_duration", max_duration, min_duration + 1, RANGES["max_duration"][1])
     check_range("meter_class", meter_class, 1, 2)
     check_range("distance", distance, 1, 5000)
+    watched = [typed_stretch(each, "--covers", "covers") for each in covers or ()]
     logs, marker_files = (find_files(each or ()).all for each in (trains, markers))
     with progress("Reading") as report:
         inputs = load(files, reading, report)
@@ -80,7 +90,10 @@ def command(
     notes = read_field_notes(history, logs, marker_files, date_order=reading.date_order)
     own = one_position(notes.markers, position)
     gating = gate_with(history, weather, reading.date_order, marker_exclusions(own))
-    settings = EventSettings(detection, setup=Setup(meter_class, distance))
+    facts = SiteFacts(
+        tuple(each.stretch(zone_of(history)) for each in watched), timetable, crossing
+    )
+    settings = EventSettings(detection, setup=Setup(meter_class, distance), facts=facts)
     found = find_events(history, gating.excluded, notes.trains, own, days, settings)
     show(
         found,

@@ -62,7 +62,7 @@ def _gate_options(
             "It is not below --max-temperature", "Give a lower value", place="--min-temperature"
         )
     get_zone(weather_clock)
-    exclusions = tuple(_exclusion(text) for text in exclude or ())
+    exclusions = tuple(typed_stretch(text, "--exclude") for text in exclude or ())
     units = unit_names(weather_units)
     return GateOptions(
         tuple(weather or ()), weather_clock, limits, exclusions, units, weather_station
@@ -74,20 +74,21 @@ def unit_names(text: str) -> tuple[str, ...]:
     return tuple(filter(None, text.split(",")))
 
 
-def _exclusion(text: str) -> "Exclusion":
+def typed_stretch(text: str, option: str, reason: str = "") -> "Exclusion":
+    """Read START/END/REASON, or START/END where the option has its own `reason`."""
     from railnoise.core.exclusion import Exclusion, typed_time
 
     parts = [part.strip() for part in text.split("/", 2)]
-    example = 'Write "2026-06-01 14:00/2026-06-01 15:30/lawn mower"'
-    if len(parts) < 3 or not parts[2]:
-        raise InputError(
-            f"{text!r} is not a start, an end and a reason", example, place="--exclude"
-        )
+    parts += [reason] * bool(reason)
+    example = f'Write "2026-06-01 14:00/2026-06-01 15:30{"" if reason else "/lawn mower"}"'
+    if len(parts) != 3 or not parts[2]:
+        wanted = "a start and an end" if reason else "a start, an end and a reason"
+        raise InputError(f"{text!r} is not {wanted}", example, place=option)
     try:
         start = typed_time(parts[0])
         return Exclusion(start, typed_time(parts[1], start), parts[2])
     except InputError as error:
-        raise InputError(error.cause, example, place="--exclude") from None
+        raise InputError(error.cause, example, place=option) from None
 
 
 with_weather = option_group("weather", _gate_options)

@@ -1,13 +1,10 @@
-"""Background sound: the correction for it, its course through the day, and Table 3's estimates."""
+"""Background sound: the correction for it, and Table 3's estimates."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Literal
 
-import numpy as np
-from scipy.ndimage import grey_opening, median_filter
-
-from railnoise.core.decibel import TOLERANCE, Floats, decibels, energy
+from railnoise.core.decibel import TOLERANCE, decibels, energy
 from railnoise.core.records import Community
 
 Status = Literal["clear", "corrected", "upper bound"]
@@ -24,11 +21,6 @@ BASELINES: Mapping[Community, tuple[float, float]] = {
     "noisy urban": (65.0, 55.0),
     "very noisy urban": (70.0, 60.0),
 }
-
-_BLOCK = 10  # s
-_LONGEST_EVENT = 1200  # s; a level that stays up for longer is the new background
-_MEMORY = 600  # s of quiet that the moving background is the median of
-_QUIET = 6.0  # dB above the floor
 
 
 @dataclass(frozen=True)
@@ -59,22 +51,3 @@ def correct_for_background(level: float, background: float) -> Corrected:
         correction = float(decibels(1 - energy(-margin)))
         return Corrected(level + correction, correction, "corrected")
     return Corrected(level, 0.0, "upper bound")
-
-
-def moving_background(levels: Floats) -> Floats:
-    """Return the usual level between events at each second of a run of 1 s levels.
-
-    A floor is drawn under everything that lasts less than 20 minutes; the background is the
-    running median of the time near that floor. Both steps follow a sudden lasting change.
-    """
-    known = np.flatnonzero(np.isfinite(levels))
-    if not known.size:
-        return np.full(levels.shape, np.nan)
-    block = int(np.clip(known.size // 30, 1, _BLOCK))
-    rows = known[: known.size // block * block].reshape(-1, block)
-    medians = np.median(levels[rows], axis=1)
-    floor = grey_opening(medians, size=min(_LONGEST_EVENT // block, 2 * medians.size) | 1)
-    quiet = medians <= floor + _QUIET
-    memory = min(_MEMORY // block, int(quiet.sum())) | 1
-    usual = median_filter(medians[quiet], size=memory, mode="reflect")
-    return np.asarray(np.interp(np.arange(levels.size), rows[quiet].mean(axis=1), usual))

@@ -1,7 +1,8 @@
 """Simulate the sample survey: `python -m scripts.sample sample_data`.
 
 Three days at two microphones 30 m from one track. The back yard faces a switch; the control point
-is 250 m east of it. `truth.json` records what was put in, for the tests to recover.
+is 250 m east of it. Aircraft fly over, and trains were noted for one afternoon.
+`truth.json` records what was put in, for the tests to recover.
 """
 
 import json
@@ -25,7 +26,8 @@ WINDY, WET = (6.5, 10.5), (40, 45)  # hours from the start
 IDLING = (66 * HOUR + 600, 3000)  # start and length, s
 SHUNTING = (61 * HOUR, 1800)
 MOWER = (27 * HOUR + 900, 1500)
-UNLOGGED = 20  # the train that the observer missed
+WATCHED = (53, 60)  # hours from the start in which the observer noted trains
+ANSWERED = (3, 2)  # aircraft and trains that the author has listened to
 # Corner frequency in Hz and strength of the engine's hum.
 TIMBRES = {"ambient": (1200, 0), "trains": (2500, 2), "idling": (500, 24), "shunting": (3000, 0)}
 
@@ -76,10 +78,31 @@ def ambient(rng):
     return envelope
 
 
-def back_yard(rng, trains):
+def flights(rng):
+    """Return when each aircraft is overhead, and its sound. Both microphones hear it at once."""
+    hours = np.arange(DAYS)[:, None] * 24 + rng.uniform(0.2, 16.5, (DAYS, 14))
+    quiet = [(start - 300, start + length + 300) for start, length in (IDLING, SHUNTING, MOWER)]
+    return [
+        (at, sources.swell(rng.uniform(70, 78), rng.uniform(16, 26)))
+        for at in np.sort(hours.ravel() * HOUR)
+        if not any(start < at < end for start, end in quiet)
+    ]
+
+
+def with_aircraft(envelope, aircraft):
+    for at, sound in aircraft:
+        add(envelope, int(at * RATE) - sound.size // 2, sound)
+    return envelope
+
+
+def is_logged(train):
+    return WATCHED[0] < train.arrival / HOUR < WATCHED[1]
+
+
+def back_yard(rng, trains, aircraft):
     """Return the back yard's envelopes by source, and the shunting bangs."""
     parts = {name: np.zeros(SECONDS * RATE) for name in TIMBRES}
-    parts["ambient"] = ambient(rng)
+    parts["ambient"] = with_aircraft(ambient(rng), aircraft)
     add(parts["ambient"], MOWER[0] * RATE, sources.steady(68, MOWER[1]))
     add(parts["idling"], IDLING[0] * RATE, sources.steady(57, IDLING[1]))
     for train in trains:
@@ -92,8 +115,8 @@ def back_yard(rng, trains):
     return parts, bangs
 
 
-def control_point(rng, trains):
-    parts = {"ambient": ambient(rng), "trains": np.zeros(SECONDS * RATE)}
+def control_point(rng, trains, aircraft):
+    parts = {"ambient": with_aircraft(ambient(rng), aircraft), "trains": np.zeros(SECONDS * RATE)}
     for train in trains:
         add(parts["trains"], *sources.pass_by(train, CONTROL_PLACE))
     return parts
@@ -116,9 +139,9 @@ def write_clips(folder, rng, parts, trains):
         instruments.write_clip(folder / f"simulated_{stamp(first):%Y%m%d_%H%M%S}.wav", rng, sounds)
 
 
-def write_notes(folder, trains):
+def write_notes(folder, trains, aircraft):
     lines = [["time", "type", "locomotives", "cars", "speed", "direction", "note"]]
-    for train in trains[:UNLOGGED] + trains[UNLOGGED + 1 :]:
+    for train in filter(is_logged, trains):
         consist = [train.type, train.locomotives, train.cars, round(train.speed)]
         heading = "east" if train.heading > 0 else "west"
         when = f"{stamp(train.arrival + WATCH):%Y-%m-%d %H:%M}"
@@ -130,10 +153,18 @@ def write_notes(folder, trains):
         (IDLING, "idling", "siding"),
     ):
         marks.append([stamp(start), stamp(start + length), label, "Back yard", f"simulated {note}"])
+    heard = [(at - 40, at + 40, "not rail", "aircraft") for at, _ in aircraft[-ANSWERED[0] :]]
+    for train in trains[: ANSWERED[1]]:
+        leaves = train.arrival + train.offsets[-1] / (train.speed / 3.6)
+        heard.append((train.arrival - 10, leaves + 10, "rail", "train"))
+    for start, end, label, note in sorted(heard):
+        marks.append(
+            [stamp(round(start)), stamp(round(end)), label, "Back yard", f"simulated {note}"]
+        )
     instruments.write_table(folder / "markers.csv", marks)
 
 
-def train_truth(train, logged):
+def train_truth(train, aircraft):
     truth = {"time": f"{stamp(round(train.arrival)).isoformat()}-04:00", "type": train.type}
     for name, along in (("Back yard", 0.0), ("Control point", CONTROL_PLACE)):
         envelope = sources.pass_by(train, along)[1]
@@ -141,10 +172,13 @@ def train_truth(train, logged):
             "LAE": round(level(envelope.sum() / RATE), 2),
             "LAFmax": round(instruments.detector(envelope, 0.125).max(), 2),
         }
-    return truth | {"logged": logged}
+    return truth | {
+        "logged": is_logged(train),
+        "aircraft_near": any(-200 < at - train.arrival < 330 for at, _ in aircraft),
+    }
 
 
-def truth(parts, trains, bangs):
+def truth(parts, trains, aircraft, bangs):
     def hourly(envelope):
         return level(envelope.reshape(DAYS * 24, -1).mean(axis=1)).round(3).tolist()
 
@@ -160,7 +194,7 @@ def truth(parts, trains, bangs):
         "yard_work": {
             name: round(level(parts[name].sum() / RATE), 2) for name in list(TIMBRES)[2:]
         },
-        "trains": [train_truth(train, index != UNLOGGED) for index, train in enumerate(trains)],
+        "trains": [train_truth(train, aircraft) for train in trains],
         "bangs": [
             {"time": f"{stamp(at).isoformat()}-04:00", "LAImax": impulse(loudness)}
             for at, loudness in bangs
@@ -171,13 +205,20 @@ def truth(parts, trains, bangs):
 def main(folder):
     rng = np.random.default_rng(SEED)
     trains = timetable(rng)
-    parts, bangs = back_yard(rng, trains)
+    aircraft = flights(np.random.default_rng(SEED + 1))
+    parts, bangs = back_yard(rng, trains, aircraft)
     write_logs(folder / "back-yard", parts, 1, ("LAeq", "LAFmax", "LAImax", "LCeq"), 0)
     write_clips(folder / "back-yard", rng, parts, trains)
-    write_logs(folder / "control", control_point(rng, trains), 2, ("LAeq", "LAFmax"), CONTROL_CLOCK)
+    write_logs(
+        folder / "control",
+        control_point(rng, trains, aircraft),
+        2,
+        ("LAeq", "LAFmax"),
+        CONTROL_CLOCK,
+    )
     instruments.write_weather(folder / "weather/simulated.csv", rng, START, DAYS * 24, WINDY, WET)
-    write_notes(folder, trains)
-    text = json.dumps(truth(parts, trains, bangs), indent=1)
+    write_notes(folder, trains, aircraft)
+    text = json.dumps(truth(parts, trains, aircraft, bangs), indent=1)
     (folder / "truth.json").write_bytes(f"{text}\n".encode())
 
 

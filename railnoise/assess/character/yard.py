@@ -13,7 +13,8 @@ from railnoise.core.text import advise, say
 from railnoise.core.time import Instant
 from railnoise.measure.character.adjustments import referred_level
 from railnoise.measure.levels.descriptors import interval_levels, overall_levels
-from railnoise.measure.rail.facility import NO_AMBIENT, Method, facility_method
+from railnoise.measure.rail.ambient import NO_AMBIENT
+from railnoise.measure.rail.facility import Method, facility_method
 from railnoise.measure.rail.results import EventResults
 
 

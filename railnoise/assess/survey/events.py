@@ -19,6 +19,10 @@ class TrainsTable(Keys):
     """`[trains]`: the trains seen on site."""
 
     log: Patterns = Field((), description="The train log: time, type, locomotives, cars, speed.")
+    covers: tuple[StretchKeys, ...] = Field(
+        (), description="When somebody was watching. If left out, it is inferred from the lines."
+    )
+    timetable: bool = Field(False, description="true: the log's times are scheduled, not seen.")
     clock: Zone = Field("", description="What its times mean, if not the site's clock.")
     date_order: DateOrder | None = Field(None, description="How to read 01/02/2026 in it.")
 

@@ -1,8 +1,9 @@
 """What is known of one event: its levels, its flags and the verdict on it."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Literal
+from typing import Literal, NamedTuple
 
 from railnoise.core.plain import HIDDEN
 from railnoise.core.records import Train
@@ -10,8 +11,20 @@ from railnoise.core.time import Instant
 from railnoise.measure.background import Status
 
 Kind = Literal["pass-by", "idling", "other"]
+Form = Literal["passing", "bang", "steady"]
 Verdict = Literal["rail", "other", "undecided"]
 Evidence = Literal["marker", "log", "second meter", "likeness", "shape"]
+
+
+class Share(NamedTuple):
+    """The part of a sound's own energy that is the railway's: at least, at best, and at most."""
+
+    low: float
+    best: float
+    high: float
+
+
+NOT_RAIL, ALL_RAIL = Share(0, 0, 0), Share(1, 1, 1)
 
 
 @dataclass(frozen=True)
@@ -51,7 +64,7 @@ class Event:
     end: Instant
     rail: bool
     reason: str  # for the verdict
-    kind: Kind  # a possible unlogged train is a "pass-by" that is not `rail`
+    kind: Kind  # a possible train is a "pass-by" that is not `rail`
     LAE: float
     LAeq: float
     Lmax: float
@@ -65,20 +78,37 @@ class Event:
     correction: float  # dB, zero or negative
     status: Status
     upper_bound: bool
+    form: Form = "passing"
     id: int = 0  # its one number, counted from 1 in order of time
     verdict: Verdict = "undecided"  # `rail` is the way that it leans
     evidence: Evidence = "shape"
+    counted: float = -math.inf  # the SEL that it adds to the rail levels
+    spell: int | None = None  # shared by the parts of a steady spell that other sounds interrupt
+    share: Share = field(default=NOT_RAIL, metadata=HIDDEN)
+    beneath: int | None = field(default=None, metadata=HIDDEN)  # the `spell` that it passes over
     cut: bool = False  # by a gap, or by either end of the measurement
     crowded: bool = False  # another train was heard with it
     mixed: bool = False  # it runs into another sound, which may be much of its SEL
     overload: bool = False
     marked: bool = field(default=False, metadata=HIDDEN)  # the verdict is a marker's
-    continues: bool = field(default=False, metadata=HIDDEN)  # a train that another event counts
+    continues: bool = field(default=False, metadata=HIDDEN)  # more of an earlier event's sound
     excluded: tuple[str, ...] = ()  # why some or all of its time is left out
     trains: tuple[Train, ...] = ()  # its lines in the train log
     whistle: Whistle | None = None
     spectrum: Mapping[float, float] = field(default_factory=dict)  # unweighted Leq, as measured
     spectrum_seconds: float = 0.0  # that it covers; under `duration` if bands were logged in part
+
+    @property
+    def own(self) -> float:
+        """Return the share of the measured energy that is not the background's.
+
+        Unlike `correction`, it is never waived, so that the railway and the ambient add up.
+        """
+        return (
+            1.0
+            if self.upper_bound
+            else 1 - 10 ** ((self.background - self.LAeq + self.correction) / 10)
+        )
 
     @property
     def is_whole_train(self) -> bool:
@@ -89,9 +119,9 @@ class Event:
     @property
     def usable(self) -> bool:
         """Tell whether this is one whole train, cleanly measured: fit to test a model with."""
-        return self.is_whole_train and not self.upper_bound
+        return self.is_whole_train and self.verdict == "rail" and not self.upper_bound
 
     @property
     def unlogged(self) -> bool:
-        """Tell whether this sounds like a train but has no line in the train log."""
+        """Tell whether this may well be a train, but is not counted as one."""
         return self.kind == "pass-by" and not self.rail

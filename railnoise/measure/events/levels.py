@@ -5,13 +5,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from railnoise.core.decibel import Floats, decibels, energy, energy_mean, mean_level
+from railnoise.core.decibel import Floats, decibels, energy_mean, mean_level
 from railnoise.core.history import BANDS, History, durations, starts
 from railnoise.core.time import Instant, Instants, seconds
 from railnoise.measure.background import correct_for_background
-from railnoise.measure.events.event import Event, Kind, Passage, Whistle
+from railnoise.measure.events.event import Event, Passage
 from railnoise.measure.events.trace import SILENCE, Mask, Span, Trace
-from railnoise.measure.events.whistle import under_blasts
 
 _MAXIMA = ("LAFmax", "LASmax", "LAmax", "LAF", "LAS")
 _MINIMA = ("LAFmin", "LASmin", "LAmin", "LAF", "LAS")
@@ -27,7 +26,7 @@ class LevelRows:
     durations: Floats
     levels: Floats  # LAeq
     overload: Mask
-    extremes: dict[str, Floats]
+    others: dict[str, Floats]  # maxima, minima and LCeq
     bands: Sequence[float]
     band_levels: Floats
 
@@ -45,14 +44,14 @@ def rows_of(history: History) -> LevelRows:
         durations(history),
         history["LAeq"].values,
         history["overload"].values,
-        {name: history[name].values for name in (*_MAXIMA, *_MINIMA) if name in history},
+        {name: history[name].values for name in (*_MAXIMA, *_MINIMA, "LCeq") if name in history},
         history["band"].values.tolist() if has_bands else (),
         history[BANDS].values if has_bands else np.empty((0, 0)),
     )
 
 
 def measure_event(
-    trace: Trace, rows: LevelRows, span: Span, passage: Span, background: float, kind: Kind
+    trace: Trace, rows: LevelRows, span: Span, passage: Span, background: float
 ) -> Event:
     """Return the levels of a span, as an event that still awaits its verdict."""
     start, end = trace.edges[span[0]], trace.edges[span[1]]
@@ -66,7 +65,7 @@ def measure_event(
         end,
         rail=False,
         reason="",
-        kind=kind,
+        kind="other",
         LAE=_exposure(trace.energies[slice(*span)]) + level.correction,
         LAeq=level.level,
         Lmax=highest,
@@ -91,37 +90,6 @@ def measure_event(
 def minimum_under(lowest: float, leq: float) -> float:
     """Return a minimum, or NaN if it is above the Leq, as the background can make it."""
     return min(lowest, leq) if lowest <= leq + _ROUNDING else np.nan
-
-
-def measure_whistle(
-    trace: Trace, rows: LevelRows, span: Span, blasts: list[Span], background: float
-) -> Whistle:
-    """Return the levels of the blasts (counted from the span's start) and of the rest."""
-    first, last = span
-    levels, times = trace.levels[first:last], trace.seconds[first:last]
-    rest = under_blasts(levels, blasts)
-    sounding = np.zeros(levels.size, dtype=bool)
-    for opens, closes in blasts:
-        sounding[opens:closes] = True
-    horn = (energy(levels) - np.nan_to_num(energy(rest))) * times
-    opens, closes = first + blasts[0][0], first + blasts[-1][1]
-    rest_leq = float(mean_level((energy(rest) * times).sum(), times.sum()))
-    # A Fast or Slow maximum is still falling for a second or three after the horn stops.
-    settle = 3 if _extreme(trace, rows, span, sign=1)[1] in ("LASmax", "LAmax") else 1
-    quiet_from = [first, *(first + closes + settle for _, closes in blasts)]
-    quiet_to = [*(first + opens for opens, _ in blasts), last]
-    pauses = [pause for pause in zip(quiet_from, quiet_to, strict=True) if pause[1] > pause[0]]
-    return Whistle(
-        trace.edges[opens],
-        trace.edges[closes],
-        seconds=float(times[sounding].sum()),
-        LAE=_exposure(horn[sounding]),
-        LAeq=_exposure(horn[sounding]) - float(decibels(trace.seconds[opens:closes].sum())),
-        Lmax=_highest(trace, rows, [(first + a, first + b) for a, b in blasts]),
-        LAE_without=correct_for_background(rest_leq, background).level
-        + float(decibels(times.sum())),
-        Lmax_without=_highest(trace, rows, pauses),
-    )
 
 
 def spectrum_during(rows: LevelRows, start: Instant, end: Instant) -> dict[float, float]:
@@ -158,7 +126,8 @@ def _exposure(energies: Floats) -> float:
     return float(decibels(energies.sum()))
 
 
-def _highest(trace: Trace, rows: LevelRows, spans: Sequence[Span]) -> float:
+def highest_of(trace: Trace, rows: LevelRows, spans: Sequence[Span]) -> float:
+    """Return the highest Lmax of some spans; NaN if there are none."""
     return max((_extreme(trace, rows, span, sign=1)[0] for span in spans), default=np.nan)
 
 
@@ -167,7 +136,7 @@ def _extreme(trace: Trace, rows: LevelRows, span: Span, sign: int) -> tuple[floa
     first, last = span
     part = rows.during(trace.edges[first], trace.edges[last])
     for name in _MAXIMA if sign > 0 else _MINIMA:
-        values = rows.extremes[name][part] if name in rows.extremes else np.empty(0)
+        values = rows.others[name][part] if name in rows.others else np.empty(0)
         # A level sampled once a row misses the peak unless the rows are short.
         is_fine = name.endswith(("max", "min")) or trace.step <= (0.13 if name == "LAF" else 1)
         if is_fine and not np.isnan(values).all():

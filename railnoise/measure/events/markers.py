@@ -1,184 +1,221 @@
-"""The user's markers laid over the sounds that were found. A marker always wins."""
+"""The user's markers laid over the sounds. A marker always wins, and of two the later line."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from railnoise.core.decibel import energy
-from railnoise.core.records import Marker, Train
-from railnoise.core.text import say
-from railnoise.core.time import Stretch
-from railnoise.measure.events.classification import Verdict
-from railnoise.measure.events.segmentation import QUIET_STRETCH, WARNING
-from railnoise.measure.events.shape import Sound
-from railnoise.measure.events.trace import Span, Trace, runs
+from railnoise.core.decibel import energy, energy_sum
+from railnoise.core.records import Marker
+from railnoise.core.time import seconds
+from railnoise.measure.events import thresholds as t
+from railnoise.measure.events.features import Sound, describe, describe_steady
+from railnoise.measure.events.outline import outline
+from railnoise.measure.events.quiet import quiet_in
+from railnoise.measure.events.sounds import Sounds
+from railnoise.measure.events.trace import Mask, Span, Trace, runs
 
-_CLEAR = 5.0  # dB to spare; with less, a sound amid marked activity is part of it
-_SCRAP = 0.1  # of a sound's energy: less than this outside a marker is only its fringe
-_SHAPED = 15.0  # dB above the background; a fainter fringe looks as level as a train
-_BANG = 2.5  # s; a sound with no more energy than its loudest second held this long is no train
-_LONGEST_TRAIN = 900  # s; a longer stretch marked as rail is work in a yard or on a siding
+Mark = tuple[Marker, Span]
 
 
-@dataclass(frozen=True)
-class Finding:
-    """A sound on its way to becoming an event."""
+@dataclass(frozen=True, slots=True)
+class Marked:
+    """A sound with its marker, if it has one, and the cells that other markers have left it."""
 
     sound: Sound
-    verdict: Verdict
-    marked: bool = False  # the verdict is the user's
-    fixed: bool = False  # and so are its start and end
-    clipped: bool = False  # a marker took part of it away
-    standing: bool = False  # marked rail activity that is no pass-by
-    continues: bool = False  # more of a train that a marker interrupts; another part counts it
-    trains: tuple[Train, ...] = ()
-
-    @property
-    def span(self) -> Span:
-        """Return its cells."""
-        return self.sound.span
-
-
-def marked_spans(trace: Trace, markers: Sequence[Marker], *labels: str) -> list[Span]:
-    """Return the cells of the markers with these labels, where anything was logged."""
-    spans = (trace.span_of(Stretch(m.start, m.end)) for m in markers if m.label in labels)
-    return sorted(span for span in spans if trace.seconds[slice(*span)].any())
+    marker: Marker | None
+    pieces: tuple[Span, ...]
+    is_spell: bool = False  # other sounds may pass over it
+    is_clipped: bool = False
 
 
 def apply_markers(
-    trace: Trace, findings: Sequence[Finding], markers: Sequence[Marker]
-) -> list[Finding]:
-    """Return the findings with each marker's verdict; of two that overlap, the later line wins."""
-    result = list(findings)
-    for marker in sorted(markers, key=lambda each: each.label != "whistle"):
-        for span in marked_spans(trace, [marker], "whistle"):
-            result = _with_whistle(trace, result, span, _verdict(marker))
-        for span in marked_spans(trace, [marker], "rail", "not rail"):
-            mark = _with_verdict if marker.label == "not rail" else _with_rail
-            result = mark(trace, result, span, _verdict(marker))
-    return sorted(result, key=lambda each: each.span)
-
-
-def with_interrupted(findings: Sequence[Finding], has_log: bool) -> list[Finding]:
-    """Make one train of the parts that a short `not rail` marker leaves, as for a bark in it."""
-    result = list(findings)
-    for order in (1, -1):  # the part with the line in the log may be either
-        places = range(len(result))[::order]
-        for one, mark, other in zip(places, places[1:], places[2:], strict=False):
-            known, between, rest = result[one], result[mark], result[other]
-            is_rail = known.continues or (bool(known.trains) if has_log else order > 0)
-            is_open = not (rest.trains or rest.marked) and (has_log or order > 0)
-            if is_rail and is_open and _interrupts(between, known, rest):
-                result[other] = replace(rest, continues=True)
-    return result
-
-
-def _interrupts(marked: Finding, *parts: Finding) -> bool:
-    first, last = marked.span
-    return (
-        marked.marked and not marked.verdict.is_train and last - first <= QUIET_STRETCH
-    ) and all(
-        each.clipped and each.verdict.is_train and (each.span[1] == first or each.span[0] == last)
-        for each in parts
-    )
-
-
-def _verdict(marker: Marker) -> Verdict:
-    reason: str = {
-        "rail": say("Marked as rail."),
-        "whistle": say("Marked as a train's whistle."),
-    }.get(marker.label, say("Marked as not rail."))
-    if marker.note:
-        reason = say("{verdict} Note: {note}", verdict=reason, note=marker.note)
-    is_rail = marker.label != "not rail"
-    return Verdict(is_rail, np.inf if is_rail else -np.inf, reason)
-
-
-def _with_whistle(
-    trace: Trace, findings: list[Finding], span: Span, verdict: Verdict
-) -> list[Finding]:
-    """Make one rail event of a whistle and the train that it announces."""
-    first, last = span
-    near = [each for each in findings if _overlaps(each.span, span)]
-    if not any(each.verdict.is_train and each.sound.last > last + 2 for each in near):
-        ahead = [each for each in findings if last <= each.sound.first <= last + WARNING]
-        near += [each for each in ahead if each.verdict.is_train][:1]
-    first = min([first, *(each.sound.first for each in near)])
-    last = max([last, *(each.sound.last for each in near)])
-    others = [each for each in findings if not _overlaps(each.span, (first, last))]
-    whole = Finding(Sound(trace, first, last), verdict, marked=True)
-    return sorted([*others, whole], key=lambda each: each.span)
-
-
-def _with_rail(
-    trace: Trace, findings: list[Finding], span: Span, verdict: Verdict
-) -> list[Finding]:
-    """Mark one train, a bang, or a long stretch of activity in which trains keep their events."""
-    if span[1] - span[0] <= _LONGEST_TRAIN:
-        *result, own = _with_verdict(trace, findings, span, verdict)
-        return [*result, replace(own, standing=_is_bang(trace, own.span))]
-    passing = [
-        replace(each, verdict=verdict, marked=True)
-        for each in findings
-        if _overlaps(each.span, span) and each.verdict.is_train and each.verdict.margin >= _CLEAR
-    ]
-    spans = {each.span for each in passing}
-    result = [each for each in findings if each.span not in spans]
-    cells, left = np.arange(*span), np.ones(span[1] - span[0], dtype=bool)
-    for first, last in spans:
-        left &= (cells < first) | (cells >= last)
-    for first, last in runs(left & (trace.seconds[slice(*span)] > 0)):
-        *result, own = _with_verdict(trace, result, (span[0] + first, span[0] + last), verdict)
-        result.append(replace(own, standing=True))
-    return [*result, *passing]
-
-
-def _is_bang(trace: Trace, span: Span) -> bool:
-    cells = slice(*span)
-    own = np.fmax(energy(trace.levels[cells]) - energy(trace.background[cells]), 0)
-    return own.size <= _BANG or bool(own.sum() < _BANG * own.max())
-
-
-def _with_verdict(
-    trace: Trace, findings: list[Finding], span: Span, verdict: Verdict
-) -> list[Finding]:
-    result = []
-    first, last = span
-    for each in findings:
-        if not _overlaps(each.span, span):
-            result.append(each)
+    sounds: Sounds, markers: Sequence[Marker], is_train: Sequence[bool]
+) -> list[Marked]:
+    """Return the passing sounds in time order, then the spells. `is_train` is by shape alone."""
+    trace, passing, steady, whistles = sounds.trace, [], [], []
+    for marker in markers:
+        span = trace.span_of(marker.start, marker.end)
+        if marker.label == "exclude" or not trace.seconds[slice(*span)].any():
             continue
-        for opens, closes in _remainders(trace, each, span):
-            if verdict.is_train and each.verdict.is_train and not each.fixed:
-                # A mark on part of a train confirms the train; it does not make two of it.
-                first, last = min(first, opens), max(last, closes)
-            else:
-                result.append(replace(each, sound=Sound(trace, opens, closes), clipped=True))
-    return [*result, Finding(Sound(trace, first, last), verdict, marked=True, fixed=True)]
+        length = seconds(marker.end - marker.start)
+        is_long = length > max(t.LONGEST_TRAIN, 2 * trace.cell) and not _answers(
+            trace, marker, sounds.passing
+        )
+        if marker.label == "whistle":
+            whistles.append((marker, span))
+        elif marker.label == "idling" or _answers(trace, marker, sounds.spells):
+            steady.append((marker, span))  # it says nothing of what passes meanwhile
+        else:
+            passing.append((marker, span, is_long))
+            if is_long:
+                steady.append((marker, span))
+    spells = _spells(sounds, steady)
+    kept = _outside_spells(sounds, spells, is_train)
+    marks = [*((marker, span, False) for marker, span in whistles), *passing]
+    return [*_passing(sounds, kept, marks), *spells]
 
 
-def _remainders(trace: Trace, finding: Finding, taken: Span) -> list[Span]:
-    first, last = finding.span
-    cells = np.arange(first, last)
-    energies = trace.energies[first:last]
-    least = 0.0 if finding.fixed else _SCRAP * energies.sum()
-    outside = runs((cells < taken[0]) | (cells >= taken[1]))
+def _answers(trace: Trace, marker: Marker, sounds: Sequence[Sound]) -> bool:
+    """Tell whether a long marker has the very start and end of one sound, as an answer does."""
+    if seconds(marker.end - marker.start) < t.SHORTEST_SPELL:
+        return False
+    edges = trace.edges[np.array([each.span for each in sounds], dtype=int).reshape(-1, 2)]
+    apart = np.abs(seconds(edges - np.array([marker.start, marker.end])))
+    return bool((apart.max(axis=1) <= t.MISMARKED).any())
+
+
+def _spells(sounds: Sounds, marks: Sequence[Mark]) -> list[Marked]:
+    """Return the marked spells and rail activity, and what is left of those that were found."""
+    trace = sounds.trace
+    found = {each.span: each for each in sounds.spells}
+    if not marks:
+        return [Marked(each, None, (each.span,), True) for each in sounds.spells]
+    is_found, taken = trace.mask(found), trace.mask(())
+    claims: list[tuple[Marker | None, Span]] = []
+    for marker, span in reversed(marks):
+        is_free = ~taken[slice(*span)] & (is_found[slice(*span)] | (marker.label != "not rail"))
+        claims += [(marker, each) for each in _runs_in(span, is_free)]
+        taken[slice(*span)] = True
+    least = max(t.SHORTEST_SPELL / trace.cell, 2)
+    claims += [(None, (a, b)) for a, b in runs(is_found & ~taken) if b - a >= least]
+    is_quiet = np.zeros_like(taken)
+    is_quiet[sounds.quiet.cells] = True
+    outside = quiet_in(trace, is_quiet & ~is_found & ~trace.mask(span for _, span in claims))
     return [
-        (first + a, first + b)
-        for a, b in outside
-        if energies[a:b].sum() > least or _has_own_shape(Sound(trace, first + a, first + b), taken)
+        Marked(
+            found.get(span) or describe_steady(trace, sounds.rows, span, outside.beside(span)),
+            marker,
+            (span,),
+            is_spell=True,
+        )
+        for marker, span in sorted(claims, key=lambda claim: claim[1])
+        if trace.seconds[slice(*span)].any()
     ]
 
 
-def _has_own_shape(part: Sound, taken: Span) -> bool:
-    """Tell a train beside a far louder marked sound from that sound's fringe, which only fades."""
-    if part.body < part.background + _SHAPED:
-        return False
-    edge = part.smooth[:3] if part.first >= taken[1] else part.smooth[-3:]
-    near, within = (int((part.smooth >= part.body - drop).sum()) for drop in (3, 10))
-    return bool(part.top > edge.max() + 6 or near >= max(10, 0.6 * within))
+def _outside_spells(
+    sounds: Sounds, spells: Sequence[Marked], is_train: Sequence[bool]
+) -> list[tuple[Sound, bool]]:
+    """Leave out the sounds that are the marked idling itself, or part of the marked activity."""
+    trace = sounds.trace
+    ceiling = np.full(trace.levels.size, -np.inf)
+    for each in spells:
+        if each.marker and each.marker.label != "not rail":
+            cells = slice(*each.sound.span)
+            is_activity = each.marker.label == "rail" and each.sound not in sounds.spells
+            ceiling[cells] = np.inf if is_activity else np.median(trace.levels[cells]) + t.AUDIBLE
+    kept = []
+    for sound, leaning in zip(sounds.passing, is_train, strict=True):
+        limit = ceiling[sum(sound.core) // 2]
+        if sound.level > limit or (leaning and limit == np.inf):
+            kept.append((sound, leaning))
+    return kept
 
 
-def _overlaps(one: Span, other: Span) -> bool:
-    return one[0] < other[1] and other[0] < one[1]
+def _passing(
+    sounds: Sounds, found: Sequence[tuple[Sound, bool]], marks: Sequence[tuple[Marker, Span, bool]]
+) -> list[Marked]:
+    """Give whole sounds their marker, and make sounds of their own of what else is marked."""
+    trace = sounds.trace
+    opens, closes = np.array([each.core for each, _ in found], dtype=int).reshape(-1, 2).T
+    owners: dict[int, Marker] = {}
+    claims: list[Marked] = []
+    decided, claimed = trace.mask(()), trace.mask(())
+
+    def claim(marker: Marker, span: Span) -> None:
+        for cells in _runs_in(span, ~decided[slice(*span)]):
+            if trace.seconds[slice(*cells)].any():
+                claims.append(Marked(_described(sounds, cells), marker, (cells,)))
+                claimed[slice(*cells)] = True
+
+    for marker, span, is_long in reversed(marks):
+        is_rail, is_whistle = marker.label != "not rail", marker.label == "whistle"
+        hit = list(range(closes.searchsorted(span[0], "right"), opens.searchsorted(span[1])))
+        if is_whistle and not (hit and closes[hit[-1]] > span[1] + 2):  # it announces the next
+            ahead = int(opens.searchsorted(span[1]))
+            hit += [ahead] * bool(ahead < opens.size and opens[ahead] <= span[1] + t.WARNING)
+        hit = [index for index in hit if index not in owners]
+        whole = [
+            index
+            for index in hit
+            if is_whistle
+            or (is_rail and found[index][1])
+            or _is_within(sounds, found[index][0], span)
+        ]
+        spans = [found[index][0].span for index in whole]
+        hull = min(each[0] for each in (span, *spans)), max(each[1] for each in (span, *spans))
+        if not is_rail:
+            for index in set(hit) - set(whole):
+                first, last = found[index][0].span
+                claim(marker, (max(first, span[0]), min(last, span[1])))
+        elif not is_long and spans != [hull]:
+            claim(marker, hull)
+        owners |= dict.fromkeys(whole, marker)
+        for cells in (span, *spans):
+            decided[slice(*cells)] = True
+    cuts = np.r_[0, claimed.cumsum()]
+    for index, (sound, _) in enumerate(found):
+        if cuts[sound.span[0]] == cuts[sound.span[1]]:
+            claims.append(Marked(sound, owners.get(index), (sound.span,)))
+        else:
+            claims += _remainders(sounds, sound, owners.get(index), claimed)
+    return sorted(claims, key=lambda each: each.sound.span)
+
+
+def _is_within(sounds: Sounds, sound: Sound, span: Span) -> bool:
+    """Tell whether all that lies outside a marker is the sound's fringe."""
+    first, last = sound.core
+    outside = [(first, min(span[0], last)), (max(span[1], first), last)]
+    return not any(_is_more(sounds, sound, each) for each in outside if each[1] > each[0])
+
+
+def _is_more(sounds: Sounds, sound: Sound, part: Span) -> bool:
+    """Tell a part that counts, or that stays level as a train does, from a fringe that fades."""
+    trace, cells = sounds.trace, slice(*part)
+    own = (
+        trace.energies[cells].sum()
+        - np.nan_to_num(energy(sound.background)) * trace.seconds[cells].sum()
+    )
+    if own > t.FRINGE * energy(sound.SEL):
+        return True
+    drawn = outline(trace.levels, part, sound.background)
+    is_level = drawn.flatness > t.PLATEAU and drawn.time_within(3) >= t.LONG_PART
+    return is_level and drawn.level > sound.background + t.LOUD
+
+
+def _remainders(
+    sounds: Sounds, sound: Sound, marker: Marker | None, claimed: Mask
+) -> Iterator[Marked]:
+    """Yield what markers leave of a sound. A short one within it, as for a bark, leaves it one."""
+    groups: list[list[Span]] = []
+    for piece in _runs_in(sound.span, ~claimed[slice(*sound.span)]):
+        if _is_more(sounds, sound, piece) and sounds.trace.seconds[slice(*piece)].any():
+            is_near = (
+                bool(groups) and (piece[0] - groups[-1][-1][1]) * sounds.trace.cell <= t.QUIET_CARS
+            )
+            groups += [] if is_near else [[]]
+            groups[-1].append(piece)
+    is_clipped = bool(claimed[slice(*sound.core)].any())
+    for pieces in groups:
+        parts = [_described(sounds, piece) for piece in pieces]
+        span, passage = (pieces[0][0], pieces[-1][1]), (parts[0].passage[0], parts[-1].passage[1])
+        whole = replace(
+            max(parts, key=lambda each: each.SEL),
+            span=span,
+            core=(parts[0].core[0], parts[-1].core[1]),
+            passage=passage,
+            SEL=float(energy_sum([each.SEL for each in parts])),
+        )
+        yield Marked(whole, marker, tuple(pieces), is_clipped=is_clipped)
+
+
+def _described(sounds: Sounds, span: Span) -> Sound:
+    background = sounds.quiet.under(span)
+    is_fine = sounds.trace.cell == 1
+    passage = outline(sounds.trace.levels, span, background).passage if is_fine else span
+    return describe(sounds.trace, sounds.rows, span, span, passage, background)
+
+
+def _runs_in(span: Span, mask: Mask) -> list[Span]:
+    return [(span[0] + first, span[0] + last) for first, last in runs(mask)]

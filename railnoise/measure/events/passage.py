@@ -4,15 +4,20 @@ Levels do not show vehicles. So the passage is read in the other ways that they 
 doubtful if one of those gives another pass-by Leq. The limits are our own.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from railnoise.core.decibel import Floats, decibels, energy
-from railnoise.measure.events.segmentation import STILL_HEARD, WARNING
-from railnoise.measure.events.shape import median_of_three
-from railnoise.measure.events.trace import Span
+from railnoise.core.records import Train
+from railnoise.measure.events.event import Event
+from railnoise.measure.events.outline import median_of_three
+from railnoise.measure.events.thresholds import WARNING
+from railnoise.measure.events.trace import Span, Trace
+from railnoise.measure.events.train_log import passage_seconds
 
+STILL_HEARD = 3.0
 _LOWER, _HIGHER = 1.5, 2.0  # dB by which another reading may differ
 _QUIETEST_CARS = 25.0  # dB below the pass-by Leq
 _SHORT = 150  # s; a longer passage is no short train that ran into another sound
@@ -23,6 +28,25 @@ _FEWEST_ROWS = 3
 _MISTIMED = 1.6  # times the passage, or 2 dB
 _APPROACH = 60  # s, at most, in which a train and its horn are loud before or after it passes
 _FOREIGN = 0.2  # of an event's energy, or 1 dB
+
+
+def with_passage_doubts(trace: Trace, event: Event, trains: Sequence[Train]) -> Event:
+    """Flag a pass-by whose passage is doubtful, or that runs into another sound."""
+    first, last = trace.span_of(event.start, event.end)
+    opens, closes = trace.span_of(event.passage.start, event.passage.end)
+    levels, within, signal = trace.levels[first:last], (opens - first, closes - first), None
+    if event.whistle:
+        begins, ends = trace.span_of(event.whistle.start, event.whistle.end)
+        signal = (begins - first, ends - first)
+    logged = passage_seconds(trains[0]) if len(trains) == 1 and trains[0].speed else np.nan
+    doubtful = is_mistimed(within, trace.step, logged) or is_doubtful(
+        levels, within, event.background, signal
+    )
+    foreign = foreign_share(levels, within, event.background, signal, logged)
+    mixed = len(trains) < 2 and foreign > _FOREIGN
+    if mixed and not event.marked:
+        event = replace(event, share=event.share._replace(low=min(event.share.low, 1 - foreign)))
+    return replace(event, passage=replace(event.passage, doubtful=doubtful or mixed), mixed=mixed)
 
 
 def is_doubtful(levels: Floats, passage: Span, background: float, signal: Span | None) -> bool:
@@ -46,15 +70,15 @@ def is_mistimed(passage: Span, step: float, logged: float) -> bool:
     return is_coarse or logged > _MISTIMED * length or length > _MISTIMED * logged + _SLACK
 
 
-def is_mixed(
+def foreign_share(
     levels: Floats, passage: Span, background: float, signal: Span | None, logged: float
-) -> bool:
-    """Tell whether much of an event lies long before its train, or long after its `logged` time."""
+) -> float:
+    """Return the share of an event that lies long before its train, or long after its time."""
     own = np.fmax(energy(levels) - np.nan_to_num(energy(background)), 0)
     cells = np.arange(levels.size)
     is_early = cells < min(passage[0] - _APPROACH, signal[0] if signal else np.inf)
     is_late = cells > passage[0] + _MISTIMED * logged + _APPROACH
-    return bool(own[is_early | is_late].sum() > _FOREIGN * own.sum())
+    return float(own[is_early | is_late].sum() / (own.sum() or 1))
 
 
 def _leq(levels: Floats, cells: Span) -> float:

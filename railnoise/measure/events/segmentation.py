@@ -1,4 +1,8 @@
-"""Sounds that stand out from the moving background: where each begins and ends."""
+"""Passing sounds and bangs: where each begins and ends.
+
+The level is cut at every deep valley. Parts are then put together where they look like one long
+thing with a quiet stretch, or like a horn and what it announces.
+"""
 
 from collections.abc import Iterator, Sequence
 
@@ -6,200 +10,152 @@ import numpy as np
 from scipy.ndimage import median_filter
 
 from railnoise.core.decibel import Floats, decibels, energy
-from railnoise.measure.events.shape import AUDIBLE, Sound, median_of_three
+from railnoise.core.time import seconds
+from railnoise.measure.background import LEAST_MARGIN
+from railnoise.measure.events import thresholds as t
+from railnoise.measure.events.outline import Outline, median_of_three, outline
 from railnoise.measure.events.trace import Span, Trace, runs
 
-WARNING = 22  # s between a horn and its train; the operating rules ask for 20 s of warning
-QUIET_STRETCH = 60  # s of near silence within one long train
-STILL_HEARD = 3.0  # dB above the background: a lull that stays up so far is not silence
 
-_QUIET_CARS = 120  # s within one long train at a low, even level
-_QUIETER = 20.0  # dB, at most, by which those cars are quieter than the rest
-_LOST = 300  # s of missing time within one train
-_LOUD = 10.0  # dB above the background
-_TAIL = 90  # s, at most, on each side
-
-
-def find_sounds(trace: Trace) -> list[Sound]:
-    """Return every sound that is loud, or is faint but lasts."""
-    excess = trace.levels - trace.background
-    steady = median_filter(excess, 5, mode="nearest")
-    sounds = []
-    for first, last in runs((steady >= AUDIBLE) | (excess >= _LOUD)):
-        part = excess[first:last]
-        if last - first >= 8 or part.max() >= _LOUD:
-            # Lesser noises often run on from a loud one without being part of it.
-            kept = np.flatnonzero(part >= min(_LOUD, steady[first:last].max() - 10))
-            sounds.append(Sound(trace, first + int(kept[0]), first + int(kept[-1]) + 1))
-    return sounds
+def find_cores(trace: Trace) -> list[tuple[Span, Span]]:
+    """Return the cells of each sound that stands out, and those of its passage."""
+    excess, is_fine = trace.levels - trace.background, trace.cell == 1
+    smooth = median_filter(excess, 5, mode="nearest") if is_fine else excess
+    longest = max(t.LONGEST_PASSING / trace.cell, t.FEWEST_ROWS)
+    sums = np.r_[0, np.cumsum(energy(excess.clip(max=t.DISTINCT)) - 1)] * trace.cell
+    least = energy(t.FAINTEST)
+    parts = [
+        part
+        for run in runs((smooth >= t.AUDIBLE) | (excess >= t.LOUD))
+        if sums[run[1]] - sums[run[0]] >= least
+        for part in _at_valleys(smooth, run, longest)
+    ]
+    if not is_fine:
+        return [(part, part) for part in parts]
+    return _joined(trace, [_trimmed(excess, smooth, part) for part in parts])
 
 
-def join_parts(sounds: Sequence[Sound], is_train: Sequence[bool]) -> list[Sound]:
-    """Join to each train its horn blasts and the parts beyond its quiet stretches."""
-    joined: list[tuple[Sound, bool]] = []
-    for sound, anchored in zip(sounds, is_train, strict=True):
-        while back := _reach_back(joined, sound, anchored):
-            sound, anchored = Sound(sound.trace, joined[-back][0].first, sound.last), True
-            del joined[-back:]
-        joined.append((sound, anchored))
-    return [sound for sound, _ in joined]
+def prominence(trace: Trace, span: Span) -> float:
+    """Return a sound's own SEL less the background level: 10 dB above it for 100 s gives 29.5."""
+    cells = slice(*span)
+    own = (energy(trace.levels[cells] - trace.background[cells]) - 1).sum() * trace.cell
+    return float(decibels(max(own, 1e-3)))
 
 
-def part_trains(sound: Sound, *, surely: bool) -> Iterator[Sound]:
-    """Yield the trains in a sound: the next may be heard before the last has faded.
-
-    With `surely`, a lull must be too long and deep for a quiet stretch of one train. Without, any
-    will do that could lie between two trains, and it takes a train log to confirm it.
-    """
-    for cut, depth, width in _lulls(sound, 10 if surely else 8):
-        before, after = Sound(sound.trace, sound.first, cut), Sound(sound.trace, cut, sound.last)
-        lower = min(before.top, after.top)
-        (opens, stops), (resumes, closes) = before.reach(lower - 6), after.reach(lower - 6)
-        pause = resumes - stops
-        if surely:
-            is_deep = depth >= min(0.6 * (lower - sound.background), 18)
-            # Between short trains a shorter pause will do.
-            longest = min(max(1.5 * max(stops - opens, closes - resumes), WARNING), QUIET_STRETCH)
-            is_between = is_deep and pause > longest + 10 and width > 0.6 * pause
-        else:
-            is_plain = width >= 12 or (width >= 5 and depth >= 15)
-            is_between = (
-                is_plain
-                and not (pause <= WARNING and _is_horn(before, after))
-                and not _holds_vehicles(before, after)
-            )
-        if is_between:
-            yield from part_trains(before, surely=surely)
-            yield from part_trains(after, surely=surely)
-            return
-    yield sound
-
-
-def _holds_vehicles(before: Sound, after: Sound) -> bool:
-    """Tell whether a lull has over twice the energy that a fading and a coming train would give.
-
-    How a train comes and fades here is seen at the outer ends of the two.
-    """
-    level, levels = min(before.body, after.body) - 3, before.trace.levels
-    (opens, stops), (resumes, closes) = before.reach(level), after.reach(level)
-    pause = min(resumes - stops, QUIET_STRETCH)
-    if pause < 4:
-        return True  # no more than the cars between two locomotives or horns
-    if opens < pause or closes + pause > levels.size:
-        return False
-    tails = energy(levels[closes : closes + pause]) + energy(levels[opens - pause : opens])
-    both = np.sort(decibels(tails))[pause // 10]
-    return bool(np.median(levels[after.first - 2 : after.first + 3]) > both + 3)
-
-
-def with_tails(sound: Sound, background: float, room: Span) -> Span:
-    """Return a train's cells from its approach to its fading, within `room`.
+def with_tails(trace: Trace, core: Span, passage: Span, background: float, room: Span) -> Span:
+    """Return a sound's cells from its approach to its fading, within `room`.
 
     A distant train has a tenth of its energy below the background, so each tail is followed until
     it meets the background and then half as far again.
     """
 
     def tail(levels: Floats, flank: int) -> int:
-        met = np.flatnonzero(median_of_three(levels[:_TAIL]) <= background + 0.5)
-        reach = int(met[0]) if met.size else _TAIL
+        met = np.flatnonzero(median_of_three(levels[: t.LONGEST_TAIL]) <= background + 0.5)
         # Other noise can keep the level up long after a sharply ending train has gone.
-        reach = min(reach, 5 + 4 * flank)
-        return min(max(2, reach + (reach + flank) // 2), _TAIL, levels.size)
+        reach = min(int(met[0]) if met.size else t.LONGEST_TAIL, 5 + 4 * flank)
+        return min(max(2, reach + (reach + flank) // 2), t.LONGEST_TAIL, levels.size)
 
-    levels, (opens, closes) = sound.trace.levels, sound.passage
-    before = tail(levels[room[0] : sound.first][::-1], opens - sound.first)
-    after = tail(levels[sound.last : room[1]], sound.last - closes)
-    return sound.first - before, sound.last + after
-
-
-def _lulls(sound: Sound, least_depth: float) -> Iterator[tuple[int, float, int]]:
-    """Yield each dip's lowest cell, its depth and its width in seconds, deepest first.
-
-    A dip with a level floor above the background is a run of quiet cars, and is left out, as is
-    a gap in the log.
-    """
-    if sound.lasts < 12:
-        return
-    smooth = median_filter(sound.smooth, 5, mode="nearest")
-    brim = np.minimum(np.maximum.accumulate(smooth), np.maximum.accumulate(smooth[::-1])[::-1])
-    depths = brim - smooth
-    while depths.max() >= least_depth:
-        lowest = int(depths.argmax())
-        depth = float(depths[lowest])
-        walls = np.flatnonzero(smooth > smooth[lowest] + 2 / 3 * depth)
-        opens, closes = walls[walls < lowest][-1] + 1, walls[walls > lowest][0]
-        is_heard = sound.trace.seconds[sound.first + lowest] > 0
-        if is_heard and not _is_quiet_cars(smooth[opens:closes], sound.background, brim[lowest]):
-            yield sound.first + lowest, depth, int(closes - opens)
-        depths[opens:closes] = 0
+    first, last = core
+    opens = first - tail(trace.levels[room[0] : first][::-1], passage[0] - first)
+    closes = last + tail(trace.levels[last : room[1]], last - passage[1])
+    # Tails mostly of background must not turn a distinct sound into an upper bound.
+    least = energy(background + LEAST_MARGIN + 0.5)
+    while (opens, closes) != core and energy(trace.levels[opens:closes]).mean() < least:
+        opens, closes = (opens + first + 1) // 2, (closes + last) // 2
+    logged = opens + np.flatnonzero(trace.seconds[opens:closes])  # a tail ends where the log does
+    return (int(logged[0]), int(logged[-1]) + 1) if logged.size else core
 
 
-def _is_quiet_cars(levels: Floats, background: float, brim: float) -> bool:
-    """Tell whether a dip has a level floor above the background. Between two trains it is a V."""
-    inner = median_filter(levels, levels.size // 6 | 1, mode="nearest")
-    floor = np.sort(inner)[inner.size // 4]
-    is_level = (inner <= floor + 2.5).mean() > 0.75
-    # Other noise can hold the level a little up, so a low floor must also be one that cars give.
-    is_likely = levels.size <= _QUIET_CARS and brim - floor <= _QUIETER
-    least = STILL_HEARD if is_likely else 2 * STILL_HEARD
-    return bool(is_level and floor > background + least)
+def _at_valleys(smooth: Floats, span: Span, longest: float) -> Iterator[Span]:
+    """Cut a run at each deep valley, and wherever it must be to leave no part too long."""
+    waiting = [span]
+    while waiting:
+        first, last = waiting.pop()
+        levels = smooth[first:last]
+        brim = np.minimum(np.maximum.accumulate(levels), np.maximum.accumulate(levels[::-1])[::-1])
+        depths = brim - levels
+        if depths.max() >= t.VALLEY or last - first > longest:
+            cut = first + (int(depths.argmax()) or levels.size // 2)
+            waiting += [(cut, last), (first, cut)]
+        else:
+            yield first, last
 
 
-def _reach_back(earlier: Sequence[tuple[Sound, bool]], sound: Sound, anchored: bool) -> int:
-    """Return how many of the latest sounds belong with this one, lesser ones between included."""
-    for back, (other, is_train) in enumerate(reversed(earlier), start=1):
-        gap = sound.trace.seconds_between(other.last, sound.first)
-        if anchored and is_train and gap <= _LOST and _is_interrupted(other, sound):
-            return back
-        if gap > _QUIET_CARS:
-            break
-        if anchored and is_train and gap > WARNING and _is_bridged(other, sound):
-            return back
-        if gap > QUIET_STRETCH:
-            if is_train:
+def _trimmed(excess: Floats, smooth: Floats, span: Span) -> Span:
+    """Leave out the lesser noises that often run on from a loud one."""
+    cells = slice(*span)
+    kept = np.flatnonzero(
+        excess[cells] >= min(t.LOUD, min(smooth[cells].max(), excess[cells].max()) - t.LOUD)
+    )
+    return span[0] + int(kept[0]), span[0] + int(kept[-1]) + 1
+
+
+def _joined(trace: Trace, parts: Sequence[Span]) -> list[tuple[Span, Span]]:
+    def outlined(first: int, last: int) -> Outline:
+        return outline(trace.levels, (first, last), trace.background[first])
+
+    done: list[tuple[int, Outline]] = []  # where each begins with its horn, and the rest of it
+    for part in parts:
+        first, main = part[0], outlined(*part)
+        back = 1
+        while back <= len(done) and first - done[-back][1].last <= t.LONGEST_GAP:
+            opens, other = done[-back]
+            if main.last - opens > t.LONGEST_PASSING:
                 break
-            continue
-        is_loud = anchored or is_train or (other.rise >= 18 and sound.prominence >= 20)
-        if is_loud and gap <= WARNING and _is_horn(other, sound):
-            return back
-        if (anchored and _belongs(other, sound, gap, is_train)) or (
-            is_train and _belongs(sound, other, gap, anchored)
-        ):
-            return back
-        if is_train:
-            break
-    return 0
+            if both := _as_one(trace, other, main):
+                main = both
+            elif not _is_horn(trace, other, first, main):
+                if other.level > main.level - t.ALIKE:
+                    break
+                back += 1  # a lesser sound may lie between two parts
+                continue
+            del done[-back:]
+            first, back = opens, 1
+        done.append((first, main))
+    return [((first, main.last), main.passage) for first, main in done]
 
 
-def _is_interrupted(one: Sound, other: Sound) -> bool:
-    """Tell whether the log stops while a train passes, and resumes while one still does."""
-    if one.last == other.first or one.trace.seconds[one.last : other.first].any():
+def _as_one(trace: Trace, one: Outline, other: Outline) -> Outline | None:
+    """Return two parts as one, if the pause between them is like a long train's quiet stretch."""
+    long, background = (
+        max(one, other, key=lambda each: each.time_within(3)),
+        trace.background[one.first],
+    )
+    lower, least = min(one.level, other.level), background + t.DISTINCT_RISE
+    if lower < max(long.level - t.ALIKE, least):
+        return None
+    opens, closes = one.reach(lower - 6)[1], other.reach(lower - 6)[0]
+    if seconds(trace.edges[closes] - trace.edges[opens]) > t.LONGEST_GAP:
+        return None
+    pause, length = trace.seconds[opens:closes].sum(), long.time_within(3)
+    is_bridged = False
+    if (
+        t.LONG_PART <= pause <= 2 * t.QUIET_CARS
+    ):  # quiet cars make a level floor, and two sounds a V
+        low, middle, high = np.sort(trace.levels[opens:closes])[
+            np.array([1, 5, 7]) * (closes - opens) // 10
+        ]
+        is_bridged = high - low <= t.STEADY * 2 and least <= middle <= lower - t.LOUD
+    # What is far louder than the long part must be close to it, as its locomotive is.
+    is_louder = max(one.level, other.level) > long.level + t.ALIKE / 2
+    longest = min(t.WARNING if is_louder else t.QUIET_CARS, 1.5 * length)
+    if not is_bridged and (length < t.LONG_PART or pause > longest):
+        return None
+    both = outline(trace.levels, (one.first, other.last), background)
+    return both if is_bridged or both.fill >= t.ONE_FILL else None
+
+
+def _is_horn(trace: Trace, part: Outline, next_at: int, main: Outline) -> bool:
+    """Tell whether a sound just ahead of another starts and stops at once, and rivals it."""
+    is_near = next_at - part.last <= t.WARNING and main.first - part.first <= 2 * t.WARNING
+    is_loud = (
+        main.level >= trace.background[main.first] + t.LOUD and main.time_within(t.LOUD) >= t.BANG
+    )
+    if not (is_near and is_loud and trace.step <= 2):
         return False
-    return bool(one.smooth[-1] >= one.body - 6 and other.smooth[0] >= other.body - 6)
-
-
-def _is_bridged(one: Sound, other: Sound) -> bool:
-    """Tell whether quiet cars lead from one part of a long train to the next."""
-    between = one.trace.levels[one.last : other.first]
-    is_long = max(one.length, other.length) >= QUIET_STRETCH
-    background, brim = max(one.background, other.background), min(one.body, other.body)
-    return is_long and _is_quiet_cars(between, background, brim)
-
-
-def _belongs(part: Sound, train: Sound, gap: float, part_is_train: bool) -> bool:
-    if gap <= 3:
-        return part.background + part.rise >= train.body - 6 and part.last - part.first > 1
-    # A lull is short beside the train that it lies in; two short trains in a minute stay two.
-    is_lull = gap <= min(1.5 * train.length, train.length / 2 + part.length + 10 * part_is_train)
-    is_alike = part.body >= train.body - (12 if part_is_train or part.length >= 40 else 5)
-    return is_lull and is_alike and train.length >= 20 and part.last - part.first >= 10
-
-
-def _is_horn(part: Sound, train: Sound) -> bool:
-    """Tell whether a sound ahead of a train starts and stops at once, and rivals the train."""
-    levels = part.trace.levels[max(0, part.first - 2) : part.last + 2]
-    loud = levels[levels >= levels.max() - 12]
-    jumps = levels[2:] - levels[:-2]
-    is_sudden = min(jumps.max(initial=0), -jumps.min(initial=0)) >= min(0.7 * part.rise, 20)
-    is_rival = part.background + part.rise >= train.body + np.interp(part.rise, (15, 25), (3, -10))
-    return bool(is_sudden and is_rival and loud.size <= WARNING and train.lasts >= 4)
+    levels = trace.levels[max(0, part.first - 2) : part.last + 2]
+    top, jumps = levels.max(), levels[2:] - levels[:-2]
+    rise = top - trace.background[part.first]
+    is_sudden = min(jumps.max(initial=0), -jumps.min(initial=0)) >= min(0.6 * rise, 2 * t.BLAST)
+    is_brief = np.count_nonzero(levels >= top - 2 * t.BLAST) <= t.WARNING
+    return bool(is_sudden and is_brief and rise >= 15 and top >= main.level - t.ALIKE)

@@ -1,152 +1,131 @@
-"""One sound that stands out, and the measures of shape that tell a train from other things."""
+"""What shape alone says of each sound: how likely it is the railway's, and if that is plain."""
 
-from dataclasses import dataclass, field
-from functools import cached_property
+from collections.abc import Sequence
+from dataclasses import dataclass
 
 import numpy as np
-from numpy.polynomial import chebyshev
-from scipy.optimize import isotonic_regression
+from scipy.special import expit, logit
 
 from railnoise.core.decibel import Floats, decibels, energy
-from railnoise.measure.events.trace import Span, Trace
-
-AUDIBLE = 4.0  # dB above the background: a sound lasts while it stays this far up
-_DISTINCT = 6.0
+from railnoise.core.time import seconds
+from railnoise.measure.events import thresholds as t
+from railnoise.measure.events.features import Sound, column
+from railnoise.measure.events.settings import Detection
+from railnoise.measure.events.trace import Mask, Trace
 
 
 @dataclass(frozen=True)
-class Sound:
-    """The cells [first, last) of a trace. Its measures are made when first asked for."""
+class Shapes:
+    """For each sound, its `chance` of being the railway's, and whether it `is_plain`ly a train."""
 
-    trace: Trace = field(repr=False, compare=False)
-    first: int
-    last: int
-
-    @property
-    def span(self) -> Span:
-        """Return its cells."""
-        return self.first, self.last
-
-    @cached_property
-    def smooth(self) -> Floats:
-        """Return its levels without single-second bangs and dips."""
-        return median_of_three(self.trace.levels[self.first : self.last])
-
-    @cached_property
-    def background(self) -> float:
-        """Return the usual level between events at its time."""
-        return float(self.trace.background[self.first : self.last].mean())
-
-    @cached_property
-    def top(self) -> float:
-        """Return the highest level that lasts two seconds."""
-        return float(self.smooth.max())
-
-    @cached_property
-    def rise(self) -> float:
-        """Return how far its highest second is above the background."""
-        return float(self.trace.levels[self.first : self.last].max()) - self.background
-
-    @cached_property
-    def lasts(self) -> int:
-        """Return the seconds for which it is distinctly above the background."""
-        return int((self.smooth >= self.background + _DISTINCT).sum())
-
-    @cached_property
-    def prominence(self) -> float:
-        """Return its own SEL less the background level: 10 dB above it for 100 s gives about 30."""
-        own = energy(self.smooth - self.background) - 1
-        return float(decibels(max(own.sum(), 0.1)))
-
-    @cached_property
-    def width(self) -> float:
-        """Return the seconds at its top level that would give its exposure."""
-        return float(energy(self.smooth - self.top).sum())
-
-    @cached_property
-    def body(self) -> float:
-        """Return the usual level of its loud part, which a horn hardly moves."""
-        ranked = np.sort(self.smooth)[::-1]
-        lasting = ranked[min(ranked.size // 4, 40)]
-        loud = ranked[ranked >= lasting - min(max((lasting - self.background) / 2, 0), 6)]
-        body = float(loud[loud.size // 2])
-
-        def above(level: float) -> int:
-            return int(np.count_nonzero(ranked >= level))
-
-        # A short train's long tails can outlast it. They are a slope, with neither a shelf nor a
-        # steep edge below, so climb it.
-        while above(body + 3) > 0.3 * above(body - 3) and above(body - 9) > 1.3 * above(body - 3):
-            body += 1
-        return float(ranked[above(body - 3) // 2]) if body > loud[loud.size // 2] else body
-
-    @cached_property
-    def passage(self) -> Span:
-        """Return the cells from the first to the last that is within 3 dB of its body."""
-        return self.reach(self.body - 3)
+    chance: Floats
+    is_plain: Mask
 
     @property
-    def length(self) -> int:
-        """Return the seconds of its passage."""
-        return self.passage[1] - self.passage[0]
-
-    @cached_property
-    def flank(self) -> float:
-        """Return the seconds that it takes to fall 10 dB more on its passage's steeper side."""
-        if self.body - 13 < self.background + AUDIBLE:
-            return np.inf
-        opens, closes = self.reach(self.body - 13)
-        return min(self.passage[0] - opens, closes - self.passage[1])
-
-    @cached_property
-    def roughness(self) -> float:
-        """Return how far, in dB, its steadier seconds lie from the mean of their neighbours."""
-        levels = self.trace.levels[self.first : self.last]
-        bends = np.abs(np.diff(levels, 2))[levels[1:-1] >= self.background + _DISTINCT] / 2
-        return float(np.sort(bends)[bends.size // 3]) if bends.size else 0.0
-
-    @cached_property
-    def unevenness(self) -> float:
-        """Return the dB by which it strays from one smooth swell; infinite with too few rows."""
-        rows = max(1, round(self.trace.step))
-        if rows > 3:
-            return np.inf
-
-        def around(drop: float, margin: int) -> Floats:
-            opens, closes = self.reach(self.top - drop)
-            return self.trace.levels[max(0, opens - margin * rows) : closes + margin * rows : rows]
-
-        strays = _from_curve(around(8, 2)) / 2 + _from_one_peak(around(12, 4))
-        return float(strays * rows**0.3)  # longer rows average some of it away
-
-    def reach(self, level: float) -> Span:
-        """Return the cells from the first to the last at a level that it attains."""
-        near = np.flatnonzero(self.smooth >= level)
-        return self.first + int(near[0]), self.first + int(near[-1]) + 1
+    def estimate(self) -> Floats:
+        """Return where likeness starts, from -1 to 1. Shape rules out better than it rules in."""
+        is_trusted = self.is_plain | (self.chance < 0.5)
+        return np.where(is_trusted, t.TRUST, t.LEANING) * (2 * self.chance - 1)
 
 
-def median_of_three(levels: Floats) -> Floats:
-    """Return each level's median with its two neighbours; the ends stay as they are."""
-    smooth = levels.copy()
-    before, here, after = levels[:-2], levels[1:-1], levels[2:]
-    low, high = np.minimum(before, after), np.maximum(before, after)
-    smooth[1:-1] = np.minimum(np.maximum(here, low), high)
-    return smooth
+def judge_shapes(
+    trace: Trace, sounds: Sequence[Sound], detection: Detection, is_yard: bool = False
+) -> Shapes:
+    """Judge each sound by its own features, and against the others at its site."""
+    terms = shape_terms(trace, sounds, detection.sensitivity)
+    odds = sum((t.SHAPE_WEIGHTS[name] * terms[name] for name in terms), np.zeros(len(sounds)))
+    prominence = column(sounds, "prominence")
+    if trace.cell > 1:  # long rows have no shape
+        odds = (np.nan_to_num(prominence) + detection.sensitivity - t.LONG_ROW_TRAIN) / 4
+        odds = odds.clip(logit(2 * t.UNLIKELY), 1)
+    forms = np.array([each.form for each in sounds], dtype=str)
+    odds[forms == "bang"] = logit(t.BANG_CHANCE[is_yard])
+    odds[forms == "steady"] = logit(t.SPELL_CHANCE)
+    is_barred = (column(sounds, "treble") > t.BIRD_TREBLE) | (column(sounds, "bass") > t.WIND_BASS)
+    is_barred |= (column(sounds, "leaps") > 2 * t.SIGNAL) & ~(is_long := plateaus(trace, sounds))
+    odds[is_barred] = np.minimum(odds[is_barred], logit(2 * t.UNLIKELY))
+    odds[(forms != "steady") & _beyond_limits(trace, sounds, detection)] = -np.inf
+    chance = np.asarray(expit(odds))
+    is_plain = is_long & (chance > 0.5) & _come_and_go(trace, sounds)
+    return Shapes(chance, _standing_apart(sounds, is_plain))
 
 
-def _from_curve(levels: Floats) -> float:
-    """Return the rms distance from a polynomial that can bend about every 20 rows."""
-    degree = min(4 + levels.size // 20, 24)
-    if levels.size < degree + 3:
-        return np.inf
-    curves = chebyshev.chebvander(np.linspace(-1, 1, levels.size), degree)
-    strays = levels - curves @ np.linalg.solve(curves.T @ curves, curves.T @ levels)
-    return float(np.sqrt(strays @ strays / (levels.size - degree - 1)))
+def shape_terms(trace: Trace, sounds: Sequence[Sound], sensitivity: float = 0) -> dict[str, Floats]:
+    """Return the terms whose weighted sum is the log odds of a train. Each is held to a range."""
+
+    def of(name: str) -> Floats:
+        return np.nan_to_num(column(sounds, name))
+
+    top, sel, flank, is_long = of("top"), of("SEL"), of("flank"), plateaus(trace, sounds)
+    quieter = slower = np.zeros(len(sounds))
+    rough = of("roughness")
+    if is_long.sum() >= t.FEWEST_TRAINS:  # a site's long trains show what its short ones are like
+        quieter = np.quantile(of("level")[is_long], 0.25) - top - sensitivity
+        rough = rough - np.quantile(rough[is_long], 0.25)  # the air makes them all waver alike
+        slower = np.log((flank + 2) / (np.median(flank[is_long]) + 2))
+    days = max(trace.seconds.sum() / 86400, 1)
+    as_loud = (len(sounds) - np.sort(sel).searchsorted(sel)) / days
+    prominence = np.nan_to_num(column(sounds, "prominence"), nan=45) + sensitivity
+    # A horn makes a train as rough as a dog, so the finer points count only in fainter sounds.
+    is_coarse, is_faint = trace.step > 2, np.interp(prominence, (32, 45), (1, 0))
+    return {
+        "constant": np.ones(len(sounds)),
+        "prominence": prominence.clip(15, 32),
+        "great prominence": prominence.clip(32, 45),
+        "fill": of("fill") * is_faint,
+        "rougher than the trains": rough.clip(0, 1) * (not is_coarse) * is_faint,
+        "in bursts": (of("leaps") - t.SIGNAL).clip(0, 6) * ~is_long,
+        "wander": np.log(of("wander").clip(0.2, 3)) * (not is_coarse) * is_faint,
+        "coarse": is_coarse * is_faint,
+        "as faint as a car": (t.CAR - 2 * sel + top - sensitivity).clip(-10, 15),
+        "quieter than the trains": quieter.clip(5, 25),
+        "slower than the trains": slower.clip(0, 2) * ~is_long,
+        "one of a crowd": decibels(as_loud).clip(17, 27),
+        "busy site": np.full(
+            len(sounds), decibels(max((prominence > 30).sum() / days, 1)).clip(16, 24)
+        ),
+    }
 
 
-def _from_one_peak(levels: Floats) -> float:
-    """Return the rms distance from the nearest course that only rises and then only falls."""
-    peak = int(np.convolve(energy(levels), np.ones(3), "same").argmax())
-    rising = isotonic_regression(levels[: peak + 1]).x
-    falling = isotonic_regression(levels[peak:], increasing=False).x
-    return float(np.sqrt(np.mean((levels - np.concatenate((rising[:-1], falling))) ** 2)))
+def plateaus(trace: Trace, sounds: Sequence[Sound]) -> Mask:
+    """Tell which sounds stay level for long and smoothly, well above the background."""
+    is_passing = np.array([each.form == "passing" for each in sounds], dtype=bool)
+    rise = column(sounds, "level") - column(sounds, "background")
+    is_smooth = (column(sounds, "roughness") <= t.SMOOTH) | (trace.step > 2)
+    is_long = (column(sounds, "length") >= t.LONG_TRAIN) & (column(sounds, "flatness") >= t.PLATEAU)
+    return np.asarray(
+        is_passing & is_long & is_smooth & (column(sounds, "fill") >= t.FILL) & (rise >= t.LOUD)
+    )
+
+
+def _come_and_go(trace: Trace, sounds: Sequence[Sound]) -> Mask:
+    """Tell which sounds pass as a train does: not switched on, no slow swell, and not in bouts."""
+    length, sel = column(sounds, "length"), column(sounds, "SEL")
+    approach = np.array([min(e.passage[0] - e.core[0], e.core[1] - e.passage[1]) for e in sounds])
+    passes = (approach >= t.APPROACH) | (trace.step > 2)
+    passes &= length >= t.STEEP * column(sounds, "flank")
+    long = np.flatnonzero(
+        (length >= t.LONG_PART) & np.array([each.form == "passing" for each in sounds], dtype=bool)
+    )
+    times = seconds(trace.edges[[sounds[index].passage[0] for index in long]] - trace.edges[0])
+    firsts, lasts = times.searchsorted(times - t.BOUTS), times.searchsorted(times + t.BOUTS)
+    for index, first, last in zip(long, firsts, lasts, strict=True):
+        passes[index] &= (sel[long[first:last]] > sel[index] - t.ALIKE).sum() <= t.FEWEST_TRAINS
+    return np.asarray(passes)
+
+
+def _standing_apart(sounds: Sequence[Sound], is_long: Mask) -> Mask:
+    """Keep the plateaus only where they are much of all that passes.
+
+    Beside a road or under a flight path, a few other things merge into that shape by chance.
+    """
+    exposures = energy(column(sounds, "SEL")) * [each.form != "steady" for each in sounds]
+    is_apart = exposures[is_long].sum() >= t.STAND_APART * exposures.sum()
+    return is_long & bool(is_apart and is_long.sum() >= t.FEWEST_TRAINS)
+
+
+def _beyond_limits(trace: Trace, sounds: Sequence[Sound], detection: Detection) -> Mask:
+    lasts = np.array([each.core[1] - each.core[0] for each in sounds]) * trace.cell
+    is_long = (column(sounds, "length") > detection.max_duration) & (trace.cell == 1)
+    is_faint = (column(sounds, "top") < detection.min_level) & (detection.min_level > 0)
+    return np.asarray(is_faint | (lasts < detection.min_duration) | is_long)

@@ -1,4 +1,7 @@
-"""A level history second by second, whatever its own step: what pass-bys are looked for in."""
+"""A level history in cells, with its moving background: what sounds are looked for in.
+
+A cell is a second, whatever the history's own step, or else one of its long rows.
+"""
 
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -6,20 +9,24 @@ from itertools import chain
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy.ndimage import grey_opening, median_filter
 
-from railnoise.core.binning import exposure
+from railnoise.core.binning import binned_leq, exposure
 from railnoise.core.decibel import Floats, mean_level
-from railnoise.core.history import History, ends, starts, step
-from railnoise.core.time import SECOND, Instants, Stretch
-from railnoise.measure.background import LEAST_MARGIN, moving_background
+from railnoise.core.history import History, ends, starts
+from railnoise.core.time import SECOND, Instant, Instants
+from railnoise.measure.background import LEAST_MARGIN
+from railnoise.measure.events.thresholds import FEWEST_ROWS, LONG_ROW, LONGEST_PASSING, NEAR_FLOOR
 
 Mask = NDArray[np.bool_]
+Indices = NDArray[np.intp]
 Span = tuple[int, int]  # the cells [first, last)
 
 _LONG_GAP = 600 * SECOND  # shrinks to a minute's worth of empty cells
 _EMPTY_CELLS = 60
 _HOLE = 3  # s; no longer than this, missing time does not end a sound
 _ENDS = 5  # s
+_BLOCK = 10  # s
 SILENCE = -50.0  # dB; stands in for digital silence, which has no finite level
 
 
@@ -34,15 +41,16 @@ class Trace:
     background: Floats
     step: float  # of the history
 
-    def span_of(self, stretch: Stretch) -> Span:
-        """Return the cells that a stretch touches; none if it lies outside."""
-        first = int(np.searchsorted(self.edges, stretch.start, side="right")) - 1
-        last = int(np.searchsorted(self.edges, stretch.end))
-        return min(max(first, 0), self.levels.size), min(last, self.levels.size)
+    @property
+    def cell(self) -> float:
+        """Return the seconds in a cell."""
+        return self.step if self.step > LONG_ROW else 1.0
 
-    def seconds_between(self, first: int, last: int) -> float:
-        """Return the time from one edge to another: a long gap has fewer cells than seconds."""
-        return float((self.edges[last] - self.edges[first]) / SECOND)
+    def span_of(self, start: Instant, end: Instant) -> Span:
+        """Return the cells that a stretch of time touches; none if it lies outside."""
+        first = int(np.searchsorted(self.edges, start, side="right")) - 1
+        last = int(np.searchsorted(self.edges, end))
+        return min(max(first, 0), self.levels.size), min(last, self.levels.size)
 
     def mask(self, spans: Iterable[Span]) -> Mask:
         """Return which cells lie in any of the spans."""
@@ -52,28 +60,51 @@ class Trace:
         return inside
 
 
-def make_trace(history: History, steady: Iterable[Stretch] = ()) -> Trace:
-    """Return a history's LAeq in seconds. The `steady` stretches count as background."""
-    edges = _edges(history)
+def make_trace(history: History, row: float) -> Trace:
+    """Return a history's LAeq in cells. Its usual `row` is that many seconds long."""
+    edges = _row_edges(history) if row > LONG_ROW else _edges(history)
     energies, seconds = exposure(history, edges)
     levels = np.maximum(mean_level(energies, seconds), SILENCE)
-    trace = Trace(edges, energies, seconds, levels, _background(levels, edges), step(history))
-    for first, last in map(trace.span_of, steady):
-        if last > first:
-            inner = moving_background(levels[first:last])
-            trace.background[first:last] = np.fmax(trace.background[first:last], inner)
+    if row > LONG_ROW:
+        background = moving_background(levels, row)
+        # On a busy line no row is quiet, but the meter's own L50 or L90 still is.
+        for name in [each for each in ("L50", "L90") if each in history][:1]:
+            usual = moving_background(binned_leq(history, edges, name), row)
+            background = np.fmin(background, usual + NEAR_FLOOR)
+    else:
+        background = _background(levels, edges)
     for first, last in runs(np.isnan(levels)):
-        is_hole = last - first <= _HOLE and first > 0 and last < levels.size
+        is_hole = last - first <= _HOLE and first > 0 and last < levels.size and row <= LONG_ROW
         levels[first:last] = (
-            min(levels[first - 1], levels[last]) if is_hole else trace.background[first:last]
+            min(levels[first - 1], levels[last]) if is_hole else background[first:last]
         )
-    return trace
+    return Trace(edges, energies, seconds, levels, background, row)
 
 
 def runs(mask: Mask) -> list[Span]:
     """Return each unbroken run of true cells."""
     changes = np.flatnonzero(np.diff(mask, prepend=False, append=False)).tolist()
     return list(zip(changes[::2], changes[1::2], strict=True))
+
+
+def moving_background(levels: Floats, cell: float = 1.0) -> Floats:
+    """Return the usual level between passing sounds in each cell.
+
+    A floor is drawn under everything that passes; the background is the running median of the time
+    near that floor. Both steps follow a sudden lasting change.
+    """
+    known = np.flatnonzero(np.isfinite(levels))
+    if not known.size:
+        return np.full(levels.shape, np.nan)
+    block = int(np.clip(known.size // 30, 1, _BLOCK)) if cell == 1 else 1
+    rows = known[: known.size // block * block].reshape(-1, block)
+    medians = np.median(levels[rows], axis=1)
+    longest = max(int(LONGEST_PASSING / (block * cell)), FEWEST_ROWS)
+    floor = grey_opening(medians, size=min(longest, 2 * medians.size) | 1)
+    quiet = medians <= floor + (NEAR_FLOOR if cell == 1 else NEAR_FLOOR / 2)
+    memory = min(max(longest // 2, FEWEST_ROWS), int(quiet.sum())) | 1
+    usual = median_filter(medians[quiet], size=memory, mode="reflect")
+    return np.asarray(np.interp(np.arange(levels.size), rows[quiet].mean(axis=1), usual))
 
 
 def _background(levels: Floats, edges: Instants) -> Floats:
@@ -101,3 +132,14 @@ def _edges(history: History) -> Instants:
         parts += [np.arange(start, end, SECOND), end + np.arange(_EMPTY_CELLS) * SECOND]
     parts[-1] = parts[-1][:1]
     return np.concatenate(parts)
+
+
+def _row_edges(history: History) -> Instants:
+    """Return the rows' edges. Shorter rows among them, as from a triggered clip, share a cell."""
+    opens, closes = starts(history), ends(history)
+    is_long = closes - opens > LONG_ROW * SECOND
+    breaks = np.flatnonzero(opens[1:] - closes[:-1] > LONG_ROW * SECOND)
+    after_long = np.r_[True, is_long[:-1]]
+    return np.unique(
+        np.r_[opens[is_long | after_long], closes[np.r_[breaks, -1]], opens[breaks + 1]]
+    )

@@ -1,9 +1,20 @@
-"""Horn blasts within a pass-by, told from the train by how they start and stop."""
+"""A pass-by's whistle: claimed only on evidence, and placed by how its blasts start and stop."""
+
+from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 from numpy.typing import NDArray
 
-from railnoise.core.decibel import Floats
+from railnoise.core.decibel import Floats, decibels, energy, mean_level
+from railnoise.core.records import Train
+from railnoise.measure.background import correct_for_background
+from railnoise.measure.events.event import Event, Whistle
+from railnoise.measure.events.levels import highest_of, measure_event
+from railnoise.measure.events.outline import outline
+from railnoise.measure.events.settings import SiteFacts
+from railnoise.measure.events.sounds import Sounds
+from railnoise.measure.events.thresholds import MOST_HIDDEN
 from railnoise.measure.events.trace import Mask, Span
 
 _JUMP = 6.0  # dB from one second to the next
@@ -13,6 +24,73 @@ _ABOVE = 3.0  # dB above the train, for two seconds of a signal's loudest blast
 _FADED = 12.0  # dB
 _PAUSE = 10  # s between the blasts of one signal
 _MISMARKED = 3  # s
+
+
+def with_whistle(
+    sounds: Sounds, event: Event, trains: Sequence[Train], marked: Sequence[Span], facts: SiteFacts
+) -> Event:
+    """Return a pass-by with its whistle, if it has one, and with its passage placed without it."""
+    trace = sounds.trace
+    first, last = trace.span_of(event.start, event.end)
+    levels = trace.levels[first:last]
+    own = [
+        (max(a, first) - first, min(b, last) - first) for a, b in marked if a < last and b > first
+    ]
+    blasts, is_whole = whole_blasts(levels, own), True
+    said = [train.whistle for train in trains if train.whistle is not None]
+    if not own and trace.step <= 1 and (any(said) if said else facts.crossing):
+        blasts, is_whole = find_blasts(levels)
+    if not blasts:
+        return event
+    rest = under_blasts(levels, blasts)
+    if np.isfinite(rest).all():
+        opens, closes = outline(rest, (0, rest.size), event.background).passage
+        if not own and np.count_nonzero(rest > event.background + _JUMP) < 5:
+            return event  # what starts and stops so suddenly is the train itself
+        bare = measure_event(
+            trace, sounds.rows, (first, last), (first + opens, first + closes), event.background
+        )
+        event = replace(event, passage=bare.passage, Lmin=bare.Lmin)
+    whistle = replace(_measure(sounds, event, (first, last), blasts), marked=bool(own))
+    # What lies under a blast is not measured, so it must be a small part of the train.
+    hidden = sum(energy(rest[opens:closes]).sum() for opens, closes in blasts)
+    if not own:
+        # Nor is it known whether the rest of the signal's time is horn or train.
+        between = energy(rest[slice(*signal_span(levels, blasts))]).sum() - hidden
+        hidden += between
+        if between > MOST_HIDDEN * energy(whistle.LAE):
+            whistle = replace(whistle, LAE=np.nan, LAeq=np.nan)
+    if trace.step > 1:  # the rows spread a blast beyond its marker
+        whistle, is_whole = replace(whistle, LAE=np.nan, LAeq=np.nan), False
+    if not is_whole or hides_arrival(rest, blasts) or hidden > MOST_HIDDEN * energy(rest).sum():
+        whistle = replace(whistle, LAE_without=np.nan, Lmax_without=np.nan)
+    return replace(event, whistle=whistle)
+
+
+def _measure(sounds: Sounds, event: Event, span: Span, blasts: list[Span]) -> Whistle:
+    """Return the levels of the blasts (counted from the span's start) and of the rest."""
+    trace, (first, last) = sounds.trace, span
+    levels, times = trace.levels[first:last], trace.seconds[first:last]
+    rest, sounding = under_blasts(levels, blasts), ~_outside(blasts, levels.size)
+    horn = float(decibels(((energy(levels) - np.nan_to_num(energy(rest))) * times)[sounding].sum()))
+    opens, closes = first + blasts[0][0], first + blasts[-1][1]
+    rest_leq = float(mean_level((energy(rest) * times).sum(), times.sum()))
+    # A Fast or Slow maximum is still falling for a second or three after the horn stops.
+    settle = 3 if event.Lmax_metric in ("LASmax", "LAmax") else 1
+    quiet_from = [first, *(first + closes + settle for _, closes in blasts)]
+    quiet_to = [*(first + opens for opens, _ in blasts), last]
+    pauses = [pause for pause in zip(quiet_from, quiet_to, strict=True) if pause[1] > pause[0]]
+    return Whistle(
+        trace.edges[opens],
+        trace.edges[closes],
+        seconds=float(times[sounding].sum()),
+        LAE=horn,
+        LAeq=horn - float(decibels(trace.seconds[opens:closes].sum())),
+        Lmax=highest_of(trace, sounds.rows, [(first + a, first + b) for a, b in blasts]),
+        LAE_without=correct_for_background(rest_leq, event.background).level
+        + float(decibels(times.sum())),
+        Lmax_without=highest_of(trace, sounds.rows, pauses),
+    )
 
 
 def find_blasts(levels: Floats) -> tuple[list[Span], bool]:

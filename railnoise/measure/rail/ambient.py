@@ -4,15 +4,19 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Literal
 
+import numpy as np
+
 from railnoise.core.decibel import Floats
-from railnoise.core.history import History, zone_of
-from railnoise.core.records import Community, Marker, Train
+from railnoise.core.history import History, without, zone_of
+from railnoise.core.records import Community
 from railnoise.core.text import say
 from railnoise.core.time import Stretch
 from railnoise.measure.rail import ambient_sources as sources
 from railnoise.measure.rail.exposure import Ledger
 
 Source = Literal["between events", "source off", "second meter", "table 3"]
+
+NO_AMBIENT = say("No ambient level is known, so the total is an upper bound on the source.")
 
 _COMMUNITIES: dict[Community, str] = {
     "quiet rural": say("quiet rural area"),
@@ -49,10 +53,9 @@ class Ambient:
 
 def ambient_levels(
     choice: AmbientChoice,
-    valid: History,
+    history: History,
+    excluded: Sequence[Stretch],
     ledger: Ledger,
-    trains: Sequence[Train] | None,
-    markers: Sequence[Marker],
     *,
     has_events: bool,
 ) -> tuple[Ambient, Floats]:
@@ -61,7 +64,7 @@ def ambient_levels(
     if choice.source_off:
         source, levels = (
             "source off",
-            sources.with_source_off(valid, ledger.edges, choice.source_off),
+            sources.with_source_off(without(history, excluded), ledger.edges, choice.source_off),
         )
         words = say("The ambient level was measured while the railway was silent.")
     elif choice.meter_history is not None:
@@ -69,7 +72,7 @@ def ambient_levels(
         words = say("The ambient level is that of a second meter: {name}.", name=choice.meter)
     elif choice.community:
         source = "table 3"
-        levels = sources.from_table(choice.community, ledger.edges, zone_of(valid))
+        levels = sources.from_table(choice.community, ledger.edges, zone_of(history))
         words = say(
             "The ambient level is not measured: it is the Methodology's Table 3 estimate for this "
             "type of community: {community}.",
@@ -78,17 +81,9 @@ def ambient_levels(
     elif has_events:
         levels = sources.between_events(ledger)
         words = say(
-            "The ambient level is that of the time between rail events. Possible unlogged trains "
-            "and unconfirmed idling count as neither rail nor ambient."
+            "The ambient is all the sound that is not the railway's, aircraft and road traffic "
+            "included, so the two add up to the total."
         )
     else:
-        levels = sources.between_long_rows(valid, ledger, trains, markers)
-        words = (
-            say("The ambient level is that of the rows in which the train log has no train.")
-            if trains is not None
-            else say(
-                "The ambient level is that of the quieter rows. Nothing shows that the louder "
-                "rows are trains, so the rail level is an upper bound."
-            )
-        )
+        levels, words = np.full(ledger.seconds.shape, np.nan), NO_AMBIENT
     return Ambient(source, words, choice.rationale), levels

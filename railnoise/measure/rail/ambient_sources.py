@@ -7,28 +7,24 @@ from collections.abc import Sequence
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.ndimage import percentile_filter
 
 from railnoise.core.binning import exposure
 from railnoise.core.decibel import Floats, energy
-from railnoise.core.history import History, ends, flagged, starts, step, within, without, zone_of
+from railnoise.core.history import History, within, zone_of
 from railnoise.core.periods import METHODOLOGY_DAYS
-from railnoise.core.records import Community, Marker, Train
-from railnoise.core.time import Instants, Stretch, span, wall_clock
+from railnoise.core.records import Community
+from railnoise.core.time import Instants, Stretch, wall_clock
 from railnoise.measure.background import BASELINES
-from railnoise.measure.events.train_log_times import Candidate, assign, watch_offsets
 from railnoise.measure.rail.exposure import Ledger
-
-LONGEST_ROW = 1200.0  # s; in longer rows there is no quiet between trains to be found
 
 _LEAST_QUIET = 60.0  # s
 _LEAST_HOUR = 1800.0  # s with the source off that can stand for that hour of every day
-_LOUD = 6.0  # dB above the quieter rows around
 
 
 def between_events(ledger: Ledger) -> Floats:
-    """Return the ambient from the time outside rail events."""
-    return _mean(ledger.quiet, ledger.quiet_seconds, np.minimum(_LEAST_QUIET, ledger.seconds / 2))
+    """Return the ambient as all that is not the railway's."""
+    rest = (ledger.total - ledger.rail).clip(0)
+    return _mean(rest, ledger.quiet_seconds, np.minimum(_LEAST_QUIET, ledger.seconds / 2))
 
 
 def with_source_off(valid: History, edges: Instants, silent: Sequence[Stretch]) -> Floats:
@@ -56,40 +52,6 @@ def from_meter(other: History, ledger: Ledger) -> Floats:
 def from_table(community: Community, edges: Instants, zone: str) -> Floats:
     """Return the Methodology's Table 3 estimate."""
     return energy(np.where(_is_day(edges, zone), *BASELINES[community]))
-
-
-def between_long_rows(
-    valid: History, ledger: Ledger, trains: Sequence[Train] | None, markers: Sequence[Marker]
-) -> Floats:
-    """Return the ambient from the rows without a train, in a log too coarse for events.
-
-    A loud row holds a train if the train log says so; with no log, every loud row is taken to.
-    Markers override both.
-    """
-    if not valid.sizes["time"] or step(valid) > LONGEST_ROW:
-        return np.full(ledger.seconds.shape, np.nan)
-    row = step(valid)
-    levels = valid["LAeq"].values
-    known = np.isfinite(levels)
-    is_loud = np.zeros(levels.size, dtype=bool)
-    usual = percentile_filter(levels[known], 25, size=max(9, int(3600 / row)))
-    is_loud[known] = levels[known] > usual + _LOUD
-    for marker in markers:
-        if marker.label == "not rail":
-            is_loud &= (ends(valid) <= marker.start) | (starts(valid) >= marker.end)
-    loud = list(flagged(valid, is_loud))
-    if trains is not None:
-        candidates = [Candidate(each.start, each.end, 1.0) for each in loud]
-        offsets = watch_offsets(trains, candidates)
-        heard = assign(trains, candidates, offsets)
-        noted = [train.time - shift for train, shift in zip(trains, span(offsets), strict=True)]
-        loud = [loud[index] for index in heard if index is not None]
-        loud += [Stretch(time - span(row), time + span(row)) for time in noted]
-    # A train's approach and fading spill into the neighbouring short rows.
-    margin = span(row if row <= 60 else 0)
-    busy = [Stretch(each.start - margin, each.end + margin) for each in loud]
-    busy += [Stretch(m.start, m.end) for m in markers if m.label in ("rail", "idling", "whistle")]
-    return _mean(*exposure(without(valid, busy), ledger.edges), _LEAST_QUIET)
 
 
 def _mean(energies: Floats, seconds: Floats, least: Floats | float) -> Floats:

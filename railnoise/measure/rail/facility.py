@@ -8,14 +8,12 @@ from typing import Literal
 import numpy as np
 
 from railnoise.core.records import Marker
-from railnoise.core.text import say
+from railnoise.measure.rail.ambient import NO_AMBIENT
 from railnoise.measure.rail.profile import rail_hours, rail_profile
 from railnoise.measure.rail.results import EventResults
 from railnoise.measure.rail.warnings import event_warnings
 
 Method = Literal["subtraction", "markers", "total"]
-
-NO_AMBIENT = say("No ambient level is known, so the total is an upper bound on the source.")
 
 
 def with_steady_sound(events: EventResults, markers: Sequence[Marker] = ()) -> EventResults:
@@ -27,25 +25,22 @@ def with_steady_sound(events: EventResults, markers: Sequence[Marker] = ()) -> E
     if method == "markers" or events.method == "none":
         return events
     ledger = replace(events.accounts.ledger, unlogged=np.zeros_like(events.accounts.ambient))
-    accounts = replace(events.accounts, ledger=ledger, subtracted=True, watched=None)
+    accounts = replace(events.accounts, ledger=ledger, subtracted=True, unheard=None)
     ambient = events.ambient
     if method == "total":
         accounts = replace(accounts, ambient=np.full_like(accounts.ambient, nan))
         ambient = replace(ambient, description=NO_AMBIENT)
     days, average = rail_profile(accounts, events.rule)
-    # What was said of sound left out of the sum of events no longer holds.
-    stale = set(event_warnings(events, markers, ()))
-    stale -= set(event_warnings(replace(events, method="subtraction"), markers, ()))
-    return replace(
+    steady = replace(
         events,
         days=days,
         average=average,
         hours=rail_hours(accounts, events.rule),
         train_log=events.train_log and replace(events.train_log, unlogged=()),
         ambient=ambient,
-        warnings=tuple(each for each in events.warnings if each not in stale),
         accounts=accounts,
     )
+    return replace(steady, warnings=tuple(event_warnings(steady, markers)))
 
 
 def facility_method(events: EventResults, markers: Sequence[Marker]) -> Method:

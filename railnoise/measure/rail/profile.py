@@ -14,11 +14,12 @@ from railnoise.core.decibel import Floats, decibels, energy, energy_mean, mean_l
 from railnoise.core.periods import DayRule, day_periods, interval_edges
 from railnoise.core.plain import PRECISE
 from railnoise.core.text import join, say
-from railnoise.core.time import Instant, Instants, Stretch, seconds
+from railnoise.core.time import Instant, Instants, Stretch, seconds, span
 from railnoise.measure.background import correct_for_background
+from railnoise.measure.events.thresholds import SETTLED
 from railnoise.measure.levels.profile import Average, Day, is_covered, shortfall
 from railnoise.measure.rail.exposure import Ledger
-from railnoise.measure.rail.train_count import Counted, TrainType, type_key
+from railnoise.measure.rail.train_count import Counted
 from railnoise.measure.rail.uncertainty import (
     Setup,
     Uncertainty,
@@ -26,6 +27,7 @@ from railnoise.measure.rail.uncertainty import (
     summed_uncertainty,
     trains_uncertainty,
 )
+from railnoise.measure.rail.unheard import Unheard
 
 Cells = NDArray[np.intp]  # indices into a ledger
 
@@ -39,11 +41,13 @@ class RailExposure:
     ledger: Ledger
     ambient: Floats  # mean of 10^(L/10) in each cell
     trains: Sequence[Counted] = ()
-    types: Sequence[TrainType] = ()
     exposure_levels: Sequence[float] = ()  # of the trains that were measured whole
-    watched: Floats | None = None  # seconds of each cell that a train log covers, if there is one
+    unheard: Unheard | None = None
+    other_clock: int = (
+        0  # hours by which the train log's clock is ahead, if it may be the right one
+    )
+    too_long: Sequence[Stretch] = ()  # time left out for its long rows
     subtracted: bool = False  # rail is the total less the ambient, for want of events
-    unattributed: bool = False  # and nothing shows that what is left is the railway's
     setup: Setup = field(default_factory=Setup)
 
 
@@ -70,7 +74,7 @@ class _Evidence:
     lost_day: int
     lost_night: int
     uncertainty: Mapping[str, Uncertainty]  # of Lday, Lnight, Leq24 and Ldn, where they have one
-    full_count: DayLevels | None  # where the log shows lost trains: from each type's mean SEL
+    full_count: DayLevels | None  # where trains were lost: with each of those at its type's mean
     with_unlogged: DayLevels | None  # if the possible unlogged trains were counted
     # Of each of the four levels: what it could be, given the undecided sounds and the lost time.
     # The low end is minus infinity where nothing is confirmed.
@@ -111,11 +115,15 @@ class _Period:
     total: float
     ambient: float
     rail: float
+    valid_time: float
+    low: float  # in mean squares, as are the next three
+    high: float
+    off: float  # see `Unheard`
+    deviation: float
     bounded: bool
     background_share: float
     with_unlogged: float
     full_count: float
-    full_count_bounded: bool
     used: int
     lost: int
     in_events: float  # the level of the rail events alone
@@ -127,7 +135,16 @@ def rail_hours(accounts: RailExposure, rule: DayRule) -> tuple[RailHour, ...]:
     tally = _Tally(accounts, rule)
     periods = [tally.period(cells) for cells in _cells_between(accounts.ledger, edges)]
     return tuple(
-        RailHour(start, each.total, each.rail, each.ambient, each.bounded, each.used, each.coverage)
+        RailHour(
+            start,
+            each.total,
+            each.rail,
+            each.ambient,
+            each.bounded,
+            each.used,
+            each.coverage,
+            _range([each]),
+        )
         for start, each in zip(edges, periods, strict=False)
     )
 
@@ -150,7 +167,7 @@ def rail_profile(accounts: RailExposure, rule: DayRule) -> tuple[tuple[RailDay, 
     daytime, nights = [day for day, _ in pairs], [night for _, night in pairs]
     counts = [sum(not math.isnan(each.rail) for each in part) for part in (daytime, nights)]
     reason = None if all(counts) else say("It takes one covered day and one covered night.")
-    fields = _fields(accounts, rule, daytime, nights)
+    fields = _fields(accounts, rule, daytime, nights, _on_other_clock(tally))
     return days, RailAverage(days=counts[0], nights=counts[1], reason=reason, **fields)  # type: ignore[arg-type]
 
 
@@ -162,45 +179,74 @@ class _Tally:
         edges, trains = accounts.ledger.edges, accounts.trains
         self.lengths = seconds(np.diff(edges))
         times = np.array([each.time for each in trains], "datetime64[ns]")
-        self.train_cells = np.searchsorted(edges, times, side="right") - 1
-        self.is_lost = np.array([each.lost for each in trains], dtype=bool)
-        types = {type_key(each.type): each for each in accounts.types}
-        self.typical = energy([types[each.type].LAE for each in trains])
-        self.is_bounded = np.array([types[each.type].upper_bound for each in trains], dtype=bool)
+        cells = np.searchsorted(edges, times, side="right") - 1
+        is_lost = np.array([each.lost for each in trains], dtype=bool)
+        self.used, self.lost = (
+            np.bincount(cells[own], minlength=edges.size) for own in (~is_lost, is_lost)
+        )
 
     def period(self, cells: Cells) -> _Period:
         """Return the levels of the chosen cells together."""
         accounts, ledger = self.accounts, self.accounts.ledger
-        valid = ledger.seconds[cells].sum()
-        coverage = min(1.0, float(valid / self.lengths[cells].sum()))
-        time = valid if is_covered(coverage, self.rule) else 0.0
-        total = float(mean_level(ledger.total[cells].sum(), time))
-        ambient = self._ambient(cells) if time else math.nan
+        valid, length = float(ledger.seconds[cells].sum()), float(self.lengths[cells].sum())
+        coverage = min(1.0, valid / length)
+        time = valid if is_covered(coverage, self.rule) else math.nan
+        total, in_events, low, high = (
+            float(each[cells].sum()) / time
+            for each in (ledger.total, ledger.rail, ledger.low, ledger.high)
+        )
+        ambient = self._ambient(cells) if time > 0 else math.nan
+        rail = measured = whole = in_events
+        off, deviation, bounded = 0.0, 0.0, bool(time > 0 and ledger.bounded[cells].any())
+        share = float(ledger.beneath[cells].sum() / (ledger.during[cells].sum() or 1.0))
         if accounts.subtracted:
-            corrected = correct_for_background(total, ambient)
-            rail, share = corrected.level, float(energy(ambient - total))
-            bounded = bool(time) and (corrected.upper_bound or accounts.unattributed)
-        else:
-            rail = float(mean_level(ledger.rail[cells].sum(), time))
-            bounded = bool(time and ledger.bounded[cells].any())
-            share = float(ledger.beneath[cells].sum() / (ledger.during[cells].sum() or 1.0))
-        unlogged = ledger.unlogged[cells].sum()
-        own = (self.train_cells[:, None] == cells).any(axis=1)
-        lost = int(self.is_lost[own].sum())
+            corrected = correct_for_background(float(decibels(total)), ambient)
+            rail = measured = whole = high = float(energy(corrected.level))
+            bounded, share = (
+                time > 0 and corrected.upper_bound,
+                float(energy(ambient - decibels(total))),
+            )
+            low = min(low, rail) if bounded else rail
+        elif unheard := accounts.unheard:
+            estimates, off, deviation = self._with_lost(cells, unheard)
+            is_known = is_covered((valid + unheard.known[cells].sum()) / length, self.rule)
+            whole = float(estimates[1]) if is_known else math.nan
+            if time > 0 and not np.isnan(estimates).any():
+                low, rail, high = estimates.tolist()
+            high += float(unheard.hidden[cells].sum()) / time
         return _Period(
             coverage,
-            total,
+            float(decibels(total)),
             ambient,
-            rail,
+            float(decibels(rail)),
+            float(decibels(measured)),
+            low,
+            high,
+            off,
+            deviation,
             bounded,
             share,
-            float(decibels(energy(rail) + unlogged / time)) if unlogged and time else rail,
-            self._full_count(cells, own) if lost else rail,
-            bounded or bool(lost and self.is_bounded[own].any()),
-            int(own.sum()) - lost,
-            lost,
-            float(mean_level(ledger.rail[cells].sum(), time)),
+            float(decibels(rail + ledger.unlogged[cells].sum() / time)),
+            float(decibels(whole)),
+            int(self.used[cells].sum()),
+            int(self.lost[cells].sum()),
+            float(decibels(in_events)),
         )
+
+    def _with_lost(self, cells: Cells, unheard: Unheard) -> tuple[Floats, float, float]:
+        """Return the low, best and high mean square over all known time, and its doubts."""
+        ledger = self.accounts.ledger
+        valid, standing = ledger.seconds[cells].sum(), ledger.standing[cells].sum()
+        known, logged = (valid + each[cells].sum() for each in (unheard.known, unheard.logged))
+        if not logged:
+            return np.full(3, np.nan), 0.0, 0.0
+        measured = np.array([each[cells].sum() for each in (ledger.low, ledger.rail, ledger.high)])
+        # The train log knows nothing of idling, so that is spread over the meter's own time.
+        rest = np.minimum(measured, standing)
+        trains = measured - rest + unheard.trains[:, cells].sum(axis=1)
+        rest += unheard.standing[:, cells].sum(axis=1)
+        off, deviation = unheard.off[cells].sum(), math.sqrt(unheard.variance[cells].sum())
+        return trains / known + rest / logged, off / known, deviation / known
 
     def _ambient(self, cells: Cells) -> float:
         weights, ambient = self.accounts.ledger.seconds[cells], self.accounts.ambient[cells]
@@ -209,14 +255,60 @@ class _Tally:
             return math.nan
         return float(mean_level(ambient[known] @ weights[known], weights[known].sum()))
 
-    def _full_count(self, cells: Cells, own: NDArray[np.bool_]) -> float:
-        if self.accounts.watched is None or self.accounts.subtracted:
-            return math.nan
-        time = self.accounts.watched[cells].sum()
-        if not is_covered(time / self.lengths[cells].sum(), self.rule):
-            return math.nan
-        standing = self.accounts.ledger.standing[cells].sum()
-        return float(mean_level(self.typical[own].sum() + standing, time))
+
+def _on_other_clock(tally: _Tally) -> tuple[_Period, _Period] | None:
+    """Return all the days and all the nights as they would be if the train log's clock is right."""
+    accounts = tally.accounts
+    if not accounts.other_clock:
+        return None
+    cells = np.flatnonzero(accounts.ledger.seconds)
+    times = accounts.ledger.edges[cells] + span(3600 * accounts.other_clock)
+    periods = day_periods(
+        accounts.over.start - span(86400),
+        accounts.over.end + span(86400),
+        accounts.zone,
+        tally.rule,
+    )
+    is_day = np.array(periods.is_day)[periods.edges.searchsorted(times, "right") - 1]
+    if is_day.all() or not is_day.any():
+        return None
+    return tally.period(cells[is_day]), tally.period(cells[~is_day])
+
+
+def _range(periods: Sequence[_Period]) -> tuple[float, float]:
+    """Return the range of the mean of some periods. Excluded trains may be as measured."""
+    known = [each for each in periods if not math.isnan(each.rail)]
+    if not known:
+        return math.nan, math.nan
+    margin, off = (
+        2 * math.hypot(*(each.deviation for each in known)),
+        sum(each.off for each in known),
+    )
+    low, high = (
+        sum(each.low for each in known) - margin + min(off, 0),
+        sum(each.high for each in known) + margin + max(off, 0),
+    )
+    return float(decibels(max(low, 0) / len(known))), float(decibels(high / len(known)))
+
+
+def _ranges(
+    rule: DayRule, days: Sequence[_Period], nights: Sequence[_Period]
+) -> dict[str, tuple[float, float]]:
+    ends = [
+        (day, night, *rule.whole_day(day, night))
+        for day, night in zip(_range(days), _range(nights), strict=True)
+    ]
+    return dict(zip(("Lday", "Lnight", "Leq24", "Ldn"), zip(*ends, strict=True), strict=True))
+
+
+def _is_settled(ranges: Mapping[str, tuple[float, float]]) -> bool:
+    """Judge by Ldn, or by the first level that there is. No railway at all is settled too."""
+    known = [
+        ranges[name]
+        for name in ("Ldn", "Leq24", "Lnight", "Lday")
+        if not math.isnan(ranges[name][1])
+    ]
+    return not known or known[0][1] <= known[0][0] + SETTLED
 
 
 def _dates(accounts: RailExposure, rule: DayRule) -> Iterator[tuple[date, Cells, Cells]]:
@@ -235,7 +327,11 @@ def _cells_between(ledger: Ledger, edges: Instants) -> list[Cells]:
 
 
 def _fields(
-    accounts: RailExposure, rule: DayRule, days: Sequence[_Period], nights: Sequence[_Period]
+    accounts: RailExposure,
+    rule: DayRule,
+    days: Sequence[_Period],
+    nights: Sequence[_Period],
+    other: tuple[_Period, _Period] | None = None,
 ) -> dict[str, object]:
     """Return what a date and the average have in common."""
 
@@ -249,7 +345,10 @@ def _fields(
         return DayLevels(*means, *whole, *marks, any(marks) and not math.isnan(whole[0]))  # type: ignore[arg-type, call-arg]
 
     rail, every = levels("rail", "bounded"), [*days, *nights]
-    has_lost = accounts.watched is not None and any(each.lost for each in every)
+    ranges = _ranges(rule, days, nights)
+    for name, (low, high) in _ranges(rule, other[:1], other[1:]).items() if other else ():
+        ranges[name] = min(ranges[name][0], low), max(ranges[name][1], high)
+    has_lost = accounts.unheard is not None and any(each.lost for each in every)
     has_unlogged = any(each.with_unlogged > each.rail for each in every)
     return {
         **vars(rail),
@@ -258,11 +357,11 @@ def _fields(
         "lost_day": sum(each.lost for each in days),
         "lost_night": sum(each.lost for each in nights),
         "uncertainty": _uncertainty(accounts, rule, rail, days, nights),
-        "full_count": levels("full_count", "full_count_bounded") if has_lost else None,
+        "full_count": levels("full_count", "bounded") if has_lost else None,
         "with_unlogged": levels("with_unlogged", "bounded") if has_unlogged else None,
-        "range": {name: (level, level) for name, level in list(vars(rail).items())[:4]},
-        "settled": True,
-        "valid_time": rail,
+        "range": ranges,
+        "settled": _is_settled(ranges),
+        "valid_time": levels("valid_time", "bounded"),
         "total": levels("total"),
         "ambient": levels("ambient"),
     }

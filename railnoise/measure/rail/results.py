@@ -1,21 +1,20 @@
 """What the rail stage is told, and what it returns."""
 
 from dataclasses import dataclass, field
-from datetime import date
 from typing import Literal
 
-from railnoise.core.history import (
-    History,
-)
+from railnoise.core.history import History
 from railnoise.core.periods import DayRule
 from railnoise.core.plain import HIDDEN
 from railnoise.core.records import Train
-from railnoise.core.time import Instant, Stretch
+from railnoise.core.time import Stretch
 from railnoise.measure.events.event import Event
-from railnoise.measure.events.settings import Detection
+from railnoise.measure.events.settings import Detection, SiteFacts
 from railnoise.measure.rail.ambient import BETWEEN_EVENTS, Ambient, AmbientChoice
+from railnoise.measure.rail.log_check import LogCheck
 from railnoise.measure.rail.profile import RailAverage, RailDay, RailExposure, RailHour
-from railnoise.measure.rail.train_count import TrainType, Unmatched
+from railnoise.measure.rail.questions import Question
+from railnoise.measure.rail.train_count import TrainType
 from railnoise.measure.rail.uncertainty import Setup
 
 Method = Literal["events", "subtraction", "none"]
@@ -28,43 +27,7 @@ class EventSettings:
     detection: Detection = field(default_factory=Detection)
     ambient: AmbientChoice = BETWEEN_EVENTS
     setup: Setup = field(default_factory=Setup)
-
-
-@dataclass(frozen=True)
-class Unlogged:
-    """A possible train without a line, and the dB that it would add to its date's levels."""
-
-    start: Instant
-    LAE: float
-    upper_bound: bool
-    date: date
-    period: Literal["day", "night"]
-    adds: float  # to Lday or Lnight; NaN where that has no level
-    adds_Ldn: float
-
-
-@dataclass(frozen=True)
-class LogCheck:
-    """The train log against the events."""
-
-    lines: int
-    matched: int
-    watch_offset: float  # s by which the log's times run ahead of the meter's
-    unmatched: tuple[Unmatched, ...]
-    unlogged: tuple[Unlogged, ...]
-    covers: tuple[Stretch, ...] = ()  # when somebody was watching
-    covers_stated: bool = False  # rather than inferred from the lines
-    timetable: bool = False
-
-
-@dataclass(frozen=True)
-class Question:
-    """A sound worth listening to. The answer is a marker with this start and end."""
-
-    start: Instant
-    end: Instant
-    event: int  # its id
-    decides: float  # dB of the range of Ldn that hang on it and on the sounds like it
+    facts: SiteFacts = field(default_factory=SiteFacts)
 
 
 @dataclass(frozen=True)

@@ -1,38 +1,27 @@
-"""The pass-by stage: events, and from them the railway's own level beside the ambient."""
+"""The rail stage: events, and from them the railway's own level beside the ambient."""
 
 import math
 from collections.abc import Sequence
 from dataclasses import replace
-from itertools import pairwise
-from typing import Literal
 
 import numpy as np
 
-from railnoise.core.binning import exposure
-from railnoise.core.decibel import Floats, decibels, energy, mean_level
-from railnoise.core.history import (
-    History,
-    durations,
-    extent,
-    flagged,
-    is_undated,
-    starts,
-    step,
-    without,
-    zone_of,
-)
+from railnoise.core.decibel import Floats, decibels, mean_level
+from railnoise.core.history import History, extent, flagged, is_undated, step, zone_of
 from railnoise.core.periods import METHODOLOGY_DAYS, DayRule, day_periods
 from railnoise.core.records import Marker, Train
 from railnoise.core.text import say
 from railnoise.core.time import Instants, Stretch, seconds
 from railnoise.measure.background import correct_for_background
-from railnoise.measure.events.event import Event
-from railnoise.measure.events.find import COARSEST_STEP, Passbys, find_passbys
-from railnoise.measure.events.idling import find_idling
+from railnoise.measure.events.event import NOT_RAIL, Event
+from railnoise.measure.events.find import Passbys, find_passbys
 from railnoise.measure.events.levels import minimum_under
+from railnoise.measure.events.log_reading import unread_log
+from railnoise.measure.events.sounds import Sounds, find_sounds
 from railnoise.measure.levels.descriptors import length_words
 from railnoise.measure.rail.ambient import BETWEEN_EVENTS, ambient_levels
-from railnoise.measure.rail.exposure import cell_edges, make_ledger
+from railnoise.measure.rail.exposure import cell_edges, cut_pieces, make_ledger
+from railnoise.measure.rail.log_check import LogCheck, likely_clock, unlogged_trains, whole_hours
 from railnoise.measure.rail.profile import (
     RailAverage,
     RailDay,
@@ -40,15 +29,16 @@ from railnoise.measure.rail.profile import (
     rail_hours,
     rail_profile,
 )
-from railnoise.measure.rail.results import EventResults, EventSettings, LogCheck, Method, Unlogged
+from railnoise.measure.rail.questions import best_questions
+from railnoise.measure.rail.results import EventResults, EventSettings, Method
 from railnoise.measure.rail.train_count import (
     Counted,
     count_trains,
     explain_unmatched,
-    missing_time,
     train_types,
     type_key,
 )
+from railnoise.measure.rail.unheard import estimate_unheard
 from railnoise.measure.rail.warnings import event_warnings
 from railnoise.measure.weather.gating import METER_MARKER
 
@@ -60,65 +50,87 @@ def find_events(
     markers: Sequence[Marker] = (),
     rule: DayRule = METHODOLOGY_DAYS,
     settings: EventSettings | None = None,
-    idling: Sequence[Stretch] | None = None,
+    sounds: Sounds | None = None,
 ) -> EventResults:
     """Find the events in an ungated history, and give the railway's level by hour and day.
 
     `excluded` is the time that gating took out; `exclude` markers and the meter's own are added to
-    it. With `trains`, a log, only the events that match a line are rail. Idling is looked for
-    unless `idling` gives it. Rows over 15 s show no events: the ambient is then subtracted.
+    it. `trains` is a train log. The history's `sounds` are found unless they are given.
     """
-    settings = settings or EventSettings()
+    settings, sounds = settings or EventSettings(), sounds or find_sounds(history)
     if "LAeq" not in history:
         history = history.assign(LAeq=("time", np.full(history.sizes["time"], np.nan, np.float32)))
-    zone, over = zone_of(history), extent(history)
-    method, reason, too_long = _method(history)
-    excluded = _all_excluded(history, excluded, markers)
-    fine = without(history, too_long)
-    valid, edges = without(fine, excluded), cell_edges(over, zone, rule)
-    found = Passbys(unmatched=tuple(trains or ()))
-    if method == "events":
-        idling = _idling(fine) if idling is None else idling
+    zone, over, levels = zone_of(history), extent(history), history[["duration", "LAeq"]]
+    excluded, too_long = (
+        _all_excluded(history, excluded, markers),
+        sounds.too_long if sounds else (),
+    )
+    found = Passbys(log=None if trains is None else unread_log(trains))
+    if sounds:
         found = find_passbys(
-            fine,
+            history,
             trains=trains,
             markers=markers,
             excluded=excluded,
-            idling=idling,
             detection=settings.detection,
+            facts=settings.facts,
+            sounds=sounds,
         )
-    events, ledger = found.events, make_ledger(valid, edges, found.events)
+    events, log, edges = found.events, found.log, cell_edges(over, zone, rule)
+    watched, invalid = log.covers if log else (), (*excluded, *too_long)
+    pieces = cut_pieces(levels, edges, events, invalid, (*watched, over))
+    ledger = make_ledger(pieces, events)
     ambient, mean_squares = ambient_levels(
-        settings.ambient, valid, ledger, trains, markers, has_events=method == "events"
+        settings.ambient, levels, invalid, ledger, has_events=bool(sounds)
     )
     if settings.ambient != BETWEEN_EVENTS:
         events = tuple(_against_ambient(event, edges, mean_squares) for event in events)
-        ledger = make_ledger(valid, edges, events)
-    unmatched = explain_unmatched(found.unmatched, found.watch_offset, fine, excluded)
-    counted = count_trains(events, ledger.event_shares, unmatched, found.watch_offset)
-    if method != "events":
-        inside = [line for line in unmatched if not line.outside]
-        counted = tuple(Counted(e.train.time, type_key(e.train.type), e.lost) for e in inside)
-    types = train_types(events, counted)
+        pieces = cut_pieces(levels, edges, events, invalid, (*watched, over))
+        ledger = make_ledger(pieces, events)
+    method, reason = _method(history, sounds)
+    # Long rows with nothing noted show less of the railway than another source of the ambient does.
+    is_noted = any(event.verdict == "rail" for event in events)
+    subtracted = not sounds or (
+        method != "events" and settings.ambient != BETWEEN_EVENTS and not is_noted
+    )
+    unmatched = explain_unmatched(log, events, levels, invalid) if log else ()
+    counted = count_trains(events, ledger.event_shares, unmatched)
+    if method != "events":  # a train that does not stand out from its row has still come
+        counted += tuple(
+            Counted(e.time, type_key(e.train.type), False)
+            for e in unmatched
+            if e.is_expected and not (e.lost or e.outside)
+        )
     accounts = RailExposure(
         over,
         zone,
         ledger,
         mean_squares,
         counted,
-        types,
         [event.LAE for event in events if event.is_whole_train],
-        watched=None if trains is None or method != "events" else _watched(fine, edges, counted),
-        subtracted=method != "events",
-        unattributed=trains is None and settings.ambient == BETWEEN_EVENTS,
+        unheard=None
+        if subtracted
+        else estimate_unheard(pieces, events, unmatched, watched, over, step(levels)),
+        other_clock=whole_hours(log.watch_offset) if log else 0,
+        too_long=too_long,
+        subtracted=subtracted,
         setup=settings.setup,
     )
     days, average = rail_profile(accounts, rule)
     check = None
-    if trains is not None and method == "events":
-        unlogged = _unlogged(events, accounts, days, rule)
-        matched = len(trains) - len(unmatched)
-        check = LogCheck(len(trains), matched, found.watch_offset, unmatched, unlogged)
+    if log and sounds:
+        check = LogCheck(
+            len(log.lines),
+            len(log.lines) - len(unmatched),
+            log.watch_offset,
+            unmatched,
+            unlogged_trains(events, accounts, days, rule),
+            log.covers,
+            bool(settings.facts.covers),
+            settings.facts.timetable or log.fit == "timetable",
+            log.fit,
+            likely_clock(log.watch_offset, over.start, zone),
+        )
     results = EventResults(
         method,
         reason,
@@ -126,7 +138,7 @@ def find_events(
         days,
         average,
         rail_hours(accounts, rule),
-        types if method == "events" else (),
+        train_types(events, counted) if sounds else (),
         check,
         ambient,
         (),
@@ -136,10 +148,24 @@ def find_events(
         rule,
         settings,
         accounts,
+        best_questions(replace(found, events=events), pieces, _ldn_weights(edges, zone)),
     )
     if is_undated(history):
         results = replace(results, days=(), hours=())
-    return replace(results, warnings=tuple(event_warnings(results, markers, too_long)))
+    return replace(results, warnings=tuple(event_warnings(results, markers)))
+
+
+def average_without(results: EventResults, event: Event) -> RailAverage:
+    """Return the average with one event's sound given to the ambient, and nothing weighed anew."""
+    accounts = results.accounts
+    events = [
+        replace(each, share=NOT_RAIL) if each.id == event.id else each for each in results.events
+    ]
+    levels, invalid = results.history[["duration", "LAeq"]], (*results.excluded, *accounts.too_long)
+    ledger = make_ledger(cut_pieces(levels, accounts.ledger.edges, events, invalid), events)
+    if accounts.subtracted:
+        ledger = replace(ledger, total=ledger.total - accounts.ledger.rail + ledger.rail)
+    return rail_profile(replace(accounts, ledger=ledger), results.rule)[1]
 
 
 def rail_days(results: EventResults, rule: DayRule) -> tuple[tuple[RailDay, ...], RailAverage]:
@@ -166,32 +192,34 @@ def _all_excluded(
     return (*excluded, *by_hand, *flagged(history, history["excluded"].values, METER_MARKER))
 
 
-def _method(history: History) -> tuple[Method, str | None, tuple[Stretch, ...]]:
-    """Return how to proceed, why if not by events, and the coarse part of a mostly fine log."""
-    known, lengths = np.isfinite(history["LAeq"].values), durations(history)
-    if not known.any():
-        return "none", say("The files hold no LAeq, so pass-bys cannot be found. Log LAeq."), ()
-    is_coarse = known & (lengths > COARSEST_STEP)
-    if lengths[is_coarse].sum() <= lengths[known].sum() / 2:
-        return "events", None, flagged(history, is_coarse)
-    reason = say(
-        "Rows of {length} are too coarse to show single pass-bys, so the rail level is the total "
-        "less the ambient, period by period. Log every second next time.",
-        length=length_words(step(history.isel(time=is_coarse))),
+def _method(history: History, sounds: Sounds | None) -> tuple[Method, str | None]:
+    """Return how the rail level is had, and why, if not from pass-bys seen second by second."""
+    if sounds and sounds.trace.cell == 1:
+        return "events", None
+    if sounds:
+        return "subtraction", say(
+            "In rows of {length}, a sound is a row or a run of rows that stands out. Its SEL is "
+            "what they hold above the background. They show no pass-by Leq.",
+            length=length_words(sounds.trace.step),
+        )
+    if np.isnan(history["LAeq"].values).all():
+        return "none", say("The files hold no LAeq, so pass-bys cannot be found. Log LAeq.")
+    return "subtraction", say(
+        "Rows of {length} are too coarse to show trains, so the rail level is the total less the "
+        "ambient. The Methodology asks for rows of 20 minutes or less.",
+        length=length_words(step(history)),
     )
-    return "subtraction", reason, ()
 
 
-def _idling(history: History) -> list[Stretch]:
-    """Look for idling in each visit by itself, since visits may be years apart."""
-    cuts = np.flatnonzero(seconds(np.diff(starts(history))) > 3600) + 1
-    visits = (history.isel(time=slice(*rows)) for rows in pairwise([0, *cuts.tolist(), None]))
-    return [stretch for visit in visits for stretch in find_idling(visit) or ()]
+def _ldn_weights(edges: Instants, zone: str) -> Floats:
+    periods = day_periods(edges[0], edges[-1], zone, METHODOLOGY_DAYS)
+    is_day = np.array(periods.is_day)[periods.edges.searchsorted(edges[:-1], "right") - 1]
+    return np.where(is_day, 1.0, 10.0)
 
 
 def _against_ambient(event: Event, edges: Instants, mean_squares: Floats) -> Event:
     """Correct long rail activity with the chosen ambient: the quiet beside it is too far away."""
-    if not event.rail or (event.kind == "pass-by" and not math.isnan(event.background)):
+    if not event.rail or (event.form != "steady" and not math.isnan(event.background)):
         return event
     overlap = seconds(np.diff(edges.clip(event.start, event.end)))
     inside = overlap > 0
@@ -200,7 +228,7 @@ def _against_ambient(event: Event, edges: Instants, mean_squares: Floats) -> Eve
         return event
     level = correct_for_background(event.LAeq - event.correction, background)
     passby = correct_for_background(event.passage.LAeq - event.correction, background)
-    return replace(
+    corrected = replace(
         event,
         LAE=event.LAE + level.correction - event.correction,
         LAeq=level.level,
@@ -211,43 +239,4 @@ def _against_ambient(event: Event, edges: Instants, mean_squares: Floats) -> Eve
         status=level.status,
         upper_bound=level.upper_bound,
     )
-
-
-def _watched(history: History, edges: Instants, counted: Sequence[Counted]) -> Floats:
-    """Return the seconds of each cell that the train log covers.
-
-    That is the time measured, and any gap in which the log went on.
-    """
-    watched = exposure(history, edges)[1]
-    lost = np.sort(np.array([each.time for each in counted if each.lost], "datetime64[ns]"))
-    for gap in missing_time(history) if lost.size else ():
-        if np.searchsorted(lost, gap.start) < np.searchsorted(lost, gap.end):
-            watched += seconds(np.diff(edges.clip(gap.start, gap.end)))
-    return watched
-
-
-def _unlogged(
-    events: Sequence[Event], accounts: RailExposure, days: Sequence[RailDay], rule: DayRule
-) -> tuple[Unlogged, ...]:
-    periods = day_periods(accounts.over.start, accounts.over.end, accounts.zone, rule)
-    lengths, by_date = seconds(np.diff(periods.edges)), {day.date: day for day in days}
-    listed = []
-    for event, share in zip(events, accounts.ledger.event_shares, strict=True):
-        if not event.unlogged:
-            continue
-        piece = int(np.searchsorted(periods.edges, event.Lmax_time, side="right")) - 1
-        day, is_day = by_date[periods.dates[piece]], periods.is_day[piece]
-        level, coverage = (
-            (day.Lday, day.coverage_day) if is_day else (day.Lnight, day.coverage_night)
-        )
-        valid = coverage * lengths[periods.of(day.date, daytime=is_day)].sum()
-        own = float(mean_level(share * energy(event.LAE), valid))
-        weighted = own + float(decibels(rule.weights("Ldn")[not is_day]))
-        adds = [_adds(own, level), _adds(weighted, day.Ldn)]
-        period: Literal["day", "night"] = "day" if is_day else "night"
-        listed.append(Unlogged(event.start, event.LAE, event.upper_bound, day.date, period, *adds))
-    return tuple(listed)
-
-
-def _adds(part: float, level: float) -> float:
-    return float(decibels(1 + energy(part - level))) if math.isfinite(level) else math.nan
+    return replace(corrected, counted=event.counted + float(decibels(corrected.own / event.own)))

@@ -2,16 +2,18 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
 from railnoise.core.decibel import Floats, energy_mean
 from railnoise.core.history import History, extent, gaps
+from railnoise.core.plain import HIDDEN
 from railnoise.core.records import Train
 from railnoise.core.text import say
-from railnoise.core.time import Instant, Stretch, span
+from railnoise.core.time import Instant, Stretch, covers
 from railnoise.measure.events.event import Event
+from railnoise.measure.events.log_reading import LogReading
 
 
 @dataclass(frozen=True)
@@ -31,6 +33,8 @@ class Unmatched:
     reason: str
     lost: bool  # it came in excluded or missing time
     outside: bool  # it came before or after the measurement
+    time: Instant = field(metadata=HIDDEN)  # on the meter's clock
+    is_expected: bool = field(metadata=HIDDEN)  # nothing denies that its train came just then
 
 
 @dataclass(frozen=True)
@@ -47,21 +51,33 @@ class TrainType:
 
 
 def explain_unmatched(
-    trains: Sequence[Train], watch_offset: float, history: History, excluded: Sequence[Stretch]
+    log: LogReading, events: Sequence[Event], history: History, excluded: Sequence[Stretch]
 ) -> tuple[Unmatched, ...]:
-    """Say of each line why it has no event."""
-    whole, missing = extent(history), missing_time(history)
-    lines = []
-    for train in trains:
-        time = _on_meter_clock(train, watch_offset)
-        if not whole.start <= time < whole.end:
-            lines.append(Unmatched(train, say("Outside the measurement."), False, True))
-        elif _holds(missing, time):
-            lines.append(Unmatched(train, say("The meter logged nothing then."), True, False))
-        elif _holds(excluded, time):
-            lines.append(Unmatched(train, say("In excluded time."), True, False))
+    """Say of each line without an event why it has none, and who decided."""
+    used = {id(train) for event in events for train in event.trains}
+    denied = [Stretch(each.start, each.end) for each in events if each.marked and not each.rail]
+    inside, missing, left_out, is_denied = (
+        covers(each, log.times)
+        for each in ([extent(history)], missing_time(history), excluded, denied)
+    )
+    is_timed, lines = log.fit in ("exact", "loose"), []
+    for index, train in enumerate(log.lines):
+        if id(train) in used:
+            continue
+        lost, is_expected = False, is_timed
+        if not inside[index]:
+            why = say("Outside the measurement.")
+        elif log.found[index] >= 0 or (is_timed and is_denied[index]):
+            why, is_expected = say("A marker says that the sound at its time is not rail."), False
+        elif missing[index]:
+            why, lost = say("The meter logged nothing then."), True
+        elif left_out[index]:
+            why, lost = say("In excluded time."), True
+        elif is_timed:
+            why = say("Nothing like a train was heard.")
         else:
-            lines.append(Unmatched(train, say("Nothing like a train was heard."), False, False))
+            why = say("Its time does not single out one sound.")
+        lines.append(Unmatched(train, why, lost, not inside[index], log.times[index], is_expected))
     return tuple(lines)
 
 
@@ -72,7 +88,7 @@ def missing_time(history: History) -> tuple[Stretch, ...]:
 
 
 def count_trains(
-    events: Sequence[Event], shares: Floats, unmatched: Sequence[Unmatched], watch_offset: float
+    events: Sequence[Event], shares: Floats, unmatched: Sequence[Unmatched]
 ) -> tuple[Counted, ...]:
     """Return every train. One is lost if under half of its exposure lies in valid time."""
     counted = [
@@ -82,9 +98,9 @@ def count_trains(
         for name in [type_key(train.type) for train in event.trains] or [""]
     ]
     counted += [
-        Counted(_on_meter_clock(line.train, watch_offset), type_key(line.train.type), True)
+        Counted(line.time, type_key(line.train.type), True)
         for line in unmatched
-        if line.lost
+        if line.lost and line.is_expected
     ]
     return tuple(counted)
 
@@ -96,7 +112,7 @@ def train_types(events: Sequence[Event], counted: Sequence[Counted]) -> tuple[Tr
     for event in events:
         for train in event.trains:
             names.setdefault(type_key(train.type), train.type.strip())
-        if event.is_whole_train:
+        if event.is_whole_train and not event.continues:
             whole[type_key(event.trains[0].type) if event.trains else ""].append(event)
     return tuple(
         TrainType(
@@ -119,12 +135,3 @@ def type_key(name: str) -> str:
 
 def _middle(event: Event) -> Instant:
     return event.passage.start + (event.passage.end - event.passage.start) // 2
-
-
-def _on_meter_clock(train: Train, watch_offset: float) -> Instant:
-    time: Instant = train.time - span(0.0 if math.isnan(watch_offset) else watch_offset)
-    return time
-
-
-def _holds(stretches: Sequence[Stretch], time: Instant) -> bool:
-    return any(each.start <= time < each.end for each in stretches)

@@ -13,7 +13,7 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
 from railnoise.core.decibel import Floats
-from railnoise.core.history import between, durations, starts
+from railnoise.core.history import between, durations, main_extent, starts
 from railnoise.core.text import say
 from railnoise.core.time import Instant, clock_text, seconds, span, union
 from railnoise.measure.events.event import Event
@@ -27,6 +27,7 @@ _PANELS = 6
 _AMBIENT: dict[str, Any] = {"color": style.GREEN, "linestyle": "--", "linewidth": 1.1}
 _BOUND: dict[str, Any] = {"color": style.RED, "marker": "v", "linestyle": "none"}
 _WINDOW: dict[str, Any] = {"color": style.SKY, "alpha": 0.25, "linewidth": 0}
+_IN_DOUBT: dict[str, Any] = {"color": style.SKY, "alpha": 0.3, "linewidth": 0}
 _PASSAGE: dict[str, Any] = {"color": style.INK, "linewidth": 1.6}
 _WHISTLE: dict[str, Any] = {"color": style.RED, "linewidth": 3.5, "solid_capstyle": "butt"}
 
@@ -34,26 +35,37 @@ _WHISTLE: dict[str, Any] = {"color": style.RED, "linewidth": 3.5, "solid_capstyl
 def draw_events(figure: Figure, words: Words, results: EventResults) -> None:
     """Draw each event's Lmax over the hourly ambient."""
     axes, events = figure.subplots(), results.events
+    counted = [each for each in events if each.rail and not each.excluded]
     size = 4 if len(events) < 1500 else 2
     groups: list[tuple[str, list[Event], dict[str, Any]]] = [
         (
             say("Not rail"),
-            [each for each in events if not each.rail and not each.unlogged],
+            [each for each in events if each.verdict == "other"],
             {"color": style.GREY, "marker": "x", "markersize": size - 1, "markeredgewidth": 0.6},
         ),
         (
-            say("Possible unlogged train"),
-            [each for each in events if each.unlogged],
-            {"color": style.RED, "marker": "D", "markerfacecolor": "none", "markersize": size},
+            say("Undecided, not counted"),
+            [each for each in events if each.verdict == "undecided" and not each.rail],
+            {"color": style.GREY, "marker": "D", "markerfacecolor": "none", "markersize": size - 1},
+        ),
+        (
+            say("Undecided, counted"),
+            [each for each in counted if each.verdict == "undecided"],
+            {"color": style.BLUE, "marker": "D", "markerfacecolor": "none", "markersize": size},
+        ),
+        (
+            say("Rail, in excluded time"),
+            [each for each in events if each.rail and each.excluded],
+            {"color": style.RED, "marker": "o", "markerfacecolor": "white", "markersize": size},
         ),
         (
             say("Other rail event"),
-            [each for each in events if each.rail and each.kind != "pass-by"],
+            [each for each in counted if each.verdict == "rail" and each.kind != "pass-by"],
             {"color": style.ORANGE, "marker": "s", "markersize": size},
         ),
         (
             say("Train"),
-            [each for each in events if each.rail and each.kind == "pass-by"],
+            [each for each in counted if each.verdict == "rail" and each.kind == "pass-by"],
             {"color": style.BLUE, "marker": "o", "markersize": size},
         ),
     ]
@@ -109,8 +121,10 @@ def _passby(axes: Axes, words: Words, results: EventResults, event: Event) -> No
         axes.plot(since(horn.start, horn.end), [horn.Lmax + 2] * 2, **_WHISTLE)
     axes.set_xlim(-margin, event.duration + margin)
     level = say("SEL {sign}{level:.1f} dBA", sign="≤ " * event.upper_bound, level=event.LAE)
-    when = clock_text(event.start, results.accounts.zone)
-    axes.set_title(f"{when}\n{words(level)}", fontsize=7.5, pad=2)
+    when = say(
+        "No. {id}, {start}", id=event.id, start=clock_text(event.start, results.accounts.zone)
+    )
+    axes.set_title(f"{words(when)}\n{words(level)}", fontsize=7.5, pad=2)
 
 
 def draw_hours(figure: Figure, words: Words, results: EventResults) -> None:
@@ -131,6 +145,10 @@ def draw_hours(figure: Figure, words: Words, results: EventResults) -> None:
     ]
     if has_bars:
         entries.append((Patch(color=style.SKY), words(say("Rail"))))
+    if not results.average.settled:
+        highest = replace(results, hours=tuple(replace(hour, rail=hour.range[1]) for hour in hours))
+        if _hourly(axes, highest, "rail", foot, zorder=0.9, fill=True, **_IN_DOUBT):
+            entries.append((Patch(**_IN_DOUBT), words(say("Rail, at most"))))
     if _hourly(axes, results, "ambient", zorder=4, **_AMBIENT):
         entries.append((Line2D([], [], **_AMBIENT), words(say("Ambient"))))
     if bounds := [hour for hour in hours if hour.upper_bound]:
@@ -156,7 +174,10 @@ def draw_days(figure: Figure, words: Words, results: EventResults) -> None:
     for axes, name, mark in zip(panels, ("Lday", "Lnight", "Ldn"), marks, strict=True):
         levels = _finite([getattr(day, name) for day in days])
         is_bound = np.array([getattr(day, mark) for day in days])
-        spread = [day.uncertainty[name].expanded if name in day.uncertainty else 0 for day in days]
+        spread = [
+            day.uncertainty[name].expanded if name in day.uncertainty and day.settled else 0
+            for day in days
+        ]
         axes.errorbar(x, np.where(is_bound, np.nan, levels), spread, elinewidth=0.8, **rail)
         axes.plot(x, np.where(is_bound, levels, np.nan), **_BOUND)
         axes.plot(x, _finite([getattr(day.ambient, name) for day in days]), **ambient)
@@ -164,9 +185,22 @@ def draw_days(figure: Figure, words: Words, results: EventResults) -> None:
         axes.set_xticks(x[::every], [f"{day.date:%m-%d}" for day in days[::every]])
         axes.set(title=name, xlim=(-0.6, len(days) - 0.4))
         axes.grid(axis="x", visible=False)
+    # A range with no lower end runs to the foot of the figure.
+    foot = panels[0].get_ylim()[0] - 2
+    open_days = [(place, day) for place, day in enumerate(days) if not day.settled]
+    for axes, name in zip(panels, ("Lday", "Lnight", "Ldn"), strict=True):
+        for place, day in open_days:
+            low, high = (max(end, foot) for end in day.range[name])
+            axes.bar(place, high - low, 0.5, low, **_IN_DOUBT)
+    panels[0].set_ylim(bottom=foot)
     panels[0].set_ylabel(words(say("Level (dBA)")))
+    has_interval = len(open_days) < len(days)
     entries: Entries = [
-        (Line2D([], [], **rail), words(say("Rail, with its 95 % interval"))),
+        (
+            Line2D([], [], **rail),
+            words(say("Rail, with its 95 % interval") if has_interval else say("Rail")),
+        ),
+        *[(Patch(**_IN_DOUBT), words(say("Range, while not settled")))] * bool(open_days),
         (Line2D([], [], **ambient), words(say("Ambient"))),
     ]
     if any(day.upper_bound_day or day.upper_bound_night for day in days):
@@ -188,7 +222,7 @@ def _hourly(
 
 
 def _finish(axes: Axes, results: EventResults, words: Words, entries: Entries) -> None:
-    over, zone = results.accounts.over, results.accounts.zone
+    over, zone = main_extent(results.history), results.accounts.zone
     axes.set_xlim(*mdates.date2num(np.array([over.start, over.end])))
     if len(results.hours) > 2:
         entries.append((style.shade_nights(axes, over, zone, results.rule), words(say("Night"))))

@@ -1,35 +1,59 @@
 """The events: each pass-by's levels, the verdicts with their reasons, and the train log."""
 
 import math
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from railnoise.core.text import join, say
-from railnoise.measure.events.event import Event
-from railnoise.measure.rail.results import EventResults, LogCheck
+from railnoise.core.time import clock_text
+from railnoise.measure.events.event import Event, Evidence, Verdict
+from railnoise.measure.rail.log_check import LogCheck
+from railnoise.measure.rail.results import EventResults
 from railnoise.report.document import Block, Column, Paragraph, Section, Table, bounded
+from railnoise.report.sections.questions import question_blocks
 from railnoise.report.sections.rail_levels import chart, rail_blocks
 
 _MOST_IN_BODY = 30  # a longer list goes to the appendix
 _MOST_LISTED = 50  # and a list of other sounds longer than this to the files alone
 _STATUS = {"clear": say("clear"), "corrected": say("corrected"), "upper bound": say("upper bound")}
+_VERDICTS: dict[Verdict, str] = {
+    "rail": say("rail"),
+    "other": say("not rail"),
+    "undecided": say("undecided"),
+}
+_EVIDENCE: dict[Evidence, str] = {
+    "marker": say("marker"),
+    "log": say("train log"),
+    "second meter": say("second meter"),
+    "likeness": say("likeness"),
+    "shape": say("shape"),
+}
 
 
 def event_blocks(results: EventResults, most_in_body: float = _MOST_IN_BODY) -> list[Block]:
     """Return the report's account of one position's events and rail-only levels."""
     if results.method == "none":
         return [Paragraph(results.reason or "", "caution")]
-    passbys = _passbys(results, most_in_body) if results.method == "events" else []
+    passbys = (
+        _passbys(results, most_in_body) if results.method == "events" or results.events else []
+    )
     return [
         Section(say("Pass-bys and other events"), passbys),
-        Section(say("Rail-only and ambient levels"), rail_blocks(results)),
+        Section(
+            say("Rail-only and ambient levels"), [*rail_blocks(results), *question_blocks(results)]
+        ),
     ]
 
 
 def _passbys(results: EventResults, most_in_body: float) -> list[Block]:
     zone = results.accounts.zone
     rail = [event for event in results.events if event.rail]
-    others = [event for event in results.events if not event.rail]
+    others = [
+        event
+        for event in results.events
+        if not event.rail and not (event.spell and event.continues)
+    ]
     listed = [_rail(rail, zone), _whistles(rail, zone), *_log(results.train_log, zone)]
     rejected = _others(others, zone)
     tables = [
@@ -43,7 +67,8 @@ def _passbys(results: EventResults, most_in_body: float) -> list[Block]:
         _spectra(results.events, zone),
     ]
     blocks: list[Block] = [
-        *_summary(results, rail, others),
+        *_summary(results),
+        _account(results.events),
         *(each for each in tables if each.rows),
     ]
     if results.events:
@@ -54,42 +79,68 @@ def _passbys(results: EventResults, most_in_body: float) -> list[Block]:
     return blocks
 
 
-def _summary(results: EventResults, rail: Sequence[Event], others: Sequence[Event]) -> list[Block]:
-    check = results.train_log
-    passbys = sum(event.kind == "pass-by" and not event.continues for event in rail)
-    parts = [
-        say(
-            "Train pass-bys: {passbys}. Other rail events: {rest}. Events not counted as rail: "
-            "{others}.",
-            passbys=passbys,
-            rest=len(rail) - passbys,
-            others=len(others),
-        )
-    ]
+def _summary(results: EventResults) -> list[Block]:
+    check, zone = results.train_log, results.accounts.zone
+    trains = sum(
+        max(len(e.trains), 1)
+        for e in results.events
+        if e.rail and e.kind == "pass-by" and not e.continues
+    )
+    parts: list[str] = [say("Trains counted: {count}.", count=trains)]
     if check is None:
-        parts.append(
-            say(
-                "There is no train log: trains were told from other sounds by duration, level, "
-                "shape and spectrum, unless a marker says otherwise."
-            )
-        )
+        parts.append(say("There is no train log."))
     else:
         parts.append(
             say(
-                "Only events that match the train log or a marker are rail; {matched} of its "
-                "{lines} lines have an event.",
+                "Of the train log's {lines} lines, {matched} have an event.",
                 matched=check.matched,
                 lines=check.lines,
             )
         )
-        if not math.isnan(check.watch_offset):
-            lead = say(
-                "Log time less meter time: about {offset:+.0f} s.", offset=check.watch_offset
+        parts.append(_cover(check, zone))
+        if check.clock:
+            parts.append(check.clock)
+        elif not math.isnan(check.watch_offset) and not check.timetable:
+            parts.append(
+                say("Log time less meter time: about {offset:+.0f} s.", offset=check.watch_offset)
             )
-            parts.append(lead)
     if changed := _overrides(results):
         parts.append(say("Detection was adjusted: {settings}.", settings=changed))
     return [Paragraph(join(parts, " "))]
+
+
+def _cover(check: LogCheck, zone: str) -> str:
+    if check.timetable:
+        return say("It is read as a timetable, so the lack of a line says nothing.")
+    if not check.covers:
+        return say("It is not known to cover any time, so the lack of a line says nothing.")
+    times = join(
+        [
+            say(
+                "{start} to {end}",
+                start=clock_text(e.start, zone)[:-3],
+                end=clock_text(e.end, zone)[:-3],
+            )
+            for e in check.covers
+        ],
+        "; ",
+    )
+    if check.covers_stated:
+        return say("It is stated to cover {times}.", times=times)
+    return say("From its lines, it is taken to cover {times}.", times=times)
+
+
+def _account(events: Sequence[Event]) -> Table:
+    counts = Counter((each.evidence, each.verdict) for each in events if not each.continues)
+    rows: list[Sequence[str | int]] = [
+        [words, *(counts[evidence, verdict] for verdict in _VERDICTS)]
+        for evidence, words in _EVIDENCE.items()
+        if any(counts[evidence, verdict] for verdict in _VERDICTS)
+    ]
+    columns = [
+        Column(each) for each in (say("Evidence"), say("Rail"), say("Not rail"), say("Undecided"))
+    ]
+    return Table("verdicts", say("Sounds by their verdict and its evidence"), columns, rows)
 
 
 def _overrides(results: EventResults) -> str:
@@ -100,11 +151,19 @@ def _overrides(results: EventResults) -> str:
 
 
 def _rail(events: Sequence[Event], zone: str) -> Table:
-    headings = (say("Start"), say("Source"), say("Duration (s)"), say("SEL"), say("Pass-by Leq"))
-    columns = [Column(each, 0 if index == 2 else 1) for index, each in enumerate(headings)]
+    headings = (
+        say("No."),
+        say("Start"),
+        say("Source"),
+        say("Duration (s)"),
+        say("SEL"),
+        say("Pass-by Leq"),
+    )
+    columns = [Column(each, 0 if index == 3 else 1) for index, each in enumerate(headings)]
     columns += [Column("Lmax"), Column("Lmin"), Column(say("Background")), Column(say("Remarks"))]
     rows = [
         (
+            event.id,
             event.start,
             event_source(event),
             event.duration,
@@ -156,7 +215,13 @@ def event_source(event: Event) -> str:
     if event.kind == "idling":
         return say("idling")
     if event.kind == "other":
-        return say("rail activity") if event.rail else say("other")
+        return (
+            say("rail activity")
+            if event.rail
+            else say("steady sound")
+            if event.form == "steady"
+            else say("other")
+        )
     if event.unlogged:
         return say("possible train")
     return join([train.type or say("train") for train in event.trains] or [say("train")], " + ")
@@ -165,12 +230,14 @@ def event_source(event: Event) -> str:
 def event_remarks(event: Event) -> list[str]:
     """Return what a reader of its levels should know."""
     remarks = [
+        (event.rail and event.verdict == "undecided", say("undecided")),
         (event.correction, say("corrected by {amount:.1f} dB", amount=event.correction)),
         (event.whistle, say("whistle")),
         (event.passage.doubtful, say("pass-by Leq doubtful")),
         (event.cut, say("cut short")),
         (event.crowded, say("heard with another train")),
         (event.mixed, say("runs into another sound")),
+        (0 < event.share.best < 1, say("counted as SEL {level:.1f}", level=event.counted)),
         (event.overload, say("overload")),
         (event.excluded, say("excluded: {reasons}", reasons=join(event.excluded))),
     ]
@@ -196,11 +263,19 @@ def _types(results: EventResults) -> Table:
 
 
 def _whistles(events: Sequence[Event], zone: str) -> Table:
-    headings = (say("Start"), say("Sounding (s)"), "Lmax", say("SEL"), "Leq")
+    headings = (say("No."), say("Start"), say("Sounding (s)"), "Lmax", say("SEL"), "Leq")
     rest = (say("Train's Lmax without it"), say("Train's SEL without it"), say("Marked"))
     rows = [
         (
-            *(horn.start, horn.seconds, horn.Lmax, horn.LAE, horn.LAeq, horn.Lmax_without),
+            *(
+                event.id,
+                event.start,
+                horn.seconds,
+                horn.Lmax,
+                horn.LAE,
+                horn.LAeq,
+                horn.Lmax_without,
+            ),
             bounded(horn.LAE_without, event.upper_bound),
             horn.marked,
         )
@@ -209,7 +284,7 @@ def _whistles(events: Sequence[Event], zone: str) -> Table:
     ]
     note = say(
         "Leq runs from the first blast to the end of the last (Methodology 2.3.2). A whistle that "
-        "is not marked was recognised by its sudden start and stop."
+        "is not marked rests on the crossing, the train log or the horn's own harmonics."
     )
     columns = [Column(each) for each in (*headings, *rest)]
     return Table("whistles", say("Whistles (dBA)"), columns, rows, zone, [note])
@@ -222,7 +297,7 @@ def _log(check: LogCheck | None, zone: str) -> list[Table]:
     lines = [(e.train.line, e.train.time, e.train.type, e.reason) for e in inside]
     outside = len(check.unmatched) - len(inside)
     possible = [
-        (each.start, bounded(each.LAE, each.upper_bound), each.adds, each.adds_Ldn)
+        (each.event, each.start, bounded(each.LAE, each.upper_bound), each.adds, each.adds_Ldn)
         for each in check.unlogged
     ]
     adds = [Column(say("Adds to its day or night (dB)"), 2), Column(say("Adds to Ldn (dB)"), 2)]
@@ -237,8 +312,8 @@ def _log(check: LogCheck | None, zone: str) -> list[Table]:
         ),
         Table(
             "unlogged-trains",
-            say("Possible trains without a line in the log, not counted as rail"),
-            [Column(say("Start")), Column(say("SEL (dBA)")), *adds],
+            say("Possible trains without a line in the log"),
+            [Column(say("No.")), Column(say("Start")), Column(say("SEL (dBA)")), *adds],
             possible,
             zone,
         ),
@@ -246,10 +321,23 @@ def _log(check: LogCheck | None, zone: str) -> list[Table]:
 
 
 def _others(events: Sequence[Event], zone: str) -> Table:
-    columns = [Column(say("Start")), Column(say("Duration (s)"), 0), Column(say("SEL"))]
-    columns += [Column("Lmax"), Column(say("Reason"))]
+    columns = [
+        Column(say("No.")),
+        Column(say("Start")),
+        Column(say("Duration (s)"), 0),
+        Column(say("SEL")),
+    ]
+    columns += [Column("Lmax"), Column(say("Verdict")), Column(say("Reason"))]
     rows = [
-        (each.start, each.duration, bounded(each.LAE, each.upper_bound), each.Lmax, each.reason)
+        (
+            each.id,
+            each.start,
+            each.duration,
+            bounded(each.LAE, each.upper_bound),
+            each.Lmax,
+            _VERDICTS[each.verdict],
+            each.reason,
+        )
         for each in events
     ]
     return Table("other-events", say("Events not counted as rail (dBA)"), columns, rows, zone)
@@ -261,6 +349,7 @@ def _details(events: Sequence[Event], zone: str) -> Table:
         *("LAeq", say("Passage start"), say("Passage end"), say("Pass-by Leq"), "Lmax"),
         *(say("Lmax metric"), say("Lmax time"), "Lmin", say("Lmin metric"), say("Background")),
         *(say("Correction"), say("Status"), say("Log lines"), say("Remarks"), say("Reason")),
+        *(say("No."), say("Verdict"), say("Evidence"), say("SEL counted")),
     )
     rows = [
         (
@@ -272,6 +361,7 @@ def _details(events: Sequence[Event], zone: str) -> Table:
             *(each.background, each.correction, _STATUS[each.status]),
             " ".join(str(train.line) for train in each.trains),
             *(join(event_remarks(each), "; "), each.reason),
+            *(each.id, _VERDICTS[each.verdict], _EVIDENCE[each.evidence], each.counted),
         )
         for each in events
     ]

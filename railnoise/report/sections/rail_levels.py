@@ -1,7 +1,8 @@
 """The railway's own level beside the total and the ambient, and how certain it is."""
 
 import math
-from typing import TYPE_CHECKING
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any
 
 from railnoise.core.text import join, say
 from railnoise.measure.rail.profile import DayLevels, RailAverage, RailDay
@@ -36,7 +37,7 @@ def rail_blocks(results: EventResults) -> list[Block]:
             chart(results, "rail-hours", say("Hourly LAeq: total, rail and ambient"), 3.2)
         )
     if math.isfinite(results.average.Lday) or math.isfinite(results.average.Lnight):
-        caption = say("Rail-only level with its uncertainty, and the ambient, day by day")
+        caption = say("Rail-only level and the ambient, day by day")
         blocks.append(chart(results, "rail-days", caption, 2.9))
     return blocks
 
@@ -64,33 +65,58 @@ def _labelled(results: EventResults) -> "list[tuple[date | str, RailDay | RailAv
 
 
 def _days(results: EventResults) -> Table:
-    is_counted = results.method == "events" or results.trains is not None
+    is_counted = bool(results.events) or results.method == "events" or results.trains is not None
     counts = {"trains_day": say("Day trains"), "trains_night": say("Night trains")}
     if results.average.lost_day or results.average.lost_night:
         counts |= {"lost_day": say("Lost by day"), "lost_night": say("Lost by night")}
     columns = [Column(say("Date")), *map(Column, _NAMES), Column(say("Ldn ± (dB)"))]
     columns += [Column(each) for each in (*counts.values(), say("Remark"))]
-    rows = [
-        (
-            when,
-            *(level_cell(each, name) for name in _NAMES),
-            each.uncertainty["Ldn"].expanded if "Ldn" in each.uncertainty else None,
-            *(getattr(each, name) if is_counted else None for name in counts),
-            each.reason or "",
+    rows: list[Any] = []
+    for when, each in _labelled(results):
+        budget = each.uncertainty.get("Ldn") if each.settled else None
+        is_date = is_counted and isinstance(each, RailDay)
+        numbers = [getattr(each, name) if is_date else None for name in counts]
+        levels = (level_cell(each, name) for name in _NAMES)
+        rows.append((when, *levels, budget and budget.expanded, *numbers, each.reason or ""))
+        if not each.settled:
+            rows += _range_rows(each, _NAMES, len(columns))
+    if is_counted and len(results.days) > 1:
+        rows.append(
+            (say("Total"), *[None] * 5, *(getattr(results.average, name) for name in counts), "")
         )
-        for when, each in _labelled(results)
+    notes = [
+        say("Each level is the total less the ambient, by the rule for background.")
+        if results.accounts.subtracted
+        else say(
+            "Each level is that of the rail events, with the background beneath them taken out."
+        ),
+        say(
+            "≤ marks an upper bound. ± is the expanded uncertainty (about 95 %) of the level as an "
+            "estimate for any day with as many trains."
+        ),
     ]
-    how = (
-        say("Each level is the background-corrected exposure of the rail events over valid time.")
-        if not results.accounts.subtracted
-        else say("Each level is the total less the ambient, by the rule for background.")
-    )
-    marks = say(
-        "≤ marks an upper bound. ± is the expanded uncertainty (about 95 %) of the level as an "
-        "estimate for any day with as many trains. Lost trains came in excluded or missing time."
-    )
+    if "lost_day" in counts:
+        notes.append(
+            say("A train lost to excluded or missing time counts at the mean SEL of its type.")
+        )
+    if not all(each.settled for _, each in _labelled(results)):
+        notes.append(say("A level that is not settled has its range beneath it, and no ±."))
     caption = say("Day-by-day profile, rail only (dBA)")
-    return Table("rail-days", caption, columns, rows, notes=[join([how, marks], " ")])
+    return Table("rail-days", caption, columns, rows, notes=[join(notes, " ")])
+
+
+def _range_rows(
+    levels: RailDay | RailAverage, names: Sequence[str | None], width: int
+) -> list[Any]:
+    """Return the two rows that give the range of each named level."""
+    return [
+        (
+            words,
+            *(levels.range[name][end] if name else None for name in names),
+            *[""] * (width - len(names) - 1),
+        )
+        for end, words in enumerate((say("at least"), say("at most")))
+    ]
 
 
 def _alternatives(results: EventResults) -> Table:
@@ -98,19 +124,19 @@ def _alternatives(results: EventResults) -> Table:
         (when, basis, *(level_cell(levels, name) for name in _NAMES))
         for when, each in _labelled(results)
         for basis, levels in (
-            (say("mean SEL and full count"), each.full_count),
+            (say("valid time alone"), each.valid_time),
+            (say("with lost trains, though little time is valid"), each.full_count),
             (say("with possible unlogged trains"), each.with_unlogged),
         )
-        if levels and any(math.isfinite(getattr(levels, name)) for name in _NAMES)
+        if levels and any(_differs(getattr(levels, name), getattr(each, name)) for name in _NAMES)
     ]
-    note = say(
-        "Where the log shows lost trains, a day or night is also reckoned from each type's mean "
-        "SEL over the survey and the log's full count."
-    )
     columns = [Column(each) for each in (say("Date"), say("Basis"), *_NAMES)]
     caption = say("Rail-only levels on other assumptions (dBA)")
-    notes = [note] if results.average.full_count else []
-    return Table("rail-days-other", caption, columns, rows, notes=notes)
+    return Table("rail-days-other", caption, columns, rows)
+
+
+def _differs(other: float, level: float) -> bool:
+    return math.isfinite(other) and not abs(other - level) < 0.05
 
 
 def _beside(results: EventResults) -> Table:
@@ -118,18 +144,32 @@ def _beside(results: EventResults) -> Table:
     for name in _COMPARED:
         headings = (say("{name} total", name=name), say("{name} rail", name=name))
         columns += map(Column, (*headings, say("{name} ambient", name=name)))
-    rows = [
-        (when, *(level_cell(of, name) for name in _COMPARED for of in (e.total, e, e.ambient)))
-        for when, e in _labelled(results)
-    ]
+    rows: list[Any] = []
+    for when, e in _labelled(results):
+        rows.append(
+            (when, *(level_cell(of, name) for name in _COMPARED for of in (e.total, e, e.ambient)))
+        )
+        if not e.settled:
+            rows += _range_rows(
+                e, [each for name in _COMPARED for each in (None, name, None)], len(columns)
+            )
     return Table("ambient-days", say("Total, rail-only and ambient levels (dBA)"), columns, rows)
 
 
 def _hours(results: EventResults) -> Table:
     headings = (say("Start"), say("Total"), say("Rail"), say("Ambient"), say("Trains"))
     columns = [*map(Column, headings), Column(say("Covered (%)"), 0)]
+    columns += [Column(say("Rail, at least")), Column(say("Rail, at most"))]
     rows = [
-        (h.start, h.total, bounded(h.rail, h.upper_bound), h.ambient, h.trains, 100 * h.coverage)
+        (
+            h.start,
+            h.total,
+            bounded(h.rail, h.upper_bound),
+            h.ambient,
+            h.trains,
+            100 * h.coverage,
+            *h.range,
+        )
         for h in results.hours
     ]
     caption = say("Hourly LAeq: total, rail-only and ambient (dBA)")

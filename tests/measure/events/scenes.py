@@ -47,6 +47,10 @@ class Scene:
         self.energy[first : first + length] += 10 ** (level / 10)
         return self
 
+    def freight(self, first, length, level):
+        """Add a block that is also heard coming and going, too faintly to change its SEL."""
+        return self.block(first, length, level).block(first - 4, length + 8, level - 29)
+
     def point(self, middle, level, half_width):
         """Add a passing point source, whose SEL is level + 10 lg(pi x half_width)."""
         self.energy += 10 ** (level / 10) / (1 + ((self.time - middle) / half_width) ** 2)

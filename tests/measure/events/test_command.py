@@ -30,18 +30,36 @@ def test_json_keys(run, log):
     assert [event["LAE"], event["Lmax"], event["background"]] == [100, 80, 40]
     assert event["LAeq"] == approx(100 - lg(event["duration"]), abs=0.01)
     assert (day["date"], day["Ldn"]) == ("2026-05-04", approx(lg(12e10 / DAY), abs=0.01))
-    coarse, few = result["warnings"]
-    assert coarse.startswith("In rows of 4 s, short trains are hard to tell from other sounds.")
-    assert few.startswith("Few trains were found (3), and no log confirms them.")
+    assert (event["id"], event["verdict"], event["evidence"]) == (1, "rail", "shape")
+    assert (day["range"]["Ldn"], day["valid_time"]["Ldn"]) == ([day["Ldn"]] * 2, day["Ldn"])
+    assert (result["average"]["settled"], result["questions"], result["warnings"]) == (True, [], [])
+
+
+def test_the_terminal_shows_the_range_and_the_questions(run, tmp_path):
+    log = Scene(DAY).point(HOUR, 80, 8).point(20 * HOUR, 80, 2).write(tmp_path / "log.csv", 4)
+    shown, result = run("events", log).out, run("events", log, "--json").json
+    assert "at most" in shown
+    assert "No sound is confirmed" in shown
+    assert (result["average"]["range"]["Ldn"][0], result["average"]["settled"]) == (None, False)
+    assert [each["event"] for each in result["questions"]] == [2, 1]
 
 
 def test_log_markers_and_exclusions(run, log, tmp_path):
     trains = write(tmp_path / "trains.csv", "time,type", "2026-05-04 08:01,Freight")
     header, row = "start,end,label", "2026-05-05 03:00:00,2026-05-05 03:02:00,rail"
-    options = ("--trains", trains, "--markers", write(tmp_path / "marks.csv", header, row))
+    options = (
+        "--trains",
+        trains,
+        "--covers",
+        "2026-05-04 07:00/09:00",
+        "--markers",
+        write(tmp_path / "marks.csv", header, row),
+    )
     result = run("events", log, *options, "--exclude", "2026-05-04 07:30/08:30/wind", "--json").json
-    assert [event["rail"] for event in result["events"]] == [True, False, True]
-    assert (result["days"][0]["Lday"], result["days"][0]["lost_day"]) == (None, 1)
+    assert [event["evidence"] for event in result["events"]] == ["log", "likeness", "marker"]
+    day, (cover,) = result["days"][0], result["train_log"]["covers"]
+    assert (day["Lday"], day["lost_day"]) == (approx(100 + lg(2 / (15 * HOUR)), abs=0.01), 1)
+    assert cover["end"].startswith(("2026-05-04T08:5", "2026-05-04T09:0"))
 
 
 def test_tables_and_figures_carry_the_upper_bound(run, log, tmp_path):
@@ -66,7 +84,7 @@ def test_log_without_trains_is_drawn(run, tmp_path, length, step):
     path = Scene(length).write(tmp_path / "log.csv", step)
     result = run("events", path, "-o", tmp_path / "out")
     assert result.status == 0
-    assert ("too coarse" if step > 1 else "No rail event") in result.err
+    assert ("rows of" if step > 1 else "No rail event") in result.err.replace("Rows", "rows")
 
 
 def test_recording_without_a_start(run, tmp_path):
@@ -88,6 +106,7 @@ def test_recording_without_a_start(run, tmp_path):
         (("--trains", "absent.csv"), "No such file"),
         (("--sensitivity", "nan"), "--sensitivity"),
         (("--min-duration", "60", "--max-duration", "30"), "--max-duration"),
+        (("--covers", "2026-05-04 07:00"), "--covers"),
         (("--meter-class", "3"), "--meter-class"),
     ],
 )
@@ -102,7 +121,7 @@ def test_markers_for_several_positions_need_a_choice(run, log, tmp_path):
     markers = write(tmp_path / "m.csv", "start,end,label,position", *rows)
     assert "--position" in run("events", log, "--markers", markers).err
     result = run("events", log, "--markers", markers, "--position", "porch", "--json").json
-    assert [event["rail"] for event in result["events"]] == [False, True, True]
+    assert (result["events"][0]["verdict"], result["events"][0]["evidence"]) == ("other", "marker")
 
 
 def test_survey_with_a_second_meter(log, tmp_path):

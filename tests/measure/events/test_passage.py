@@ -3,6 +3,7 @@ import pytest
 from pytest import approx
 
 from railnoise.measure.events.find import find_passbys
+from railnoise.measure.events.settings import SiteFacts
 from railnoise.measure.rail.ambient import AmbientChoice
 from railnoise.measure.rail.results import EventSettings
 from railnoise.measure.rail.summary import find_events
@@ -46,7 +47,7 @@ def test_a_wrong_passby_leq_is_flagged(scene, step, true):
     ],
 )
 def test_a_plain_passage_is_not_flagged(scene):
-    (event,) = rail(find_passbys(scene.history()))
+    (event,) = rail(find_passbys(scene.history(), facts=SiteFacts(crossing=True)))
     assert not event.passage.doubtful
 
 

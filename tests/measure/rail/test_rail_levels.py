@@ -6,6 +6,7 @@ from pytest import approx
 
 from railnoise.core.history import make_history
 from railnoise.core.periods import DayRule
+from railnoise.measure.events.settings import SiteFacts
 from railnoise.measure.rail.ambient import AmbientChoice
 from railnoise.measure.rail.results import EventSettings
 from railnoise.measure.rail.summary import find_events, rail_days
@@ -76,14 +77,65 @@ def test_lost_trains_and_the_full_count():
     results = find_events(one_day().history(2), [out(HOUR, 6 * HOUR)], LOG)
     (day,) = results.days
     assert (day.trains_day, day.lost_day) == (2, 3)
-    assert day.Lday == approx(lg(1.1e10 / (10 * HOUR)), abs=0.01)
+    assert [day.Lday, day.valid_time.Lday] == approx([LDAY, lg(1.1e10 / (10 * HOUR))], abs=0.01)
     assert [day.full_count.Lday, day.full_count.Lnight] == approx([LDAY, LNIGHT], abs=0.01)
-    assert any("3 of 7" in text for text in results.warnings)
+
+
+def test_only_the_lost_trains_are_replaced_by_their_mean():
+    scene = one_day().block(int(9.5 * HOUR), 100, 90)  # one freight is 11 times as loud
+    (day,) = find_events(scene.history(2), [out(HOUR, 2 * HOUR)], LOG).days
+    assert day.Lday == approx(lg((12.2 + 14 / 4) * 1e10 / (15 * HOUR)), abs=0.01)
+    assert day.range["Lday"] == approx((lg(13.2e10 / (15 * HOUR)), day.Lday), abs=0.01)
+
+
+@pytest.mark.parametrize("trains", [None, LOG])
+def test_lost_hours_without_a_train_do_not_tilt_the_level(trains):
+    (day,) = find_events(one_day().history(2), [out(16 * HOUR, 20 * HOUR)], trains).days
+    assert [day.Lnight, day.valid_time.Lnight] == approx([LNIGHT, LNIGHT + lg(9 / 5)], abs=0.01)
+
+
+def test_lost_hours_that_could_hide_a_train_are_not_known():
+    scene = one_day().block(16 * HOUR, 4 * HOUR, 85)
+    (day,) = find_events(scene.history(2), [out(16 * HOUR, 20 * HOUR)]).days
+    assert day.Lnight == approx(LNIGHT + lg(9 / 5), abs=0.01)
+
+
+def test_the_railway_and_the_ambient_add_up_and_aircraft_are_ambient():
+    scene = one_day().block(17 * HOUR, 2 * HOUR, 55)
+    for hour in (2, 4, 6, 8):
+        scene.point(hour * HOUR, 85, 8)
+    markers = [mark(17 * HOUR, 19 * HOUR, "idling")]
+    (day,) = find_events(scene.history(2), trains=LOG, markers=markers).days
+    aircraft = 4 * np.pi * 8 * 10**8.5 / (15 * HOUR)
+    assert [day.ambient.Lday, day.ambient.Lnight] == approx([lg(aircraft + 1e4), 40], abs=0.1)
+    assert lg(10 ** (day.Ldn / 10) + 10 ** (day.ambient.Ldn / 10)) == approx(
+        day.total.Ldn, abs=1e-6
+    )
+
+
+def test_stated_traffic_is_a_check_on_the_count():
+    def warnings(stated):
+        settings = EventSettings(facts=SiteFacts(trains_a_day=stated))
+        return find_events(one_day().history(5), settings=settings).warnings
+
+    assert any("30 trains a day, but 7" in each for each in warnings(30))
+    assert not warnings(9)
+
+
+def test_questions_come_by_what_they_decide_and_are_unlike_each_other():
+    scene = one_day().block(17 * HOUR, 2 * HOUR, 66)
+    for hour in (2, 4, 6, 8):
+        scene.point(hour * HOUR, 85, 8)
+    results = find_events(scene.history(2))
+    first, second, *_ = (results.events[each.event - 1] for each in results.questions)
+    assert (first.form, second.form) == ("steady", "passing")
+    assert results.questions[0].decides > results.questions[1].decides > 0
 
 
 def test_no_full_count_without_a_measured_train_of_the_type():
     (day,) = find_events(one_day().history(2), [out(3 * HOUR, 8 * HOUR)], LOG).days
     assert np.isnan(day.full_count.Lday)
+    assert day.Lday == day.valid_time.Lday
 
 
 def test_night_with_too_little_valid_time_has_no_level():
@@ -133,13 +185,22 @@ def test_yard_that_never_stops_is_corrected_with_the_second_meter():
 
 @pytest.mark.parametrize("step", [60, 300, 900])
 @pytest.mark.parametrize("trains", [None, LOG])
-def test_coarse_log_falls_back_on_subtraction(step, trains):
+def test_long_rows_give_each_trains_sel(step, trains):
     results = find_events(one_day(50.0).history(step), trains=trains)
     (day,) = results.days
-    assert (results.method, results.events) == ("subtraction", ())
-    assert "too coarse" in results.warnings[0]
     assert [day.Lday, day.Lnight] == approx([LDAY, LNIGHT], abs=0.02)
-    assert day.upper_bound == (trains is None)
+    assert [each.LAE for each in results.events] == approx([100, 90] * 2 + [100] * 3, abs=0.42)
+    assert (results.method, day.settled) == ("subtraction", trains is not None)
+    assert all(each.usable == (trains is not None) for each in results.events)
+
+
+@pytest.mark.parametrize("step", [60, 1200])
+def test_marked_idling_in_long_rows_leaves_the_day_silent(step):
+    first, length = 16 * HOUR + 420, 3 * HOUR + 540
+    history = Scene(DAY).block(first, length, 52).history(step)
+    (day,) = find_events(history, markers=[mark(first, first + length, "idling")]).days
+    assert (day.Lday, day.Lnight) == (-np.inf, approx(52 + lg(length / (9 * HOUR)), abs=0.02))
+    assert not day.upper_bound
 
 
 def test_coarse_log_leaves_unlogged_noise_in_the_ambient():
@@ -150,7 +211,7 @@ def test_coarse_log_leaves_unlogged_noise_in_the_ambient():
 
 def test_hourly_rows_give_the_total_as_an_upper_bound():
     (day,) = find_events(one_day(50.0).history(HOUR)).days
-    assert (day.Lday, day.upper_bound, day.uncertainty) == (day.total.Lday, True, {})
+    assert (day.Lday, day.upper_bound, day.uncertainty) == (approx(day.total.Lday), True, {})
 
 
 def test_coarse_part_of_a_fine_log_is_left_out():
@@ -212,16 +273,6 @@ def test_not_rail_marker_holds_in_a_coarse_log():
     history = one_day(50.0).block(12 * HOUR, 600, 75).history(60)
     results = find_events(history, markers=[mark(12 * HOUR, 12 * HOUR + 600, "not rail")])
     assert results.days[0].Lday == approx(LDAY, abs=0.05)
-
-
-def test_few_trains_without_a_log_are_warned_of():
-    def is_warned(scene, **keys):
-        return any("Few trains" in text for text in find_events(scene.history(5), **keys).warnings)
-
-    lone = Scene(DAY).block(HOUR, 100, 80)
-    assert is_warned(lone)
-    assert not is_warned(lone, trains=[line(HOUR)])
-    assert not is_warned(one_day())
 
 
 def test_the_table_of_days_counts_trains_in_numbers():
