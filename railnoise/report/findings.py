@@ -61,7 +61,8 @@ def _measured(assessment: Assessment, place: Reliance) -> Iterator[Block]:
         yield from paragraph(survey_sentences(result, measurement))
         loudness = [*loudness_sentences(measurement)]
         loudness += prediction_sentences(place, explain=True) if place.row else ()
-        yield from paragraph(loudness, say("How loud."))
+        scale = say("For scale, a sound 10 dB higher seems about twice as loud.")
+        yield from paragraph([*loudness, scale] if loudness else [], say("How loud."))
         if not measurement.levels.valid.seconds:
             return
         yield from paragraph(train_sentences(measurement.rail, result.zone), say("Trains."))

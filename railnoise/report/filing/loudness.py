@@ -70,13 +70,18 @@ def loudness_sentences(measurement: Measurement) -> Iterator[str]:
     if not any(math.isfinite(each.ends[1]) for each in (day, night)):
         yield say("No railway sound was found in the days and nights that could be used.")
         return
+    name = "Ldn" if whole.is_known else "Lday" if day.is_known else "Lnight"
+    if all(each.range and each.range[0] == -math.inf for each in (day, night) if each.is_known):
+        yield say(
+            "These measurements do not yet show how loud the railway is, since no sound has been "
+            "confirmed as the railway's. The levels that follow are the most that it could be."
+        )
     yield from _day_and_night(day, night)
     if whole.is_known:
         yield say(
             "Its day-night level (Ldn), which counts sound at night as 10 dB louder, was {level}.",
             level=whole.words,
         )
-    name = "Ldn" if whole.is_known else "Lday" if day.is_known else "Lnight"
     yield from _doubt(rail, rail_level(rail.average, name))
     yield from _against_other_sound(rail.average, name)
 
@@ -106,9 +111,9 @@ def _day_and_night(day: Level, night: Level) -> Iterator[str]:
 
 
 def _doubt(rail: EventResults, level: Level) -> Iterator[str]:
-    if level.range and level.range[0] == -math.inf:
-        yield say("No sound has been confirmed as the railway's, so its level may be far lower.")
-    elif level.range:
+    if level.ends[0] == -math.inf and level.range:
+        return
+    if level.is_open:
         yield say(
             "These are ranges because some sounds may or may not have been the railway's; the "
             "best estimate is {level:.0f} dBA.",
@@ -127,22 +132,28 @@ def _doubt(rail: EventResults, level: Level) -> Iterator[str]:
 
 def _against_other_sound(average: RailAverage, name: str) -> Iterator[str]:
     level, other = rail_level(average, name), getattr(average.ambient, name)
-    if not math.isfinite(other):
-        return
-    if level.range:  # whatever is not the railway's is other sound, so that is in doubt too
-        yield say("On the best estimate, all other sound came to {other:.0f} dBA.", other=other)
-    elif level.is_bound:
+    if level.range and math.isfinite(total := getattr(average.total, name)):
+        # Whatever is not the railway's is other sound, so that is in doubt too.
+        yield say("All sound together, from every source, came to {total:.0f} dBA.", total=total)
+    elif level.is_bound and math.isfinite(other):
         yield say("All other sound came to {other:.0f} dBA.", other=other)
-    elif above := round(level.value) - round(other):
+    elif math.isfinite(level.value - other):
+        above = round(level.value) - round(other)
         yield say(
-            "The railway was {amount} dB {side} all other sound together, which came to "
-            "{other:.0f} dBA.",
-            amount=abs(above),
-            side=say("above") if above > 0 else say("below"),
+            "The railway was {standing} all other sound together, which came to {other:.0f} dBA.",
+            standing=_above(above),
             other=other,
         )
-    else:
-        yield say("The railway was as loud as all other sound together.")
+        night = rail_level(average, "Lnight")
+        is_plain = math.isfinite(night.ends[0] - average.ambient.Lnight) and not night.range
+        if is_plain and abs((by := round(night.value) - round(average.ambient.Lnight)) - above) > 2:
+            yield say("At night it was {standing} the other sound.", standing=_above(by))
+
+
+def _above(difference: int) -> str:
+    if difference > 0:
+        return say("{amount} dB above", amount=difference)
+    return say("{amount} dB below", amount=-difference) if difference else say("level with")
 
 
 def loudness_blocks(

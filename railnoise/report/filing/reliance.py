@@ -71,7 +71,7 @@ def reliances(assessment: Assessment) -> list[Reliance]:
         if row and row.periods and any(level.is_known for level in levels.values()):
             found.append(Reliance(each, levels, _model_basis(row), row))
         else:
-            is_open = any(level.is_open for level in levels.values())
+            is_open = row and not row.settled
             basis = say("Measured; some sounds are undecided") if is_open else say("Measured")
             found.append(Reliance(each, levels, basis))
     return found
@@ -175,8 +175,7 @@ def extra_sentences(place: Reliance) -> Iterator[str]:
             place=quoted(result.name),
             level=Level(horn.Lmax).words,
         )
-    for text in carried_sentences(result.carried):
-        yield say("{name}: {text}", name=quoted(result.name), text=text)
+    yield from carried_sentences(result.carried, result.name)
     model = result.prediction.models.get("iso9613")
     if not (model and isinstance(levels := model.levels, StationaryLevels)):
         return

@@ -5,11 +5,12 @@ from collections.abc import Iterator, Sequence
 
 from railnoise.assess.results import PositionResult
 from railnoise.core.text import join, say
+from railnoise.core.time import seconds
 from railnoise.measure.events.event import Event
 from railnoise.measure.rail.results import EventResults
 from railnoise.report.annex import Annex
 from railnoise.report.document import Block, Column, Table, bounded
-from railnoise.report.filing.wording import moment_words, paragraph, quoted
+from railnoise.report.filing.wording import duration_words, moment_words, paragraph, quoted
 
 _LOUDEST = 5  # trains in the report's own table
 
@@ -41,7 +42,8 @@ def train_sentences(rail: EventResults, zone: str) -> Iterator[str]:
             for name in ("Lday", "Lnight")
         )
         yield say(
-            "Of these, {used} were measured; the rest came in time that was left out, and {fate}.",
+            "The meter measured {used} of them; the rest came in time that was left out, and "
+            "{fate}.",
             used=used,
             fate=say("are counted as average trains") if is_filled else say("are not counted"),
         )
@@ -61,8 +63,7 @@ def _passed(count: int, night: int, doubtful: int) -> str:
     nightly = say("{count} of them at night", count=night) if night else say("none at night")
     if doubtful:
         return say(
-            "About {count} trains passed, {night}; {sure} are confirmed, and the rest are sounds "
-            "like a train.",
+            "About {count} trains passed ({sure} confirmed), {night}.",
             count=count,
             night=nightly,
             sure=count - doubtful,
@@ -74,7 +75,7 @@ def loudest_sentence(events: Sequence[Event], zone: str, is_dated: bool = True) 
     """Yield the loudest train's level, time and type."""
     for event in loudest_first(events)[:1]:
         kind = _kind(event)
-        train = say("no. {number}", number=event.id)
+        train = say("no. {number}, whose type was not noted", number=event.id)
         if kind:
             train = say("no. {number}, of type {type}", number=event.id, type=quoted(kind))
         level = say("{level:.0f} dBA", level=event.Lmax)
@@ -117,13 +118,22 @@ def _evidence(rail: EventResults) -> Iterator[str]:
             lines=log.lines,
             matched=log.matched,
         )
+        if log.timetable:
+            yield say("The log is a timetable, and not a record of what was seen.")
+        elif watched := sum(float(seconds(each.end - each.start)) for each in log.covers):
+            yield say(
+                "The log covers {time}.",
+                time=duration_words(watched),
+            )
+        if log.clock:
+            yield say("The log's times and the meter's differ by hours, as the annex explains.")
     if undecided := sum(each.verdict == "undecided" and not each.excluded for each in rail.events):
         low, high = rail.average.range.get("Ldn", (math.nan, math.nan))
-        yield say("The sounds whose source is undecided number {count}.", count=undecided)
+        many = say("The source of {count} sounds is undecided.", count=undecided)
+        yield many if undecided > 1 else say("The source of one sound is undecided.")
         if math.isfinite(high - low):
             yield say(
-                "Whichever way they fall, the railway's Ldn lies between {low:.0f} and "
-                "{high:.0f} dBA.",
+                "Either way, the railway's Ldn lies between {low:.0f} and {high:.0f} dBA.",
                 low=math.floor(low),
                 high=math.ceil(high),
             )

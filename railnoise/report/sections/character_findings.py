@@ -6,7 +6,8 @@ from math import inf, isfinite
 from railnoise.assess.character.carried import Carried
 from railnoise.assess.character.impulses import Impulses
 from railnoise.assess.character.summary import Character
-from railnoise.core.text import join, say
+from railnoise.core.text import say
+from railnoise.report.filing.wording import listed
 
 _NARROW = 2.0  # dB; a range no wider than this is left out of a sentence in whole decibels
 
@@ -80,7 +81,7 @@ def impulse_sentences(impulses: Impulses) -> Iterator[str]:
         )
 
 
-def carried_sentences(carried: Carried | None) -> Iterator[str]:
+def carried_sentences(carried: Carried | None, place: str) -> Iterator[str]:
     """Yield the idling and the impulses at a position that was not measured."""
     if carried is None or carried.reason:
         return
@@ -97,9 +98,10 @@ def carried_sentences(carried: Carried | None) -> Iterator[str]:
     if carried.impulse_path:
         parts.append(say("the bangs average {level:.0f} dBAi", level=carried.LLM))
     yield say(
-        "Calculated from the measurement at {name}, {levels}.",
+        "At “{place}”, {levels}, as calculated from the measurement at “{name}”.",
+        place=place,
         name=carried.measured_at,
-        levels=join(parts, "; "),
+        levels=listed(parts),
     )
 
 
