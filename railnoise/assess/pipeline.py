@@ -23,6 +23,7 @@ from railnoise.assess.prediction import predict_position
 from railnoise.assess.provenance import Changed, Snapshot
 from railnoise.assess.reconciliation.position import ModelReconciliation, reconcile_position
 from railnoise.assess.results import Assessment, Measurement, Measurements, PositionResult
+from railnoise.assess.sensitivity import Sensitivity
 from railnoise.assess.survey.advice import as_keys, with_keys
 from railnoise.assess.survey.load import load_survey
 from railnoise.assess.survey.model import Position, Survey
@@ -118,6 +119,7 @@ def _assessment(path: Path, run: Run, measurements: Mapping[str, Measurement]) -
             *appraisal.warnings,
         ),
         stages=run.stages,
+        vary=Sensitivity(run, measurements),
     )
 
 

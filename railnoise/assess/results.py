@@ -1,6 +1,6 @@
 """An assessment, and its form as results.json."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
@@ -13,17 +13,19 @@ from railnoise.assess.inputs.field_notes import FieldNotes
 from railnoise.assess.inputs.field_sheet import SheetResults
 from railnoise.assess.inputs.levels import Inputs
 from railnoise.assess.jobs.stages import Stages
+from railnoise.assess.jobs.tracking import Tracker
 from railnoise.assess.mapping import map_receptors, missing_library
 from railnoise.assess.mapping.results import ReceptorMap
 from railnoise.assess.prediction import PositionPrediction
 from railnoise.assess.provenance import InputFile
 from railnoise.assess.reconciliation.position import ModelReconciliation
 from railnoise.assess.survey.model import Position, Survey
-from railnoise.core.plain import plain
+from railnoise.core.plain import HIDDEN, plain
 from railnoise.core.time import zone_rules
 from railnoise.core.version import __version__
 from railnoise.measure.control.comparison import Comparison
 from railnoise.measure.levels.summary import LevelSummary
+from railnoise.measure.rail.profile import RailAverage
 from railnoise.measure.rail.results import EventResults
 
 FORMAT_VERSION = 1
@@ -91,6 +93,25 @@ class Check:
 
 
 @dataclass(frozen=True)
+class Variation:
+    """A position's railway levels with one choice made differently."""
+
+    position: str
+    case: str
+    description: str
+    Lday: float
+    Lnight: float
+    Leq24: float
+    Ldn: float
+    change: Mapping[str, float]  # from the reported levels
+    range: Mapping[str, tuple[float, float]]
+    settled: bool
+    upper_bound: bool
+    reason: str | None  # why a level is missing
+    average: RailAverage = field(metadata=HIDDEN)
+
+
+@dataclass(frozen=True)
 class Assessment:
     """What `assess` found. Programs should rely on `as_dict`; the fields are internal."""
 
@@ -102,6 +123,12 @@ class Assessment:
     checklist: tuple[Check, ...] = field(repr=False)
     warnings: tuple[str, ...] = field(repr=False)
     stages: Stages = field(repr=False, compare=False)
+    vary: Callable[[Tracker], tuple[Variation, ...]] = field(repr=False, compare=False)
+
+    @property
+    def sensitivity(self) -> tuple[Variation, ...]:
+        """The railway's levels under other choices, which are worked out on first use."""
+        return self.vary(Tracker())
 
     @property
     def measurements(self) -> Measurements:
@@ -128,6 +155,7 @@ class Assessment:
             "settings": self.survey.model_dump(mode="json"),
             "positions": [_position(each) for each in self.positions],
             **{key: value for key, value in appraisal.items() if key != "warnings"},
+            "sensitivity": plain(self.sensitivity),
             "checklist": plain(self.checklist),
             "warnings": plain(self.warnings),
         }

@@ -26,6 +26,7 @@ from railnoise.report.filing.trains import train_blocks
 from railnoise.report.filing.wording import date_words, dates_words, paragraph
 from railnoise.report.findings import MOST_PLACES, findings_blocks
 from railnoise.report.sections import author, records
+from railnoise.report.sections.sensitivity import sensitivity_blocks
 from railnoise.report.to_do import to_do_blocks
 
 
@@ -117,7 +118,11 @@ def _levels(assessment: Assessment, annex: Annex) -> list[Block]:
             places,
             _predictions(reliances(assessment)),
         ),
-        part(say("How sure the results are"), method.certainty_blocks),
+        part(
+            say("How sure the results are"),
+            method.certainty_blocks,
+            then=sensitivity_blocks(assessment),
+        ),
     ]
 
 

@@ -33,7 +33,7 @@ def chosen_outputs(text: str) -> tuple[str, ...]:
 
 def prepare(only: Collection[str], tracker: Tracker, *, early: bool = False) -> Crew:
     """Announce the stages of writing, and return its helpers; `early` starts them at once."""
-    tracker.expect([tracking.TABLES])
+    tracker.expect([tracking.SENSITIVITY, tracking.TABLES])
     if not _WITH_FIGURES.intersection(only):
         return Crew()
     tracker.expect([tracking.FIGURES, tracking.DOCUMENTS])

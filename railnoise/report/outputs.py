@@ -55,6 +55,9 @@ def write_drafts(
 ) -> None:
     """Write files and folders, by their names, to an empty folder."""
 
+    if set(places) != {"review.html"}:
+        assessment.vary(tracker)
+
     def numbers() -> None:
         if RESULTS in places:
             _write_text(draft / RESULTS, to_json(assessment.as_dict()))

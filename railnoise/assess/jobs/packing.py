@@ -37,8 +37,10 @@ class Packed(pickle.Pickler):
         return sum(each.nbytes for each in self._arrays if not paging.is_paged(each))
 
     def persistent_id(self, value: Any) -> object:
-        if type(value) is not np.ndarray or value.nbytes < _SMALL or value.dtype.hasobject:
-            return self._names.get(id(value))
+        if (name := self._names.get(id(value))) or type(value) is not np.ndarray:
+            return name
+        if value.nbytes < _SMALL or value.dtype.hasobject:
+            return None
         if id(value) not in self._places:
             # The order in memory is kept, since it decides the last bit of a sum.
             order = "F" if np.isfortran(value) else "C"

@@ -106,14 +106,17 @@ class Stages:
         return result
 
     def _name(self, key: str, result: Any) -> None:
-        self._results[key] = result
-        if is_dataclass(result) or isinstance(result, list):
+        # Only an object that is held here may be named, or another could come to have its id.
+        if self._results.setdefault(key, result) is not result:
+            return
+        if is_dataclass(result) or isinstance(result, list | History | np.ndarray):
             self._names.setdefault(id(result), key)
-        if is_dataclass(result):
-            for each in fields(result):
-                if isinstance(part := getattr(result, each.name), History):
-                    self._results[f"{key}.{each.name}"] = part
-                    self._names.setdefault(id(part), f"{key}.{each.name}")
+        if isinstance(result, History):
+            for name in result.data_vars:
+                self._name(f"{key}.{name}", result.variables[name].values)
+        for each in fields(result) if is_dataclass(result) else ():
+            if isinstance(part := getattr(result, each.name), History):
+                self._name(f"{key}.{each.name}", part)
 
 
 class _Describer(pickle.Pickler):
@@ -125,6 +128,8 @@ class _Describer(pickle.Pickler):
         self._names = names
 
     def persistent_id(self, value: Any) -> object:
+        if name := self._names.get(id(value)):
+            return name
         kind = type(value)
         if kind is np.ndarray and not value.dtype.hasobject:
             content = np.ascontiguousarray(value).reshape(-1).view(np.uint8).data
@@ -138,4 +143,4 @@ class _Describer(pickle.Pickler):
             return place, captured, defaults
         if kind is MappingProxyType:
             return "mapping", dict(value)
-        return ("module", value.__name__) if kind is ModuleType else self._names.get(id(value))
+        return ("module", value.__name__) if kind is ModuleType else None
