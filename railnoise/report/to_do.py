@@ -8,8 +8,9 @@ from railnoise.assess.checklist.rule import NOT_MET, NOT_STATED
 from railnoise.assess.results import Assessment
 from railnoise.core.text import join, say
 from railnoise.report.document import Block, Bullets, Paragraph, Section
-from railnoise.report.filing.reliance import rail_level, receptors
+from railnoise.report.filing.reliance import receptors
 from railnoise.report.sections.author import WANTED
+from railnoise.report.sections.questions import question_summary
 
 Kind = Literal["listen", "write", "state", "check"]
 
@@ -44,12 +45,8 @@ def _questions(assessment: Assessment) -> Iterator[ToDo]:
     for each in receptors(assessment):
         rail = each.measurement.rail if each.measurement else None
         if rail and rail.questions and not rail.average.settled:
-            text = say(
-                "The railway's Ldn is {level}. Answer the questions at the top of review.html "
-                "to narrow it; there are {count} at present.",
-                level=rail_level(rail.average, "Ldn").words,
-                count=len(rail.questions),
-            )
+            where = say("The questions are at the top of review.html.")
+            text = join([question_summary(rail), where], " ")
             yield ToDo("listen", text, ("markers",), each.name)
 
 

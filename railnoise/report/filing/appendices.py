@@ -7,7 +7,7 @@ from collections.abc import Iterator, Sequence
 from railnoise.assess.checklist.rule import MET, NOT_MET, NOT_STATED
 from railnoise.assess.results import Assessment, Check, PositionResult
 from railnoise.core.models import MODELS
-from railnoise.core.text import join, say
+from railnoise.core.text import say
 from railnoise.report.annex import Annex
 from railnoise.report.document import Block, Bullets, Column, Paragraph, Section, Table
 from railnoise.report.filing.method import models_used
@@ -83,21 +83,29 @@ def checklist_sentence(checks: Sequence[Check]) -> str:
 
 
 def _checklist(checks: Sequence[Check]) -> list[Block]:
-    """Return the checks that are not met or not stated, each once."""
-    places: dict[tuple[str, ...], list[str]] = {}
-    for status in (NOT_MET, NOT_STATED):
-        for each in (each for each in checks if each.status == status):
-            evidence = each.evidence if status == NOT_MET else ""
-            named = places.setdefault((each.clause, each.requirement, status, evidence), [])
-            named += filter(None, [each.position])
+    """Return the checks that are not met, with their evidence, and those that are not stated."""
     rows = [
-        (clause, what, join(names), join([status, evidence], ": ") if evidence else status)
-        for (clause, what, status, evidence), names in places.items()
+        (each.clause, each.requirement, each.position or "", each.evidence)
+        for each in checks
+        if each.status == NOT_MET
     ]
-    headings = (say("Clause"), say("Requirement"), say("Position"), say("Status"))
-    caption = say("Requirements that are not shown to be met")
+    headings = (say("Clause"), say("Requirement"), say("Position"), say("Evidence"))
+    caption = say("Requirements that are not met")
     table = Table("summary-checklist", caption, [*map(Column, headings)], rows)
-    return [Paragraph(checklist_sentence(checks), see=[table]), *[table] * bool(rows)]
+    blocks: list[Block] = [
+        Paragraph(checklist_sentence(checks), see=[table]),
+        *[table] * bool(rows),
+    ]
+    unstated = [each for each in checks if each.status == NOT_STATED]
+    for position in dict.fromkeys(each.position for each in unstated):
+        lead = (
+            say("Not stated for {place}.", place=quoted(position))
+            if position
+            else say("Not stated.")
+        )
+        own = [say("{name}.", name=e.requirement) for e in unstated if e.position == position]
+        blocks += paragraph(own, lead)
+    return blocks
 
 
 def _calculation(positions: Sequence[PositionResult], annex: Annex) -> list[Block]:

@@ -10,7 +10,7 @@ from railnoise.core.time import to_local
 from railnoise.measure.rail.profile import RailAverage, RailDay
 from railnoise.measure.rail.results import EventResults
 from railnoise.report.annex import Annex
-from railnoise.report.document import Block, Bound, Column, Table
+from railnoise.report.document import Block, Bound, Chart, Column, Table
 from railnoise.report.filing.reliance import NAMES, rail_level
 from railnoise.report.filing.wording import (
     Level,
@@ -23,7 +23,7 @@ from railnoise.report.filing.wording import (
 from railnoise.report.sections.rail_levels import level_cell
 
 _FOUR = ("Lday", "Lnight", "Leq24", "Ldn")
-_MOST_DAYS = 35  # in the report's own table
+_MOST_DAYS = 16  # in the report's own table; a figure shows more
 _SHORTEST_DAY = 60.0  # s; a date with less is a stray row, and no part of the survey's period
 
 
@@ -115,8 +115,8 @@ def _doubt(rail: EventResults, level: Level) -> Iterator[str]:
         return
     if level.is_open:
         yield say(
-            "These are ranges because some sounds may or may not have been the railway's; the "
-            "best estimate is {level:.0f} dBA.",
+            "The evidence does not yet settle how much of the sound was the railway's; within "
+            "that range, the best estimate is {level:.0f} dBA.",
             level=level.value,
         )
     elif level.is_bound and math.isnan(rail.average.ambient.Ldn):
@@ -163,6 +163,10 @@ def loudness_blocks(
     assert result.measurement
     rail = result.measurement.rail
     history, days = annex.find(result.name, "time-history"), _days(result.name, rail)
+    if result.measurement.character.yard and annex.find(result.name, "nights"):
+        days = []  # its table of nights says more
+    elif not days and rail.average.days > _MOST_DAYS // 2:
+        days = [each for each in annex.find(result.name, "rail-days") if isinstance(each, Chart)]
     source = [rail.ambient.description] if rail.days else []
     if rail.ambient.rationale:
         source.append(say("Rationale: {text}", text=rail.ambient.rationale))
@@ -190,7 +194,7 @@ def _spread(rail: EventResults) -> Iterator[str]:
         )
 
 
-def _days(name: str, rail: EventResults) -> list[Table]:
+def _days(name: str, rail: EventResults) -> list[Table | Chart]:
     days = [each for each in rail.days if not (math.isnan(each.Lday) and math.isnan(each.Lnight))]
     is_counted = any(each.trains_day + each.trains_night for each in days)
 

@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator, Sequence
 
 from railnoise.assess.results import Assessment, Measurement, PositionResult
-from railnoise.core.models import MODELS
+from railnoise.core.models import MODELS, TRAIN_MODELS
 from railnoise.core.text import say
 from railnoise.core.version import __version__
 from railnoise.report.annex import Annex
@@ -17,6 +17,7 @@ def models_used(positions: Sequence[PositionResult]) -> list[str]:
     """Return the names of the models that gave a level."""
     used = {name for each in positions for name, model in each.prediction.models.items() if model}
     used |= {name for each in positions for name, fit in each.reconciliation.items() if fit.n}
+    used |= {"iso9613" for each in positions if each.carried and not each.carried.reason}
     used = {name.removesuffix("_stationary") for name in used}
     return [name for name in MODELS if name in used]
 
@@ -108,15 +109,14 @@ def _assumptions(assessment: Assessment, measurements: Sequence[Measurement]) ->
             yield say(
                 "{what} at {places}, where it was not noted.", places=listed(names), what=what
             )
-    if any(
-        row.periods and row.periods.calibrated_at for row in assessment.appraisal.extrapolations
-    ):
+    carriers = [row.periods for row in assessment.appraisal.extrapolations if row.periods]
+    if any(each.calibrated_at and each.model in TRAIN_MODELS for each in carriers):
         yield say(
             "The difference between a model and the measurement holds at the other places too. "
             "It carries whatever made the measured place differ, such as a switch or rough rail."
         )
     if models_used(assessment.positions):
-        yield say("What each model assumes of the trains is listed with its levels in the annex.")
+        yield say("What each model assumes is listed with its levels in the annex.")
 
 
 def _unconfirmed(assessment: Assessment) -> Iterator[str]:
@@ -198,9 +198,9 @@ def certainty_blocks(result: PositionResult, annex: Annex) -> list[Block]:
     level, lead = rail_level(average, "Ldn"), say("{name}.", name=result.name)
     if level.range:
         said = say(
-            "The railway's day-night level is {level}. That range comes from the sounds whose "
-            "source is undecided. Until they are settled, no ± figure is given for the "
-            "measurement.",
+            "The railway's day-night level is {level}. That range is what the evidence "
+            "leaves open about how much of the sound was the railway's. Until it is settled, no "
+            "± figure is given for the measurement.",
             level=level.words,
         )
         return [Paragraph(said, lead=lead)]

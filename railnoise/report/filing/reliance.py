@@ -72,7 +72,7 @@ def reliances(assessment: Assessment) -> list[Reliance]:
             found.append(Reliance(each, levels, _model_basis(row), row))
         else:
             is_open = row and not row.settled
-            basis = say("Measured; some sounds are undecided") if is_open else say("Measured")
+            basis = say("Measured, but not settled") if is_open else say("Measured")
             found.append(Reliance(each, levels, basis))
     return found
 

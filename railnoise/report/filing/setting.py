@@ -68,6 +68,10 @@ def rail_activity(assessment: Assessment, annex: Annex) -> list[Block]:
                 night=sum(each.night for each in survey.traffic),
             )
         )
+    elif any(each.activity != "line" for each in survey.position):
+        said.append(say("The activity assessed is that of a yard or a work site."))
+    else:
+        said.append(say("The activity assessed is that of a railway line; no traffic is stated."))
     track = [site.track_condition]
     if site.curve_radius:
         track.append(say("The curve has a radius of {radius:g} m.", radius=site.curve_radius))
