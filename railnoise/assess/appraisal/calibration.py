@@ -116,16 +116,24 @@ def _carrier(
         replace(found, calibrated_at=origin.name)
         for origin in _origins(survey, position)
         if (result := reconciliations.get(origin.name, {}).get(model.name))
-        for found in _calibrations(plain, result, metric)
+        for found in _best_first(list(_calibrations(plain, result, metric)), result)
         if metric == "Lmax" or survey.calibration.by in {None, found.by}
     )
     return next(ways, plain)
 
 
+def _best_first(ways: list[CalibratedModel], result: ModelReconciliation) -> list[CalibratedModel]:
+    """Trains come before periods, unless the log has so few of them that they say less."""
+    heard = sum(each.trains for each in result.periods)
+    if len(ways) > 1 and ways[0].overall.n < heard / 2:
+        return sorted(ways, key=lambda each: each.overall.high - each.overall.low)
+    return ways
+
+
 def _calibrations(
     plain: CalibratedModel, result: ModelReconciliation, metric: str
 ) -> Iterator[CalibratedModel]:
-    """Yield the ways in which one position calibrates a model, the better first."""
+    """Yield the ways in which one position calibrates a model."""
     # Where no horn was measured, the model's own stands: a rough rail makes no horn louder.
     fit, unfitted = result.in_metric(metric), ModelOffset()
     # The highest short Leq is lower than Lmax, so it must not calibrate one.

@@ -38,6 +38,7 @@ class Wanted:
     night_from: int = 22
     whistle: bool = True
     above: float = math.nan  # the Lmax that an event must exceed to be counted
+    loudest: bool = False  # a model's Lmax is that of the loudest train, not of a usual one
 
     @property
     def hours(self) -> NDArray[np.bool_]:
@@ -126,6 +127,7 @@ def wanted_by(keys: CriterionKeys) -> Wanted:
         usual.night_from if keys.night_from is None else keys.night_from,
         keys.whistle,
         above if usual.kind == "events" else math.nan,
+        loudest=usual.kind == "Lmax",
     )
 
 

@@ -122,9 +122,18 @@ class LogLevels:
         periods = day_periods(whole.start, whole.end, zone_of(history), rule)
         horns = whistling(self.position, self.measured)
         events = [e for e in _possible(self.rail.events) if not e.continues]
-        levels = np.reshape([_maximum(e, wanted, horns) for e in events], (-1, 2))
-        kinds = np.reshape([(e.verdict == "rail", e.rail, True) for e in events], (-1, 3))
-        counted = kinds.astype(bool) & (levels[:, [0, 1, 1]] > wanted.above)
+        counted = np.reshape(
+            [
+                (
+                    each.verdict == "rail" and least > wanted.above,
+                    each.rail and (least if each.kind == "idling" else most) > wanted.above,
+                    most > wanted.above,
+                )
+                for each in events
+                for least, most in [_maximum(each, wanted, horns)]
+            ],
+            (-1, 3),
+        )
         times = np.array([each.Lmax_time for each in events], "datetime64[ns]")
         pieces, counts = np.searchsorted(periods.edges, times, side="right") - 1, []
         for day in self._profile(wanted)[0]:
@@ -206,7 +215,12 @@ def _maximum(event: Event, wanted: Wanted, horns: Whistling) -> tuple[float, flo
     if not wanted.whistle and horns.has(event):
         alone = event.whistle.Lmax_without if event.whistle else math.nan
         return (-math.inf, event.Lmax) if math.isnan(alone) else (alone, alone)
-    return -math.inf if event.upper_bound or event.mixed else event.Lmax, event.Lmax
+    if event.upper_bound or event.mixed:
+        return -math.inf, event.Lmax
+    # Idling is steady, so what stands out of it may be a passing car.
+    return float(
+        np.fmin(event.LAeq, event.Lmax)
+    ) if event.kind == "idling" else event.Lmax, event.Lmax
 
 
 def _loudest(events: Sequence[Event], wanted: Wanted, horns: Whistling) -> Estimate:
@@ -218,7 +232,7 @@ def _loudest(events: Sequence[Event], wanted: Wanted, horns: Whistling) -> Estim
     level, least, event = max(clear or own, key=lambda each: each[0])
     low = max((least for each, least, _ in levels if each.verdict == "rail"), default=-math.inf)
     high, note = max(most for _, _, most in levels), None
-    if least < level and not (event.upper_bound or event.mixed):
+    if least < level and event.kind == "pass-by" and not (event.upper_bound or event.mixed):
         note = say("The loudest train cannot be told from its whistle.")
     elif high > level + NARROW or low < level - NARROW < least:
         note = say(

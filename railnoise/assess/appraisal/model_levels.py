@@ -214,12 +214,13 @@ class ModelLevels:
             return math.nan
         return path_of_horn(self.survey, self.position) - self.horns.path
 
-    def horn(self) -> Estimate:
-        """Return the usual Lmax of a whistle that is sounded at its nearest."""
+    def horn(self, loudest: bool = False) -> Estimate:
+        """Return the usual or the loudest Lmax of a whistle that is sounded at its nearest."""
         if not self.horns or math.isnan(self.horn_change):
             return unknown(None, "calibrated")
         found, origin = usual_horn(self.horns), self._at(self.horns.measured_at)
         levels = np.array([found.mean, found.low, found.high]) + self.horn_change
+        levels += (max(self.horns.levels) - found.mean) * loudest
         level = float(levels[0])
         interval = carried_interval(levels, origin.position, self.horn_change) if origin else None
         return Estimate(level, (level, level), "calibrated", interval=interval)
@@ -227,14 +228,17 @@ class ModelLevels:
     def _running(self, wanted: Wanted) -> list[int]:
         return [at for at, (_, trains) in enumerate(self._traffic) if trains @ wanted.hours]
 
-    def _usual_highest(self, wanted: Wanted) -> Floats:
-        levels = (self._trains_highest[at] for at in self._running(wanted))
+    def _of_loudest_type(self, wanted: Wanted) -> Floats:
+        levels = (
+            self._trains_highest[at] + self._scatter(self._traffic[at][0]).max() * wanted.loudest
+            for at in self._running(wanted)
+        )
         return np.asarray(np.max([np.full(3, -np.inf), *levels], axis=0))
 
     def _train_highest(self, wanted: Wanted) -> Estimate:
         if not (carrier := self.maxima) or not self.survey.traffic:
             return unknown(self.made("Lmax").reason, "predicted")
-        levels, basis = self._usual_highest(wanted), basis_of(carrier)
+        levels, basis = self._of_loudest_type(wanted), basis_of(carrier)
         if math.isnan(level := float(levels[0])):
             return unknown(self.made("Lmax").reason, basis)
         if (screening := self._screening(carrier)) == "unknown":
@@ -243,7 +247,7 @@ class ModelLevels:
             return Estimate(level, (level, level), basis, True, note=_no_screening(carrier))
         interval = None
         if there := self._at(carrier.calibrated_at):
-            change = level - float(there._usual_highest(wanted)[0])
+            change = level - float(there._of_loudest_type(wanted)[0])
             interval = carried_interval(levels, there.position, change)
         note = None
         if carrier.fit and self.horns and carrier.overall.n < len(self.horns.levels):
@@ -255,7 +259,7 @@ class ModelLevels:
         return Estimate(level, (level, level), basis, interval=interval, note=note)
 
     def _highest(self, wanted: Wanted) -> Estimate:
-        train, horn = self._train_highest(wanted), self.horn()
+        train, horn = self._train_highest(wanted), self.horn(wanted.loudest)
         types = [self._traffic[at][0] for at in self._running(wanted)] or self.survey.traffic
         is_sounded = self._running(wanted) and any(each.whistle for each in types)
         if wanted.whistle and (is_sounded or not types) and not math.isnan(horn.level):
@@ -276,7 +280,7 @@ class ModelLevels:
             there and self.maxima and train.basis == "predicted" and math.isfinite(train.level)
         ):
             return None
-        change, name = train.level - float(there._usual_highest(wanted)[0]), there.position.name
+        change, name = train.level - float(there._of_loudest_type(wanted)[0]), there.position.name
         screening = self._screening(replace(self.maxima, calibrated_at=name))
         source = replace(self.measured[name], passing=True)
         found = source.value(replace(wanted, above=wanted.above - change))

@@ -146,6 +146,7 @@ def _event(number: int, line: "SheetLine", metric: str) -> Event:
         status="upper bound" if is_bound else found.status,
         upper_bound=is_bound,
         id=number,
+        counted=exposure + found.correction,
         verdict="rail",
         evidence="log",
         trains=(line.train,),

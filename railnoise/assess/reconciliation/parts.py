@@ -71,12 +71,13 @@ def rail_part(
 ) -> Part:
     """Return the railway's sound, only its `passing` trains if so asked, with or without horns."""
     events = [e for e in measured.events if e.rail and not e.excluded and math.isfinite(e.LAE)]
-    whole = energy([each.LAE for each in events])
+    whole = energy([each.counted for each in events])
     out, doubt, stuck = np.zeros((3, len(events)))
     note = None
     if not whistles:
         trains, doubt, stuck, note = _without_horns(events, whistling(position, measured))
-        out = whole - trains
+        # A train that another sound drowns counts for less than was measured.
+        out = whole * (1 - trains / energy([each.LAE for each in events]))
     if passing:
         out = np.where([each.kind == "pass-by" for each in events], out, whole)
     starts = np.array([each.start for each in events], "datetime64[ns]")

@@ -107,8 +107,6 @@ def _by_train(
 
     fits = {metric: fit(metric) for metric in dict.fromkeys((model.metric, *model.metrics))}
     own, *other = fits.values()
-    if not own.trains and rail and rail.method == "subtraction":
-        own = replace(own, reason=say("The log's rows are too long to show single trains."))
     exposures, alone, horn = fits.get("SEL"), None, None
     if exposures and any(each.whistle for each in exposures.used):
         alone = fit("SEL", horns=False)

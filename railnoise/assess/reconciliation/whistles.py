@@ -138,7 +138,7 @@ def horn_maxima(position: Position, measured: Measured) -> tuple[float, ...]:
     levels = (
         each.whistle.Lmax if each.whistle else each.Lmax
         for each in _passbys(measured)
-        if each.verdict == "rail" and each.usable and horns.has(each)
+        if each.usable and horns.has(each)
         if not each.Lmax_metric.startswith("LAeq,")
     )
     return tuple(level for level in levels if math.isfinite(level))

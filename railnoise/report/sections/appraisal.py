@@ -205,10 +205,13 @@ def _how(carrier: CalibratedModel) -> str:
 def difference_sentence(found: Difference) -> str:
     """Say why a measured level is not the calibrated one, by the causes of 0.1 dB or more."""
     parts = {cause: getattr(found, key) for key, cause in _CAUSES.items()}
+    if math.isnan(found.length):
+        unlogged = say("the trains themselves, whose length and speed were mostly not logged")
+        parts[unlogged] = parts.pop(_CAUSES["rest"])
+    known = [(cause, size) for cause, size in parts.items() if abs(size) >= 0.05]
     causes = [
         say("{dB:+.1f} dB for {cause}", dB=size, cause=cause)
-        for cause, size in sorted(parts.items(), key=lambda part: -abs(part[1]))
-        if abs(size) >= 0.05
+        for cause, size in sorted(known, key=lambda part: -abs(part[1]))
     ]
     text = say(
         "At {position} the measured {descriptor} less that of the typical traffic is {dB:+z.1f} dB",

@@ -65,6 +65,10 @@ def _table(name: str, caption: str, margins: Sequence[Margin]) -> Table:
         for each in margins
     ]
     notes = by_position((each.position, each.note) for each in margins if each.note)
+    if any(each.descriptor == "Lmax" and each.basis == "calibrated" for each in margins):
+        notes.append(
+            say("A calibrated maximum is here that of the loudest train, not a usual one.")
+        )
     columns = list(map(Column, headings))
     return Table(name, caption, columns, rows, notes=[*notes, *[RANGE_NOTE] * has_range])
 

@@ -71,6 +71,20 @@ def test_the_highest_maximum_of_the_night(day):
     assert here.level == approx(usual(day).Lmax + 6 - 15, abs=0.02)
 
 
+def test_a_limit_on_lmax_meets_the_loudest_train_at_every_position(day):
+    survey = survey_with(criterion=[{"name": "A", "descriptor": "Lmax", "limit": 80}])
+    measured, calibrated = appraised(survey, day).criteria
+    assert calibrated.level == approx(measured.level, abs=0.02)
+
+
+def test_a_few_logged_trains_give_way_to_the_settled_days(day):
+    measured, rail = simulate(SURVEY, typical_trains(), [3, -3, 0, *[2] * 9])
+    events = tuple(e if e.start < at(5) else replace(e, trains=()) for e in rail.events)
+    few = replace(measured, events=events), replace(rail, events=events)
+    assert appraised(SURVEY, few).extrapolations[1].periods.by == "period"
+    assert appraised(SURVEY, day).extrapolations[1].periods.by == "train"
+
+
 def test_events_above_a_level(day):
     here, window = margins(day, descriptor="events", limit=3)
     assert (here.level, here.above, here.verdict, here.unit) == (4, 60, "above", "events")

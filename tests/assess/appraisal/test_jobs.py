@@ -39,9 +39,17 @@ def write_sheet(folder, line, apart=False):
 def test_typical_traffic_alone_gives_a_plot_and_a_calibration(tmp_path, step):
     line = Line()
     line.write_log(tmp_path, step)
-    found = assess(
-        tmp_path, "files = 'log.csv'", TRAFFIC + LOG * (step > 1) + "[calibration]\nby = 'period'"
-    )
+    rest = TRAFFIC + LOG * (step > 1) + "[calibration]\nby = 'period'"
+    survey = write_survey(tmp_path, "files = 'log.csv'", rest)
+    if step == 1:  # with no log, the user answers the first questions: they are all trains
+        asked = railnoise.assess(survey).as_dict()
+        assert [each["basis"] for each in asked["extrapolations"][1:]] == ["predicted"] * 2
+        answers = [
+            f"{e['start']},{e['end']},rail" for e in asked["positions"][0]["rail"]["questions"]
+        ]
+        (tmp_path / "markers.csv").write_text("\n".join(["start,end,label", *answers[:5]]), "utf-8")
+        survey.write_text("markers = 'markers.csv'\n" + survey.read_text("utf-8"), "utf-8")
+    found = railnoise.assess(survey)
     day, night = found.positions[0].reconciliation["steam"].periods
     truth = [level(line.rail(30)[hours].mean()) for hours in (~IS_NIGHT, IS_NIGHT)]
     assert [day.measured, night.measured] == approx(truth, abs=0.2)

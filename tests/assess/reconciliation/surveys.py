@@ -43,7 +43,7 @@ def simulate(survey, trains, biases, excluded=(), has_log=True, markers=()):
     levels = 10 * np.log10(envelope)
     times = START + np.arange(86400).astype("timedelta64[s]")
     history = make_history(times, 1.0, {"LAeq": levels, "LAFmax": levels + 1})
-    rail = find_events(history, excluded, trains if has_log else None, markers, idling=())
+    rail = find_events(history, excluded, trains if has_log else None, markers)
     return Measured(without(history, excluded), rail.events, None, rail.trains), rail
 
 
