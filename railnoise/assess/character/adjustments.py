@@ -166,7 +166,6 @@ def apply_adjustments(
     impulses: Impulses,
     spectrum: Spectrum,
     source: Sequence[PeriodSpectrum],
-    is_throughout: bool,
 ) -> Applied | None:
     """Add what the survey asks for to the trains and hours that had that character.
 
@@ -175,7 +174,7 @@ def apply_adjustments(
     """
     if not (keys.impulsive or keys.tonal or keys.low_frequency):
         return None
-    portions, levels = portions_of(events, is_throughout), source_levels(events)
+    portions, levels = portions_of(events), source_levels(events)
     asked = {"impulsive": IMPULSIVE.get(keys.impulsive or "", nan), "tonal": keys.tonal or nan}
     found = {
         "impulsive": impulsive_pieces(portions, impulses, spectrum),

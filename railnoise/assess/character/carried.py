@@ -65,7 +65,8 @@ class _Heard:
     upper_bound: bool
     levels: Mapping[str, tuple[float, float]]  # of the confirmed idling, and of all
     impulses: ImpulseGroup | None = None
-    confirmed: bool = False
+    confirmed: bool = False  # of the impulses
+    is_sure: bool = True  # some idling is confirmed, so its levels are those of that alone
 
 
 def carry(
@@ -104,7 +105,7 @@ def _carried(survey: Survey, origin: Position, position: Position, heard: _Heard
         origin.name,
         idling_path=steady,
         idling=heard.idling + gain,
-        levels={key: high + gain for key, (_, high) in levels.items()},
+        levels={key: ends[not heard.is_sure] + gain for key, ends in levels.items()},
         range={key: (low + gain, high + gain) for key, (low, high) in levels.items()},
         upper_bound=heard.upper_bound,
         impulse_path=sudden,
@@ -149,7 +150,8 @@ def _heard(survey: Survey, origin: Position, found: Character | SheetResults) ->
     }
     hours = [(each.start, each.LAeq_confirmed, each.LAeq) for each in idling.hours]
     levels |= _worst_hours(hours, impulses.zone, survey.day_rule())
-    return _Heard(idling.LAeq, idling.upper_bound, levels, bangs, impulses.confirmed)
+    is_sure = any(each.confirmed for each in idling.spells)
+    return _Heard(idling.LAeq, idling.upper_bound, levels, bangs, impulses.confirmed, is_sure)
 
 
 def _on_sheet(survey: Survey, sheet: SheetResults) -> _Heard | None:

@@ -1,38 +1,37 @@
 """Idling, with its own hourly Leq (Methodology 2.3.2, item 4 c).
 
-The events say when a locomotive idled. This module gives the level, by spell, by hour and by day.
+The events say when a locomotive idled, and the rail levels' own accounts how much sound it made.
+This module gathers that by spell, by hour and by day.
 """
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
-from itertools import pairwise
-from math import isnan, nan
+from itertools import compress
+from math import nan
 
 import numpy as np
 
 from railnoise.core.binning import exposure
 from railnoise.core.decibel import Floats, energy, energy_mean, mean_level
-from railnoise.core.history import History, extent, flagged, step, within, without, zone_of
+from railnoise.core.history import History, extent, step, within, without, zone_of
 from railnoise.core.periods import DayRule, day_periods, interval_edges
 from railnoise.core.plain import PRECISE
 from railnoise.core.records import Marker
-from railnoise.core.time import Instant, Instants, Stretch, span, union
-from railnoise.measure.background import correct_for_background
-from railnoise.measure.character.idling import (
-    level_without_idling,
-    marked_level,
-    steady_level,
-    whole_rows,
-)
+from railnoise.core.text import say
+from railnoise.core.time import Instant, Instants, Stretch, union
+from railnoise.measure.background import LEAST_MARGIN
+from railnoise.measure.character.idling import level_without_idling
 from railnoise.measure.levels.profile import (
     Average,
     days_from_exposure,
     is_covered,
     survey_average,
 )
+from railnoise.measure.levels.summary import LONGEST_INTERVAL
+from railnoise.measure.rail.exposure import Pieces, cut_pieces
 from railnoise.measure.rail.results import EventResults
 
-_SHORTEST = 120.0  # s; what is left of an idling event beside a marker is dropped if no longer
+_TOO_COARSE = say("Rows of over 20 minutes cannot give the level of the marked idling.")
 
 
 @dataclass(frozen=True)
@@ -68,50 +67,31 @@ class Idling:
     spells: tuple[Spell, ...] = ()
     hours: tuple[IdlingHour, ...] = ()
     reason: str | None = None
-    LAeq: float = nan  # while it lasts, over all spells
+    LAeq: float = nan  # while it lasts, over the spells of `to_quote`
     upper_bound: bool = False
     seconds: float = 0.0
     undecided_seconds: float = 0.0  # the part of `seconds` that nothing confirms
-    worst_hour: IdlingHour | None = None
     average: Average | None = None  # Lday, Lnight, Leq24 and Ldn of the idling alone
     average_confirmed: Average | None = None
 
 
 def assess_idling(events: EventResults, markers: Sequence[Marker] = ()) -> Idling:
-    """Return the levels of the idling. It is taken to go on under passing trains."""
+    """Return the levels of the idling. It goes on beneath whatever passes meanwhile."""
     history, zone = events.history, zone_of(events.history)
-    found = sorted(_stretches(events, markers), key=lambda each: each[0].start)
+    if not any(each.kind == "idling" for each in events.events):
+        is_marked = any(each.label == "idling" for each in markers)
+        return Idling(
+            reason=_TOO_COARSE if is_marked and step(history) > LONGEST_INTERVAL else None
+        )
+    valid = without(history[["duration", "LAeq"]], events.excluded)
+    edges = interval_edges(extent(history).start, extent(history).end, zone)
+    found = list(_spells(events, markers, valid, edges))
     if not found:
         return Idling()
-    valid = without(history[["duration", "LAeq"]], events.excluded)
-    trains = [Stretch(each.start, each.end) for each in events.events if each.kind == "pass-by"]
-    own = without(valid, trains)
-    quiet = without(own, [whole_rows(own, stretch) for stretch, _, _ in found])
-    edges = interval_edges(extent(history).start, extent(history).end, zone)
-    energies, sure, times = np.zeros((3, edges.size - 1))
-    bounded = np.zeros(edges.size - 1, dtype=bool)
-    spells = []
-    for stretch, is_marked, is_confirmed in found:
-        time = exposure(within(valid, [stretch]), edges)[1]
-        hours = np.flatnonzero(time).tolist()
-        background = _background(events, quiet, stretch, hours)
-        whole, *by_hour = (
-            marked_level(own, part, background) if is_marked else steady_level(own, part)
-            for part in (stretch, *_by_hour(stretch, edges, hours))
-        )
-        if isnan(whole):
-            continue
-        for hour, measured in zip(hours, by_hour, strict=True):
-            level = correct_for_background(whole if isnan(measured) else measured, background)
-            energies[hour] += energy(level.level) * time[hour]
-            sure[hour] += energy(level.level) * time[hour] * is_confirmed
-            bounded[hour] |= level.upper_bound
-        times += time
-        level = correct_for_background(whole, background)
-        facts = (float(time.sum()), level.level, background, level.upper_bound)
-        spells.append(Spell(stretch.start, stretch.end, *facts, is_marked, is_confirmed))
-    if not spells:
-        return Idling()
+    spells = tuple(spell for spell, _, _ in found)
+    by_hour, lasted = (np.array([each[index] for each in found]) for index in (1, 2))
+    energies, sure = by_hour.sum(axis=0), [each.confirmed for each in spells] @ by_hour
+    bounded, times = [each.upper_bound for each in spells] @ lasted > 0, lasted.sum(axis=0)
     watched = exposure(valid, edges)[1]
     coverages = np.minimum(watched / 3600, 1.0)
     counted = watched * [is_covered(each, events.rule) for each in coverages]
@@ -126,67 +106,73 @@ def assess_idling(events: EventResults, markers: Sequence[Marker] = ()) -> Idlin
         )
         for hour in np.flatnonzero(times)
     )
-    lengths = [each.seconds for each in spells]
+    quoted = to_quote(spells)
     return Idling(
-        tuple(spells),
+        spells,
         hourly,
-        LAeq=float(energy_mean([each.LAeq for each in spells], lengths)),
-        upper_bound=any(each.upper_bound for each in spells),
-        seconds=sum(lengths),
+        LAeq=float(energy_mean([e.LAeq for e in quoted], [e.seconds for e in quoted])),
+        upper_bound=any(each.upper_bound for each in quoted),
+        seconds=sum(each.seconds for each in spells),
         undecided_seconds=sum((each.seconds for each in spells if not each.confirmed), 0.0),
-        worst_hour=max((e for e in hourly if not isnan(e.LAeq)), key=_level, default=None),
         average=_average(edges, energies, watched, zone, events.rule),
         average_confirmed=_average(edges, sure, watched, zone, events.rule),
     )
 
 
-def _level(hour: IdlingHour) -> float:
-    return hour.LAeq
+def to_quote(spells: Sequence[Spell]) -> Sequence[Spell]:
+    """Return the spells whose level stands for the idling: the confirmed ones, if there are any."""
+    return [each for each in spells if each.confirmed] or spells
 
 
-def _stretches(
-    events: EventResults, markers: Sequence[Marker]
-) -> Iterator[tuple[Stretch, bool, bool]]:
-    """Yield each spell, and whether it is marked and confirmed.
+def _spells(
+    events: EventResults, markers: Sequence[Marker], valid: History, edges: Instants
+) -> Iterator[tuple[Spell, Floats, Floats]]:
+    """Yield each spell, with its exposure and its seconds in each hour."""
+    pieces, marked = pieces_of(events), [each for each in markers if each.label == "idling"]
+    hours = (np.searchsorted(edges, pieces.cuts[:-1], "right") - 1).clip(0, edges.size - 2)
+    numbers = np.array([(e.spell or e.id) * (e.kind == "idling") for e in events.events])
+    for number in np.unique(numbers[numbers > 0]):
+        is_part = np.r_[numbers == number, False]
+        parts = list(compress(events.events, is_part))
+        first, last = np.flatnonzero(is_part[pieces.owner] | is_part[pieces.spell])[[0, -1]]
+        whole = Stretch(pieces.cuts[first], pieces.cuts[last + 1])
+        # A marker gives the times more exactly than long rows can.
+        cut_to = [Stretch(max(e.start, whole.start), min(e.end, whole.end)) for e in marked]
+        lasting = (union(cut_to) if parts[0].marked else ()) or (whole,)
+        time = exposure(within(valid, lasting), edges)[1]
+        own = pieces.rail(is_part[:-1] * 1.0) * pieces.is_valid
+        energies = np.asarray(np.bincount(hours, own, time.size), dtype=float)
+        if not time.any():
+            continue
+        background, is_bound = parts[0].background, any(each.upper_bound for each in parts)
+        if (
+            events.accounts.subtracted
+            and events.ambient.source != "between events"
+            and not is_bound
+        ):
+            # A yard's other sound is in no ambient level, but it is no idling either.
+            around = level_without_idling(without(valid, [whole]), whole, step(events.history))
+            if around > background:
+                total = energies + energy(background) * time
+                is_bound = bool(mean_level(total.sum(), time.sum()) - around <= LEAST_MARGIN)
+                energies = total if is_bound else np.maximum(total - energy(around) * time, 0)
+                background = around
+        level = float(mean_level(energies.sum(), time.sum()))
+        facts = (float(time.sum()), level, background, is_bound, parts[0].marked)
+        yield (
+            Spell(lasting[0].start, lasting[-1].end, *facts, parts[0].verdict == "rail"),
+            energies,
+            time,
+        )
 
-    A marker gives a spell's times more exactly than long rows can, so it takes the event's place.
-    """
-    marked = union(Stretch(each.start, each.end) for each in markers if each.label == "idling")
-    yield from ((each, True, True) for each in marked)
-    rows = events.history[["duration"]]
-    taken = [whole_rows(rows, each) for each in marked]
-    taken += [Stretch(each.start, each.end) for each in markers if each.label == "not rail"]
-    for is_confirmed in (True, False):
-        spells = _unbroken(events, is_confirmed)
-        rest = without(within(rows, spells), taken)
-        for each in flagged(rest, np.ones(rest.sizes["time"], dtype=bool)):
-            if each.end - each.start > span(_SHORTEST):
-                yield each, False, is_confirmed
-        taken += spells
 
-
-def _unbroken(events: EventResults, is_confirmed: bool) -> list[Stretch]:
-    """Return the idling events, joined across the louder sounds that come between them."""
-    idling = [each for each in events.events if each.kind == "idling"]
-    others = union(Stretch(each.start, each.end) for each in events.events if each.kind != "idling")
-    own = [Stretch(e.start, e.end) for e in idling if (e.verdict == "rail") == is_confirmed]
-    ends, starts = {each.end for each in own}, {each.start for each in own}
-    return list(union([*own, *(e for e in others if e.start in ends and e.end in starts)]))
-
-
-def _by_hour(stretch: Stretch, edges: Instants, hours: list[int]) -> list[Stretch]:
-    parts = list(pairwise(edges.clip(stretch.start, stretch.end)))
-    return [Stretch(*parts[hour]) for hour in hours]
-
-
-def _background(events: EventResults, quiet: History, stretch: Stretch, hours: list[int]) -> float:
-    """Return the level around a spell, or the ambient that the survey names if that is higher."""
-    around = level_without_idling(quiet, stretch, step(events.history))
-    if events.ambient.source == "between events":
-        return around
-    named = float(energy_mean([events.hours[hour].ambient for hour in hours]))
-    # A yard's other sound is in no ambient level, but it is no idling either.
-    return float(np.fmax(named, around)) if isnan(named) or events.accounts.subtracted else named
+def pieces_of(events: EventResults) -> Pieces:
+    """Return the measurement cut at every hour and event, as the rail levels have it."""
+    accounts = events.accounts
+    invalid = (*events.excluded, *accounts.too_long)
+    return cut_pieces(
+        events.history[["duration", "LAeq"]], accounts.ledger.edges, events.events, invalid
+    )
 
 
 def _average(edges: Instants, energies: Floats, valid: Floats, zone: str, rule: DayRule) -> Average:

@@ -9,7 +9,7 @@ from typing import Literal, TypeVar
 
 import numpy as np
 
-from railnoise.assess.character.idling import Idling
+from railnoise.assess.character.idling import Idling, to_quote
 from railnoise.assess.character.impulses import ImpulseGroup, Impulses, summed_up
 from railnoise.core.decibel import energy_mean
 from railnoise.core.history import History, durations, extent, starts, within, without, zone_of
@@ -45,10 +45,10 @@ class Night:
     Lnight: float
     range: tuple[float, float]
     upper_bound: bool
-    idling_seconds: float
+    idling_seconds: float  # confirmed
+    undecided_seconds: float  # of steady sound that may be idling
     idling_LAeq: float  # while it lasts
     idling_upper_bound: bool
-    idling_confirmed: bool  # none of it is undecided
     worst_hour: RailHour | None
     impulses: ImpulseGroup
     loudest: Loudest | None
@@ -76,7 +76,8 @@ def night_by_night(
         pieces = periods.of(day.date, daytime=False)
         night = [Stretch(periods.edges[n], periods.edges[n + 1]) for n in pieces]
         spells = [each for each in idling.spells if _touches(night, each.start, each.end)]
-        lengths = [_valid_seconds(valid, night, Stretch(each.start, each.end)) for each in spells]
+        lengths = {e.start: _valid_seconds(valid, night, Stretch(e.start, e.end)) for e in spells}
+        quoted = to_quote(spells)
         hours = [each for each in events.hours if each.rail > -inf]
         hours = _during(night, hours, [each.start for each in hours])
         bangs = _during(night, own, [each.time for each in own])
@@ -89,12 +90,12 @@ def night_by_night(
                 Lnight=day.Lnight,
                 range=day.range["Lnight"],
                 upper_bound=day.upper_bound_night,
-                idling_seconds=sum(lengths, 0.0),
-                idling_LAeq=float(energy_mean([e.LAeq for e in spells], lengths))
-                if spells
-                else nan,
-                idling_upper_bound=any(each.upper_bound for each in spells),
-                idling_confirmed=all(each.confirmed for each in spells),
+                idling_seconds=sum((lengths[e.start] for e in spells if e.confirmed), 0.0),
+                undecided_seconds=sum((lengths[e.start] for e in spells if not e.confirmed), 0.0),
+                idling_LAeq=float(
+                    energy_mean([e.LAeq for e in quoted], [lengths[e.start] for e in quoted])
+                ),
+                idling_upper_bound=any(each.upper_bound for each in quoted),
                 worst_hour=max(hours, key=lambda each: each.rail, default=None),
                 impulses=summed_up(bangs, is_searched),
                 loudest=_loudest(rows, metric, events, bangs, is_throughout) if metric else None,

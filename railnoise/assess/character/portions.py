@@ -10,13 +10,13 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from railnoise.assess.character.idling import pieces_of
 from railnoise.assess.character.impulses import Impulses
 from railnoise.assess.character.spectrum import Spectrum
-from railnoise.core.binning import exposure
 from railnoise.core.decibel import Floats, energy
-from railnoise.core.history import extent, without, zone_of
-from railnoise.core.periods import Periods, day_periods, interval_edges
+from railnoise.core.periods import Periods, day_periods
 from railnoise.core.time import Instant, Instants, Stretch, covers
+from railnoise.measure.rail.exposure import shares_of
 from railnoise.measure.rail.results import EventResults
 
 Mask = NDArray[np.bool_]
@@ -50,29 +50,19 @@ class Portions:
         return np.asarray(total, dtype=np.float64)
 
 
-def portions_of(events: EventResults, is_throughout: bool) -> Portions:
-    """Cut up the railway's sound. `is_throughout` says that it is not confined to its events."""
-    over, zone = extent(events.history), zone_of(events.history)
-    hours = interval_edges(over.start, over.end, zone)
-    periods = day_periods(over.start, over.end, zone, events.rule)
-    # Trains come last, so that they take their pieces from any steady sound beneath them.
-    rail = sorted((e for e in events.events if e.rail), key=lambda each: each.kind == "pass-by")
-    bounds = np.array([(each.start, each.end) for each in rail], "datetime64[ns]").reshape(-1, 2)
-    edges = np.unique(np.r_[hours, periods.edges, bounds.ravel()].clip(over.start, over.end))
-    total, _ = exposure(without(events.history[["duration", "LAeq"]], events.excluded), edges)
-    portion = np.searchsorted(hours, edges[:-1], "right") - 1
-    exposures = np.zeros_like(total)
-    if is_throughout:  # the source's share of each hour's sound
+def portions_of(events: EventResults) -> Portions:
+    """Cut up the railway's sound."""
+    pieces, accounts = pieces_of(events), events.accounts
+    edges, hours = pieces.cuts, np.array([each.start for each in events.hours])
+    hour = (np.searchsorted(hours, edges[:-1], "right") - 1).clip(0)
+    exposures = pieces.rail(shares_of(events.events)[1])
+    if accounts.subtracted:  # the source has its share of each hour's sound, events or not
         shares = np.nan_to_num(energy([each.rail - each.total for each in events.hours]))
-        exposures = total * shares[portion]
-    for index, (event, (first, last)) in enumerate(
-        zip(rail, edges.searchsorted(bounds), strict=True)
-    ):
-        if not is_throughout:
-            exposures[first:last] = total[first:last] * energy(event.correction)
-        if event.kind == "pass-by":
-            portion[first:last] = hours.size + index
-    return Portions(edges, exposures, portion, portion >= hours.size, periods)
+        exposures = pieces.energies * shares[hour]
+    is_train = pieces.of_events([e.rail and e.kind == "pass-by" for e in events.events]) > 0
+    periods = day_periods(accounts.over.start, accounts.over.end, accounts.zone, events.rule)
+    portion = np.where(is_train, hours.size + pieces.owner, hour)
+    return Portions(edges, exposures * pieces.is_valid, portion, is_train, periods)
 
 
 def impulsive_pieces(portions: Portions, impulses: Impulses, spectrum: Spectrum) -> Mask | None:

@@ -65,8 +65,7 @@ def assess_character(
     )
     rail = [*marked, *(Stretch(each.start, each.end) for each in events.events if each.rail)]
     # A yard's sound that is not marked belongs to no event, so all of its time stands for it.
-    is_unmarked = yard is not None and yard.method != "markers"
-    is_throughout = is_unmarked or (events.method != "events" and not rail)
+    is_throughout = events.accounts.subtracted
     impulses = find_impulses(
         inputs,
         options,
@@ -84,7 +83,7 @@ def assess_character(
         list(spectrum.hours) if is_throughout else [e.period for e in spectrum.events if e.rail]
     )
     keys = position.adjustments or survey.adjustments
-    applied = apply_adjustments(keys, events, impulses, spectrum, source, is_throughout)
+    applied = apply_adjustments(keys, events, impulses, spectrum, source)
     idling = [each.period for each in spectrum.events if each.kind == "idling"]
     verdicts = [
         each.low_frequency.found for each in (spectrum.whole, *spectrum.samples, *source, *idling)

@@ -145,8 +145,8 @@ def _ambient(case: Case) -> Verdict:
 
 
 def _margin(case: Case) -> Verdict:
-    events = case.rail_events()
-    if case.log and (case.log.rail.accounts.subtracted or case.log.rail.method != "events"):
+    events = [each for each in case.rail_events() if not each.continues]
+    if case.log and case.log.rail.accounts.subtracted:
         hours = [hour for hour in case.log.rail.hours if math.isfinite(hour.rail)]
         if not hours:
             return NOT_STATED, _NO_AMBIENT

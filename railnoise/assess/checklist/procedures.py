@@ -113,7 +113,7 @@ def _audio(case: Case) -> Verdict:
     share = min(1.0, recorded / (case.gating.measured_seconds or math.inf))
     evidence: str = say("Audio covers {share:.0%} of the measured time.", share=share)
     is_enough = share >= ENOUGH
-    if rail := case.rail_events():
+    if rail := [each for each in case.rail_events() if not each.continues]:
         heard = sum(any(e.start < one.end and one.start < e.end for e in clips) for one in rail)
         evidence = say("Audio covers {heard} of {count} rail events.", heard=heard, count=len(rail))
         is_enough = heard >= ENOUGH * len(rail)

@@ -95,7 +95,8 @@ def _idling_hours(case: Case) -> Verdict:
         idling = case.log.character.spectrum.idling
         has_idling = any(each.confirmed for each in idling.spells)
         count = sum(math.isfinite(each.LAeq_confirmed) for each in idling.hours)
-        if idling.spells and not has_idling:
+        steady = [e for e in case.log.rail.events if e.spell and e.verdict == "undecided"]
+        if steady and not has_idling:
             doubt = say("A steady sound may be idling, but nothing confirms that.")
             return NOT_STATED, doubt, _MARK_IDLING
     else:

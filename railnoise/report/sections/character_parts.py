@@ -58,7 +58,7 @@ def ranged(
 ) -> str | float | Bound | None:
     """Return the cell for one of the railway's levels, with its range until that is settled."""
     low, high = ends
-    if settled or not high - low >= _LEAST_RANGE:
+    if settled or not high - (level if is_bound else low) >= _LEAST_RANGE:
         return bounded(level, is_bound)
     if not isfinite(low) or is_bound:
         ends_words = say("up to {high:.1f}", high=high)

@@ -36,6 +36,7 @@ def nights_table(character: Character, zone: str) -> list[Table]:
             Column(say("Night of")): night.date,
             Column("Lnight"): ranged(night.Lnight, night.upper_bound, night.range, settled),
             Column(say("Idling (h)")): night.idling_seconds / 3600,
+            Column(say("Perhaps idling (h)")): night.undecided_seconds / 3600 or None,
             Column(say("LAeq while idling")): bounded(night.idling_LAeq, night.idling_upper_bound),
             Column(say("Worst hour from")): worst and clock(worst.start),
             Column(say("Its Leq")): worst
@@ -68,8 +69,6 @@ def _notes(character: Character) -> Sequence[str]:
         )
     if impulses.counted.count and not impulses.confirmed:
         notes.append(say("The impulses are those from any source."))
-    if doubtful := [str(each.date) for each in nights if not each.idling_confirmed]:
-        notes.append(say("Some of the idling is not confirmed on {dates}.", dates=join(doubtful)))
     return notes
 
 

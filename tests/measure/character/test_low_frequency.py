@@ -129,7 +129,7 @@ def siding(step=1):
     return levels | {"LCeq": added(ambient + 5, idling + 23, freight + 6)}
 
 
-@pytest.mark.parametrize("step", [1])
+@pytest.mark.parametrize("step", [1, 60])
 def test_idling_has_its_own_hourly_level_without_the_train_or_the_background(analyse, step):
     found = analyse(siding(step), rows=10800 // step, step=step)["idling"]
     (spell,) = found["spells"]
@@ -157,11 +157,6 @@ def test_the_tests_by_hour_and_by_event(analyse, tmp_path):
 def test_a_long_freight_and_a_steady_ambient_are_not_idling(analyse):
     level = np.where(np.abs(np.arange(3600) - 1800) < 180, 75.0, 45.0)
     assert analyse({"LAeq": level, "LCeq": level + 14}, rows=3600)["idling"]["spells"] == []
-
-
-def test_idling_throughout_is_an_upper_bound(analyse):
-    (hour,) = analyse({"LAeq": 55, "LCeq": 77}, rows=3600)["idling"]["hours"]
-    assert (hour["LAeq"], hour["upper_bound"]) == (55, True)
 
 
 def test_with_all_time_excluded_there_is_a_reason(analyse):

@@ -122,7 +122,12 @@ def test_idling_at_a_yard_leaves_out_the_rest_of_the_yard():
     level = added(50, np.where(HOURS >= 1, 55, -np.inf), np.where(HOURS // 1 == 5, 60, -np.inf))
     off = AmbientChoice(source_off=(Stretch(at(0), at(1)),))
     found = assess({"LAeq": level}, [Marker(at(5), at(6), "idling")], off, activity="yard")
-    assert found.spectrum.idling.spells[0].LAeq == approx(60, abs=0.01)
+    assert [e.LAeq for e in found.spectrum.idling.spells if e.marked] == approx([60], abs=0.01)
+
+
+def test_idling_throughout_is_an_upper_bound():
+    found = assess({"LAeq": np.full(HOURS.size, 55.0)}, [Marker(at(0), at(24), "idling")])
+    assert {(round(e.LAeq), e.upper_bound) for e in found.spectrum.idling.hours} == {(55, True)}
 
 
 def test_a_train_makes_a_yard_uncertain_only_by_its_share():
