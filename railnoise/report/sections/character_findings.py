@@ -32,17 +32,19 @@ def idling_sentences(character: Character) -> Iterator[str]:
     idling, nights = character.spectrum.idling, character.nights
     if not idling.spells:
         return
-    time, level = _lasting(idling.seconds), _level(idling.LAeq, idling.upper_bound)
-    if idling.undecided_seconds == idling.seconds:
+    level, sure = _level(idling.LAeq, idling.upper_bound), idling.seconds - idling.undecided_seconds
+    if not any(each.confirmed for each in idling.spells):
         yield say(
             "A steady sound of {level}, which may be idling but is not confirmed, lasted {time}.",
             level=level,
-            time=time,
+            time=_lasting(idling.seconds),
         )
         return
+    time = _lasting(sure)
     if idling.undecided_seconds:
-        doubt = _lasting(idling.undecided_seconds)
-        time = say("{time} ({doubt} of it not confirmed)", time=time, doubt=doubt)
+        time = say(
+            "{time} (and perhaps {more} more)", time=time, more=_lasting(idling.undecided_seconds)
+        )
     if len(nights) > 1 and (count := sum(each.idling_seconds > 0 for each in nights)):
         yield say(
             "Locomotives idled at {level} for {time} in all, and on {count} of the {total} nights.",
@@ -90,6 +92,8 @@ def carried_sentences(carried: Carried | None, place: str) -> Iterator[str]:
         level = _level(carried.idling, carried.upper_bound)
         parts.append(say("the idling is {level} while it lasts", level=level))
         low, high = carried.range["Lnight"]
+        if isfinite(high) and high - low <= _NARROW:
+            high = carried.levels["Lnight"]
         if isfinite(high):
             level = _level(high, carried.upper_bound or low == -inf)
             if isfinite(low) and high - low > _NARROW and not carried.upper_bound:

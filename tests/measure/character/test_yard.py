@@ -144,7 +144,9 @@ def test_the_checklist_asks_nothing_more_of_the_rows(yard):
 
 def test_the_report_gives_the_levels_and_the_meters_own_percentiles(yard, tmp_path):
     measured, carried = yard.positions[0].measurement, yard.positions[1].carried
-    text = " ".join([*character_sentences(measured.character), *carried_sentences(carried)])
+    text = " ".join(
+        [*character_sentences(measured.character), *carried_sentences(carried, "Neighbour")]
+    )
     for words in ("at 55 dBA for 3 hours", "2 of the 3 nights", "at least 3 bangs", "is 52 dBA"):
         assert words in text
     blocks = [
