@@ -13,7 +13,7 @@ from typing import Any
 from railnoise.assess.character.impulses import every_impulse
 from railnoise.assess.character.spectrum import TimedSpectra, timed_spectra
 from railnoise.assess.character.summary import assess_character
-from railnoise.assess.inputs.field_notes import FieldNotes, survey_field_notes
+from railnoise.assess.inputs.field_notes import FieldNotes, survey_trains, with_markers
 from railnoise.assess.inputs.levels import Inputs, Progress, load
 from railnoise.assess.inputs.weather import survey_weather
 from railnoise.assess.jobs import tracking
@@ -96,9 +96,8 @@ def measure_positions(run: Run, crew: Crew) -> Iterator[tuple[str, Measurement]]
     for index, position in enumerate(positions):
         own = alone[position.name]
         with tracker.during(tracking.EVENTS, index, len(positions)):
-            rail = stages.run(
-                position_events, survey, position, own.inputs.history, gatings, own.notes, sounds
-            )
+            given = survey, position, own.inputs.history, gatings, own.notes, sounds
+            rail = stages.run(position_events, *given, keep=stages.if_first)
         with tracker.during(tracking.CHARACTER, index, len(positions)) as progress:
             options, files = run.options(position), run.files(position)
             searched = own.inputs, options, position.impulse_threshold
@@ -130,7 +129,9 @@ def _alone(
         )
     with run.tracker.during(tracking.LEVELS, *part):
         history, zone, weather = inputs.history, zone_of(inputs.history), survey.weather
-        notes = survey_field_notes(survey, position, folder, history)
+        files = partial(run.snapshot.matching, survey.trains.log)
+        logged = stages.run(survey_trains, survey.trains, folder, history, files=files)
+        notes = with_markers(logged, survey, position, folder, history)
         files = partial(run.snapshot.matching, weather.files)
         stations = stages.run(survey_weather, weather, folder, zone, files=files)
         by_hand = survey.excluded_by_hand(position.name, zone) + marker_exclusions(notes.markers)

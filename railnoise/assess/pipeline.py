@@ -28,6 +28,7 @@ from railnoise.assess.survey.advice import as_keys, with_keys
 from railnoise.assess.survey.load import load_survey
 from railnoise.assess.survey.model import Position, Survey
 from railnoise.core.errors import InputError
+from railnoise.core.history import History
 from railnoise.core.text import say
 from railnoise.io.paths import find_files
 from railnoise.measure.events.measured import Measured
@@ -101,6 +102,11 @@ def _measurements(path: Path, run: Run, measurements: Mapping[str, Measurement])
 def _assessment(path: Path, run: Run, measurements: Mapping[str, Measurement]) -> Assessment:
     survey = run.survey
     measured = {name: _for_comparison(each) for name, each in measurements.items()}
+    for each in survey.position:
+        if each.name in measured and each.control in measured:
+            both = measured[each.name].history, measured[each.control].history
+            pairs = run.stages.run(_no_pairs, *both, grows=True)
+            measured[each.name] = replace(measured[each.name], pairs=pairs)
     positions = tuple(
         _compare(survey, position, measurements.get(position.name), measured, path.parent)
         for position in survey.position
@@ -156,6 +162,11 @@ def _named_in(path: Path, place: str) -> Iterator[None]:
 def _for_comparison(measurement: Measurement) -> Measured:
     gating, rail = measurement.levels.gating, measurement.rail
     return Measured(gating.valid, rail.events, gating.weather, rail.trains)
+
+
+def _no_pairs(source: History, control: History) -> dict[object, object]:
+    """Begin the memory of the trains measured at two meters, which lasts while neither changes."""
+    return {}
 
 
 def _compare(

@@ -1,9 +1,10 @@
 """A survey's train log and markers."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from pathlib import Path
 
+from railnoise.assess.survey.events import TrainsTable
 from railnoise.assess.survey.model import Position, Survey
 from railnoise.core.errors import InputError
 from railnoise.core.history import History, extent, zone_of
@@ -46,13 +47,18 @@ def read_field_notes(
     )
 
 
-def survey_field_notes(
-    survey: Survey, position: Position, folder: Path, history: History
+def survey_trains(keys: TrainsTable, folder: Path, history: History) -> FieldNotes:
+    """Read the survey's train log."""
+    logs = find_files(keys.log, folder).all
+    return read_field_notes(history, logs, (), keys.clock, keys.date_order)
+
+
+def with_markers(
+    logged: FieldNotes, survey: Survey, position: Position, folder: Path, history: History
 ) -> FieldNotes:
-    """Read the survey's train log, and those of its markers that apply to a position."""
-    table = survey.trains
-    logs, marker_files = (find_files(each, folder).all for each in (table.log, survey.markers))
-    notes = read_field_notes(history, logs, marker_files, table.clock, table.date_order)
+    """Add those of the survey's markers that apply to a position."""
+    files = find_files(survey.markers, folder).all
+    notes = read_field_notes(history, (), files, date_order=survey.trains.date_order)
     known = {"", *(each.name.strip().casefold() for each in survey.position)}
     strays = [
         say("Markers for {name}, which is not a position, have no effect.", name=name)
@@ -60,7 +66,8 @@ def survey_field_notes(
         if name.casefold() not in known
     ]
     own = _markers_for(notes.markers, position.name.strip())
-    return replace(notes, markers=own, warnings=(*notes.warnings, *strays))
+    warnings = (*logged.warnings, *notes.warnings, *strays)
+    return FieldNotes(logged.trains, own, (*logged.files, *files), warnings)
 
 
 def one_position(markers: Sequence[Marker], name: str) -> tuple[Marker, ...]:

@@ -16,7 +16,7 @@ from railnoise.core.time import Instant, clock_text, seconds, span
 from railnoise.measure.background import correct_for_background
 from railnoise.measure.control.pair_levels import Pair, Side, disturbed, measure_pair
 from railnoise.measure.control.pairing import LONG, Heard, Pairing, pair_passbys
-from railnoise.measure.control.window import PassbyAtMeter, passage
+from railnoise.measure.control.window import Window, passage
 from railnoise.measure.events.event import Event
 from railnoise.measure.events.measured import Measured, flaw
 from railnoise.measure.reconciliation.agreement import outliers
@@ -116,11 +116,15 @@ def measure_passbys(
         train = next(iter(ours.trains + theirs.trains), Train(ours.start))
         pair = None
         if not (ours.excluded or theirs.excluded):
-            pair = measure_pair(
-                _passage(source, ours, origin, maximum),
-                _passage(control, theirs, origin, maximum),
-                3.6 * train.length / train.speed if train.length and train.speed else math.nan,
-            )
+            logged = 3.6 * train.length / train.speed if train.length and train.speed else math.nan
+            heard = _outline(ours, origin), _outline(theirs, origin)
+            if (key := repr((heard, logged))) not in source.pairs:
+                source.pairs[key] = measure_pair(
+                    passage(source.history, origin, *heard[0], maximum),
+                    passage(control.history, origin, *heard[1], maximum),
+                    logged,
+                )
+            pair = source.pairs[key]
         passby = _passby(ours, theirs, train, pair, origin)
         if reason := why_not_rail(source, ours, theirs):
             passby = replace(passby, left_out=reason)
@@ -186,9 +190,10 @@ def outlier_warnings(used: Sequence[PairedPassby], zone: str) -> Iterator[str]:
         )
 
 
-def _passage(meter: Measured, event: Event, origin: Instant, maximum: str | None) -> PassbyAtMeter:
+def _outline(event: Event, origin: Instant) -> tuple[Window, float]:
+    """Return all that measuring a pair takes from an event: its time and its background."""
     detected = (float(seconds(event.start - origin)), float(seconds(event.end - origin)))
-    return passage(meter.history, origin, detected, event.background, maximum)
+    return detected, event.background
 
 
 def _passby(

@@ -1,7 +1,8 @@
 """What was measured at one position, as the comparisons need it."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from typing import Any
 
 from railnoise.core.history import History
 from railnoise.core.records import Train
@@ -18,6 +19,8 @@ class Measured:
     events: Sequence[Event]
     weather: Conditions | None = None
     trains: Sequence[Train] | None = None
+    # Trains already measured against the control point. It holds for those two histories only.
+    pairs: dict[Any, Any] = field(default_factory=dict, repr=False, compare=False)
 
 
 def flaw(event: Event) -> str | None:

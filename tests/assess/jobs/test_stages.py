@@ -27,7 +27,8 @@ def _empty_cache(tmp_path, monkeypatch):
 
 @pytest.fixture
 def survey(make_survey):
-    path = make_survey(top="title = 'First'\nmarkers = 'markers.csv'")
+    control = "[[position]]\nname = 'Far'\nfiles = 'log.csv'"
+    path = make_survey("control = 'Far'", "title = 'First'\nmarkers = 'markers.csv'", control)
     (path.parent / "markers.csv").write_text(MARKERS.format("rail"))
     return path
 
@@ -58,7 +59,8 @@ def test_each_change_repeats_only_what_follows_from_it(survey, repeated):
     survey.write_text(survey.read_text().replace("First", "Second"))
     assert repeated(assessor.assess)[0] == []
     markers.write_text(MARKERS.format("not rail"))
-    assert repeated(assessor.assess)[0] == ["position_events"]
+    stages, kept = repeated(assessor.assess)
+    assert (stages, text(kept)) == (["position_events"], text(assess_survey(survey, cache=False)))
     markers.write_text(MARKERS.format("exclude"))
     stages, kept = repeated(assessor.assess)
     assert stages == list(STAGES[1:])
