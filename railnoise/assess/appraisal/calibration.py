@@ -124,8 +124,7 @@ def _carrier(
 
 def _best_first(ways: list[CalibratedModel], result: ModelReconciliation) -> list[CalibratedModel]:
     """Trains come before periods, unless the log has so few of them that they say less."""
-    heard = sum(each.trains for each in result.periods)
-    if len(ways) > 1 and ways[0].overall.n < heard / 2:
+    if len(ways) > 1 and result.by_period and result.n < result.by_period.trains / 2:
         return sorted(ways, key=lambda each: each.overall.high - each.overall.low)
     return ways
 

@@ -88,6 +88,7 @@ class PeriodCalibration:
     offsets: dict[str, ModelOffset] = field(default_factory=dict)
     whistle: ModelOffset | None = None
     is_whistled: bool = field(default=False, metadata=HIDDEN)
+    trains: int = field(default=0, metadata=HIDDEN)  # measured whole, logged or not
 
 
 def heard_periods(rail: EventResults, part: Part, rule: DayRule) -> list[PeriodPair]:
@@ -212,6 +213,7 @@ class PeriodComparison:
             offsets={period: self._offset_for(trains, period) for period in PERIODS},
             whistle=horn,
             is_whistled=self.is_whistled,
+            trains=sum(each.is_whole_train for each in self.rail.events),
         )
 
     def _offset_for(self, pairs: Sequence[PeriodPair], period: Period) -> ModelOffset:
