@@ -217,7 +217,7 @@ def _gains_by_date(
     def energies(day: SourceDay, is_day: bool) -> Floats:
         own = portions.periods.of(day.date or date.min, daytime=is_day)
         factor = after[own].sum() / before[own].sum() if before[own].any() else 1.0
-        return energy(day.Lday if is_day else day.Lnight) * np.array([1.0, factor])
+        return np.asarray(energy(day.Lday if is_day else day.Lnight) * np.array([1.0, factor]))
 
     # By date, then day and night, then before and after.
     table = np.array([[energies(each, True), energies(each, False)] for each in days])
