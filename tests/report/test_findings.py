@@ -31,7 +31,7 @@ def test_the_page_answers_the_readers_questions_in_whole_decibels(whole_day):
     other = 40 + 10 * math.log10((15 + 90) / 24)
     assert f"averaged {day:.0f} dBA by day and {night:.0f} dBA at night" in text
     assert f"{round(whole) - round(other)} dB above all other sound" in text
-    assert "9 trains passed, 2 of them at night" in text
+    assert "9 trains passed, 2 of them at night. All are counted" in text
     assert re.search(
         r"“Express”\) passed at 1(4:59|5:00) on 1 June 2026 and reached.* 90 dBA", text
     )

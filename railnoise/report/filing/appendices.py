@@ -7,7 +7,7 @@ from collections.abc import Iterator, Sequence
 from railnoise.assess.checklist.rule import MET, NOT_MET, NOT_STATED
 from railnoise.assess.results import Assessment, Check, PositionResult
 from railnoise.core.models import MODELS
-from railnoise.core.text import say
+from railnoise.core.text import join, say
 from railnoise.report.annex import Annex
 from railnoise.report.document import Block, Bullets, Column, Paragraph, Section, Table
 from railnoise.report.filing.method import models_used
@@ -98,13 +98,10 @@ def _checklist(checks: Sequence[Check]) -> list[Block]:
     ]
     unstated = [each for each in checks if each.status == NOT_STATED]
     for position in dict.fromkeys(each.position for each in unstated):
-        lead = (
-            say("Not stated for {place}.", place=quoted(position))
-            if position
-            else say("Not stated.")
-        )
-        own = [say("{name}.", name=e.requirement) for e in unstated if e.position == position]
-        blocks += paragraph(own, lead)
+        own = join([each.requirement for each in unstated if each.position == position], "; ")
+        text = say("It is not stated whether these are met: {requirements}.", requirements=own)
+        lead = say("{name}.", name=position or say("The report"))
+        blocks.append(Paragraph(text, lead=lead))
     return blocks
 
 
@@ -149,5 +146,5 @@ def _data(annex: Annex) -> list[Block]:
         "With the raw data and the file of results, any party can have railnoise recompute the "
         "levels and confirm that nothing has been changed."
     )
-    opening = say("This report comes with {parts}.", parts=listed(parts))
+    opening = say("This report comes with three things: {parts}.", parts=join(parts, "; "))
     return [Paragraph(opening, see=annex.find("", "inputs")), Paragraph(how)]

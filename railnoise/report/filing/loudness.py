@@ -125,7 +125,7 @@ def _doubt(rail: EventResults, level: Level) -> Iterator[str]:
         yield say("It may be lower, since the railway did not always stand clear of other sound.")
     elif math.isfinite(level.margin):
         yield say(
-            "The measurement is uncertain by about {margin:.0f} dB either way.",
+            "That level is uncertain by about {margin:.0f} dB either way.",
             margin=max(1, level.margin),
         )
 
@@ -140,7 +140,8 @@ def _against_other_sound(average: RailAverage, name: str) -> Iterator[str]:
     elif math.isfinite(level.value - other):
         above = round(level.value) - round(other)
         yield say(
-            "The railway was {standing} all other sound together, which came to {other:.0f} dBA.",
+            "By this measure, the railway was {standing} all other sound together, which came "
+            "to {other:.0f} dBA.",
             standing=_above(above),
             other=other,
         )

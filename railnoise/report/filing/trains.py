@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator, Sequence
+from itertools import product
 
 from railnoise.assess.results import PositionResult
 from railnoise.core.text import join, say
@@ -12,6 +13,7 @@ from railnoise.report.annex import Annex
 from railnoise.report.document import Block, Column, Table, bounded
 from railnoise.report.filing.wording import duration_words, moment_words, paragraph, quoted
 
+_FEW = 0.1  # of the trains; with more unconfirmed, their number is given as a range
 _LOUDEST = 5  # trains in the report's own table
 
 
@@ -36,20 +38,37 @@ def train_sentences(rail: EventResults, zone: str) -> Iterator[str]:
         return
     doubtful = sum(e.kind == "pass-by" and e.rail and e.verdict != "rail" for e in rail.events)
     yield _passed(used + lost, night, doubtful)
-    if lost:
-        is_filled = any(
-            abs(getattr(average, name) - getattr(average.valid_time, name)) > 0
-            for name in ("Lday", "Lnight")
-        )
-        yield say(
-            "The meter measured {used} of them; the rest came in time that was left out, and "
-            "{fate}.",
-            used=used,
-            fate=say("are counted as average trains") if is_filled else say("are not counted"),
-        )
-    elif used > 1 and not doubtful:
-        yield say("All are counted in the levels.")
+    yield from _counted(rail, used, lost)
     yield from loudest_sentence(rail.events, zone)
+
+
+def _counted(rail: EventResults, used: int, lost: int) -> Iterator[str]:
+    """Yield how many of the trains entered a day's or a night's level."""
+    measured = filled = 0
+    for day, period in product(rail.days, ("day", "night")):
+        level = getattr(day, f"L{period}")
+        if not math.isnan(level):
+            measured += getattr(day, f"trains_{period}")
+            if level != getattr(day.valid_time, f"L{period}"):
+                filled += getattr(day, f"lost_{period}")
+    if measured == used + lost:
+        yield from [say("All are counted in the levels.")] * (measured > 1)
+    elif not measured:
+        left = say("The meter measured {used}; the rest came in time that was left out.", used=used)
+        yield from [left] * bool(lost)
+    elif filled:
+        yield say(
+            "The levels count {count} of them: {measured} as measured, and {filled} from time that "
+            "was left out, at the average train's level.",
+            count=measured + filled,
+            measured=measured,
+            filled=filled,
+        )
+    else:
+        yield say(
+            "The levels count {count} of them; the rest came in time that could not be used.",
+            count=measured,
+        )
 
 
 def _passed(count: int, night: int, doubtful: int) -> str:
@@ -61,6 +80,13 @@ def _passed(count: int, night: int, doubtful: int) -> str:
     if count == 1:
         return say("One train passed.")
     nightly = say("{count} of them at night", count=night) if night else say("none at night")
+    if doubtful > _FEW * count:
+        return say(
+            "Between {sure} and {count} trains passed: the first figure counts those that are "
+            "confirmed, and the second every sound like a train.",
+            sure=count - doubtful,
+            count=count,
+        )
     if doubtful:
         return say(
             "About {count} trains passed ({sure} confirmed), {night}.",
@@ -131,11 +157,13 @@ def _evidence(rail: EventResults) -> Iterator[str]:
         low, high = rail.average.range.get("Ldn", (math.nan, math.nan))
         many = say("The source of {count} sounds is undecided.", count=undecided)
         yield many if undecided > 1 else say("The source of one sound is undecided.")
-        if math.isfinite(high - low):
+        if high - low < 1:
+            yield say("That moves the railway's Ldn by less than 1 dB.")
+        elif math.isfinite(high - low):
             yield say(
                 "Either way, the railway's Ldn lies between {low:.0f} and {high:.0f} dBA.",
-                low=math.floor(low),
-                high=math.ceil(high),
+                low=low,
+                high=high,
             )
 
 

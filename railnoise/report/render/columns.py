@@ -20,8 +20,11 @@ def fit_columns(
     pairs = zip(least, for_cells, strict=True)
     unwrapped = sum(max(low, want) if want - low <= _SHORT else low for low, want in pairs)
     size = max(5.5, min(8.0, PAGE / sum(least), max(7.0, PAGE / unwrapped)))
-    # A cell that wraps costs a line in every row; a heading, only once.
-    widths = _widen(_widen(least, for_cells, PAGE / size), for_heading, PAGE / size)
+    # A cell that wraps costs a line in every row; a heading, only once. Before either, each
+    # column gets some slack, in case Word has to take a wider font.
+    widths = least
+    for wanted in ([each + 2 for each in least], for_cells, for_heading):
+        widths = _widen(widths, wanted, PAGE / size)
     return [width / sum(widths) for width in widths], int(size * 2) / 2
 
 

@@ -65,7 +65,7 @@
   item.lines.enumerate().map(((index, each)) => if index == 0 { strong(each) } else { each }).join(linebreak())
 })
 
-#let draw(items) = for item in items {
+#let draw-item(item) = {
   if item.kind == "heading" {
     heading(level: item.level, if item.number == "" { item.text } else { item.number + "\u{2002}" + item.text })
   } else if item.kind == "list" {
@@ -92,6 +92,14 @@
     let lead = if item.label != "" { text(fill: navy, strong(item.label)) + " " }
     block(sticky: item.leads, par(lead + spans(item)))
   }
+}
+
+// The pointer to the annex does not stand alone at the top of a page.
+#let draw(items) = for (index, item) in items.enumerate() {
+  let is-last = items.at(index + 1, default: item).kind == "detail"
+  if is-last and item.at("rows", default: ()).len() <= 12 {
+    block(sticky: true, width: 100%, above: 1.2em, draw-item(item))
+  } else { draw-item(item) }
 }
 
 #page({
