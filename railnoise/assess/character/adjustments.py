@@ -13,6 +13,7 @@ from railnoise.assess.character.indoors import SourceDay, source_levels
 from railnoise.assess.character.portions import (
     Portions,
     impulsive_pieces,
+    impulsive_time,
     portions_of,
     tonal_pieces,
 )
@@ -167,17 +168,18 @@ def apply_adjustments(
     spectrum: Spectrum,
     source: Sequence[PeriodSpectrum],
 ) -> Applied | None:
-    """Add what the survey asks for to the trains and hours that had that character.
+    """Add what the survey asks for to the trains and the time that had that character.
 
     Where the data could not have shown it, the author's word is all there is, and it is added to
     all of the source's sound.
     """
     if not (keys.impulsive or keys.tonal or keys.low_frequency):
         return None
-    portions, levels = portions_of(events), source_levels(events)
+    bangs = impulsive_time(impulses, events.history)
+    portions, levels = portions_of(events, bangs), source_levels(events)
     asked = {"impulsive": IMPULSIVE.get(keys.impulsive or "", nan), "tonal": keys.tonal or nan}
     found = {
-        "impulsive": impulsive_pieces(portions, impulses, spectrum),
+        "impulsive": impulsive_pieces(portions, impulses, bangs, spectrum),
         "tonal": tonal_pieces(portions, spectrum),
     }
     added, shares, unplaced = np.zeros_like(portions.exposures), dict.fromkeys(asked, nan), []

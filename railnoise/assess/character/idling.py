@@ -166,12 +166,12 @@ def _spells(
         )
 
 
-def pieces_of(events: EventResults) -> Pieces:
-    """Return the measurement cut at every hour and event, as the rail levels have it."""
+def pieces_of(events: EventResults, also: Sequence[Stretch] = ()) -> Pieces:
+    """Return the measurement cut as the rail levels have it, and at the ends of `also`."""
     accounts = events.accounts
     invalid = (*events.excluded, *accounts.too_long)
     return cut_pieces(
-        events.history[["duration", "LAeq"]], accounts.ledger.edges, events.events, invalid
+        events.history[["duration", "LAeq"]], accounts.ledger.edges, events.events, invalid, also
     )
 
 

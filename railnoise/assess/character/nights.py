@@ -132,10 +132,8 @@ def _loudest(
     if np.isnan(levels).all():
         return None
     row = int(np.nanargmax(levels))
-    kinds: list[Cause] = [each.kind for each in rail if each.start <= middles[row] < each.end]
-    during: Cause = kinds[0] if kinds else "unknown"
-    if "pass-by" in kinds:  # a train's own bangs belong to it
-        during = "pass-by"
-    elif has_bang[row]:
+    event = next((each for each in rail if each.start <= middles[row] < each.end), None)
+    during: Cause = event.kind if event and event.verdict == "rail" else "unknown"
+    if has_bang[row] and during != "pass-by":  # a train's own bangs belong to it
         during = "impulse"
     return Loudest(starts(rows)[row], float(levels[row]), metric, during)

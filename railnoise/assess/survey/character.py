@@ -22,7 +22,7 @@ class AdjustmentKeys(Keys):
     throughout: bool = Field(
         False,
         description="Add the impulsive or tonal adjustment to all of the railway's sound, and not "
-        "only to the trains and hours in which that character was measured.",
+        "only to the trains and the time in which that character was measured.",
     )
     rationale: str = Field("", description="Why they apply. It is required, and printed.")
 

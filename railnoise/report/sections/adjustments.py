@@ -13,6 +13,10 @@ _KINDS = {
     "tonal": say("Tonal"),
     "low frequency": say("Low frequency"),
 }
+_TIMES = {
+    "impulsive": say("each train, and each minute or longer row, that had an impulse"),
+    "tonal": say("each train, event or hour that had a tone"),
+}
 
 
 def suggestion_blocks(suggested: Sequence[Suggestion]) -> list[Block]:
@@ -86,9 +90,9 @@ def _reach(applied: Applied) -> Iterator[str]:
             )
         elif not isnan(share):
             yield say(
-                "{kind}: added only to the trains and the hours in which it was measured. They "
-                "hold {share:.0%} of the source's sound energy.",
+                "{kind}: added only to {time}. That is {share:.0%} of the source's sound energy.",
                 kind=_KINDS[kind],
+                time=_TIMES[kind],
                 share=share,
             )
     if (more := applied.average.adjusted_throughout - applied.average.adjusted) >= 0.05:

@@ -16,7 +16,7 @@ _CAUSES = {
     "pass-by": say("train"),
     "idling": say("during idling"),
     "other": say("rail activity"),
-    "unknown": say("not identified"),
+    "unknown": say("not confirmed"),
 }
 _PERIODS = {"day": say("Day"), "night": say("Night")}
 

@@ -215,7 +215,8 @@ def test_a_tone_by_night_leaves_the_day_unadjusted():
 def test_impulses_that_were_found_are_never_denied():
     found = shunting(levels=bangs(), adjustments={"impulsive": "highly"} | WHY)
     assert found.applied_adjustments.average.adjusted == approx(
-        added(70 + 12, 70 + 10) - 10 * np.log10(24), abs=0.01
+        added(70 + 10 * np.log10((3539 + 61 * 10**1.2) / 3600), 70 + 10) - 10 * np.log10(24),
+        abs=0.01,
     )
     idling = [Marker(at(18), at(19), "idling")]
     level = np.where(HOURS.astype(int) == 18, 70.0, 40.0)

@@ -96,10 +96,11 @@ def test_levels_are_carried_by_spreading_and_air_over_hard_ground(yard, house):
     assert any("Unplaced" in each and "source_distance" in each for each in yard.warnings)
 
 
-def test_the_adjustment_touches_only_the_hours_with_an_impulse(house):
-    rail = (SITE.idling + SITE.bangs).reshape(-1, HOUR).sum(axis=1)
+def test_the_adjustment_touches_only_the_rows_with_an_impulse(house):
+    row = round(house["step"])
+    rail = (SITE.idling + SITE.bangs).reshape(-1, row).sum(axis=1)
     raised = rail.copy()
-    raised[[at // HOUR for at, _ in BANGS]] *= 10**1.2
+    raised[[at // row for at, _ in BANGS]] *= 10**1.2
     applied = house["applied_adjustments"]
     assert applied["total"] == approx(level(raised.sum() / rail.sum()), abs=0.15)
     assert applied["average"]["adjusted_throughout"] - applied["average"]["Ldn"] == approx(12)
