@@ -83,6 +83,10 @@ TEXTS = {
         "Enter every train that passed while you were watching. Its time is enough, and each one "
         "helps to tell the railway from other sounds."
     ),
+    "watch": say("When you were watching"),
+    "aboutWatch": say(
+        "Add a line for each stretch of time. If there is none, it is inferred from the trains."
+    ),
     "otherLogs": say("Those in {files} are counted already.", files="{files}"),
     "freight": say("Freight"),
     "passenger": say("Passenger"),

@@ -114,10 +114,15 @@ def test_fields_are_saved_among_the_comments(connect, started):
         ([*place, "barrier", "distance"], "10", None),
         ([*place, "barrier", "height"], "3", None),
     ]
+    watch = {"start": "2026-06-01 10:00", "end": "2026-06-01 10:30"}
     prose = 'One "#1".\n\nTwo \\ three"""'
     for fields in (
         [([*place, "distance"], "30", None)],
         wall,
+        *(
+            [(["trains", "covers", n, key], text, None) for key, text in watch.items()]
+            for n in (0, 1)
+        ),
         [([*place, "equipment", "meter_calibrated"], "2026-01-15", None)],
         [([*place, "equipment", "meter_class"], "1", None)],
         [(["traffic", 0, key], text, None) for key, text in train.items()],
@@ -129,6 +134,7 @@ def test_fields_are_saved_among_the_comments(connect, started):
     assert tables["position"][0]["equipment"]["meter_class"] == 1
     assert tables["traffic"] == [{"name": "Freight", "locomotives": 2, "cars": 50, "speed": 80.5}]
     assert (tables["report"]["conclusions"], tables["complaint"]) == (prose, ["idling", "squeal"])
+    assert [str(each["end"]) for each in tables["trains"]["covers"]] == ["2026-06-01 10:30:00"] * 2
     assert b"# distance =\r\ndistance = 30\r\n" in started.read_bytes()
     emptied = [(["traffic", 0, key], "", was) for key, was in tables["traffic"][0].items()]
     assert not any(save(client, *emptied, *[(at, "", int(was)) for at, was, _ in wall]))

@@ -1,13 +1,14 @@
 """From an empty folder to a downloaded report, in Chromium."""
 
 import json
+import math
 import tomllib
 from datetime import datetime
 
 import pytest
 
 from tests.io.weather.stand_in import stand_in
-from tests.report.review.site import markers, press
+from tests.report.review.site import TRAINS, markers, press, unsettled
 
 
 @pytest.fixture
@@ -75,7 +76,7 @@ def test_from_an_empty_folder_to_a_verified_report(
 
     go_to(page, "listen")
     page.click("#show-all")
-    press(page, "ArrowRight")
+    page.select_option("#list", index=0)
     assert page.inner_text("#title") == "Rail: train"
     press(page, "2")
     page.wait_for_selector("#title >> text=Not rail")
@@ -105,3 +106,23 @@ def test_from_an_empty_folder_to_a_verified_report(
     (position,) = json.loads((folder / "results" / "results.json").read_text("utf-8"))["positions"]
     assert [each["verdict"] for each in position["events"]][:2] == ["rail", "other"]
     assert run("verify", folder / "results").status == 0
+
+
+def test_answers_narrow_the_range_until_the_level_is_settled(page, serve, make_survey):
+    survey = unsettled(make_survey)
+    page.goto(serve(survey.parent))
+    go_to(page, "listen")
+    page.wait_for_selector("#level-figure >> text=up to")
+    for _ in TRAINS:
+        if page.is_visible("#answers"):
+            press(page, "1")
+            settle(page)
+    assert page.inner_text("#level-lead") == "The level is settled."
+    # Three in the hour, each with two slopes of 1 dB/s that add up to 20 / ln 10 s at 80 dB.
+    level = float(page.inner_text("#level-figure").removesuffix(" dBA"))
+    assert level == pytest.approx(80 + 10 * math.log10(3 * 20 / math.log(10) / 3600), abs=0.2)
+    while page.is_enabled("#undo"):
+        page.click("#undo")
+    settle(page)
+    assert page.inner_text("#level-figure").startswith("up to")
+    assert page.inner_text("#question") == "Question 1"

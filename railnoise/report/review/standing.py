@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from railnoise.core.text import say
 from railnoise.measure.rail.results import EventResults
+from railnoise.report.sections.questions import question_summary
 
 _NAMES = ("Ldn", "Lnight", "Lday")  # a short survey has only one of the last two
 _SHOWN = 0.1  # dB; a narrower range would read as one figure twice
@@ -30,7 +31,7 @@ def standing(rail: EventResults) -> Standing:
     name = next((each for each in _NAMES if not math.isnan(getattr(average, each))), None)
     if name is None:
         why = rail.reason or say("Too little of a day or a night was measured to give one.")
-        lead = _lead(len(rail.questions), math.nan)
+        lead = question_summary(rail) if rail.questions else say("Check the events")
         return Standing(say("Railway level"), say("None"), why, lead, False)
     level, (low, high) = getattr(average, name), average.range.get(name, (math.nan, math.nan))
     marks = {"Lday": average.upper_bound_day, "Lnight": average.upper_bound_night}
@@ -47,9 +48,7 @@ def standing(rail: EventResults) -> Standing:
         remark = say("Its range: {range}.", range=_range(low, high))
     else:
         remark = say("No doubtful sound would change it.")
-    lead: str = say("The level is settled.")
-    if not average.settled:
-        lead = _lead(len(rail.questions), high - low)
+    lead = say("The level is settled.") if average.settled else question_summary(rail)
     title = say("Railway level, {name}", name=name)
     return Standing(title, figure, remark, lead, average.settled, level, low, high)
 
@@ -58,15 +57,3 @@ def _range(low: float, high: float) -> str:
     if math.isfinite(low):
         return say("{low:.1f} to {high:.1f} dBA", low=low, high=high)
     return say("up to {high:.1f} dBA", high=high)
-
-
-def _lead(count: int, width: float) -> str:
-    if not count:
-        return say("There is no sound to ask about.")
-    if not math.isfinite(width):
-        return say("Nothing is confirmed as the railway yet. Listen to the sounds below.")
-    if count == 1:
-        return say("One sound decides {width:.0f} dB. Listen to it.", width=width)
-    return say(
-        "These {count} sounds decide {width:.0f} dB. Listen to them.", count=count, width=width
-    )

@@ -121,12 +121,12 @@ def _set(parent: Any, key: Key, value: Any, depth: int = 0) -> None:
     elif is_there and value is None:
         del parent[step]
     elif is_there:
-        parent[step] = _item(parent, value)
+        parent[step] = value if isinstance(parent[step], AoT) else _item(parent, value)
     elif value is not None:
         for inner in reversed(rest):
             value = [value] if isinstance(inner, int) else {inner: value}
         if isinstance(step, int):
-            parent.append(value)
+            parent.append(_item(parent, value))
             if isinstance(parent, AoT):
                 parent[-1].trivia.indent = "\n"
         else:
@@ -135,10 +135,14 @@ def _set(parent: Any, key: Key, value: Any, depth: int = 0) -> None:
 
 def _item(parent: Any, value: Any) -> Any:
     """Return a value in the form that a person would write it."""
-    if type(parent) is dict or isinstance(parent, tomlkit.TOMLDocument | AoT):
+    if type(parent) in (dict, list) or isinstance(parent, tomlkit.TOMLDocument | AoT):
         return value
     if isinstance(value, str) and "\n" in value:
         return tomlkit.string(value, multiline=True)
+    if isinstance(value, list) and value and isinstance(value[0], dict):
+        array = tomlkit.array().multiline(True)
+        array.extend(_item(parent, each) for each in value)
+        return array
     if isinstance(value, dict):
         inline = tomlkit.inline_table()
         inline.update(value)

@@ -237,6 +237,8 @@ def _explained(error: ErrorDetails) -> str:
     place = error["input"] if isinstance(error["input"], dict) else {}
     if place.get("barrier", {}).get("distance", 0) >= place.get("distance", math.inf):
         return say("The wall must stand between the track and this place.")
+    if {"start", "end"} <= place.keys():
+        return say("The end must come after the start.")
     return f"{str(context.get('error', error['msg'])).rstrip('.')}."
 
 

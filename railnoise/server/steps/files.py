@@ -44,7 +44,7 @@ _ASKED: dict[str, tuple[str, str]] = {
         say("Full scale of the recordings (dB)"),
         say("The peak level at 0 dBFS. The meter shows it among its recording settings."),
     ),
-    "start": (say("When did the first recording begin?"), "2026-06-09 14:30:00"),
+    "start": (say("When did the first recording begin?"), say("Give the seconds too.")),
     "calibrator_level": (say("Level marked on the calibrator (dB)"), say("Usually 94 or 114.")),
 }
 _ORDERS = {"dmy": say("1 February (day first)"), "mdy": say("2 January (month first)")}

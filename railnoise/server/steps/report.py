@@ -19,7 +19,7 @@ from railnoise.report.to_do import ToDo, to_do
 from railnoise.server.call import DRAWING, Call, Routes
 from railnoise.server.editing.survey_file import Key
 from railnoise.server.guard import inside, is_inside
-from railnoise.server.steps.fields import Field, Form, kind_of
+from railnoise.server.steps.fields import Field, Form
 
 _DOCUMENTS = {
     "report.pdf": say("Report (PDF)"),
@@ -84,7 +84,6 @@ class Part:
         """Add the field for a dotted key, under its position."""
         owner = form.survey.get((*key[:2], "name")) if key[0] == "position" else ""
         is_prose = name in WANTED or name == "weather.rationale"
-        hint = "2026-06-09" if kind_of(key)[0] == "date" else hint
         made = form.field(key, _LABELS[name], hint, is_prose=is_prose)
         self.fields.setdefault(owner, []).append(made)
 

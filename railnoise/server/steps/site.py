@@ -1,5 +1,6 @@
 """Step 2: what the files cannot tell about the place, with the report's sketch beside it."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 from starlette.responses import Response
@@ -10,7 +11,7 @@ from railnoise.core.text import say
 from railnoise.report.filing.setting import COMPLAINTS
 from railnoise.report.sections.author import sketches
 from railnoise.server.call import Call, Routes
-from railnoise.server.editing.survey_file import SurveyFile
+from railnoise.server.editing.survey_file import Key, SurveyFile
 from railnoise.server.steps.fields import Field, Form
 from railnoise.server.steps.trains import typed_trains
 
@@ -28,6 +29,7 @@ _TRAFFIC = {
     "cars": say("Cars"),
     "speed": say("Speed (km/h)"),
 }
+_WATCH = {"start": say("From"), "end": say("To")}
 
 
 @dataclass(frozen=True)
@@ -43,21 +45,25 @@ def _content(call: Call) -> Response:
     with call.space.lock:
         survey = call.space.survey_file()
         form = Form(survey, call.words)
-        rows = range(len(survey.get(("traffic",)) or []) + 1)
+        is_timetable = say("Are these times from a timetable, rather than seen?")
         return call.render(
             "site.html",
             title=form.field(("title",), say("Title of the report")),
             complaint=form.field(
                 ("complaint",), say("What is the complaint about?"), "", COMPLAINTS
             ),
-            places=[_place(form, index) for index in range(len(survey.get(("position",)) or []))],
-            headings=_TRAFFIC.values(),
-            traffic=[
-                [form.field(("traffic", row, key), label) for key, label in _TRAFFIC.items()]
-                for row in rows
-            ],
+            places=[_place(form, index) for index in range(len(survey.get(("position",))))],
+            traffic=_rows(form, ("traffic",), _TRAFFIC),
+            watches=_rows(form, ("trains", "covers"), _WATCH),
+            timetable=form.field(("trains", "timetable"), is_timetable, default="false"),
             **typed_trains(call, survey),
         )
+
+
+def _rows(form: Form, table: Key, columns: Mapping[str, str]) -> list[list[Field]]:
+    """Return the fields of a list of tables, and an empty row for one more."""
+    rows = range(len(form.survey.get(table) or []) + 1)
+    return [[form.field((*table, row, key), name) for key, name in columns.items()] for row in rows]
 
 
 def _place(form: Form, index: int) -> Place:

@@ -43,10 +43,12 @@ def make_survey(tmp_path):
     return make
 
 
-def _write_log(path: Path, start: datetime, step=1, column="LAeq", hours=1):
+def _write_log(path: Path, start: datetime, step=1, column="LAeq", hours=1, flat=60, slope=4):
     levels = 40 + np.random.default_rng(1).normal(0, 0.3, 3600 * hours)
     for first in TRAINS:
-        levels[first - 10 : first + 70] = np.minimum(80, 200 - 4 * abs(np.arange(80) - 39.5))
+        levels[first - 10 : first + 70] = 80 - slope * (abs(np.arange(80) - 39.5) - flat / 2).clip(
+            0
+        )
     means = 10 * np.log10(np.mean(10 ** (levels.reshape(-1, step) / 10), axis=1))
     rows = [f"{start + timedelta(seconds=n * step)},{level:.1f}" for n, level in enumerate(means)]
     path.write_text("\n".join([f"Time,{column}", *rows, ""]))
@@ -83,12 +85,14 @@ def review(browser):
         ),
     )
 
-    def review(survey, assessment=None):
+    def review(survey, assessment=None, is_asking=False):
         path = survey.with_name("review.html")
         write_review(assessment or railnoise.assess(survey), path)
         page = context.new_page()
         page.goto(path.as_uri())
         page.wait_for_selector("#waiting", state="hidden")
+        if not is_asking and page.is_visible("#question"):
+            page.click("#show-all")
         return page
 
     yield review

@@ -10,6 +10,13 @@ TRAINS = (600, 1500, 2700)  # seconds from the start
 CHART = "Bokeh.documents.map((each) => each.roots()[0]).find((plot) => plot.extra_y_ranges.share)"
 
 
+def unsettled(make_survey):
+    """Return a survey of three like sounds that swell to 80 dB and fade, with no train log."""
+    survey = make_survey("min_coverage = 0.01", flat=0, slope=1)
+    survey.write_text(survey.read_text().replace("log = 'trains.csv'", ""))
+    return survey
+
+
 def press(page, *keys):
     for key in keys:
         page.keyboard.press(key)

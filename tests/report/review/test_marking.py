@@ -9,7 +9,7 @@ from pytest import approx
 
 import railnoise
 from railnoise.io.field_notes.markers import read_markers
-from tests.report.review.site import AWKWARD, mark, markers, press, save
+from tests.report.review.site import AWKWARD, mark, markers, press, save, unsettled
 
 HEADER = "start,end,label,position,note\n"
 
@@ -20,7 +20,7 @@ def position(survey):
 
 def test_round_trip(make_survey, review, run):
     survey = make_survey()
-    assert [each["rail"] for each in position(survey)["events"]] == [True, True, False]
+    assert position(survey)["events"][0]["evidence"] == "log"
     page = review(survey)
     press(page, "ArrowRight", "2", "ArrowRight", "ArrowRight", "1")
     mark(page, "2026-06-01 10:50", "2026-06-01 10:55", "exclude", "dog")
@@ -35,7 +35,11 @@ def test_round_trip(make_survey, review, run):
     assert page.inner_text("#status").startswith("Saved")
     survey.write_text(f"{page.text_content('#key')}\n{survey.read_text()}")
     result = run("assess", survey, "--json").json["positions"][0]
-    assert [each["rail"] for each in result["events"]] == [False, True, True]
+    assert [(each["verdict"], each["evidence"]) for each in result["events"]] == [
+        ("other", "marker"),
+        ("rail", "log"),
+        ("rail", "marker"),
+    ]
     assert result["seconds"] == approx(3600 - 300)
 
     page.goto((survey.parent / "results" / "review.html").as_uri())
@@ -44,6 +48,22 @@ def test_round_trip(make_survey, review, run):
     assert page.inner_text("#status") == "No changes"
     press(page, "ArrowRight")
     assert page.inner_text("#reason") == "Marked as not rail."
+
+
+def test_the_page_leads_with_the_questions(make_survey, review):
+    survey = unsettled(make_survey)
+    assessment = railnoise.assess(survey)
+    rail = assessment.positions[0].measurement.rail
+    page = review(survey, assessment, is_asking=True)
+    assert "Listen to these" in page.inner_text("#level-lead")
+    assert page.inner_text("#level-figure") == f"up to {rail.average.range['Lday'][1]:.1f} dBA"
+    assert page.inner_text("#title").startswith("Undecided")
+    assert "its shape alone" in page.inner_text("#facts")
+    page.dblclick("[data-answer='rail']")
+    press(page, *["ArrowRight"] * (len(rail.questions) - 1))
+    assert "could not tell" in page.inner_text("#closing")
+    (answer,) = read_markers(save(page, survey.parent)[0], "America/Toronto").markers
+    assert (answer.start, answer.end) == (rail.questions[0].start, rail.questions[0].end)
 
 
 def test_confirming_a_train_keeps_its_time_and_level(make_survey, review):

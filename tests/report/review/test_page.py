@@ -57,7 +57,7 @@ def test_stepping_shows_verdict_levels_and_log_line(make_survey, review):
     page.wait_for_selector("#title", state="hidden")
     page.select_option("#filter", "rail")
     press(page, "ArrowLeft", "5")
-    assert page.inner_text("#place") == "2 of 2"
+    assert page.inner_text("#place") == "3 of 3"
     assert markers(page)[0][2:4] == ["Exclude", "Porch"]
 
 
@@ -184,7 +184,7 @@ def test_a_clip_plays_beside_its_spectrum(make_survey, review):
 
 @pytest.mark.parametrize(
     ("log", "name", "why"),
-    [({"step": 900}, "LAeq", "too coarse"), ({"column": "LCeq"}, "LCeq", "no LAeq")],
+    [({"step": 900}, "LAeq", "rows of 15 min"), ({"column": "LCeq"}, "LCeq", "no LAeq")],
 )
 def test_a_log_without_events_can_still_be_marked(make_survey, review, log, name, why):
     page = review(make_survey(**log))
@@ -193,7 +193,7 @@ def test_a_log_without_events_can_still_be_marked(make_survey, review, log, name
     assert curve(page)[1]
     press(page, "ArrowRight", "Space", "1")
     mark(page, "2026-06-01 10:00", "2026-06-01 10:15", "exclude")
-    assert len(markers(page)) == 1
+    assert markers(page)[-1][2] == "Exclude"
 
 
 def test_every_clip_beside_long_rows_is_listed_and_plays(make_survey, review):
@@ -202,10 +202,9 @@ def test_every_clip_beside_long_rows_is_listed_and_plays(make_survey, review):
         tone = 0.01 * np.sin(np.arange(3 * 16000))
         soundfile.write(survey.with_name(f"log.20260601_{time}.wav"), tone, 16000)
     page = review(survey)
-    page.click("#show-all")
     page.select_option("#filter", "recording")
-    for time in ("10:02:00", "10:30:00", "10:45:30"):
-        press(page, "ArrowRight")
+    for index, time in enumerate(("10:02:00", "10:30:00", "10:45:30")):
+        page.select_option("#list", index=index)
         assert page.inner_text("#clip-note").startswith(f"Clip from {time}")
 
 
