@@ -13,6 +13,7 @@ from typing import Any
 from railnoise.assess.character.impulses import every_impulse
 from railnoise.assess.character.spectrum import TimedSpectra, timed_spectra
 from railnoise.assess.character.summary import assess_character
+from railnoise.assess.horns import with_horns
 from railnoise.assess.inputs.field_notes import FieldNotes, survey_trains, with_markers
 from railnoise.assess.inputs.levels import Inputs, Progress, load
 from railnoise.assess.inputs.weather import survey_weather
@@ -140,8 +141,11 @@ def _alone(
         gating = stages.run(gate, history, stations, limits, by_hand, keep=lambda _: False)
         levels = stages.run(measure_levels, history, gating, rule)
         spectra = stages.run(timed_spectra, gating.valid, gating.extent, rule, grows=True)
-    with run.tracker.during(tracking.EVENTS, *part):
+    with run.tracker.during(tracking.EVENTS, *part) as progress:
         sounds = stages.run(find_sounds, history, grows=True)
+        if inputs.recordings:
+            heard, files = (inputs.recordings, sounds, run.options(position)), run.files(position)
+            sounds = stages.run(with_horns, *heard, files=files, grows=True, progress=progress)
     return _Alone(inputs, notes, gating, levels, spectra, sounds)
 
 

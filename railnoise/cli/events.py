@@ -64,12 +64,14 @@ def command(
     as_json: AsJson = False,
 ) -> None:
     """Find the pass-bys, and give the railway's own level beside the ambient."""
+    from railnoise.assess.horns import with_horns
     from railnoise.assess.inputs.field_notes import one_position, read_field_notes
     from railnoise.assess.inputs.levels import load
     from railnoise.assess.inputs.weather import gate_with
     from railnoise.core.history import zone_of
     from railnoise.io.paths import find_files
     from railnoise.measure.events.settings import RANGES, Detection, SiteFacts
+    from railnoise.measure.events.sounds import find_sounds
     from railnoise.measure.rail.results import EventSettings
     from railnoise.measure.rail.summary import find_events, marker_exclusions
     from railnoise.measure.rail.uncertainty import Setup
@@ -94,7 +96,9 @@ def command(
         tuple(each.stretch(zone_of(history)) for each in watched), timetable, crossing
     )
     settings = EventSettings(detection, setup=Setup(meter_class, distance), facts=facts)
-    found = find_events(history, gating.excluded, notes.trains, own, days, settings)
+    with progress("Listening for horns") as report:
+        sounds = with_horns(inputs.recordings, find_sounds(history), reading, report)
+    found = find_events(history, gating.excluded, notes.trains, own, days, settings, sounds)
     show(
         found,
         lambda: [*event_blocks(found, math.inf), *gating_blocks(gating)],

@@ -4,5 +4,6 @@
    of trains, and describes each by its `features`.
 2. `evidence` weighs the `markers`, the `train_log` (on its `log_clock`), `likeness` and `shape`.
    `overlap` says how much of a logged train's sound may be something else's.
-3. `build` gives each sound its `levels`, its `passage` and its `whistle`.
+3. `build` gives each sound its `levels`, its `passage` and its `whistle`, whose `blasts` show in
+   the levels and whose `harmonics` show in a recording.
 """

@@ -10,6 +10,7 @@ from railnoise.core.time import Stretch
 from railnoise.measure.events import thresholds as t
 from railnoise.measure.events.event import Event
 from railnoise.measure.events.features import Sound, describe, describe_steady
+from railnoise.measure.events.harmonics import Horn
 from railnoise.measure.events.levels import LevelRows, rows_of
 from railnoise.measure.events.quiet import Quiet, quiet_in
 from railnoise.measure.events.segmentation import find_cores, prominence, with_tails
@@ -30,6 +31,7 @@ class Sounds:
     passing: tuple[Sound, ...]  # with the bangs
     spells: tuple[Sound, ...]
     too_long: tuple[Stretch, ...]  # long rows among short ones, which are left out
+    horns: tuple[Horn, ...] = ()  # heard in recordings, once somebody has looked there
     measured: dict[object, Event] = field(default_factory=dict, repr=False, compare=False)
 
 

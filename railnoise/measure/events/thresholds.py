@@ -150,8 +150,35 @@ MOST_EXAMPLES = 200  # settled sounds of each verdict that the fit takes; more o
 # Whistles
 
 BLAST = 6.0  # dB by which a blast leaps up, and stands above the train. Benchmark
-BLAST_PAUSE = 10  # s between the blasts of one signal. Assumed
+SUDDEN = 3.0  # times the change in the second before; a passing source's grows slowly. Benchmark
+FADED = 12.0  # dB under a signal's loudest blast, from which a sound is no more of it. Benchmark
+LONGEST_SIGNAL = 25  # s of a whole crossing signal. Assumed
+BLAST_PAUSE = 3  # s between the blasts of one signal. Benchmark
+LONG_BLAST = 10  # s, at most, that one blast lasts. Assumed
+LOCOMOTIVE = 6.0  # dB above its cars, where a blast hides it. Assumed
 MOST_HIDDEN = 0.25  # of a train's energy, or about 1 dB, that may lie unmeasured under its horn
+
+# A horn's harmonics. "Recordings" means set on three real horns and 45 clips of other sounds.
+
+CHIMES = (220, 700)  # Hz; the lowest and highest fundamental of a locomotive's air horn. Assumed
+HARMONICS = 4  # of a chime's first six that must stand out. Recordings
+CLEAR_HARMONICS = 12.0  # dB above the noise; the horns reach 20, and trams 8. Recordings
+FAINT_HARMONICS = 6.0  # dB; noise alone seldom gives more. Recordings
+SHORTEST_BLAST = 0.5  # s. Assumed
+HORN_SHARE = 0.5  # of the A-weighted energy that a sure blast's harmonics hold. Recordings
+ALL_HORN = 0.75  # the same, from which the train is not heard beneath them. Recordings
+
+# The passage. "Benchmark" means `benchmarks.passage_accuracy`, here and for whistles.
+
+OTHER_LEQ = 1.5  # dB by which another reading must move the pass-by Leq, to doubt it. Benchmark
+QUIETEST_CARS = 25.0  # dB under the rest of their train. Assumed
+OVER_CARS = 16.0  # dB, at most, by which a locomotive is louder than its cars. Benchmark
+SHORT_TRAIN = 150  # s; a longer passage is no short train that ran into another sound. Benchmark
+ARRIVAL = 2  # s by which a train's arrival may be misplaced. Benchmark
+PASSAGE_ROWS = 3  # rows longer than a second that it takes to time a passage. Assumed
+MISTIMED = 1.6  # times a passage, or 2 dB, from which another length denies it. Assumed
+HEARD_COMING = 60  # s, at most, in which a train and its horn are loud before it passes. Assumed
+FOREIGN = 0.2  # of an event's energy, or 1 dB, that may be another sound's. Assumed
 
 # The account
 

@@ -1,7 +1,9 @@
 import numpy as np
+import pandas as pd
 import pytest
 from pytest import approx
 
+import railnoise
 from railnoise.measure.events.find import find_passbys
 from railnoise.measure.events.settings import SiteFacts
 from railnoise.measure.rail.ambient import AmbientChoice
@@ -73,3 +75,22 @@ def test_nor_does_it_once_the_chosen_ambient_is_taken_out():
     (event,) = rail(find_events(history, markers=[mark(1000, 2800, "idling")], settings=settings))
     assert event.passage.LAeq == approx(lg(1e6 + 1e4 - 10**5.5), abs=0.02)
     assert np.isnan(event.Lmin)
+
+
+def test_a_horn_without_evidence_does_not_lengthen_the_passage_in_silence():
+    scene = Scene().block(1000, 30, 75)
+    for first, blast in ((980, 3), (985, 3), (990, 1), (993, 4)):
+        scene.block(first, blast, 85)
+    (event,) = rail(find_passbys(scene.history(), trains=[line(1000)]))
+    assert event.whistle is None
+    assert event.passage.doubtful or approx(75, abs=0.1) == event.passage.LAeq
+
+
+@pytest.mark.parametrize("crossing", [False, True])
+def test_real_trains_are_seldom_doubtful_and_never_a_whistle(corpus, crossing):
+    answers = pd.read_csv(corpus / "trains" / "niederwangen_answers.csv")["passby_Leq"].dropna()
+    history = railnoise.read(corpus / "trains" / "niederwangen_Q1.csv")
+    events = find_passbys(history, facts=SiteFacts(crossing=crossing)).events
+    assert [each.passage.LAeq for each in events] == approx(answers.tolist(), abs=2)
+    assert sum(each.passage.doubtful for each in events) <= 2
+    assert not any(each.whistle for each in events)

@@ -39,11 +39,13 @@ def test_close_locomotive_is_no_whistle():
     assert event.whistle is None
 
 
-def test_no_level_without_a_whistle_that_hides_the_locomotive():
-    scene = Scene().block(1000, 100, 75).block(997, 3, 88).block(995, 5, 100)
-    (event,) = rail(find_passbys(scene.history(), facts=CROSSING))
-    assert event.whistle.Lmax == approx(100.3, abs=0.1)
-    assert np.isnan([event.whistle.LAE_without, event.whistle.Lmax_without]).all()
+@pytest.mark.parametrize(("cars", "alone"), [(200, lg(200 * 10**7.5 + 3 * 10**8.1)), (10, np.nan)])
+def test_a_hidden_locomotive_has_no_lmax_and_must_be_little_of_its_train(cars, alone):
+    scene = Scene().block(990, 7, 68).block(997, 3, 81).block(1000, cars, 75).block(995, 5, 100)
+    (event,) = rail(find_passbys(scene.history(), trains=[line(1000)], facts=CROSSING))
+    assert event.whistle.Lmax == approx(100, abs=0.1)
+    assert np.isnan(event.whistle.Lmax_without)
+    assert approx(alone, abs=0.5, nan_ok=True) == event.whistle.LAE_without
 
 
 def test_no_level_without_a_whistle_whose_first_blasts_run_together():
