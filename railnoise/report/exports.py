@@ -92,6 +92,8 @@ def write_csv(path: Path, table: Table, words: Words) -> None:
 def _csv_value(value: object, decimals: int, zone: str, words: Words) -> str:
     if is_missing(value):
         return ""
+    if isinstance(value, float):  # nearly every cell, so it goes the short way
+        return f"{value:z.{max(decimals, 2)}f}"
     if isinstance(value, np.datetime64):
         return iso(value, zone)
     if isinstance(value, Bound):

@@ -58,9 +58,14 @@ def _fill(sheet: Any, table: Table, words: Words, style: Callable[..., Any]) -> 
         )
         sheet.set_column(index, index, min(60, max([11, *map(len, texts)]) + 2))
     sheet.freeze_panes(_FIRST_ROW, 0)
+    looks = [style(num_format=f"{0:.{column.decimals}f}") for column in table.columns]
     for line, row in enumerate(table.rows, _FIRST_ROW):
         for index, (value, column) in enumerate(zip(row, table.columns, strict=True)):
             if is_missing(value):
+                continue
+            if isinstance(value, float):  # nearly every cell, so it goes the short way
+                rounded = round(float(value), max(column.decimals, 2))
+                sheet.write_number(line, index, rounded, looks[index])
                 continue
             content, form = _typed(value, column.decimals, table.zone, words)
             if isinstance(content, str):
