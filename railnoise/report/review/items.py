@@ -107,7 +107,7 @@ def _verdict(event: Event) -> str:
         return say("Rail: {source}", source=event_source(event))
     if event.verdict == "other":
         return say("Not rail")
-    return say("Undecided, probably rail") if event.rail else say("Undecided, probably not rail")
+    return say("Undecided, counted as rail") if event.rail else say("Undecided, not counted")
 
 
 def _impulse(impulse: Impulse) -> Item:

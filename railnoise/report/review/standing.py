@@ -43,7 +43,9 @@ def standing(rail: EventResults) -> Standing:
     if not math.isfinite(high):
         remark = ""
     elif not average.settled:
-        figure, remark = _range(low, high), say("Best estimate: {level}.", level=figure)
+        # With nothing confirmed, the figure rests on the shape of the sounds alone.
+        remark = say("Best estimate: {level}.", level=figure) if math.isfinite(low) else ""
+        figure = _range(low, high)
     elif high - low >= _SHOWN:
         remark = say("Its range: {range}.", range=_range(low, high))
     else:

@@ -37,12 +37,17 @@ TEXTS = {
     "everything": say("All sounds"),
     "question": say("Question {number}", number="{number}"),
     "ask": say("Was this the railway?"),
+    "noGuess": say(
+        "With nothing to hear, answer only if you know what it was. Each answer also decides the "
+        "sounds that are like it, so a guess can make the level wrong."
+    ),
     "cannotTell": say("Cannot tell"),
     "answered": say("That was the last question. Save the marker file, and assess again."),
     "passedOver": say("You could not tell the sounds that are left, so the level stays a range."),
     "enough": say("No more answers are needed. Any sound can still be checked under “All sounds”."),
     "noQuestion": say("Any sound can be checked and marked under “All sounds”."),
     "askAgain": say("Ask them again"),
+    "askAnyway": say("Answer the remaining questions anyway"),
     "toReport": say("Go on to the report"),
     "kept": say("Every change is saved"),
     "keeping": say("Recalculating…"),

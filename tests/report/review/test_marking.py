@@ -55,13 +55,14 @@ def test_the_page_leads_with_the_questions(make_survey, review):
     assessment = railnoise.assess(survey)
     rail = assessment.positions[0].measurement.rail
     page = review(survey, assessment, is_asking=True)
-    assert "Listen to these" in page.inner_text("#level-lead")
+    assert "listen to" in page.inner_text("#level-lead").lower()
     assert page.inner_text("#level-figure") == f"up to {rail.average.range['Lday'][1]:.1f} dBA"
-    assert page.inner_text("#title").startswith("Undecided")
+    assert page.is_visible("#no-guess")  # there is no recording
     assert "its shape alone" in page.inner_text("#facts")
-    page.dblclick("[data-answer='rail']")
-    press(page, *["ArrowRight"] * (len(rail.questions) - 1))
+    press(page, *["ArrowRight"] * len(rail.questions))
     assert "could not tell" in page.inner_text("#closing")
+    page.click("#ask-again")
+    page.dblclick("[data-answer='rail']")
     (answer,) = read_markers(save(page, survey.parent)[0], "America/Toronto").markers
     assert (answer.start, answer.end) == (rail.questions[0].start, rail.questions[0].end)
 

@@ -11,6 +11,10 @@ class Questions {
     }
     byId("cannot-tell").onclick = once(() => this.passOver());
     byId("ask-again").onclick = () => this.pass([]);
+    byId("ask-anyway").onclick = () => {
+      this.isKeen = true;
+      this.ask();
+    };
     byId("show-questions").onclick = () => this.turn(true);
     byId("show-all").onclick = () => this.turn(false);
   }
@@ -24,7 +28,7 @@ class Questions {
 
   get asked() {
     const { items, standing } = this.position;
-    const asked = standing.settled ? [] : items.filter((item) => item.question);
+    const asked = standing.settled && !this.isKeen ? [] : items.filter((item) => item.question);
     return asked.sort((one, other) => one.question - other.question);
   }
 
@@ -57,6 +61,8 @@ class Questions {
     if (this.asked.length) closing = open.length ? "passedOver" : "answered";
     byId("closing").textContent = say(closing);
     byId("ask-again").hidden = !open.length;
+    byId("ask-anyway").hidden =
+      this.isKeen || !position.items.some((item) => item.question) || !position.standing.settled;
     if (next !== this.current) this.onAsk((this.current = next));
   }
 

@@ -35,6 +35,7 @@ async function showMedia(stretch) {
   if (wanted === heard) return;
   heard = wanted;
   player.show(position, null);
+  if (stretch) byId("clip-note").textContent = "";
   const media = stretch ? await readMedia(position, stretch) : {};
   if (wanted !== heard) return;
   player.show(position, stretch, media.clip);
