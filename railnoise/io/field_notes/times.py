@@ -19,6 +19,7 @@ DAY = timedelta(days=1)
 _ANY_DAY = datetime(2000, 1, 1)
 _HEDGE = re.compile(r"[~≈?*]|\b(about|around|approx|ca|circa|env|environ|vers|at|a(?= \d))\b\.?")
 _CLOCK = re.compile(r"(?<![\d:./])(?<!\d-)\d\d? ?(?::\d|h(?![a-z])|[ap]\.? ?m\b)")
+_AS_SAVED = re.compile(r"([01]\d|2[0-3])(:[0-5]\d){2}(\.\d{1,6})?(z|[+-](0\d|1[01]):[03]0)?", re.A)
 _WORDS = {"noon": "12:00", "midi": "12:00", "midnight": "24:00", "minuit": "24:00"}
 _RANGE = re.compile(r" ?(?:[-–—]|to|a) ?\d\d? ?[:h] ?\d\d(?::\d\d)?(?= ?[ap]\.? ?m|$)")
 _WEEKDAY = re.compile(
@@ -75,6 +76,9 @@ def _date(text: str, year: int | None) -> str:
 
 @lru_cache(maxsize=4096)
 def _time_of_day(text: str) -> tuple[timedelta | None, timedelta | None]:
+    if _AS_SAVED.fullmatch(text):  # as in a marker file, which can hold thousands
+        stamp = datetime.fromisoformat(f"{_ANY_DAY:%Y-%m-%d} {text.upper()}")
+        return stamp.replace(tzinfo=None) - _ANY_DAY, stamp.utcoffset()
     text = _WORDS.get(text, text)
     if bare := re.fullmatch(r"(\d\d?)(?:(\d\d)|\.(\d\d))( ?[ap]\.? ?m\.?| ?h| ?hrs)?", text):
         text = f"{bare[1]}:{bare[2] or bare[3]}{bare[4] if 'm' in (bare[4] or '') else ''}"

@@ -8,7 +8,8 @@ import matplotlib.dates as mdates
 import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
-from matplotlib.patches import Patch
+from matplotlib.patches import Patch, PathPatch
+from matplotlib.path import Path
 from matplotlib.ticker import FuncFormatter
 
 from railnoise.core.periods import DayRule, day_periods
@@ -116,11 +117,15 @@ def date_ticks(axes: Axes, dates: Sequence[date]) -> None:
 
 def shade(axes: Axes, stretches: Iterable[Stretch], **look: Any) -> Patch:
     """Shade stretches of time over the axes' height, and return the legend's handle."""
-    edges = [mdates.date2num(np.array([each.start, each.end])) for each in stretches]
-    spans = [(start, end - start) for start, end in edges]
-    limits = axes.get_xlim(), axes.get_ylim()
-    axes.broken_barh(spans, (0, 1), transform=axes.get_xaxis_transform(), zorder=0.4, **look)
-    axes.set(xlim=limits[0], ylim=limits[1])
+    edges = np.array([(each.start, each.end) for each in stretches], "datetime64[ns]").reshape(
+        -1, 2
+    )
+    x = mdates.date2num(edges)[:, [0, 1, 1, 0]]
+    corners = np.stack([x, np.broadcast_to([0, 0, 1, 1], x.shape)], axis=-1)
+    # One outline for them all, since a hatch is worked out anew for each shape.
+    outline = Path.make_compound_path_from_polys(corners)
+    place = {"transform": axes.get_xaxis_transform(), "zorder": 0.4, "in_layout": False}
+    axes.add_artist(PathPatch(outline, **place, **look))
     return Patch(**look)
 
 
