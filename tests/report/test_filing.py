@@ -84,12 +84,12 @@ def test_a_garden_has_no_level_indoors_and_stripes_are_no_map(whole_day):
     assert [key for key in hidden if key in every and is_drawn(every[key])] == []
 
 
-def test_a_stray_row_six_months_late_adds_no_pages(whole_day, tmp_path):
+def test_a_stray_row_weeks_late_adds_no_pages(whole_day, tmp_path):
     def length(pages):
         items = [*pages.body, *(item for section in pages.annex.values() for item in section)]
         return sum(len(getattr(item, "rows", "1")) for item in items)
 
-    late = railnoise.assess(write_day(tmp_path, ["2026-12-01 03:00:00,40.0"]))
+    late = railnoise.assess(write_day(tmp_path, ["2026-07-15 03:00:00,40.0"]))
     stray = pages_of(late)
     (history,) = (e for _, e in exhibits(build_report(late).sections) if e.name == "time-history")
     history.draw(figure := Figure(), Words())

@@ -59,7 +59,8 @@ def test_a_survey_that_is_not_settled_shows_its_range_and_no_margin(whole_day):
     assert "uncertain by" not in text
     tables = {e.name: e for _, e in exhibits([report.summary, *report.sections])}
     assert tables["summary"].rows[0][1:4] == ("55 to 66", "≤ 58", "53 to 67")
-    assert "uncertainty" not in tables
+    assert not {"uncertainty", "train-types"} & tables.keys()
+    assert "Ldn = " not in text_of(report.sections)
 
 
 @pytest.mark.parametrize(

@@ -124,7 +124,8 @@ def _calculation(positions: Sequence[PositionResult], annex: Annex) -> list[Bloc
 def _worked_level(result: PositionResult) -> Iterator[str]:
     assert result.measurement
     average = result.measurement.rail.average
-    if math.isfinite(average.Lday + average.Lnight + average.Ldn):
+    is_plain = average.settled and not average.upper_bound
+    if is_plain and math.isfinite(average.Lday + average.Lnight + average.Ldn):
         yield say(
             "The day-night level weights 15 hours of day with 9 hours of night, after adding "
             "10 dB to the night. At {place}, Ldn = 10 lg[(15 × 10^({day:.1f}/10) + 9 × "

@@ -198,6 +198,8 @@ def _difference(assessment: Assessment, result: PositionResult) -> Iterator[str]
             measured=each.measured,
         )
         sizes = {cause: getattr(each, key) for key, cause in _CAUSES.items()}
+        unlogged = say("the trains themselves, whose length and speed were mostly not logged")
+        sizes[unlogged if math.isnan(each.length) else say("how loud each train was")] = each.rest
         if causes := [
             say("{cause} ({size:+.0f} dB)", cause=cause, size=size)
             for cause, size in sizes.items()

@@ -197,7 +197,7 @@ def _spread(rail: EventResults) -> Iterator[str]:
 
 def _days(name: str, rail: EventResults) -> list[Table | Chart]:
     days = [each for each in rail.days if not (math.isnan(each.Lday) and math.isnan(each.Lnight))]
-    is_counted = any(each.trains_day + each.trains_night for each in days)
+    is_counted = rail.average.settled and any(each.trains_day + each.trains_night for each in days)
 
     def cell(day: RailDay, key: str) -> str | float | Bound | None:
         level = rail_level(day, key)

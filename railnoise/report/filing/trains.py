@@ -38,7 +38,8 @@ def train_sentences(rail: EventResults, zone: str) -> Iterator[str]:
         return
     doubtful = sum(e.kind == "pass-by" and e.rail and e.verdict != "rail" for e in rail.events)
     yield _passed(used + lost, night, doubtful)
-    yield from _counted(rail, used, lost)
+    if doubtful <= _FEW * (used + lost):
+        yield from _counted(rail, used, lost)
     yield from loudest_sentence(rail.events, zone)
 
 
@@ -128,7 +129,7 @@ def train_blocks(result: PositionResult, annex: Annex) -> list[Block]:
     figure = annex.find(result.name, "events")
     table = loudest_table(result, rail.events)
     lead = say("{name}.", name=result.name)
-    types = annex.find(result.name, "train-types")
+    types = annex.find(result.name, "train-types") if rail.average.settled else []
     opening = paragraph(train_sentences(rail, result.zone), lead, [*figure, *types, *table])
     return [*opening, *paragraph(_evidence(rail)), *figure, *types, *table] if opening else []
 
