@@ -41,7 +41,7 @@ def event_settings(
         ),
         Setup(
             position.equipment.meter_class or None,
-            position.distance,
+            position.distance or position.source_distance,
             in_the_open=not position.facade and (position.clearance or 0) >= 1,
         ),
         SiteFacts(

@@ -35,8 +35,12 @@ def promised(release):
 
 @pytest.fixture(scope="module")
 def today(release, tmp_path_factory):
-    folder = tmp_path_factory.mktemp("release")
-    return folder, listing.run_commands(release / "survey", folder)
+    # Some keys and files need a train without a line, as 0.1.0 took one of the noises to be.
+    survey, folder = (tmp_path_factory.mktemp(name) for name in ("survey", "release"))
+    shutil.copytree(release / "survey", survey, dirs_exist_ok=True)
+    lines = (survey / "trains.csv").read_bytes().splitlines(keepends=True)
+    (survey / "trains.csv").write_bytes(b"".join(lines[:3] + lines[4:]))
+    return folder, listing.run_commands(survey, folder)
 
 
 def rows(path):

@@ -1,7 +1,7 @@
 """The second step: the evidence on each sound, strongest first, and the verdict that it gives."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Literal
 
@@ -16,7 +16,7 @@ from railnoise.measure.events.features import Sound, column
 from railnoise.measure.events.likeness import Likeness, liken, places
 from railnoise.measure.events.log_reading import LogReading, read_log
 from railnoise.measure.events.markers import Marked
-from railnoise.measure.events.overlap import drowned_trains
+from railnoise.measure.events.overlap import overlapped_trains
 from railnoise.measure.events.settings import Detection, SiteFacts
 from railnoise.measure.events.shape import Shapes, judge_shapes
 from railnoise.measure.events.trace import Mask, Trace
@@ -51,6 +51,37 @@ class Weighing:
     log: LogReading | None
 
 
+@dataclass(frozen=True)
+class _Case:
+    """All that is known of the sounds before the train log is read."""
+
+    trace: Trace
+    sounds: Sequence[Sound]
+    passing: int  # how many of them, which come first, are not spells
+    shapes: Shapes
+    points: Floats
+    by_marker: Floats  # 1 for the railway, -1 against it, and 0 for no word; so is the next
+    by_meter: Floats
+    is_noted: Mask  # an observer would have logged it, had it been the railway's
+
+    def learn(self, has_line: Mask, lacks_one: Mask) -> Likeness:
+        """Fit likeness, given which passing sounds have a line and which surely lack one."""
+        has_line, lacks_one = (
+            np.pad(each, (0, len(self.sounds) - self.passing)) for each in (has_line, lacks_one)
+        )
+        by_log = 1.0 * has_line - (lacks_one & self.is_noted & ~self.shapes.is_plain)
+        settled = np.select(
+            [self.by_marker != 0, by_log != 0], [self.by_marker, by_log], self.by_meter
+        )
+        rank = column(self.sounds, "SEL") + 1000 * np.abs(self.by_marker)  # every answer counts
+        return liken(self.points, self.shapes.estimate, settled, rank)
+
+    def for_lines(self, chance: Floats) -> Floats:
+        """Return each passing sound's chance of being a train, once the markers have spoken."""
+        marked = np.where(self.by_marker > 0, 1, t.UNLIKELY * chance)
+        return np.where(self.by_marker != 0, marked, chance)[: self.passing]
+
+
 def weigh(
     trace: Trace,
     marked: Sequence[Marked],
@@ -59,65 +90,69 @@ def weigh(
     facts: SiteFacts,
 ) -> Weighing:
     """Give each sound its verdict. The passing sounds come first, in time order."""
-    sounds, count = [each.sound for each in marked], sum(not each.is_spell for each in marked)
-    shapes, points = judge_shapes(trace, sounds, detection, facts.is_yard), places(trace, sounds)
-    by_marker = np.array([_side(each) for each in marked])
-    by_meter = _by_second_meter(trace, marked, facts)
-    rank = column(sounds, "SEL") + 1000 * np.abs(by_marker)  # every answer is an example
+    sounds = [each.sound for each in marked]
     # Nobody notes the lack of a spell, nor of a bang where bangs are the work.
-    is_noted = np.array(
-        [each.form == "passing" or (each.form == "bang" and not facts.is_yard) for each in sounds],
-        bool,
+    noted = ("passing",) if facts.is_yard else ("passing", "bang")
+    case = _Case(
+        trace,
+        sounds,
+        sum(not each.is_spell for each in marked),
+        judge_shapes(trace, sounds, detection, facts.is_yard),
+        places(trace, sounds),
+        np.array([_side(each) for each in marked], dtype=float),
+        _by_second_meter(trace, marked, facts),
+        np.array([each.form in noted for each in sounds], dtype=bool),
     )
-
-    def padded(mask: Mask) -> Mask:
-        return np.pad(mask, (0, len(sounds) - count))
-
-    def learn(has_line: Mask, lacks_one: Mask) -> Likeness:
-        by_log = 1.0 * padded(has_line) - (padded(lacks_one) & is_noted & ~shapes.is_plain)
-        settled = np.select([by_marker != 0, by_log != 0], [by_marker, by_log], by_meter)
-        return liken(points, shapes.estimate, settled, rank)
-
-    def with_markers(chance: Floats) -> Floats:
-        return np.where(by_marker > 0, 1, chance * np.where(by_marker < 0, t.UNLIKELY, 1))[:count]
-
     log, lines = None, defaultdict[int, tuple[Train, ...]](tuple)
-    has_line = lacks_one = np.zeros(count, dtype=bool)
+    is_covered = np.zeros(case.passing, dtype=bool)
     if trains is not None:
         log = read_log(
             trace,
-            sounds[:count],
-            with_markers(shapes.chance),
+            sounds[: case.passing],
+            case.for_lines(case.shapes.chance),
             trains,
             facts,
-            lambda *masks: with_markers(learn(*masks).chance),
+            lambda *masks: case.for_lines(case.learn(*masks).chance),
         )
+        is_covered = log.is_covered
         for train, index in zip(log.lines, log.found.tolist(), strict=True):
-            if index >= 0 and by_marker[index] >= 0:
+            if index >= 0 and case.by_marker[index] >= 0:
                 lines[index] += (train,)
-        has_line = np.isin(np.arange(count), list(lines))
-        lacks_one = log.is_covered & ~has_line
-    likeness = learn(has_line, lacks_one)
-    findings = _by_likeness(likeness, shapes)
-    for index in np.flatnonzero(by_meter).tolist():
-        findings[index] = _settled(by_meter[index] > 0, "second meter")
-    chances = likeness.chance
-    for index in np.flatnonzero(padded(lacks_one) & is_noted & (by_meter <= 0)).tolist():
-        is_alike = likeness.nearness[index, 1] >= t.NEAR or shapes.is_plain[index]
-        logged = chances[index] * is_alike
-        if any(
-            each in lines and _may_be_one(trace, sounds[each], sounds[index])
-            for each in (index - 1, index + 1)
-        ):
+    findings = _findings(case, dict(lines), is_covered)
+    # A train that is mostly another sound is no example of a train.
+    spoilt = [index for index in lines if findings[index].share.best < 1]
+    if spoilt:
+        findings = _findings(case, dict(lines), is_covered, spoilt)
+    return Weighing(findings, case.points, log)
+
+
+def _findings(
+    case: _Case,
+    lines: Mapping[int, tuple[Train, ...]],
+    is_covered: Mask,
+    spoilt: Sequence[int] = (),
+) -> list[Finding]:
+    """Return each sound's finding. Weaker evidence comes first, and stronger replaces it."""
+    sounds, shapes, every = case.sounds, case.shapes, np.arange(case.passing)
+    has_line = np.isin(every, list(lines))
+    likeness = case.learn(has_line & ~np.isin(every, spoilt), is_covered & ~has_line)
+    findings, chances = _by_likeness(case, likeness), likeness.chance
+    for index in np.flatnonzero(case.by_meter).tolist():
+        findings[index] = _settled(case.by_meter[index] > 0, "second meter")
+    is_missed = (case.is_noted & (case.by_meter <= 0))[: case.passing] & is_covered & ~has_line
+    for index in np.flatnonzero(is_missed).tolist():
+        logged = chances[index] * (likeness.nearness[index, 1] >= t.NEAR or shapes.is_plain[index])
+        beside = (sounds[each] for each in (index - 1, index + 1) if each in lines)
+        if any(_may_be_one(case.trace, train, sounds[index]) for train in beside):
             logged = max(logged, t.POSSIBLE)
         findings[index] = _unlogged(logged, shapes.chance[index], int(likeness.nearest[index, 1]))
-    others = [s for s, f in zip(sounds[:count], findings, strict=False) if f.verdict == "other"]
-    drowned = drowned_trains(sounds, lines, chances, others, trace.seconds.sum(), trace.cell)
+    others = [sounds[index] for index in every[~has_line] if findings[index].verdict == "other"]
+    shares = overlapped_trains(case.trace, sounds, lines, chances, others)
     for index, own in lines.items():
-        findings[index] = Finding("rail", "logged", 1, drowned.get(index, ALL_RAIL), trains=own)
-    for index in np.flatnonzero(by_marker).tolist():
-        findings[index] = _settled(by_marker[index] > 0, "marked", lines.get(index, ()))
-    return Weighing(findings, points, log)
+        findings[index] = Finding("rail", "logged", 1, shares.get(index, ALL_RAIL), trains=own)
+    for index in np.flatnonzero(case.by_marker).tolist():
+        findings[index] = _settled(case.by_marker[index] > 0, "marked", lines.get(index, ()))
+    return findings
 
 
 def _side(marked: Marked) -> float:
@@ -148,42 +183,31 @@ def _by_second_meter(trace: Trace, marked: Sequence[Marked], facts: SiteFacts) -
     return 1.0 * within(facts.heard_too) - within(facts.not_heard)
 
 
-def _by_likeness(likeness: Likeness, shapes: Shapes) -> list[Finding]:
+def _by_likeness(case: _Case, likeness: Likeness) -> list[Finding]:
     """Return each sound's finding from its likeness to settled ones, or else from its shape."""
-    findings = []
-    is_near = likeness.nearness.max(axis=1, initial=0) >= t.NEAR
-    chances = np.where(is_near, likeness.chance, shapes.chance)
-    is_unlikely = (shapes.chance < t.UNLIKELY) & (
-        (likeness.chance < t.POSSIBLE) | (shapes.chance == 0)
-    )
-    is_plain = shapes.is_plain & (likeness.chance > 1 - t.POSSIBLE)
-    rows = zip(
-        chances.tolist(),
-        likeness.is_sure,
-        is_near,
-        is_plain,
-        is_unlikely,
-        shapes.chance.tolist(),
-        likeness.nearest.tolist(),
-        strict=True,
-    )
-    for chance, is_sure, near, plain, unlikely, by_shape, nearest in rows:
+    by_shape, alike = case.shapes.chance, likeness.chance
+    least = np.array([t.CLOSE if each.form == "steady" else t.NEAR for each in case.sounds])
+    is_near = likeness.nearness.max(axis=1, initial=0) >= least
+    is_unlikely = (by_shape == 0) | ((by_shape < t.UNLIKELY) & (alike < t.POSSIBLE))
+    is_sure, is_plain = likeness.is_sure & is_near, case.shapes.is_plain & (alike > 1 - t.POSSIBLE)
+    chances = np.where(is_near & ~is_unlikely, alike, by_shape).tolist()
+
+    def finding(index: int, chance: float) -> Finding:
         leans = chance > 0.5
-        if unlikely:
-            findings.append(Finding("other", "shape", by_shape, Share(0, 0, by_shape)))
-        elif is_sure:  # what it may have wrong stays in the range, by its chance
-            share = Share(chance, 1, 1) if leans else Share(0, 0, chance)
-            findings.append(
-                Finding("rail" if leans else "other", "likeness", chance, share, nearest[leans])
-            )
-        elif plain:
-            findings.append(Finding("rail", "shape", chance, ALL_RAIL))
-        else:
-            ground: Ground = "likeness" if near and nearest[leans] >= 0 else "shape"
-            findings.append(
-                Finding("undecided", ground, chance, Share(0, leans, 1), nearest[leans])
-            )
-    return findings
+        like = int(likeness.nearest[index, int(leans)])
+        # What is settled here may yet be wrong, so it stays in the range by its chance.
+        if is_unlikely[index]:
+            return Finding("other", "shape", chance, Share(0, 0, chance))
+        if is_sure[index] and leans:
+            return Finding("rail", "likeness", chance, Share(chance, 1, 1), like)
+        if is_sure[index]:
+            return Finding("other", "likeness", chance, Share(0, 0, chance), like)
+        if is_plain[index]:
+            return Finding("rail", "shape", chance, ALL_RAIL)
+        ground: Ground = "likeness" if is_near[index] and like >= 0 else "shape"
+        return Finding("undecided", ground, chance, Share(0, float(leans), 1), like)
+
+    return [finding(*each) for each in enumerate(chances)]
 
 
 def _unlogged(logged: float, by_shape: float, like: int) -> Finding:

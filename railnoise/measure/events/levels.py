@@ -10,7 +10,7 @@ from railnoise.core.history import BANDS, History, durations, starts
 from railnoise.core.time import Instant, Instants, seconds
 from railnoise.measure.background import correct_for_background
 from railnoise.measure.events.event import Event, Passage
-from railnoise.measure.events.trace import SILENCE, Mask, Span, Trace
+from railnoise.measure.events.trace import SILENCE, Indices, Mask, Span, Trace
 
 _MAXIMA = ("LAFmax", "LASmax", "LAmax", "LAF", "LAS")
 _MINIMA = ("LAFmin", "LASmin", "LAmin", "LAF", "LAS")
@@ -82,7 +82,7 @@ def measure_event(
         status=level.status,
         upper_bound=level.upper_bound,
         overload=bool(rows.overload[rows.during(start, end)].any()),
-        spectrum=spectrum_during(rows, start, end),
+        spectrum=spectrum_of(rows, rows.during(start, end)),
         spectrum_seconds=seconds_with_bands(rows, start, end),
     )
 
@@ -92,12 +92,11 @@ def minimum_under(lowest: float, leq: float) -> float:
     return min(lowest, leq) if lowest <= leq + _ROUNDING else np.nan
 
 
-def spectrum_during(rows: LevelRows, start: Instant, end: Instant) -> dict[float, float]:
+def spectrum_of(rows: LevelRows, part: slice | Indices) -> dict[float, float]:
     """Return the unweighted Leq in each band that was logged."""
     if not rows.bands:
         return {}
-    part = rows.during(start, end)
-    levels = energy_mean(rows.band_levels[part], rows.durations[part, None], axis=0)
+    levels = energy_mean(rows.band_levels[part], rows.durations[part][:, None], axis=0)
     pairs = zip(rows.bands, levels.tolist(), strict=True)
     return {band: level for band, level in pairs if np.isfinite(level)}
 

@@ -26,8 +26,8 @@ def reason(sound: Sound, marker: Marker | None, finding: Finding, like: int | No
         if finding.share.best == 1:
             return say("In the train log.")
         return say(
-            "In the train log, but far louder than its type, as the other sounds here are. It "
-            "counts at its type's usual SEL."
+            "In the train log, but another sound seems to have come with it. Only what is usual "
+            "for its type is counted."
         )
     if finding.ground == "unlogged":
         if finding.verdict == "other":

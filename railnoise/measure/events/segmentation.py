@@ -117,32 +117,29 @@ def _joined(trace: Trace, parts: Sequence[Span]) -> list[tuple[Span, Span]]:
 
 def _as_one(trace: Trace, one: Outline, other: Outline) -> Outline | None:
     """Return two parts as one, if the pause between them is like a long train's quiet stretch."""
-    long, background = (
-        max(one, other, key=lambda each: each.time_within(3)),
-        trace.background[one.first],
-    )
-    lower, least = min(one.level, other.level), background + t.DISTINCT_RISE
-    if lower < max(long.level - t.ALIKE, least):
+    short, long = sorted((one, other), key=lambda each: each.time_within(3))
+    lower, background = min(one.level, other.level), trace.background[one.first]
+    if lower < max(long.level - t.ALIKE, background + t.DISTINCT_RISE):
         return None
     opens, closes = one.reach(lower - 6)[1], other.reach(lower - 6)[0]
     if seconds(trace.edges[closes] - trace.edges[opens]) > t.LONGEST_GAP:
         return None
-    pause, length = trace.seconds[opens:closes].sum(), long.time_within(3)
-    is_bridged = False
-    if (
-        t.LONG_PART <= pause <= 2 * t.QUIET_CARS
-    ):  # quiet cars make a level floor, and two sounds a V
-        low, middle, high = np.sort(trace.levels[opens:closes])[
-            np.array([1, 5, 7]) * (closes - opens) // 10
-        ]
-        is_bridged = high - low <= t.STEADY * 2 and least <= middle <= lower - t.LOUD
-    # What is far louder than the long part must be close to it, as its locomotive is.
-    is_louder = max(one.level, other.level) > long.level + t.ALIKE / 2
-    longest = min(t.WARNING if is_louder else t.QUIET_CARS, 1.5 * length)
-    if not is_bridged and (length < t.LONG_PART or pause > longest):
-        return None
     both = outline(trace.levels, (one.first, other.last), background)
-    return both if is_bridged or both.fill >= t.ONE_FILL else None
+    if _is_quiet_cars(trace.levels[opens:closes], background, lower):
+        return both
+    # More cars stay level. A swell is another sound, unless it is as close as a locomotive is.
+    length = long.time_within(3)
+    longest = t.QUIET_CARS if short.flatness >= t.SWELL else t.LONG_PART
+    is_near = trace.seconds[opens:closes].sum() <= min(longest, 1.5 * length)
+    return both if is_near and length >= t.LONG_PART and both.fill >= t.ONE_FILL else None
+
+
+def _is_quiet_cars(pause: Floats, background: float, level: float) -> bool:
+    """Tell whether a deep pause has a level floor above the background. Two sounds make a V."""
+    if not t.LONG_PART <= pause.size <= 2 * t.QUIET_CARS:
+        return False
+    low, middle, high = np.sort(pause)[np.array([1, 5, 7]) * pause.size // 10]
+    return bool(high - low <= t.STEADY and background + t.DISTINCT_RISE <= middle <= level - t.LOUD)
 
 
 def _is_horn(trace: Trace, part: Outline, next_at: int, main: Outline) -> bool:

@@ -46,7 +46,7 @@ def judge_shapes(
     odds[is_barred] = np.minimum(odds[is_barred], logit(2 * t.UNLIKELY))
     odds[(forms != "steady") & _beyond_limits(trace, sounds, detection)] = -np.inf
     chance = np.asarray(expit(odds))
-    is_plain = is_long & (chance > 0.5) & _come_and_go(trace, sounds)
+    is_plain = is_long & (chance > 0.5) & _come_and_go(trace, sounds) & (terms["in bouts"] == 0)
     return Shapes(chance, _standing_apart(sounds, is_plain))
 
 
@@ -80,6 +80,7 @@ def shape_terms(trace: Trace, sounds: Sequence[Sound], sensitivity: float = 0) -
         "as faint as a car": (t.CAR - 2 * sel + top - sensitivity).clip(-10, 15),
         "quieter than the trains": quieter.clip(5, 25),
         "slower than the trains": slower.clip(0, 2) * ~is_long,
+        "in bouts": ~_alone(trace, sounds) * (of("length") >= t.LONG_PART) * 1.0,
         "one of a crowd": decibels(as_loud).clip(17, 27),
         "busy site": np.full(
             len(sounds), decibels(max((prominence > 30).sum() / days, 1)).clip(16, 24)
@@ -99,19 +100,21 @@ def plateaus(trace: Trace, sounds: Sequence[Sound]) -> Mask:
 
 
 def _come_and_go(trace: Trace, sounds: Sequence[Sound]) -> Mask:
-    """Tell which sounds pass as a train does: not switched on, no slow swell, and not in bouts."""
-    length, sel = column(sounds, "length"), column(sounds, "SEL")
+    """Tell which sounds pass as a train does: neither switched on, nor one slow swell."""
     approach = np.array([min(e.passage[0] - e.core[0], e.core[1] - e.passage[1]) for e in sounds])
-    passes = (approach >= t.APPROACH) | (trace.step > 2)
-    passes &= length >= t.STEEP * column(sounds, "flank")
-    long = np.flatnonzero(
-        (length >= t.LONG_PART) & np.array([each.form == "passing" for each in sounds], dtype=bool)
-    )
+    is_steep = column(sounds, "length") >= t.STEEP * column(sounds, "flank")
+    return np.asarray(((approach >= t.APPROACH) | (trace.step > 2)) & is_steep)
+
+
+def _alone(trace: Trace, sounds: Sequence[Sound]) -> Mask:
+    """Tell which sounds are not one of several long bouts, as of birdsong or of work."""
+    sel, is_alone = column(sounds, "SEL"), np.ones(len(sounds), dtype=bool)
+    long = [n for n, e in enumerate(sounds) if e.form == "passing" and e.length >= t.LONG_PART]
     times = seconds(trace.edges[[sounds[index].passage[0] for index in long]] - trace.edges[0])
     firsts, lasts = times.searchsorted(times - t.BOUTS), times.searchsorted(times + t.BOUTS)
     for index, first, last in zip(long, firsts, lasts, strict=True):
-        passes[index] &= (sel[long[first:last]] > sel[index] - t.ALIKE).sum() <= t.FEWEST_TRAINS
-    return np.asarray(passes)
+        is_alone[index] = (sel[long[first:last]] > sel[index] - t.ALIKE).sum() <= t.FEWEST_TRAINS
+    return is_alone
 
 
 def _standing_apart(sounds: Sequence[Sound], is_long: Mask) -> Mask:

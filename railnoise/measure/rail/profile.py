@@ -46,6 +46,7 @@ class RailExposure:
     other_clock: int = (
         0  # hours by which the train log's clock is ahead, if it may be the right one
     )
+    has_unlogged: bool = False  # some sound without a line is like the logged trains
     too_long: Sequence[Stretch] = ()  # time left out for its long rows
     subtracted: bool = False  # rail is the total less the ambient, for want of events
     setup: Setup = field(default_factory=Setup)
@@ -349,7 +350,6 @@ def _fields(
     for name, (low, high) in _ranges(rule, other[:1], other[1:]).items() if other else ():
         ranges[name] = min(ranges[name][0], low), max(ranges[name][1], high)
     has_lost = accounts.unheard is not None and any(each.lost for each in every)
-    has_unlogged = any(each.with_unlogged > each.rail for each in every)
     return {
         **vars(rail),
         "trains_day": sum(each.used for each in days),
@@ -358,7 +358,7 @@ def _fields(
         "lost_night": sum(each.lost for each in nights),
         "uncertainty": _uncertainty(accounts, rule, rail, days, nights),
         "full_count": levels("full_count", "bounded") if has_lost else None,
-        "with_unlogged": levels("with_unlogged", "bounded") if has_unlogged else None,
+        "with_unlogged": levels("with_unlogged", "bounded") if accounts.has_unlogged else None,
         "range": ranges,
         "settled": _is_settled(ranges),
         "valid_time": levels("valid_time", "bounded"),

@@ -112,6 +112,7 @@ def find_events(
         if subtracted
         else estimate_unheard(pieces, events, unmatched, watched, over, step(levels)),
         other_clock=whole_hours(log.watch_offset) if log else 0,
+        has_unlogged=any((each.evidence, each.verdict) == ("log", "undecided") for each in events),
         too_long=too_long,
         subtracted=subtracted,
         setup=settings.setup,

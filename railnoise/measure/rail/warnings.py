@@ -93,7 +93,7 @@ def _markers(results: EventResults, markers: Sequence[Marker]) -> Iterator[str]:
 
 def _events(results: EventResults) -> Iterator[str]:
     rail = [event for event in results.events if event.rail]
-    if not rail:
+    if not rail and not results.accounts.subtracted:
         yield say("No rail event was found.")
     if count := sum(event.overload for event in rail):
         yield say("Rail events that overloaded the meter and read too low: {count}.", count=count)

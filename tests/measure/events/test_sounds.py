@@ -65,6 +65,15 @@ def test_each_form_of_sound():
     assert forms(scene.block(2 * HOUR, HOUR, 55)) == ["passing", "bang", "steady", "steady"]
 
 
+def test_in_long_rows_a_bang_is_told_by_its_maximum():
+    scene = Scene().block(610, 1, 85).block(1810, 30, 70)
+    fast = lg(scene.energy.reshape(-1, 60).max(axis=1)) + 8 * (np.arange(60) == 10)
+    assert [e.form for e in find_sounds(scene.history(60, LAFmax=fast)).passing] == [
+        "bang",
+        "passing",
+    ]
+
+
 def test_a_slow_freight_is_less_even_than_a_machine():
     scene = Scene().block(1000, 600, 75)
     scene.energy[1000:1600] *= 10 ** (np.random.default_rng(1).normal(0, 1, 600) / 10)

@@ -183,6 +183,18 @@ def test_a_log_of_other_days_is_never_matched_by_chance():
     assert {each.verdict for each in results.events} == {"undecided"}
 
 
+def test_an_aircraft_over_a_freight_is_taken_off_it():
+    scene, times = Scene(8 * HOUR), np.arange(8) * HOUR + 900
+    for first in times:
+        scene.freight(first, 150, 68)
+    for middle in (*(np.add.outer(times, np.arange(500, 3200, 300)).ravel()[:-2]), times[3] + 70):
+        scene.energy += 10**7.9 / (1 + ((scene.time - middle) / 10) ** 2) ** 2
+    hour = find_events(scene.history(), trains=[line(each) for each in times]).hours[3]
+    true = 68 + lg(150 / HOUR)  # with the aircraft it would be 3.6 dB more
+    assert hour.rail == approx(true, abs=0.3)
+    assert hour.range[0] < true < hour.range[1]
+
+
 def test_a_logged_train_under_an_aircraft_counts_at_its_usual_sel():
     scene, times = railcars(12)
     for middle in (*(times[:-1] + np.diff(times) // 2), times[4]):
