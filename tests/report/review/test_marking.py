@@ -34,7 +34,7 @@ def test_round_trip(make_survey, review, run):
     assert "“site”, beside survey.toml" in advice
     assert page.inner_text("#status").startswith("Saved")
     survey.write_text(f"{page.text_content('#key')}\n{survey.read_text()}")
-    result = run("assess", survey, "--json").json["positions"][0]
+    result = run("assess", survey, "--json", "--only", "json,review").json["positions"][0]
     assert [(each["verdict"], each["evidence"]) for each in result["events"]] == [
         ("other", "marker"),
         ("rail", "log"),
