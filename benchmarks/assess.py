@@ -103,7 +103,10 @@ class Program:
 
 def released(folder):
     archive = subprocess.run(
-        ["git", "archive", BASELINE, "railnoise"], cwd=ROOT, capture_output=True, check=True
+        ["git", "archive", BASELINE, "railnoise", "sample_data"],
+        cwd=ROOT,
+        capture_output=True,
+        check=True,
     )
     with tarfile.open(fileobj=io.BytesIO(archive.stdout)) as files:
         files.extractall(folder / "release", filter="data")
@@ -197,7 +200,7 @@ def main():
             program.assess(brief)
         for case in chosen:
             if case == "sample":
-                survey = shutil.copytree(ROOT / "sample_data", folder / case) / "survey.toml"
+                survey = old.source / "sample_data" / "survey.toml"  # which both versions read
                 notes += whole_job(case, survey, old, new, asked.repeats)
             elif case == "month":
                 survey = write_survey(folder / case, asked.days, bands=True)

@@ -12,6 +12,7 @@ from railnoise.assess.verification.stored import Pair
 FIRST = "0.1.0"
 
 _WEATHER = "Rain and other weather are read differently, so other time is excluded."
+_READING = "The zone rules and some readers are corrected, so the log has other times or rows."
 _WORDING = "Remarks, warnings and the checklist are worded or judged differently."
 # The first pattern that matches the start of a value's place gives its correction.
 _CORRECTED = (
@@ -30,7 +31,7 @@ _CORRECTED = (
         "Impulses, tones and idling follow the corrected events, and clips are tested differently.",
     ),
     (
-        r"positions\.reconciliation|extrapolations|scenarios|criteria",
+        r"positions\.(reconciliation|prediction\.steam\.lowest_barrier)|extrapolations|scenarios|criteria",
         "Models are compared and calibrated only on confirmed trains, with whistles kept apart.",
     ),
 )
@@ -58,13 +59,17 @@ def was_written(names: Sequence[str]) -> bool:
 
 def corrections(differing: Sequence[Pair]) -> list[str | None]:
     """Return for each difference from 0.1.0 the corrected method that it can come from."""
-    weather = {"excluded", "excluded_seconds"}
+    weather = {"excluded", "excluded_seconds", "stations"}
     regated = {each.steps[:2] for each in differing if weather & set(each.names[1:2])}
+    record = {"start", "end", "measured_seconds"}
+    reread = {each.steps[:2] for each in differing if record & set(each.names[1:2])}
 
     def correction(pair: Pair) -> str | None:
         place = ".".join(pair.names)
         if place.startswith(("settings", "inputs")):
             return None
+        if pair.steps[:2] in reread and not place.startswith("positions.prediction"):
+            return _READING
         found = next((why for pattern, why in _CORRECTED if re.match(pattern, place)), None)
         return found or (_WEATHER if pair.steps[:2] in regated and _GATED.match(place) else None)
 
