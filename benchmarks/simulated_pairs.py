@@ -27,6 +27,7 @@ class Site:
     headings: tuple = (-1, 1)
     background: float = 44.0
     noises: int = 0  # lorries at each meter, heard by that one alone
+    aircraft: int = 0  # heard by both
     maxima: bool = False
 
 
@@ -52,6 +53,23 @@ def lorry(level, width):
     return 10 ** (level / 10) / (1 + (times / width) ** 2) ** 1.5
 
 
+def aircraft(rng, spacing):
+    """Return what each meter hears of one on a straight course; it is nearest after about 100 s."""
+    height, speed, course = rng.uniform(300, 1200), rng.uniform(70, 120), rng.uniform(0, 2 * np.pi)
+    aside, power = rng.normal(0, 400), 10 ** (rng.uniform(68, 84) / 10) * height**2
+    times = np.arange(-100, 100, 1 / RATE)
+    for along in (0, spacing):
+        ranges = np.sqrt(
+            height**2
+            + (aside + along * np.sin(course)) ** 2
+            + (speed * times - along * np.cos(course)) ** 2
+        )
+        waver = np.convolve(
+            rng.normal(0, 1, times.size), np.ones(2 * RATE) / (2 * RATE) ** 0.5, "same"
+        )
+        yield power / ranges**2 * 10 ** (waver / 10 - 0.0004 * (ranges - height))
+
+
 def envelopes(site, rng):
     """Return what each meter hears, and when each train reaches the source."""
     size = int(site.hours * 3600 * RATE)
@@ -67,6 +85,9 @@ def envelopes(site, rng):
     for envelope in heard:
         for second in rng.uniform(0, site.hours * 3600 - 100, site.noises):
             add(envelope, second, lorry(rng.uniform(60, 80), rng.uniform(1.5, 6)))
+    for second in rng.uniform(0, site.hours * 3600 - 200, site.aircraft):
+        for envelope, sound in zip(heard, aircraft(rng, site.spacing), strict=True):
+            add(envelope, second, sound)
     return heard, arrivals
 
 

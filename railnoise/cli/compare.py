@@ -33,7 +33,7 @@ def command(
     ] = None,
     spacing: Annotated[float | None, _layout("Between the meters, along the track.")] = None,
     trains: Annotated[
-        list[Path] | None, Option(metavar="FILE", help="A train log; only its trains are used.")
+        list[Path] | None, Option(metavar="FILE", help="A train log: the trains that were seen.")
     ] = None,
     trains_per_hour: Annotated[
         float | None, Option(metavar="N", help="The typical hour's traffic; else that seen.")
@@ -56,7 +56,11 @@ def command(
     from railnoise.io.meters.meaning.stations import StationError
     from railnoise.io.paths import find_files
     from railnoise.measure.control.comparison import Flow, MeterSpacing, compare
+    from railnoise.measure.control.second_meter import Witness, hear_again
     from railnoise.measure.events.measured import Measured
+    from railnoise.measure.events.settings import SiteFacts
+    from railnoise.measure.events.sounds import find_sounds
+    from railnoise.measure.rail.results import EventSettings
     from railnoise.measure.rail.summary import find_events
     from railnoise.measure.weather.gating import gate
     from railnoise.report.sections.control import control_blocks
@@ -78,10 +82,18 @@ def command(
     )
     # The source's clock is the one that counts, and a train excluded there is left out at both.
     gatings = gate_with(ours.history, weather, reading.date_order), gate(theirs.history)
-    found = find_events(ours.history, gatings[0].excluded, notes.trains)
+    here, there = find_sounds(ours.history), find_sounds(theirs.history)
+    witness = hear_again(here, there, spacing, clock_offset) if here and there else Witness()
+    settings = EventSettings(
+        facts=SiteFacts(heard_too=witness.heard_too, not_heard=witness.not_heard)
+    )
+    found = find_events(
+        ours.history, gatings[0].excluded, notes.trains, settings=settings, sounds=here
+    )
+    heard = find_events(theirs.history, gatings[1].excluded, sounds=there)
     comparison = compare(
         Measured(gatings[0].valid, found.events, trains=notes.trains),
-        Measured(gatings[1].valid, find_events(theirs.history, gatings[1].excluded).events),
+        Measured(gatings[1].valid, heard.events),
         MeterSpacing(distance, control_distance, spacing),
         flows=[Flow(say("The stated traffic"), {"": trains_per_hour})] if trains_per_hour else (),
         near=clock_offset,

@@ -12,8 +12,7 @@ from numpy.typing import ArrayLike, NDArray
 from scipy.special import stdtrit
 
 from railnoise.core.decibel import Floats
-
-_FASTEST = 160 / 3.6  # m/s
+from railnoise.measure.events.thresholds import FASTEST, SAME_TIME, SLOWEST, USUAL_SPEED
 
 
 @dataclass(frozen=True)
@@ -56,6 +55,17 @@ def clock_offset(
     return ClockOffset(float(middle), two_ways)
 
 
+def has_travelled(
+    lags: Floats, is_train: NDArray[np.bool_], offset: ClockOffset, spacing: float | None
+) -> NDArray[np.bool_]:
+    """Tell which lags hold a train's travel time. Without the spacing, the known trains show it."""
+    travel = np.abs(lags - offset.seconds)
+    if not offset.separated or (usual := float(np.median(travel[is_train]))) < SAME_TIME:
+        return np.zeros(lags.size, dtype=bool)
+    spacing = spacing or usual * USUAL_SPEED
+    return np.asarray((travel >= max(spacing / FASTEST, SAME_TIME)) & (travel <= spacing / SLOWEST))
+
+
 def _later_by_log(lags: Floats, directions: Sequence[str]) -> NDArray[np.bool_] | None:
     """Return which trains reach the control point second, if the log tells every direction."""
     labels = np.array([direction.strip().casefold() for direction in directions])
@@ -80,7 +90,7 @@ def _two_ways(
         return False
     gap = lags[later].min() - lags[~later].max()
     if spacing is not None:
-        return bool(gap >= 2 * spacing / _FASTEST)
+        return bool(gap >= 2 * spacing / FASTEST)
     by_chance = (lags.size - 1) * (1 - gap / np.ptp(lags)) ** (lags.size - 2)
     first, second = lengths[later], lengths[~later]
     two_kinds = max(first.min() / second.max(), second.min() / first.max()) > 2

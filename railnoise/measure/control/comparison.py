@@ -22,7 +22,6 @@ from railnoise.measure.control.passbys import (
     outlier_warnings,
     pair_events,
     shared_maximum,
-    why_not_rail,
 )
 from railnoise.measure.events.event import Event
 from railnoise.measure.events.find import is_too_coarse
@@ -90,6 +89,8 @@ class Comparison:
     passbys: tuple[PairedPassby, ...] = ()
     only_at_source: tuple[Instant, ...] = ()  # while both meters ran, each on its own clock
     only_at_control: tuple[Instant, ...] = ()
+    unpaired_events: tuple[int, ...] = field(default=(), metadata=HIDDEN)  # the numbers of both
+    heard_at_once: int = 0  # sounds that are no pass-bys, being as early and as loud at both
 
 
 def compare(
@@ -115,9 +116,9 @@ def compare(
         reason = obstacle or _why_unpaired(source, control, names)
         return Comparison(*setup, "", (reason, *cautions), histories, reason)
 
-    passbys = measure_passbys(source, control, events)
+    passbys = measure_passbys(source, control, events, layout.spacing)
     used = [each for each in passbys if not each.left_out]
-    offset = _offset(used or passbys, layout.spacing)
+    offset = _offset(used or [each for each in passbys if each.is_train] or passbys, layout.spacing)
     coarsest = max(step(each) for each in histories)
     maximum = shared_maximum(source, control) or f"LAeq,{coarsest:.3g}s"
     alone = (
@@ -126,9 +127,16 @@ def compare(
     )
     none_used = None if used else say("Every paired pass-by is left out; see the reason for each.")
     cautions += _pairing_warnings(pairing, offset, passbys, maximum)
+    if used and not any(each.verdict == "rail" for both in events for each in both):
+        cautions.append(
+            say(
+                "No paired sound is settled as a train, so aircraft may be among them. A train log "
+                "or a few markers would settle that."
+            )
+        )
     cautions += outlier_warnings(used, zone_of(source.history))
     if used and not flows:
-        flows = _seen(source, control, offset.seconds, events)
+        flows = _seen(source, control, offset.seconds, passbys)
     cautions += _flow_warnings(flows, used)
     return Comparison(
         *setup,
@@ -150,8 +158,10 @@ def compare(
         ),
         hourly=tuple(_hourly(flow, used, source, control) for flow in flows if used),
         passbys=tuple(passbys),
-        only_at_source=alone[0],
-        only_at_control=alone[1],
+        only_at_source=tuple(each.start for each in alone[0]),
+        only_at_control=tuple(each.start for each in alone[1]),
+        unpaired_events=tuple(each.id for each in (*alone[0], *alone[1])),
+        heard_at_once=len(events) - len(passbys),
     )
 
 
@@ -255,10 +265,10 @@ def _pairing_warnings(
 
 def _unpaired(
     meter: Measured, paired: Sequence[Event], other: History, ahead: float
-) -> tuple[Instant, ...]:
+) -> tuple[Event, ...]:
     both, taken = extent(other), {id(each) for each in paired}
     return tuple(
-        each.passage.start
+        each
         for each in meter.events
         if each.kind == "pass-by" and id(each) not in taken and not each.excluded
         if both.start <= each.passage.start + span(ahead) < both.end
@@ -274,12 +284,13 @@ def _means(levels: Sequence[PassbyLevels]) -> PassbyLevels:
 
 
 def _seen(
-    source: Measured, control: Measured, ahead: float, events: Sequence[tuple[Event, Event]]
+    source: Measured, control: Measured, ahead: float, passbys: Sequence[PairedPassby]
 ) -> list[Flow]:
     """Return the paired trains an hour, over the source's valid time while both meters ran."""
     theirs = extent(control.history)
     both = between(source.history, theirs.start - span(ahead), theirs.end - span(ahead))
-    trains = sum(not (ours.excluded or why_not_rail(source, ours, other)) for ours, other in events)
+    excluded = {each.id for each in source.events if each.excluded}
+    trains = sum(each.is_train and each.event not in excluded for each in passbys)
     valid = float(durations(both).sum())
     return [Flow(say("The traffic seen"), {"": 3600 * trains / valid})] if valid else []
 

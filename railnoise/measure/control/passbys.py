@@ -14,15 +14,15 @@ from railnoise.core.records import Train
 from railnoise.core.text import join, say
 from railnoise.core.time import Instant, clock_text, seconds, span
 from railnoise.measure.background import correct_for_background
+from railnoise.measure.control.evidence import is_other, standings
 from railnoise.measure.control.pair_levels import Pair, Side, disturbed, measure_pair
-from railnoise.measure.control.pairing import LONG, Heard, Pairing, pair_passbys
-from railnoise.measure.control.window import Window, passage
+from railnoise.measure.control.pairing import Heard, Pairing, pair_passbys
+from railnoise.measure.control.window import Window, at_meter
 from railnoise.measure.events.event import Event
 from railnoise.measure.events.measured import Measured, flaw
 from railnoise.measure.reconciliation.agreement import outliers
 
 DESCRIPTORS = ("LAeq", "Lmax", "LAE", "L10", "L50", "L90")
-_ALIKE = 2.0  # dB between two pass-bys' differences
 
 
 @dataclass(frozen=True)
@@ -52,7 +52,8 @@ class AtMeter:
 class PairedPassby:
     """One train at both meters. One that is `left_out` is not in the means."""
 
-    start: Instant  # at the source
+    event: int  # its number at the source
+    start: Instant  # of its event there; `source` and `control` have the times of its passage
     duration: float  # s, the same at both meters
     lag: float  # s; the control's stamp of it less the source's
     type: str
@@ -61,8 +62,9 @@ class PairedPassby:
     control: AtMeter
     difference: PassbyLevels  # source less control
     left_out: str | None
-    disturbed: bool = False  # left out only because one meter heard something else
+    disturbed: bool = False  # left out only because one meter may have heard something else
     speed: float = field(default=math.nan, metadata=HIDDEN)
+    is_train: bool = field(default=True, metadata=HIDDEN)
 
 
 def pair_events(
@@ -106,12 +108,17 @@ def shared_maximum(source: Measured, control: Measured) -> str | None:
 
 
 def measure_passbys(
-    source: Measured, control: Measured, events: Sequence[tuple[Event, Event]]
+    source: Measured,
+    control: Measured,
+    events: Sequence[tuple[Event, Event]],
+    spacing: float | None,
 ) -> list[PairedPassby]:
-    """Return each paired train's levels, with the reason for any that cannot be used."""
+    """Return each pair's levels, with the reason for any that cannot be used.
+
+    What both meters heard at once and about as loud, as they do an aircraft, is no pass-by.
+    """
     origin, maximum = extent(source.history).start, shared_maximum(source, control)
-    passbys: list[PairedPassby] = []
-    sound: dict[int, Pair] = {}  # by place in `passbys`
+    passbys, pairs = [], []
     for ours, theirs in events:
         train = next(iter(ours.trains + theirs.trains), Train(ours.start))
         pair = None
@@ -120,66 +127,44 @@ def measure_passbys(
             heard = _outline(ours, origin), _outline(theirs, origin)
             if (key := repr((heard, logged))) not in source.pairs:
                 source.pairs[key] = measure_pair(
-                    passage(source.history, origin, *heard[0], maximum),
-                    passage(control.history, origin, *heard[1], maximum),
+                    at_meter(source.history, origin, *heard[0], maximum),
+                    at_meter(control.history, origin, *heard[1], maximum),
                     logged,
                 )
             pair = source.pairs[key]
-        passby = _passby(ours, theirs, train, pair, origin)
-        if reason := why_not_rail(source, ours, theirs):
-            passby = replace(passby, left_out=reason)
-        if pair and not passby.left_out:
-            sound[len(passbys)] = pair
-        passbys.append(passby)
-    for index, is_disturbed in zip(sound, disturbed(list(sound.values())), strict=True):
-        if is_disturbed:
-            reason = say("one meter heard something that the other did not")
-            passbys[index] = replace(passbys[index], left_out=reason, disturbed=True)
-    # Two unrelated sounds can pair only where both meters hear sounds of their own.
+        passbys.append(_passby(ours, theirs, train, pair, origin))
+        pairs.append(pair)
+    lengths, lags, differences = np.array(
+        [(each.duration, each.lag, each.difference.LAeq) for each in passbys]
+    ).T
     counts = [sum(each.kind != "idling" for each in meter.events) for meter in (source, control)]
-    return _without_coincidences(passbys, events) if min(counts) > len(events) else passbys
+    may_coincide = min(counts) > len(events)
+    taken = standings(events, lengths, lags, differences, spacing, may_coincide=may_coincide)
+    for index, standing in enumerate(taken):
+        if standing != "train":
+            passbys[index] = replace(
+                passbys[index],
+                left_out=_why_no_train(*events[index]),
+                disturbed=standing == "unlike" and not passbys[index].left_out,
+                is_train=False,
+            )
+    clean = {n: pair for n, pair in enumerate(pairs) if pair and not passbys[n].left_out}
+    for index in compress(clean, disturbed(list(clean.values()))):
+        reason = say("one meter heard something that the other did not")
+        passbys[index] = replace(passbys[index], left_out=reason, disturbed=True)
+    return [each for each, standing in zip(passbys, taken, strict=True) if standing != "overhead"]
 
 
-def why_not_rail(source: Measured, ours: Event, theirs: Event) -> str | None:
-    """Say why a sound that both meters heard is no train, if a marker or the train log says so."""
+def _why_no_train(ours: Event, theirs: Event) -> str:
+    if not is_other(ours, theirs):
+        return say("not shown to be a train: unlike the others in its lag or its difference")
     if any(each.marked and not each.rail for each in (ours, theirs)):
         return say("marked as not rail")
-    if source.trains is not None and not _is_confirmed(ours, theirs):
-        return say("not in the train log")
-    return None
-
-
-def _is_confirmed(*events: Event) -> bool:
-    return any(each.trains or each.marked for each in events)
-
-
-def _without_coincidences(
-    passbys: Sequence[PairedPassby], events: Sequence[tuple[Event, Event]]
-) -> list[PairedPassby]:
-    """Leave out the short pairs whose difference no sure train has: a lorry at each meter."""
-    is_sure = [
-        each.duration >= LONG or _is_confirmed(*both)
-        for each, both in zip(passbys, events, strict=True)
-    ]
-    sure = [each.difference.LAeq for each in compress(passbys, is_sure) if not each.left_out]
-    used = [each.difference.LAeq for each in passbys if not each.left_out]
-    reason = say("short and unlike the other trains: perhaps another vehicle at each meter")
-
-    def is_chance(own: float) -> bool:
-        # A kind of train may have a difference of its own, but then it recurs.
-        recurs = sum(abs(own - each) <= _ALIKE / 2 for each in used) >= 3
-        return not (recurs or min(sure) - _ALIKE <= own <= max(sure) + _ALIKE)
-
-    return [
-        replace(each, left_out=reason, disturbed=True)
-        if sure and not each.left_out and is_chance(each.difference.LAeq)
-        else each
-        for each in passbys
-    ]
+    return say("not in the train log") if ours.evidence == "log" else say("not like a train")
 
 
 def outlier_warnings(used: Sequence[PairedPassby], zone: str) -> Iterator[str]:
-    """Name the differences that stand apart: an aircraft that both meters heard pairs too."""
+    """Name the differences that stand apart: another sound may have passed for a train."""
     differences = np.array([each.difference.LAeq for each in used])
     if (apart := outliers(differences)).any():
         yield say(
@@ -190,10 +175,11 @@ def outlier_warnings(used: Sequence[PairedPassby], zone: str) -> Iterator[str]:
         )
 
 
-def _outline(event: Event, origin: Instant) -> tuple[Window, float]:
-    """Return all that measuring a pair takes from an event: its time and its background."""
-    detected = (float(seconds(event.start - origin)), float(seconds(event.end - origin)))
-    return detected, event.background
+def _outline(event: Event, origin: Instant) -> tuple[Window, Window, float]:
+    """Return all that measuring a pair takes from an event: its time, passage and background."""
+    times = np.array([event.start, event.end, event.passage.start, event.passage.end])
+    start, end, opens, closes = seconds(times - origin).tolist()
+    return (start, end), (opens, closes), event.background
 
 
 def _passby(
@@ -205,7 +191,8 @@ def _passby(
         name: getattr(source.levels, name) - getattr(control.levels, name) for name in DESCRIPTORS
     }
     return PairedPassby(
-        start=source.start,
+        event=ours.id,
+        start=ours.start,
         duration=float(seconds(source.end - source.start)),
         lag=pair.lag if pair else float(seconds(_middle(theirs) - _middle(ours))),
         type=train.type,

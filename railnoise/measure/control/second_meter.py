@@ -7,7 +7,7 @@ import numpy as np
 
 from railnoise.core.decibel import Floats
 from railnoise.core.time import Instant, Stretch, seconds, span
-from railnoise.measure.control.clock_offset import clock_offset
+from railnoise.measure.control.clock_offset import clock_offset, has_travelled
 from railnoise.measure.control.pairing import Heard, pair_passbys
 from railnoise.measure.events import thresholds as t
 from railnoise.measure.events.features import Sound, column
@@ -50,15 +50,8 @@ def hear_again(ours: Sounds, theirs: Sounds, spacing: float | None, near: float 
     if is_long.sum() < t.FEWEST_TRAINS:
         return Witness()
     usual = float(np.median(differences[is_long]))
-    is_train = is_long.copy()
     offset = clock_offset(lags[is_long], source.lengths[i][is_long], spacing=spacing)
-    if spacing and offset.separated:
-        travel = np.abs(lags - offset.seconds)
-        is_train |= (
-            (travel >= max(spacing / t.FASTEST, t.SAME_TIME))
-            & (travel <= spacing / t.SLOWEST)
-            & source.rail[i]
-        )
+    is_train = is_long | (has_travelled(lags, is_long, offset, spacing) & source.rail[i])
     is_train &= np.abs(differences - usual) <= t.SAME_TRAIN
     reach = (spacing / t.SLOWEST if spacing else 2 * np.ptp(lags[is_long])) + t.WARNING
     passages = [Stretch(*ours.trace.edges[list(each.passage)]) for each in here]

@@ -63,18 +63,19 @@ class PassbyAtMeter:
 
     trace: EventRows
     detected: Window
-    window: Window  # the pass-by, as this meter alone would place it
+    window: Window  # its passage
     body: float  # the median energy above the background within that window
 
 
-def passage(
+def at_meter(
     history: History,
     origin: Instant,
     detected: Window,
+    window: Window,
     background: float,
     maximum: str | None = None,
 ) -> PassbyAtMeter:
-    """Return an event's rows, with room to shift them, and its pass-by window."""
+    """Return an event's rows, with room to shift them, and its usual energy in its passage."""
     times = starts(history)
     room = 120 + detected[1] - detected[0]
     first, last = np.searchsorted(times, origin + span([detected[0] - room, detected[1] + room]))
@@ -83,38 +84,12 @@ def passage(
     levels = history["LAeq"].values[rows].astype(float)
     maxima = history[maximum].values[rows].astype(float) if maximum else None
     trace = EventRows(opens, opens + durations(history)[rows], levels, maxima, background)
-    grid = _grid(detected)
-    window, body = _half_power(grid, trace.shape(grid))
+    body = max(float(np.median(trace.shape(_grid(window)))), 1e-9)
     return PassbyAtMeter(trace, detected, window, body)
 
 
 def _grid(window: Window) -> Floats:
     return np.arange(window[0] + _GRID / 2, max(window[1], window[0] + _GRID), _GRID)
-
-
-def _half_power(times: Floats, energies: Floats) -> tuple[Window, float]:
-    """Return the window whose ends are 3 dB below its own median, and that median.
-
-    With its end opposite the microphone, a long train gives half the energy of its middle. The
-    median is the level of the cars: the maximum is that of a locomotive or a horn.
-    """
-    core = energies
-    while (smaller := _mostly_above(core, np.median(core) / 2)).size < core.size:
-        core = smaller
-    body = max(float(np.median(core)), 1e-9)
-    loud = times[energies > body / 2] if (energies > body / 2).any() else times
-    return (loud[0] - _GRID / 2, loud[-1] + _GRID / 2), body
-
-
-def _mostly_above(energies: Floats, limit: float) -> Floats:
-    """Return the stretch whose time above a limit most exceeds its time below.
-
-    A short train's event is mostly tails. Were it trimmed only to the outermost values above the
-    limit, one car or gust at either end would hold the window open for minutes.
-    """
-    lead = np.r_[0, np.cumsum(np.where(energies > limit, 1, -1))]
-    end = int((lead - np.minimum.accumulate(lead)).argmax())
-    return energies[int(lead[:end].argmin()) : end] if end else energies
 
 
 def align(coarse: PassbyAtMeter, fine: PassbyAtMeter) -> tuple[float, float]:
@@ -148,20 +123,23 @@ def align(coarse: PassbyAtMeter, fine: PassbyAtMeter) -> tuple[float, float]:
 def shared_window(
     coarse: PassbyAtMeter, fine: PassbyAtMeter, lag: float, logged: float = np.nan
 ) -> Window:
-    """Return the pass-by on the coarser meter's clock, from what both meters heard of it.
+    """Return the pass-by on the coarser meter's clock, while it is a passage at both.
 
     A short train far away is heard for longer than it takes to pass, so the `logged` time (its
     length over its speed) is used where that is the shorter.
     """
-    grid = _grid(coarse.detected)
+    start, end = (
+        max(coarse.window[0], fine.window[0] - lag),
+        min(coarse.window[1], fine.window[1] - lag),
+    )
+    start, end = (start, end) if start < end else coarse.window
+    if not logged < end - start:
+        return start, end
+    grid = _grid((start, end))
     shape = np.minimum(
         coarse.trace.shape(grid) / coarse.body, fine.trace.shape(grid + lag) / fine.body
     )
-    (start, end), _ = _half_power(grid, shape)
-    if not logged < end - start:
-        return start, end
-    inside = (grid > start) & (grid < end)
     size = max(1, round(logged / _GRID))
-    loudness = np.convolve(decibels(shape[inside] + energy(-_DEPTH)), np.ones(size), "valid")
+    loudness = np.convolve(decibels(shape + energy(-_DEPTH)), np.ones(size), "valid")
     start += _GRID * int(loudness.argmax())
     return start, start + logged

@@ -33,7 +33,7 @@ def draw_histories(figure: Figure, words: Words, comparison: Comparison) -> None
     for axes, passby in zip(grid.flat, chosen, strict=False):
         margin = max(15.0, 0.3 * passby.duration)
         reach = (-margin, passby.duration + margin)
-        origins = (passby.start, passby.start + span(passby.lag))
+        origins = (passby.source.start, passby.source.start + span(passby.lag))
         lines = [
             _history(axes, comparison.histories[index], origins[index], reach, index)
             for index in (0, 1)
@@ -41,7 +41,8 @@ def draw_histories(figure: Figure, words: Words, comparison: Comparison) -> None
         axes.axvspan(0, passby.duration, color=style.NIGHT, zorder=0)
         axes.set_xlim(*reach)
         title = say(
-            "{time}: {difference:+z.1f} dB",
+            "No. {number}, {time}: {difference:+z.1f} dB",
+            number=passby.event,
             time=clock_text(passby.start, zone),
             difference=passby.difference.LAeq,
         )

@@ -97,6 +97,12 @@ def _conditions(comparison: Comparison) -> Iterator[str]:
         source=len(comparison.only_at_source),
         control=len(comparison.only_at_control),
     )
+    if comparison.heard_at_once:
+        yield say(
+            "Sounds that both meters heard at once and about as loud, as they do an aircraft, are "
+            "not paired ({count}).",
+            count=comparison.heard_at_once,
+        )
 
 
 def _names(comparison: Comparison) -> dict[str, str]:
@@ -206,7 +212,8 @@ def _hourly(comparison: Comparison) -> Table:
 
 def _passbys(comparison: Comparison, most_in_body: float) -> Table:
     columns = [
-        Column(say("Time at the source")),
+        Column(say("No.")),
+        Column(say("Start")),
         Column(say("Duration (s)"), 0),
         Column(say("Source Leq (dBA)")),
         Column(say("Control Leq (dBA)")),
@@ -218,6 +225,7 @@ def _passbys(comparison: Comparison, most_in_body: float) -> Table:
     ]
     rows = [
         (
+            each.event,
             each.start,
             each.duration,
             bounded(each.source.levels.LAeq, each.source.upper_bound),
@@ -242,6 +250,8 @@ def _passbys(comparison: Comparison, most_in_body: float) -> Table:
 
 def _details(comparison: Comparison) -> Table:
     columns = [
+        Column(say("No.")),
+        Column(say("Start")),
         Column(say("Time at the source")),
         Column(say("Time at the control point")),
         Column(say("Lag (s)")),
@@ -259,7 +269,8 @@ def _details(comparison: Comparison) -> Table:
         ]
     rows: list[tuple[Any, ...]] = [
         (
-            *(each.start, each.control.start, each.lag, each.duration, each.type, each.direction),
+            *(each.event, each.start, each.source.start, each.control.start),
+            *(each.lag, each.duration, each.type, each.direction),
             *(each.source.background, each.control.background),
             *(
                 getattr(levels, name)
@@ -286,8 +297,8 @@ def _unpaired(comparison: Comparison) -> Table:
     return Table(
         "control-unpaired",
         say("Pass-bys heard at one meter only"),
-        [Column(say("Meter")), Column(say("Time on its clock"))],
-        rows,
+        [Column(say("Meter")), Column(say("Time on its clock")), Column(say("No."))],
+        [(*row, number) for row, number in zip(rows, comparison.unpaired_events, strict=True)],
         zone_of(comparison.histories[0]),
         place="files",
     )

@@ -10,15 +10,26 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from benchmarks.simulated_pairs import RATE, START, Site, add, envelopes, log, logs, lorry, write
+from benchmarks.simulated_pairs import (
+    RATE,
+    START,
+    Site,
+    add,
+    aircraft,
+    envelopes,
+    log,
+    logs,
+    lorry,
+    write,
+)
 from railnoise.core.history import without
 from railnoise.core.records import Marker, Train
 from railnoise.core.time import Stretch
 from railnoise.measure.control.clock_offset import clock_offset
 from railnoise.measure.control.comparison import Flow, MeterSpacing, compare
-from railnoise.measure.control.window import passage
 from railnoise.measure.events.find import find_passbys
 from railnoise.measure.events.measured import Measured
+from railnoise.report.sections.control import control_blocks
 
 SAMPLE = Path(__file__).parents[3] / "sample_data"
 SITE = Site()
@@ -73,9 +84,11 @@ def test_cars_in_a_short_trains_tails_do_not_hold_its_window_open():
     envelope = 1e4 + 1e9 * (np.arctan(times - 100) - np.arctan(times - 110)) / np.pi
     for second in (40, 165):
         envelope[second * RATE : (second + 4) * RATE] += 10**6.6
-    history = log(envelope, 1)
-    found = passage(history, history["time"].values[0], (38, 172), 40)
-    assert found.window == approx((100, 110), abs=0.5)
+    notes = {"markers": [Marker(at(38), at(172), "rail")]}
+    source, control = (log(envelope / each, 1) for each in (1, 4))
+    meters = (Measured(each, find_passbys(each, **notes).events) for each in (source, control))
+    (found,) = compare(*meters, MeterSpacing(), near=1).passbys
+    assert (found.source.start, found.source.end) == (at(100), at(110))
 
 
 def test_a_sound_as_loud_at_both_meters_is_named_and_kept():
@@ -120,6 +133,21 @@ def test_lorries_at_one_meter_are_not_paired():
     assert found.mean_difference.LAeq == approx(6, abs=0.3)
     assert found.only_at_source
     assert found.only_at_control
+
+
+def test_aircraft_are_no_passbys_and_do_not_move_the_clock():
+    heard, arrivals = envelopes(SITE, rng := np.random.default_rng(5))
+    for second in (arrivals[:-1] + arrivals[1:]) / 2:
+        for envelope, sound in zip(heard, aircraft(rng, SITE.spacing), strict=True):
+            add(envelope, second - 40, sound)
+    source = measured(log(heard[0], 1))
+    found = compare(source, measured(log(heard[1], 1, 137)), MeterSpacing(spacing=200))
+    assert found.n == 12
+    assert found.heard_at_once >= 8
+    assert found.clock_offset == approx(137, abs=2)
+    assert found.mean_difference.LAeq == approx(6, abs=0.1)
+    table = next(e for e in control_blocks(found) if getattr(e, "name", "") == "control-passbys")
+    assert {row[:2] for row in table.rows} <= {(each.id, each.start) for each in source.events}
 
 
 def test_a_noise_during_one_passby_is_named_and_left_out():
@@ -239,7 +267,7 @@ def test_the_sample_against_its_simulator(run):
     assert found["clock_offset"] == approx(truth["control_clock_offset"], abs=2)
     assert len(found["passbys"]) == 16
     for each in found["passbys"]:
-        at = datetime.fromisoformat(each["start"])
+        at = datetime.fromisoformat(each["source"]["start"])
         train = min(truth["trains"], key=lambda t: abs(datetime.fromisoformat(t["time"]) - at))
         for ours, theirs in (("LAE", "LAE"), ("Lmax", "LAFmax")):
             true = train["Back yard"][theirs] - train["Control point"][theirs]
@@ -272,8 +300,11 @@ def test_a_lorry_at_each_meter_does_not_move_the_mean():
 @pytest.mark.parametrize(
     ("notes", "reason"),
     [
-        ({"trains": [Train(at(400)), Train(at(2300))]}, "not in the train log"),
-        ({"markers": [Marker(at(1490), at(1610), "not rail")]}, "marked as not rail"),
+        ({"trains": [Train(at(400)), Train(at(2300))]}, None),  # people miss trains
+        (
+            {"markers": [Marker(at(390), at(510), "rail"), Marker(at(1490), at(1610), "not rail")]},
+            "marked as not rail",
+        ),
     ],
 )
 def test_the_train_log_and_the_markers_say_which_pairs_are_trains(notes, reason):
@@ -281,7 +312,7 @@ def test_the_train_log_and_the_markers_say_which_pairs_are_trains(notes, reason)
     ours = Measured(source, find_passbys(source, **notes).events, trains=notes.get("trains"))
     found = compare(ours, measured(with_lorries(74, [])), MeterSpacing())
     assert [each.left_out for each in found.passbys] == [None, reason, None]
-    assert found.hourly[0].trains_per_hour == approx(2)
+    assert found.hourly[0].trains_per_hour == approx(2 if reason else 3)
 
 
 def test_a_train_without_the_shared_maximum_gives_no_difference_in_it():
