@@ -4,6 +4,7 @@ Each numbered folder was written by that release (see `listing.py`) from a simul
 folders are never edited: when one of these tests fails, the code is what must change.
 """
 
+import contextlib
 import csv
 import json
 import shutil
@@ -14,6 +15,7 @@ import pytest
 
 import railnoise
 from railnoise.assess.survey.load import load_survey
+from railnoise.cli.app import main
 from railnoise.io.field_notes.markers import read_markers
 from railnoise.io.weather import read_weather
 from tests.release import listing
@@ -35,12 +37,24 @@ def promised(release):
 
 @pytest.fixture(scope="module")
 def today(release, tmp_path_factory):
-    # Some keys and files need a train without a line, as 0.1.0 took one of the noises to be.
-    survey, folder = (tmp_path_factory.mktemp(name) for name in ("survey", "release"))
-    shutil.copytree(release / "survey", survey, dirs_exist_ok=True)
-    lines = (survey / "trains.csv").read_bytes().splitlines(keepends=True)
-    (survey / "trains.csv").write_bytes(b"".join(lines[:3] + lines[4:]))
-    return folder, listing.run_commands(survey, folder)
+    """Return the files that `assess` writes, and the JSON keys of each command."""
+    folder = tmp_path_factory.mktemp("release")
+    keys = {
+        command: listing.json_keys(answer)
+        for command, answer in listing.run_commands(release / "survey", folder).items()
+    }
+    files = set(listing.written(folder))
+    # 0.1.0 took a noise for a train, so its listing has the keys and tables of a train without a
+    # line, and of one that the control point missed. Give the survey one of each.
+    lines = (folder / "trains.csv").read_bytes().splitlines(keepends=True)
+    (folder / "trains.csv").write_bytes(b"".join(lines[:3] + lines[4:]))
+    with (folder / "markers.csv").open("a", encoding="utf-8") as markers:
+        markers.write("2026-06-11 22:30:00,2026-06-11 22:31:00,rail,Back yard,\n")
+    out = folder / "out" / "assess"
+    with contextlib.suppress(SystemExit):
+        main(["assess", str(folder / "survey.toml"), "-o", str(out), "--only", "json,tables"])
+    keys["assess"] |= listing.json_keys(json.loads((out / "results.json").read_text("utf-8")))
+    return files | set(listing.written(folder)), keys
 
 
 def rows(path):
@@ -91,11 +105,11 @@ def test_the_survey_keeps_its_keys(promised):
 
 def test_json_keeps_its_keys(promised, today):
     for command, old in promised["json_keys"].items():
-        assert not set(old) - listing.json_keys(today[1][command]), command
+        assert not set(old) - today[1][command], command
 
 
 def test_assess_writes_every_file_that_it_wrote(promised, today):
-    assert not set(promised["files"]) - set(listing.written(today[0]))
+    assert not set(promised["files"]) - today[0]
 
 
 def test_the_survey_file_means_what_it_meant(release):

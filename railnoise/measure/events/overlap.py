@@ -78,7 +78,7 @@ def _drowned(trains: Sequence[Sound], likeness: Floats, is_level: Mask, others: 
 
 def _swollen(trains: Sequence[Sound], others: _Others) -> Floats:
     """A slow swell on a long train may be an aircraft. Its locomotives make the usual one."""
-    swell = np.nan_to_num(column(trains, "swell")).clip(0, 0.9) * (column(trains, "leaps") == 0)
+    swell = np.nan_to_num(column(trains, "swell")).clip(0, 0.9) * (column(trains, "leaps") < 2)
     levels = column(trains, "SEL") + decibels(swell + 1e-9)
     length = float(np.median(column(trains, "length")))
     chance = others.chance(levels, length)

@@ -303,13 +303,18 @@ def _ranges(
 
 
 def _is_settled(ranges: Mapping[str, tuple[float, float]]) -> bool:
-    """Judge by Ldn, or by the first level that there is. No railway at all is settled too."""
+    low, high = leading_range(ranges)
+    return not high > low + SETTLED  # so no railway at all is settled too
+
+
+def leading_range(ranges: Mapping[str, tuple[float, float]]) -> tuple[float, float]:
+    """Return the range of Ldn, or else that of the first level which there is."""
     known = [
         ranges[name]
         for name in ("Ldn", "Leq24", "Lnight", "Lday")
         if not math.isnan(ranges[name][1])
     ]
-    return not known or known[0][1] <= known[0][0] + SETTLED
+    return known[0] if known else (math.nan, math.nan)
 
 
 def _dates(accounts: RailExposure, rule: DayRule) -> Iterator[tuple[date, Cells, Cells]]:

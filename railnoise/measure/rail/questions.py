@@ -24,7 +24,7 @@ class Question:
     start: Instant
     end: Instant
     event: int  # its id
-    decides: float  # dB of the range of Ldn that hang on it and on the sounds like it
+    decides: float  # its part, with the sounds like it, of the dB in the range of Ldn
 
 
 def best_questions(found: Passbys, pieces: Pieces, weights: Floats) -> tuple[Question, ...]:
@@ -45,14 +45,15 @@ def best_questions(found: Passbys, pieces: Pieces, weights: Floats) -> tuple[Que
     settles = nearness(found.points[firsts], found.points[firsts]) ** 2
     ceiling = float(own @ high)
     floor, questions = max(float(own @ low), _FLOOR * ceiling), []
+    width = float(decibels(ceiling / floor)) if chosen.size else 0.0
     for _ in range(min(MOST_QUESTIONS, chosen.size)):
         # Its own doubt counts twice, since an answer settles that for certain.
         best = int(((settles @ doubt + doubt) * (doubt > 0)).argmax())
-        lower = max(ceiling - float(settles[best] @ doubt), floor)
-        decides = float(decibels(ceiling / lower))
-        if decides < WORTH_ASKING:
+        settled = float(settles[best] @ doubt)
+        if decibels(1 + settled / floor) < WORTH_ASKING:
             break
+        decides = width * min(settled / (ceiling - floor), 1.0)
         whole = found.wholes[firsts[best]]
         questions.append(Question(whole.start, whole.end, events[firsts[best]].id, decides))
-        doubt, ceiling = doubt * (1 - settles[best]), lower
+        doubt *= 1 - settles[best]
     return tuple(questions)

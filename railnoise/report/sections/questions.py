@@ -4,13 +4,14 @@ import math
 
 from railnoise.core.text import join, say
 from railnoise.core.time import seconds
+from railnoise.measure.rail.profile import leading_range
 from railnoise.measure.rail.results import EventResults
 from railnoise.report.document import Block, Column, Paragraph, Table
 
 
 def question_summary(results: EventResults) -> str:
     """Say in a sentence how much the questions decide."""
-    questions, (low, high) = results.questions, results.average.range["Ldn"]
+    questions, (low, high) = results.questions, leading_range(results.average.range)
     if not questions:
         return say("No sound is left whose source would change the level.")
     size = high - low if math.isfinite(high - low) else sum(each.decides for each in questions)
