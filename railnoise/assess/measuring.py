@@ -29,6 +29,7 @@ from railnoise.assess.survey.model import Position, Survey
 from railnoise.core.history import zone_of
 from railnoise.core.options import ReadOptions
 from railnoise.io.audio import is_audio
+from railnoise.measure.character.impulses_audio import Impulse
 from railnoise.measure.events.sounds import Sounds, find_sounds
 from railnoise.measure.levels.summary import LevelSummary, measure_levels
 from railnoise.measure.rail.summary import marker_exclusions
@@ -68,6 +69,7 @@ class _Alone:
     levels: LevelSummary
     spectra: TimedSpectra
     sounds: Sounds | None
+    impulses: list[Impulse]
 
 
 def without_presentation(survey: Survey) -> Survey:
@@ -75,6 +77,12 @@ def without_presentation(survey: Survey) -> Survey:
     return survey.model_copy(
         update={k: Survey.model_fields[k].get_default() for k in _PRESENTATION}
     )
+
+
+def consulted(survey: Survey, position: Position) -> set[str]:
+    """Return the positions that its events depend on: itself, its control and its ambient meter."""
+    names = position.name, position.control, (position.ambient or survey.ambient).meter
+    return set(filter(None, names))
 
 
 def measure_positions(run: Run, crew: Crew) -> Iterator[tuple[str, Measurement]]:
@@ -92,26 +100,27 @@ def measure_positions(run: Run, crew: Crew) -> Iterator[tuple[str, Measurement]]
         )
     rows = sum(each.inputs.history.sizes["time"] for each in alone.values())
     tracker.size(len(positions), rows / 86_400)
-    gatings = {name: each.gating for name, each in alone.items()}
-    sounds = {name: each.sounds for name, each in alone.items()}
     for index, position in enumerate(positions):
-        own = alone[position.name]
+        own, others = alone[position.name], alone.keys() & consulted(survey, position)
+        gatings = {name: alone[name].gating for name in sorted(others)}
+        sounds = {name: alone[name].sounds for name in sorted(others)}
         with tracker.during(tracking.EVENTS, index, len(positions)):
             given = survey, position, own.inputs.history, gatings, own.notes, sounds
             rail = stages.run(position_events, *given, keep=stages.if_first)
         with tracker.during(tracking.CHARACTER, index, len(positions)) as progress:
             options, files = run.options(position), run.files(position)
-            searched = own.inputs, options, position.impulse_threshold
-            impulses = stages.run(every_impulse, *searched, files=files, progress=progress)
             character = stages.run(
                 assess_character,
                 *(survey, position, own.inputs, rail, own.notes.markers, options),
-                *(own.gating.weather, own.spectra, impulses),
+                *(own.gating.weather, own.spectra, own.impulses),
                 files=files,
                 keep=stages.if_first,
                 progress=progress,
             )
-        yield position.name, Measurement(own.inputs, own.notes, own.levels, rail, character)
+        yield (
+            position.name,
+            Measurement(own.inputs, own.notes, own.levels, rail, character, own.sounds),
+        )
 
 
 def _alone(
@@ -144,9 +153,14 @@ def _alone(
     with run.tracker.during(tracking.EVENTS, *part) as progress:
         sounds = stages.run(find_sounds, history, grows=True)
         if inputs.recordings:
-            heard, files = (inputs.recordings, sounds, run.options(position)), run.files(position)
-            sounds = stages.run(with_horns, *heard, files=files, grows=True, progress=progress)
-    return _Alone(inputs, notes, gating, levels, spectra, sounds)
+            heard, audio = (inputs.recordings, sounds, run.options(position)), run.files(position)
+            sounds = stages.run(with_horns, *heard, files=audio, grows=True, progress=progress)
+    with run.tracker.during(tracking.CHARACTER, *part) as progress:
+        searched = inputs, run.options(position), position.impulse_threshold
+        impulses = stages.run(
+            every_impulse, *searched, files=run.files(position), progress=progress
+        )
+    return _Alone(inputs, notes, gating, levels, spectra, sounds, impulses)
 
 
 def _read(files: tuple[str, ...], options: ReadOptions, folder: Path, progress: Progress) -> Inputs:

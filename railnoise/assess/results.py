@@ -24,6 +24,7 @@ from railnoise.core.plain import HIDDEN, plain
 from railnoise.core.time import zone_rules
 from railnoise.core.version import __version__
 from railnoise.measure.control.comparison import Comparison
+from railnoise.measure.events.sounds import Sounds
 from railnoise.measure.levels.summary import LevelSummary
 from railnoise.measure.rail.profile import RailAverage
 from railnoise.measure.rail.results import EventResults
@@ -44,6 +45,7 @@ class Measurement:
     levels: LevelSummary
     rail: EventResults
     character: Character
+    sounds: Sounds | None
 
 
 @dataclass(frozen=True)

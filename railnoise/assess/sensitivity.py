@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from railnoise.assess.inputs.field_notes import FieldNotes
 from railnoise.assess.jobs import tracking
 from railnoise.assess.jobs.tracking import Tracker
-from railnoise.assess.measuring import Run, without_presentation
+from railnoise.assess.measuring import Run, consulted, without_presentation
 from railnoise.assess.position import position_events
 from railnoise.assess.results import Measurement, Variation
 from railnoise.assess.survey.model import Position, Survey
@@ -16,7 +16,7 @@ from railnoise.core.text import say
 from railnoise.core.time import Stretch, union
 from railnoise.core.weather import METHODOLOGY_LIMITS, Limits, Station
 from railnoise.measure.events.event import Event
-from railnoise.measure.events.sounds import Sounds, find_sounds
+from railnoise.measure.events.sounds import Sounds
 from railnoise.measure.rail.profile import RailAverage
 from railnoise.measure.rail.summary import average_without, marker_exclusions
 from railnoise.measure.weather.gating import Gating, gate
@@ -110,7 +110,8 @@ def _average(
     run: Run, position: Position, measurements: Mapping[str, Measurement], case: _Case
 ) -> RailAverage:
     survey, stages, own = run.survey, run.stages, measurements[position.name]
-    gatings = {name: each.levels.gating for name, each in measurements.items()}
+    names = sorted(measurements.keys() & consulted(survey, position))
+    gatings = {name: measurements[name].levels.gating for name in names}
     meter = (position.ambient or survey.ambient).meter
     varied = {
         name: _regated(run, name, measurements[name], case)
@@ -121,9 +122,7 @@ def _average(
     is_same = all(_times(gatings[name]) == _times(each) for name, each in varied.items())
     if is_same and notes.markers == own.notes.markers:
         return own.rail.average
-    sounds = {
-        n: stages.run(find_sounds, m.inputs.history, grows=True) for n, m in measurements.items()
-    }
+    sounds = {name: measurements[name].sounds for name in names}
     given = survey, position, own.inputs.history, gatings | varied, notes, sounds
     return stages.run(_rail_average, *given, keep=stages.if_first)
 

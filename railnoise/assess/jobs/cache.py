@@ -1,12 +1,15 @@
 """Results kept on disk under a key of their input's content, their settings and the code."""
 
 import hashlib
+import inspect
 import os
 import sys
 import time
 from collections.abc import Callable, Mapping
 from contextlib import suppress
 from functools import cache
+from importlib import import_module
+from importlib.metadata import entry_points
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -129,4 +132,8 @@ def _libraries() -> str:
     for folder in filter(None, sys.path):
         with suppress(OSError), os.scandir(folder) as listing:
             names |= {each.name for each in listing if each.name.endswith(".dist-info")}
+    # A reader that somebody is writing changes without getting a new version.
+    for entry in entry_points(group="railnoise.formats"):
+        with suppress(Exception):  # its own import can raise anything, which reading will report
+            names.add(inspect.getsource(import_module(entry.module)))
     return hashlib.sha256(ascii(sorted(names)).encode()).hexdigest()

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from math import log10, sqrt
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import ArrayLike
 
 from railnoise.core.bands import weighting
@@ -87,12 +88,7 @@ def tones_in(pressure: Floats, rate: float) -> list[AudibleTone]:
     Where a bang holds most of the energy there is little to average, and the peaks of its noise
     would pass for tones. There a tone is believed only if it shows in two separate moments.
     """
-    from scipy.signal import spectrogram
-
-    length = round(rate / _LINE_SPACING)
-    frequencies, _, power = spectrogram(
-        pressure, rate, "hann", length, length // 2, scaling="spectrum"
-    )
+    frequencies, power = _spectrogram(pressure, rate)
     kept = slice(1, np.searchsorted(frequencies, critical_band(_HIGHEST)[1]))
     frequencies, power = frequencies[kept], power[kept]
     levels = decibels(power.mean(axis=1) / REFERENCE_PRESSURE**2) + weighting(frequencies, "A")
@@ -107,6 +103,20 @@ def tones_in(pressure: Floats, rate: float) -> list[AudibleTone]:
         return bool(shown.size and shown[-1] - shown[0] >= 2)  # neighbouring windows overlap
 
     return list(filter(is_real, audible_tones(frequencies, np.maximum(levels, -100.0))))
+
+
+def _spectrogram(pressure: Floats, rate: float) -> tuple[Floats, Floats]:
+    """Return the lines, and their mean squares in half-overlapping Hann windows.
+
+    This is `scipy.signal.spectrogram`, whose import takes longer than a survey's clips do.
+    """
+    length = min(round(rate / _LINE_SPACING), pressure.size)
+    parts = sliding_window_view(pressure, length)[:: length - length // 2]
+    window = np.hanning(length + 1)[:-1]
+    lines = np.fft.rfft((parts - parts.mean(axis=1, keepdims=True)) * window)
+    power = np.abs(lines.T / window.sum()) ** 2
+    power[1 : (length + 1) // 2] *= 2  # for the negative frequencies
+    return np.asarray(np.fft.rfftfreq(length, 1 / rate), dtype=float), power
 
 
 def audible_tones(frequencies: Floats, levels: Floats) -> list[AudibleTone]:

@@ -119,10 +119,10 @@ def _clip(heard: RecordedPart, longest: float, encode: Callable[[Floats, int], b
 
 
 def _mp3(sound: Floats, rate: int) -> bytes:
-    from scipy.signal import resample_poly
-
-    common = math.gcd(rate, _RATE)
-    samples = resample_poly(sound, _RATE // common, rate // common)
+    # Resampled through its spectrum, with silence after it so that its end does not wrap round.
+    length = sound.size // rate + 2
+    samples = np.fft.irfft(np.fft.rfft(sound, length * rate), length * _RATE) * _RATE / rate
+    samples = samples[: math.ceil(sound.size * _RATE / rate)]
     options = {"bitrate_mode": "CONSTANT", "compression_level": _COMPRESSION}
     return _encoded(samples, _RATE, format="MP3", **options)
 

@@ -55,7 +55,7 @@ def with_columns(main: History, extra: History) -> History:
             continue
         added[name] = xr.Variable(extra[name].dims, column, fastpath=True)  # Dask stays unimported
     filled = main.assign(added)
-    return filled.assign_coords(band=extra["band"].values) if BANDS in added else filled
+    return filled.assign_coords(extra["band"].coords) if BANDS in added else filled
 
 
 def _gathered(extra: History, name: str, first: NDArray[np.intp], last: NDArray[np.intp]) -> Any:
