@@ -78,7 +78,7 @@ def _without_other_sounds(levels: Floats, passage: Span) -> Iterator[Span]:
     behind = part[closes:]
     leads_cars = behind.size > 2 * opens and np.quantile(behind, 0.1) > part[top] - t.OVER_CARS
     is_much = energy(part[opens:closes]).sum() > energy(part).sum() / 3
-    if t.LONG_PART <= part.size <= t.SHORT_TRAIN and is_much and not leads_cars:
+    if part.size >= t.LONG_PART and is_much and not leads_cars:
         yield first + opens, first + closes
 
 

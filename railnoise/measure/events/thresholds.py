@@ -178,7 +178,6 @@ ALL_HORN = 0.75  # the same, from which the train is not heard beneath them. Rec
 OTHER_LEQ = 1.5  # dB by which another reading must move the pass-by Leq, to doubt it. Benchmark
 QUIETEST_CARS = 25.0  # dB under the rest of their train. Assumed
 OVER_CARS = 16.0  # dB, at most, by which a locomotive is louder than its cars. Benchmark
-SHORT_TRAIN = 150  # s; a longer passage is no short train that ran into another sound. Benchmark
 ARRIVAL = 2  # s by which a train's arrival may be misplaced. Benchmark
 PASSAGE_ROWS = 3  # rows longer than a second that it takes to time a passage. Assumed
 MISTIMED = 1.6  # times a passage, or 2 dB, from which another length denies it. Assumed

@@ -39,10 +39,8 @@ def control_blocks(comparison: Comparison, most_in_body: float = _MOST_IN_BODY) 
         blocks += [_means(comparison), *_charts(comparison)]
     if comparison.hourly:
         blocks.append(_hourly(comparison))
-    blocks += [_passbys(comparison, most_in_body), _details(comparison)]
-    if comparison.only_at_source or comparison.only_at_control:
-        blocks.append(_unpaired(comparison))
-    return blocks
+    passbys = _passbys(comparison, most_in_body)
+    return [*blocks, passbys, _details(comparison), _unpaired(comparison)]
 
 
 def _finding(comparison: Comparison) -> str:
