@@ -16,6 +16,7 @@ from railnoise.measure.events.trace import Indices
 
 Fit = Literal["exact", "loose", "timetable", "none"]
 
+_FITS: tuple[Fit, ...] = ("exact", "loose", "timetable")
 _GRID = 10.0  # s
 _HOUR = 3600.0
 _SHIFTS = np.arange(-t.FURTHEST_CLOCK, t.FURTHEST_CLOCK + 1, _GRID)
@@ -40,6 +41,7 @@ class Clock:
 
     fit: Fit
     offsets: Floats  # s by which each line's time runs ahead of the meter's
+    odds: float = -np.inf  # their logarithm, against times chosen by chance
 
 
 def fit_clock(times: Floats, heard: Passages, is_timetable: bool) -> Clock:
@@ -53,22 +55,21 @@ def fit_clock(times: Floats, heard: Passages, is_timetable: bool) -> Clock:
     odds = scores.sum(axis=0) + priors
     # Any clock but the stated one must be convincing, or a few lines would fit somewhere by chance.
     odds[:, np.abs(_SHIFTS) > t.WATCHING] -= np.log(t.CONVINCING)
-    best = int(logsumexp(odds, axis=1).argmax())
-    if logsumexp(odds[best]) < np.log(1 - sum(t.LOG_FITS)) and not is_timetable:
-        return Clock("none", np.zeros(times.size))
-    common = odds[best].argmax()
-    # A sitting has a shift of its own only if it fits far better so, as with another observer.
-    own = scores[:, best] + by_watch
-    is_apart = (logsumexp(own, axis=1) - scores[:, best, common] > 2 * np.log(t.CONVINCING)) & (
-        best < 2
-    )
-    fits: tuple[Fit, ...] = ("exact", "loose", "timetable")
-    fit = fits[best]
-    if fit == "loose" and logsumexp(odds[1]) - logsumexp(odds[2]) > 2 * np.log(t.CONVINCING):
+    totals = logsumexp(odds, axis=1)
+    best = int(totals.argmax())
+    fit = _FITS[best]
+    if fit == "loose" and totals[1] - totals[2] > 2 * np.log(t.CONVINCING):
         fit = "exact"  # its times are true, and half of its trains too faint to be heard
-    if fit != "exact" and not is_timetable and logsumexp(odds[best]) < np.log(t.CONVINCING):
+    least = np.log(1 - sum(t.LOG_FITS) if fit == "exact" else t.CONVINCING)
+    if totals[best] < least and not is_timetable:
         return Clock("none", np.zeros(times.size))
-    return Clock(fit, _SHIFTS[np.where(is_apart, own.argmax(axis=1), common)][sitting])
+    # A sitting has a shift of its own only if it fits far better so, as with another observer.
+    common, own = odds[best].argmax(), scores[:, best] + by_watch
+    gain = logsumexp(own, axis=1) - scores[:, best, common]
+    is_apart = (gain > 2 * np.log(t.CONVINCING)) & (fit != "timetable")
+    return Clock(
+        fit, _SHIFTS[np.where(is_apart, own.argmax(axis=1), common)][sitting], totals[best]
+    )
 
 
 def sittings(times: Floats) -> Indices:

@@ -192,7 +192,7 @@ def test_an_aircraft_over_a_freight_is_taken_off_it():
     hour = find_events(scene.history(), trains=[line(each) for each in times]).hours[3]
     true = 68 + lg(150 / HOUR)  # with the aircraft it would be 3.6 dB more
     assert hour.rail == approx(true, abs=0.3)
-    assert hour.range[0] < true < hour.range[1]
+    assert hour.range[1] == approx(true + 3.6, abs=0.1)
 
 
 def test_a_logged_train_under_an_aircraft_counts_at_its_usual_sel():
