@@ -1,4 +1,4 @@
-"""What another package needs to add a format of level log. See docs/reading.md."""
+"""What another package needs to add a format of level log. See docs/contributing.md."""
 
 from railnoise.core.options import ReadOptions
 from railnoise.io.meters.base import Format

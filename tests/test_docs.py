@@ -2,16 +2,20 @@
 
 import doctest
 import re
+import shlex
 import tomllib
 from pathlib import Path
 
 import pytest
+from typer.main import get_command
 
 from railnoise.assess.survey.model import Survey
-from scripts import survey_reference
+from railnoise.cli.app import build_app
+from scripts.reference.__main__ import PAGES as GENERATED
+from scripts.reference.markdown import filled
 
 ROOT = Path(__file__).parents[1]
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 
 
 def blocks(page, language):
@@ -51,5 +55,20 @@ def test_links_lead_somewhere_and_every_page_is_linked():
     assert not set(PAGES[1:]) - targets
 
 
-def test_the_survey_reference_is_current():
-    assert survey_reference.PAGE.read_text("utf-8") == survey_reference.page()
+@pytest.mark.parametrize("page", GENERATED, ids=lambda p: p.name)
+def test_the_reference_is_current(page):
+    current = filled(page, GENERATED[page]())
+    assert page.read_text("utf-8") == current, "run python -m scripts.reference"
+
+
+def test_printed_commands_use_only_known_options():
+    program = get_command(build_app())
+    lines = [line for page in PAGES for text in blocks(page, "sh") for line in text.splitlines()]
+    printed = [shlex.split(line, comments=True) for line in lines if line.startswith("railnoise ")]
+    assert printed
+    for words in printed:
+        command = program.commands[words[1]]
+        if hasattr(command, "commands"):
+            command = command.commands[words[2]]
+        known = {name for each in command.params for name in each.opts + each.secondary_opts}
+        assert {word for word in words if word.startswith("-")} <= known, words

@@ -16,7 +16,7 @@ These checks cover the processing of a recording, not the microphone, preamplifi
 made it. They are no type approval: a measurement is class 1 only if the instrument is. The
 standards' tables are as transcribed in phonometry 3.3.0; the standards themselves were not at hand.
 
-`python -m scripts.conformance CORPUS` writes this page from the checks that `tests/audio` runs.
+`python -m scripts.conformance CORPUS` writes this page from the checks that the tests run.
 Values are in dB, and the sampling rate is 48 kHz unless one is given. {passed} of {count} pass.
 """
 XL2 = (

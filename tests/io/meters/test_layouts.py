@@ -162,5 +162,5 @@ def test_every_detector_on_the_real_files(corpus):
 
 
 def test_the_manual_lists_every_format():
-    page = (ROOT / "docs" / "formats.md").read_text(encoding="utf-8")
+    page = (ROOT / "docs" / "reference" / "formats.md").read_text(encoding="utf-8")
     assert [each.name for each in VENDORS if f"| `{each.name}` |" not in page] == []

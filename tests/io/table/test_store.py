@@ -133,7 +133,7 @@ def test_another_package_adds_a_format(install, run, tmp_path):
 
 
 def test_the_format_that_the_docs_add_reads_its_file(install, tmp_path):
-    page = (Path(__file__).parents[3] / "docs" / "reading.md").read_text(encoding="utf-8")
+    page = (Path(__file__).parents[3] / "docs" / "contributing.md").read_text(encoding="utf-8")
     install(page.split("```python")[1].split("```")[0])
     text = "ACME log\nwhen,level\n2026-03-21 10:01,50\n2026-03-21 10:02,60\n"
     history = read_logs([save(tmp_path, text)])
