@@ -118,13 +118,15 @@ def _measured(sounds: Sounds, marked: Marked, cells: Span) -> Event:
     sound, trace = marked.sound, sounds.trace
     passage = max(sound.passage[0], cells[0]), min(sound.passage[1], cells[1])
     passage = passage if trace.seconds[slice(*passage)].any() else cells
-    key = (cells, passage, sound.core, str(sound.background))
+    key = (cells, passage, marked.is_spell, sound.core, str(sound.background))
     if key not in sounds.measured:
         event = measure_event(trace, sounds.rows, cells, passage, sound.background)
         first, last = sound.core
         is_cut = (
             first == 0 or last == trace.levels.size or not trace.seconds[first - 1 : last + 1].all()
         )
+        if trace.cell > 1 and not marked.is_spell:  # long rows do not show when a train passed
+            event = replace(event, passage=replace(event.passage, LAeq=np.nan), Lmin=np.nan)
         sounds.measured[key] = replace(event, cut=is_cut)
     return sounds.measured[key]
 

@@ -101,7 +101,7 @@ def weigh(
         places(trace, sounds),
         np.array([_side(each) for each in marked], dtype=float),
         _by_second_meter(trace, marked, facts),
-        np.array([each.form in noted for each in sounds], dtype=bool),
+        np.array([each.form in noted and not _may_stand(each) for each in sounds], dtype=bool),
     )
     log, lines = None, defaultdict[int, tuple[Train, ...]](tuple)
     is_covered = np.zeros(case.passing, dtype=bool)
@@ -153,6 +153,11 @@ def _findings(
     for index in np.flatnonzero(case.by_marker).tolist():
         findings[index] = _settled(case.by_marker[index] > 0, "marked", lines.get(index, ()))
     return findings
+
+
+def _may_stand(sound: Sound) -> bool:
+    """Tell whether a sound is long and level enough to be an engine that stands, not a train."""
+    return sound.length >= t.SHORTEST_SPELL and sound.fill >= t.FILL
 
 
 def _side(marked: Marked) -> float:

@@ -62,4 +62,6 @@ def _widened(trace: Trace, span: Span, block: int) -> Span:
 def _is_even(trace: Trace, span: Span) -> bool:
     cells = slice(*span)
     strays = np.abs(trace.levels[cells] - trace.background[cells])[trace.seconds[cells] > 0]
-    return bool(strays.size and np.median(strays) <= t.EVEN)
+    around = trace.background[max(0, span[0] - 1) : span[1] + 1]
+    rise = np.median(around) - min(around[0], around[-1])  # a great step needs less evenness
+    return bool(strays.size and np.median(strays) <= max(t.EVEN, rise / 4))

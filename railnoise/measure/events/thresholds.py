@@ -1,21 +1,17 @@
 """Every number by which sounds are found and weighed, with its unit and its origin.
 
-No standard gives any. "Benchmark" means set on `benchmarks.events_accuracy` and
-`benchmarks.survey_accuracy`, over the garden and the road; "assumed" means chosen from experience
-of railways and never tuned.
+No standard gives any. "Benchmark" means chosen by hand, then checked or adjusted on
+`benchmarks.events_accuracy` and `benchmarks.survey_accuracy`, over the garden and the road.
+"Assumed" means our judgement, never tuned.
 """
 
 # The trace
 
 LONG_ROW = 15.0  # s; a longer row shows no train's shape. Assumed
 LONGEST_ROW = 1200.0  # s; Methodology 2.3.1
-LONGEST_PASSING = (
-    1200.0  # s; a level that stays up for longer is a spell or the background. Assumed
-)
+LONGEST_PASSING = 1200.0  # s; what stays up for longer is a spell or the background. Assumed
 FEWEST_ROWS = 5  # long rows that a level must stay up for, to the same end. Assumed
-NEAR_FLOOR = (
-    6.0  # dB; time within this of the floor is quiet, and half of it in long rows. Benchmark
-)
+NEAR_FLOOR = 6.0  # dB over the floor that are still quiet; half in long rows. Benchmark
 QUIET_TIME = 180.0  # s of quiet on each side that give a sound's background. Assumed
 
 # Passing sounds
@@ -24,7 +20,7 @@ AUDIBLE = 4.0  # dB above the background for as long as a sound lasts. Benchmark
 LOUD = 10.0  # dB above the background; Methodology 2.3.1's margin
 FAINTEST = 15.0  # dB of prominence (SEL less the background level) that make a sound. Benchmark
 DISTINCT = 21.0  # dB of prominence; a lesser sound is part of its neighbours' background. Benchmark
-DISTINCT_RISE = 6.0  # dB above the background that each of those parts must hold. Benchmark
+DISTINCT_RISE = 6.0  # dB above the background at which a sound is plainly heard. Benchmark
 VALLEY = 7.0  # dB by which the level must dip to part two sounds. Benchmark
 QUIET_CARS = 60.0  # s; the longest run of quiet cars within one train. Assumed
 LONG_PART = 15.0  # s; a shorter sound is not a long train's main part. Benchmark
@@ -48,9 +44,7 @@ ENGINE_BASS = 12.0  # dB of LCeq over LAeq that suggest a diesel engine. Assumed
 
 # Markers
 
-LONGEST_TRAIN = (
-    900.0  # s; a longer stretch marked as rail is work in a yard or on a siding. Assumed
-)
+LONGEST_TRAIN = 900.0  # s; a longer stretch marked as rail is work in a yard. Assumed
 MISMARKED = 3  # s by which a marker may miss its sound. Assumed
 FRINGE = 0.1  # of a sound's energy, or 0.4 dB, that may be left out of it. Assumed
 
@@ -61,15 +55,11 @@ PLATEAU = 0.55  # of the time within 10 dB of its level that is within 3 dB; a p
 FILL = 0.6  # of its passage that a train keeps within 3 dB of its level. Benchmark
 STEEP = 3.0  # times its flank that a plain train lasts; an aircraft has under 2. Benchmark
 APPROACH = 2  # s in which a plain train is heard coming, and going. Assumed
-BOUTS = (
-    1200.0  # s either side in which more than two others like it suggest birds or work. Benchmark
-)
+BOUTS = 1200.0  # s either side in which three more like it suggest birds or work. Benchmark
 SMOOTH = 1.2  # dB of roughness; birdsong, barking and voices have more. Benchmark
-SIGNAL = 4  # blasts in a crossing signal; the Canadian Rail Operating Rules, 14(l)
+SIGNAL = 4  # blasts in a crossing signal: two long, one short and one long
 FEWEST_TRAINS = 3  # that show what the trains of a site are like. Assumed
-STAND_APART = (
-    0.4  # of all passing sound that plateaus must hold, for shape to settle them. Benchmark
-)
+STAND_APART = 0.4  # of all passing sound that plateaus must hold, to be settled. Benchmark
 # A point source's top level plus 20 lg(its width in seconds) is the same at every distance.
 CAR = 77.0  # dB; a car at 50 km/h, 70 dBA at 7.5 m, gives 75
 UNLIKELY = 0.02  # chance of being a train under which shape alone settles a sound. Benchmark
@@ -145,9 +135,7 @@ CLOSE = 0.5  # the nearness that it takes to make a spell lean towards the railw
 TRUST = 0.9  # what shape alone can make of a sound, where a train is 1. Assumed
 LEANING = 0.4  # and the same where the shape is a train's, but not plainly. Benchmark
 BROAD = 0.3  # of an answer's weight that reaches nearly three times as far. Benchmark
-DOUBT = (
-    0.8  # standard deviation of the prior, where a train is 1 and anything else is -1. Benchmark
-)
+DOUBT = 0.8  # the prior's deviation, where a train is 1 and anything else is -1. Benchmark
 NOISE = 0.35  # the same of one settled sound, which may be an exception or a mistake. Benchmark
 SURE = 0.25  # by which the estimate must clear its own deviation to settle a sound. Benchmark
 MOST_EXAMPLES = 200  # settled sounds of each verdict that the fit takes; more only cost time
@@ -188,6 +176,6 @@ FOREIGN = 0.2  # of an event's energy, or 1 dB, that may be another sound's. Ass
 
 APART = 15.0  # dB under a train that the level must fall before the next sound. Assumed
 TRAIN_SPREAD = (2.0, 4.0)  # dB; the least and the most that one type's SELs deviate. Assumed
-SETTLED = 2.0  # dB; the widest range of Ldn that may be left unsaid
-WORTH_ASKING = 0.02  # dB of Ldn that a question must decide
-MOST_QUESTIONS = 20
+SETTLED = 2.0  # dB; the widest range of Ldn that may be left unsaid. Assumed
+WORTH_ASKING = 0.02  # dB of Ldn that a question must decide. Assumed
+MOST_QUESTIONS = 20  # that a person will listen to at one sitting. Assumed

@@ -84,7 +84,7 @@ def _is_masked(pieces: Pieces, events: Sequence[Event], rest: Floats) -> Mask:
     trains = [event for event in events if event.rail and event.kind == "pass-by"]
     if not trains:
         return np.zeros(rest.size, dtype=bool)
-    levels = np.array([event.passage.LAeq for event in trains])
+    levels = np.array([np.fmax(event.passage.LAeq, event.LAeq) for event in trains])
     weights = energy([event.counted for event in trains])
     usual = np.average(np.nan_to_num(levels), weights=weights)
     return np.asarray(rest > energy(usual - t.AUDIBLE) * pieces.seconds)

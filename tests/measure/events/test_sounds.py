@@ -6,7 +6,7 @@ from railnoise.core.history import without
 from railnoise.measure.events.find import find_passbys
 from railnoise.measure.events.sounds import find_sounds
 from railnoise.measure.rail.summary import find_events
-from tests.measure.events.scenes import DAY, HOUR, Scene, lg, line, out, rail
+from tests.measure.events.scenes import DAY, HOUR, Scene, at, lg, line, out, rail
 
 
 @pytest.mark.parametrize("quiet", [0, 50, 65])
@@ -84,6 +84,16 @@ def test_a_slow_freight_is_less_even_than_a_machine():
 def test_a_spell_that_lasts_all_night_has_its_own_level(step):
     (spell,) = find_sounds(Scene(DAY).block(15 * HOUR, 8 * HOUR, 52).history(step)).spells
     assert [spell.level, spell.background, spell.length] == approx([52, 40, 8 * HOUR], abs=0.02)
+
+
+@pytest.mark.parametrize(("minutes", "spread"), [(10, 1.0), (18, 1.5), (240, 2.5)])
+def test_uneven_idling_is_undecided_though_the_log_covers_it(minutes, spread):
+    scene = Scene(8 * HOUR).block(600, 100, 80).block(7 * HOUR, 100, 80)
+    throttle = np.random.default_rng(1).normal(0, spread, minutes * 6).repeat(10)
+    scene.energy[2 * HOUR :][: throttle.size] += 10 ** ((58 + throttle) / 10)
+    log = [line(600), line(7 * HOUR)]
+    hour = find_events(scene.history(), trains=log, covers=[(at(0), at(8 * HOUR))]).hours[2]
+    assert hour.range[1] == approx(lg(scene.energy[2 * HOUR : 3 * HOUR].mean() - 1e4), abs=0.3)
 
 
 def test_a_spell_needs_only_one_step():
