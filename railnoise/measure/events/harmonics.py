@@ -1,6 +1,6 @@
 """A horn in a recording: steady harmonics that hold much of the sound, and start or stop at once.
 
-Third octaves hardly show them, as the chimes of one horn fill every band. Lines 4 Hz apart do.
+Lines 4 Hz apart show them. Third octaves show only where they begin, as a chord fills every band.
 """
 
 from collections.abc import Callable
@@ -15,7 +15,8 @@ from railnoise.core.bands import weighting
 from railnoise.core.decibel import Floats, decibels, energy
 from railnoise.core.time import Instant
 from railnoise.measure.events import thresholds as t
-from railnoise.measure.events.trace import Mask, runs
+from railnoise.measure.events.levels import LevelRows, spectrum_of
+from railnoise.measure.events.trace import Mask, Span, Trace, runs
 
 _LINE = 4  # Hz between the lines of a spectrum, which therefore lasts a quarter of a second
 _RATE = 2 * _LINE  # spectra a second
@@ -32,6 +33,23 @@ class Horn:
     start: Instant
     levels: Floats  # A-weighted, to any reference; NaN where there is no recording
     shares: Floats  # of each second's energy that lies in the horn's harmonics
+
+
+def has_horn_bands(trace: Trace, rows: LevelRows, blast: Span) -> bool:
+    """Tell whether a blast is steady, and lifts the bands of a chimes but none below them."""
+    first, last = blast
+    edges = trace.edges[[max(first - t.BANG, 0), first, last]]
+    before, during = (spectrum_of(rows, rows.during(*each)) for each in (edges[:2], edges[1:]))
+    rises = {band: level - before[band] for band, level in during.items() if band in before}
+    under = [rise for band, rise in rises.items() if t.UNDER_CHIMES / 2 < band <= t.UNDER_CHIMES]
+    chimes = [rise for band, rise in rises.items() if t.CHIMES[0] <= band <= t.CHIMES[1]]
+    if not (under and chimes and "LAFmax" in rows.others) or max(chimes) < max(under) + t.BLAST:
+        return False
+    crests = [
+        rows.others["LAFmax"][rows.during(*trace.edges[cell : cell + 2])].max() - trace.levels[cell]
+        for cell in range(first, last)
+    ]
+    return bool(np.median(crests) <= t.HORN_CREST)
 
 
 def hear_horn(read: Callable[[float, float], Floats], rate: int, length: int) -> Floats:

@@ -160,6 +160,8 @@ FAINT_HARMONICS = 6.0  # dB; noise alone seldom gives more. Recordings
 SHORTEST_BLAST = 0.5  # s. Assumed
 HORN_SHARE = 0.5  # of the A-weighted energy that a sure blast's harmonics hold. Recordings
 ALL_HORN = 0.75  # the same, from which the train is not heard beneath them. Recordings
+HORN_CREST = 1.5  # dB of LAFmax over a second's Leq; horns have 0.4 to 1, and barking 2. Recordings
+UNDER_CHIMES = 160  # Hz; a horn leaves the bands up to this as they were. Recordings
 
 # The passage. "Benchmark" means `benchmarks.passage_accuracy`, here and for whistles.
 
@@ -169,8 +171,6 @@ OVER_CARS = 16.0  # dB, at most, by which a locomotive is louder than its cars. 
 ARRIVAL = 2  # s by which a train's arrival may be misplaced. Benchmark
 PASSAGE_ROWS = 3  # rows longer than a second that it takes to time a passage. Assumed
 MISTIMED = 1.6  # times a passage, or 2 dB, from which another length denies it. Assumed
-HEARD_COMING = 60  # s, at most, in which a train and its horn are loud before it passes. Assumed
-FOREIGN = 0.2  # of an event's energy, or 1 dB, that may be another sound's. Assumed
 
 # The account
 

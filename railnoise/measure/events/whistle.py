@@ -1,6 +1,6 @@
 """A pass-by's whistle: claimed only on evidence, and measured apart from its train where it can be.
 
-The evidence is a marker, the train log, a horn's `harmonics` in a recording, or a crossing nearby.
+The evidence is a marker, the train log, a horn's `harmonics`, or a crossing nearby.
 """
 
 from collections.abc import Sequence
@@ -14,7 +14,7 @@ from railnoise.measure.background import correct_for_background
 from railnoise.measure.events import thresholds as t
 from railnoise.measure.events.blasts import find_blasts, under_blasts, whole_blasts
 from railnoise.measure.events.event import Event, Whistle
-from railnoise.measure.events.harmonics import Horn
+from railnoise.measure.events.harmonics import Horn, has_horn_bands
 from railnoise.measure.events.levels import highest_of, measure_event
 from railnoise.measure.events.outline import outline
 from railnoise.measure.events.passage import moves_leq
@@ -43,7 +43,10 @@ def with_whistle(
         sounding, shares = whole_blasts(levels, own), 0 * shares
     elif is_whole and not is_timed:
         sounding, is_whole = find_blasts(levels, event.background)
-    is_claimed = bool(own) or (any(said) if said else facts.crossing or shares.any())
+    is_heard = shares.any() or any(
+        has_horn_bands(trace, sounds.rows, (first + a, first + b)) for a, b in runs(sounding)
+    )
+    is_claimed = bool(own) or (any(said) if said else facts.crossing or is_heard)
     if is_timed or not sounding.any():
         # Where the harmonics are nearly all of the sound, the rest is the horn's own rush of air.
         hidden, is_whole = sounding | (shares >= t.ALL_HORN), is_whole and (is_timed or bool(own))

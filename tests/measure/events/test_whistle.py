@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 from pytest import approx
 
+from railnoise.core.history import BANDS
 from railnoise.measure.events.find import find_passbys
 from railnoise.measure.events.settings import SiteFacts
 from railnoise.measure.rail.summary import find_events
@@ -94,3 +95,25 @@ def test_a_whistle_needs_evidence(crossing, noted, is_claimed):
         history, trains=[line(1000, whistle=noted)], facts=SiteFacts(crossing=crossing)
     )
     assert (found.events[0].whistle is not None) == is_claimed
+
+
+@pytest.mark.parametrize(
+    ("rises", "crest", "is_claimed"),
+    [
+        ((0, 20, 20), 0.5, True),
+        ((20, 20, 20), 0.5, False),
+        ((0, 0, 25), 0.5, False),
+        ((0, 20, 20), 3, False),
+    ],
+    ids=["horn", "louder cars", "squeal", "barking"],
+)
+def test_a_steady_blast_in_the_bands_of_a_horn_is_evidence(rises, crest, is_claimed):
+    scene = Scene().block(1000, 120, 75).block(1050, 4, 95)
+    bands = np.outer(Scene().block(1000, 120, 75).levels(), np.ones(3))
+    bands[1050:1054] += rises
+    history = scene.history(LAFmax=scene.levels() + crest)
+    history = history.assign({BANDS: (("time", "band"), bands)}).assign_coords(
+        band=[125, 500, 4000]
+    )
+    (event,) = rail(find_passbys(history, trains=[line(1000)]))
+    assert (event.whistle is not None) == is_claimed
