@@ -30,7 +30,7 @@ def find_blasts(levels: Floats, background: float) -> tuple[Mask, bool]:
         is_early = (
             (first - t.LONGEST_SIGNAL <= strays)
             & (strays < first)
-            & (tops > np.median(levels[last : last + t.LONGEST_SIGNAL]))
+            & (tops > np.median(levels[last : last + t.LONGEST_SIGNAL]) + t.BLAST / 2)
         )
         is_late = (last <= strays) & (strays <= last + t.LONG_BLAST)
         if (is_early | (is_late & (tops > levels[first:last].max() - t.FADED))).any():
@@ -50,7 +50,7 @@ def _leaps(levels: Floats) -> Indices:
 
 
 def _is_horn(levels: Floats, span: Span, sounding: Mask, background: float) -> bool:
-    (first, last), after = span, levels[span[1] + 2 :]
+    (first, last), after = span, levels[span[1] + 2 :][: t.LONGEST_SIGNAL]
     pause = max((b - a for a, b in runs(~sounding)), default=0)
     if after.size < t.BANG or not sounding.any() or pause > t.BLAST_PAUSE:
         return False
@@ -61,8 +61,9 @@ def _is_horn(levels: Floats, span: Span, sounding: Mask, background: float) -> b
     final = levels[first + blasts[-1][0] : last]
     if final.size > t.LONG_BLAST and final[-t.BANG :].max() < final.max() - t.BLAST:
         return False  # blasts that run together grow until their train arrives
-    if len(blasts) >= t.SIGNAL - 1:  # the rhythm of a crossing signal speaks for itself
-        return bool(horn >= train - t.FADED)
+    # The rhythm of a crossing signal speaks for itself: most of its blasts outlast a bark.
+    if len(blasts) >= t.SIGNAL - 1 and np.median(np.diff(blasts)) > 1:
+        return bool(horn >= np.sort(levels)[-t.BANG] - t.FADED)
     # A fast train close by also starts and stops at once, but then it is gone.
     goes_on = train >= max(levels[last + 1] - t.BLAST, background + t.LOUD)
     return bool(goes_on and horn >= train + t.BLAST / 2)

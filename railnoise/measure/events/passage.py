@@ -19,7 +19,7 @@ from railnoise.measure.events.train_log import passage_seconds
 
 
 def with_passage_doubts(trace: Trace, event: Event, trains: Sequence[Train]) -> Event:
-    """Flag a pass-by whose passage is doubtful."""
+    """Flag a pass-by whose passage is doubtful, or that runs into another sound."""
     first, last = trace.span_of(event.start, event.end)
     opens, closes = trace.span_of(event.passage.start, event.passage.end)
     levels, within = trace.levels[first:last], (opens - first, closes - first)
@@ -30,7 +30,12 @@ def with_passage_doubts(trace: Trace, event: Event, trains: Sequence[Train]) -> 
         *_after_a_horn(levels, within),
     ]
     doubtful = _is_mistimed(closes - opens, trace.step, logged) or moves_leq(levels, within, others)
-    return replace(event, passage=replace(event.passage, doubtful=True)) if doubtful else event
+    foreign = _foreign_share(levels, within[0], event.background, logged)
+    mixed = len(trains) < 2 and foreign > t.FOREIGN
+    if mixed and not event.marked:
+        event = replace(event, share=event.share._replace(low=min(event.share.low, 1 - foreign)))
+    doubtful |= mixed or event.passage.doubtful
+    return replace(event, passage=replace(event.passage, doubtful=doubtful), mixed=mixed)
 
 
 def moves_leq(levels: Floats, passage: Span, others: Iterable[Span]) -> bool:
@@ -43,6 +48,14 @@ def _is_mistimed(length: int, step: float, logged: float) -> bool:
     """Tell whether the rows are too long to time a passage, or its `logged` seconds deny it."""
     is_coarse = step > 1 and length < t.PASSAGE_ROWS * step
     return is_coarse or logged > t.MISTIMED * length or length > t.MISTIMED * logged + t.ARRIVAL
+
+
+def _foreign_share(levels: Floats, arrival: int, background: float, logged: float) -> float:
+    """Return the share of an event that lies long before its train, or long after its time."""
+    own = np.fmax(energy(levels) - np.nan_to_num(energy(background)), 0)
+    cells = np.arange(levels.size) - arrival
+    is_foreign = (cells < -t.HEARD_COMING) | (cells > t.MISTIMED * logged + t.HEARD_COMING)
+    return float(own[is_foreign].sum() / (own.sum() or 1))
 
 
 def _with_quiet_cars(levels: Floats, passage: Span, background: float) -> Iterator[Span]:

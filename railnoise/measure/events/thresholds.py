@@ -171,6 +171,8 @@ OVER_CARS = 16.0  # dB, at most, by which a locomotive is louder than its cars. 
 ARRIVAL = 2  # s by which a train's arrival may be misplaced. Benchmark
 PASSAGE_ROWS = 3  # rows longer than a second that it takes to time a passage. Assumed
 MISTIMED = 1.6  # times a passage, or 2 dB, from which another length denies it. Assumed
+HEARD_COMING = 60  # s, at most, in which a train and its horn are loud before it passes. Assumed
+FOREIGN = 0.2  # of an event's energy, or 1 dB, that may be another sound's. Assumed
 
 # The account
 
