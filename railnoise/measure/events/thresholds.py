@@ -168,6 +168,7 @@ UNDER_CHIMES = 160  # Hz; a horn leaves the bands up to this as they were. Recor
 OTHER_LEQ = 1.5  # dB by which another reading must move the pass-by Leq, to doubt it. Benchmark
 QUIETEST_CARS = 25.0  # dB under the rest of their train. Assumed
 OVER_CARS = 16.0  # dB, at most, by which a locomotive is louder than its cars. Benchmark
+STEEPEST_TRAIN = 17.0  # dB in a second; real trains at 140 km/h and 2 m rise by up to 16
 ARRIVAL = 2  # s by which a train's arrival may be misplaced. Benchmark
 PASSAGE_ROWS = 3  # rows longer than a second that it takes to time a passage. Assumed
 MISTIMED = 1.6  # times a passage, or 2 dB, from which another length denies it. Assumed
