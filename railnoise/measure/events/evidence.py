@@ -74,7 +74,7 @@ class _Case:
             [self.by_marker != 0, by_log != 0], [self.by_marker, by_log], self.by_meter
         )
         rank = column(self.sounds, "SEL") + 1000 * np.abs(self.by_marker)  # every answer counts
-        return liken(self.points, self.shapes.estimate, settled, rank)
+        return liken(self.points, t.TRUST * (2 * self.shapes.chance - 1), settled, rank)
 
     def for_lines(self, chance: Floats) -> Floats:
         """Return each passing sound's chance of being a train, once the markers have spoken."""

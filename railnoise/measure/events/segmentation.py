@@ -32,7 +32,7 @@ def find_cores(trace: Trace) -> list[tuple[Span, Span]]:
     ]
     if not is_fine:
         return [(part, part) for part in parts]
-    return _joined(trace, [_trimmed(excess, smooth, part) for part in parts])
+    return _joined(trace, parts)
 
 
 def prominence(trace: Trace, span: Span) -> float:
@@ -81,15 +81,6 @@ def _at_valleys(smooth: Floats, span: Span, longest: float) -> Iterator[Span]:
             yield first, last
 
 
-def _trimmed(excess: Floats, smooth: Floats, span: Span) -> Span:
-    """Leave out the lesser noises that often run on from a loud one."""
-    cells = slice(*span)
-    kept = np.flatnonzero(
-        excess[cells] >= min(t.LOUD, min(smooth[cells].max(), excess[cells].max()) - t.LOUD)
-    )
-    return span[0] + int(kept[0]), span[0] + int(kept[-1]) + 1
-
-
 def _joined(trace: Trace, parts: Sequence[Span]) -> list[tuple[Span, Span]]:
     def outlined(first: int, last: int) -> Outline:
         return outline(trace.levels, (first, last), trace.background[first])
@@ -102,8 +93,8 @@ def _joined(trace: Trace, parts: Sequence[Span]) -> list[tuple[Span, Span]]:
             opens, other = done[-back]
             if main.last - opens > t.LONGEST_PASSING:
                 break
-            if both := _as_one(trace, other, main):
-                main = both
+            if _is_one(trace, other, main):
+                main = outlined(other.first, main.last)
             elif not _is_horn(trace, other, first, main):
                 if other.level > main.level - t.ALIKE:
                     break
@@ -115,23 +106,22 @@ def _joined(trace: Trace, parts: Sequence[Span]) -> list[tuple[Span, Span]]:
     return [((first, main.last), main.passage) for first, main in done]
 
 
-def _as_one(trace: Trace, one: Outline, other: Outline) -> Outline | None:
-    """Return two parts as one, if the pause between them is like a long train's quiet stretch."""
+def _is_one(trace: Trace, one: Outline, other: Outline) -> bool:
+    """Tell whether the pause between two parts is like a long train's quiet stretch."""
     short, long = sorted((one, other), key=lambda each: each.time_within(3))
     lower, background = min(one.level, other.level), trace.background[one.first]
     if lower < max(long.level - t.ALIKE, background + t.DISTINCT_RISE):
-        return None
+        return False
     opens, closes = one.reach(lower - 6)[1], other.reach(lower - 6)[0]
     if seconds(trace.edges[closes] - trace.edges[opens]) > t.LONGEST_GAP:
-        return None
-    both = outline(trace.levels, (one.first, other.last), background)
+        return False
     if _is_quiet_cars(trace.levels[opens:closes], background, lower):
-        return both
+        return True
     # More cars stay level. A swell is another sound, unless it is as close as a locomotive is.
     length = long.time_within(3)
     longest = t.QUIET_CARS if short.flatness >= t.SWELL else t.LONG_PART
     is_near = trace.seconds[opens:closes].sum() <= min(longest, 1.5 * length)
-    return both if is_near and length >= t.LONG_PART and both.fill >= t.ONE_FILL else None
+    return bool(is_near and length >= t.LONG_PART)
 
 
 def _is_quiet_cars(pause: Floats, background: float, level: float) -> bool:

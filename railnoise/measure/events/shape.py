@@ -21,12 +21,6 @@ class Shapes:
     chance: Floats
     is_plain: Mask
 
-    @property
-    def estimate(self) -> Floats:
-        """Return where likeness starts, from -1 to 1. Shape rules out better than it rules in."""
-        is_trusted = self.is_plain | (self.chance < 0.5)
-        return np.where(is_trusted, t.TRUST, t.LEANING) * (2 * self.chance - 1)
-
 
 def judge_shapes(
     trace: Trace, sounds: Sequence[Sound], detection: Detection, is_yard: bool = False

@@ -24,8 +24,7 @@ DISTINCT_RISE = 6.0  # dB above the background at which a sound is plainly heard
 VALLEY = 7.0  # dB by which the level must dip to part two sounds. Benchmark
 QUIET_CARS = 60.0  # s; the longest run of quiet cars within one train. Assumed
 LONG_PART = 15.0  # s; a shorter sound is not a long train's main part. Benchmark
-ONE_FILL = 0.35  # of their time that the parts of one train keep near its level. Benchmark
-SWELL = 0.5  # of flatness, under which a part is one swell and no row of cars. Benchmark
+SWELL = 0.45  # of flatness, under which a part is one swell and no row of cars. Benchmark
 ALIKE = 12.0  # dB between the parts of one train. Benchmark
 WARNING = 22  # s from a horn to its train; the Canadian Rail Operating Rules ask for 20 s
 LONGEST_GAP = 300.0  # s of missing time within one train. Assumed
@@ -69,20 +68,20 @@ SPELL_CHANCE = 0.4  # the same anywhere: a spell counts only on evidence. Assume
 LONG_ROW_TRAIN = 33.0  # dB of prominence from which a long row leans towards a train. Benchmark
 # The log odds of a train: a logistic regression, fitted by `benchmarks.fit_shape`.
 SHAPE_WEIGHTS = {
-    "constant": -8.86,
-    "prominence": 0.29,
-    "great prominence": 0.396,
-    "fill": 2.48,
-    "rougher than the trains": -4.94,
-    "in bursts": -0.458,
-    "wander": -0.247,
-    "coarse": -1.59,
-    "as faint as a car": -0.178,
-    "quieter than the trains": -0.474,
-    "slower than the trains": -1.58,
-    "in bouts": -1.4,
-    "one of a crowd": -0.211,
-    "busy site": -0.448,
+    "constant": -6.24,
+    "prominence": 0.285,
+    "great prominence": 0.343,
+    "fill": 1.9,
+    "rougher than the trains": -5.19,
+    "in bursts": -0.699,
+    "wander": -0.249,
+    "coarse": -1.83,
+    "as faint as a car": -0.19,
+    "quieter than the trains": -0.52,
+    "slower than the trains": -1.49,
+    "in bouts": -1.57,
+    "one of a crowd": -0.155,
+    "busy site": -0.508,
 }
 # Spectra that no train has. Assumed
 BIRD_TREBLE = 0.9  # of the A-weighted energy above 2.2 kHz
@@ -133,7 +132,6 @@ SPELL_HOURS = 4 * 3600.0  # s; the same for the time of day of a spell. Assumed
 NEAR = 0.2  # the least nearness of two sounds that says anything: 1.8 of these apart. Benchmark
 CLOSE = 0.5  # the nearness that it takes to make a spell lean towards the railway. Assumed
 TRUST = 0.9  # what shape alone can make of a sound, where a train is 1. Assumed
-LEANING = 0.4  # and the same where the shape is a train's, but not plainly. Benchmark
 BROAD = 0.3  # of an answer's weight that reaches nearly three times as far. Benchmark
 DOUBT = 0.8  # the prior's deviation, where a train is 1 and anything else is -1. Benchmark
 NOISE = 0.35  # the same of one settled sound, which may be an exception or a mistake. Benchmark

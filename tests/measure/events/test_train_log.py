@@ -95,7 +95,8 @@ def railcars(hours=24, seed=5):
 
 def test_a_missed_train_is_undecided_and_a_line_without_a_train_is_listed():
     log = [line(first) for first in (*ARRIVALS[:2], *ARRIVALS[3:], 9000, -5 * HOUR)]
-    results = find_events(six_trains().history(), trains=log, rule=_ANY)
+    history = six_trains().block(9030, 8, 56).history()  # too faint to be that line's train
+    results = find_events(history, trains=log, rule=_ANY)
     check, missed = results.train_log, results.events[2]
     assert [(each.lost, each.outside) for each in check.unmatched] == [
         (False, False),
