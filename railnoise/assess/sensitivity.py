@@ -135,14 +135,23 @@ def _regated(run: Run, name: str, measurement: Measurement, case: _Case) -> Gati
     by_hand += marker_exclusions(measurement.notes.markers) if case.is_marked else ()
     stations = () if case.limits is None else gating.stations
     limits = replace(gating.limits, **case.limits or {})  # type: ignore[arg-type]
-    return run.stages.run(_gate_LAeq, history, stations, limits, by_hand, keep=lambda _: False)
+    is_ambient = any((each.ambient or survey.ambient).meter == name for each in survey.position)
+    return run.stages.run(
+        _gate_LAeq, history, stations, limits, by_hand, is_ambient, keep=lambda _: not is_ambient
+    )
 
 
 def _gate_LAeq(
-    history: History, stations: Sequence[Station], limits: Limits, by_hand: Sequence[Stretch]
+    history: History,
+    stations: Sequence[Station],
+    limits: Limits,
+    by_hand: Sequence[Stretch],
+    is_ambient: bool,
 ) -> Gating:
+    """Gate a history. Its valid rows are kept only if they are some position's ambient."""
     names = [name for name in ("duration", "LAeq", "excluded") if name in history]
-    return gate(history[names], stations, limits, by_hand)
+    gating = gate(history[names], stations, limits, by_hand)
+    return gating if is_ambient else replace(gating, valid=History())
 
 
 def _times(gating: Gating) -> list[tuple[object, object]]:

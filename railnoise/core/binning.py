@@ -67,16 +67,21 @@ def _pieces(
 ) -> Iterator[tuple[NDArray[np.intp] | slice, NDArray[np.intp], Floats]]:
     """Yield rows, the period of each and its seconds there; a row is repeated for each period."""
     times, lengths = starts(history), durations(history)
-    edges = np.asarray(edges, dtype="datetime64[ns]")
+    every = np.asarray(edges, dtype="datetime64[ns]")
     for offset in range(0, times.size, chunk):
         release(times, lengths)
         part = slice(offset, offset + chunk)
         opens = times[part]
+        # Only the edges around these rows, or a period for each second would take quadratic time.
+        skipped = max(int(every.searchsorted(opens[0], side="right")) - 1, 0)
+        edges = every[skipped : every.searchsorted(opens[-1] + span(lengths[part][-1])) + 1]
+        if edges.size < 2:
+            continue
         cuts = np.searchsorted(opens, edges)
         before = (cuts - 1).clip(0)
         straddles = (cuts > 0) & (opens[before] + span(lengths[part][before]) > edges)
         if cuts[0] == 0 and cuts[-1] == opens.size and not straddles.any():
-            yield part, np.repeat(np.arange(cuts.size - 1), np.diff(cuts)), lengths[part]
+            yield part, np.repeat(np.arange(cuts.size - 1) + skipped, np.diff(cuts)), lengths[part]
             continue
         closes = opens + span(lengths[part])
         first = (np.searchsorted(edges, opens, side="right") - 1).clip(0)
@@ -85,4 +90,5 @@ def _pieces(
             rows = np.repeat(np.arange(count.size), count)
             periods = np.arange(rows.size) - (np.cumsum(count) - count - first)[rows]
             until = np.minimum(closes[rows], edges[periods + 1])
-            yield rows + offset, periods, seconds(until - np.maximum(opens[rows], edges[periods]))
+            inside = seconds(until - np.maximum(opens[rows], edges[periods]))
+            yield rows + offset, periods + skipped, inside

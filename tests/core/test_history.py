@@ -4,6 +4,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from pytest import approx
 
+from railnoise.core import binning
 from railnoise.core.binning import binned_leq, exposure, leq
 from railnoise.core.decibel import energy_mean
 from railnoise.core.errors import InputError
@@ -84,3 +85,16 @@ def test_times_carry_the_offset_of_their_day():
 def test_an_unknown_zone_suggests_the_nearest():
     with pytest.raises(InputError, match="America/Winnipeg"):
         get_zone("America/Winipeg")
+
+
+@pytest.mark.parametrize(
+    "edges", [[-3, 0, 2.5, 2.5, 9, 30], [4, 5, 6], [-9, -5], [25, 26], [0, 20]]
+)
+def test_rows_taken_a_few_at_a_time_share_their_time_by_overlap(edges, monkeypatch):
+    monkeypatch.setattr(binning, "_CHUNK", 3)
+    origin, opens = np.datetime64("2026-06-01", "ns"), np.array([0, 2, 4, 6, 12, 14, 16, 18])
+    history = make_history(origin + span(opens), 2.0, {"LAeq": opens})
+    overlap = np.diff(np.clip(np.array(edges)[:, None], opens, opens + 2), axis=0)
+    energies, seconds = binning.exposure(history, origin + span(np.array(edges)))
+    assert seconds == pytest.approx(overlap.sum(axis=1))
+    assert energies == pytest.approx(overlap @ 10 ** (opens / 10))

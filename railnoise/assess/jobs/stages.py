@@ -31,7 +31,7 @@ class Stages:
         self._earlier = dict(earlier._results) if earlier else {}
         self._results: dict[str, Any] = {}
         self._names: dict[int, str] = {}
-        self._growing: list[str] = []
+        self._growing: dict[str, int] = {}  # with the size of each one's memory on disk
 
     def run(
         self,
@@ -50,10 +50,10 @@ class Stages:
         """
         key = self.digest((stage, inputs, files()))
         result: Any = self._results.get(key, self._earlier.get(key, cache.ABSENT))
-        if result is cache.ABSENT and grows:
-            self._growing.append(key)
         if result is cache.ABSENT and self.on_disk:
             result = cache.load(key, self._results)
+            if grows:
+                self._growing[key] = -1 if result is cache.ABSENT else _remembered(result)
         if result is cache.ABSENT:
             result = stage(*inputs, **unkeyed)
             files()
@@ -73,10 +73,10 @@ class Stages:
         return key in self._earlier or (self.on_disk and cache.has(key))
 
     def save(self) -> None:
-        """Store the results that were left to grow."""
+        """Store the results that were left to grow, unless the cache has nearly all of one."""
         while self._growing:
-            key = self._growing.pop()
-            if self.on_disk:
+            key, stored = self._growing.popitem()
+            if _remembered(self._results[key]) > 1.1 * stored:
                 cache.store(key, Packed(self._results[key], self._names_but(key)))
 
     def _names_but(self, key: str) -> dict[int, str]:
@@ -117,6 +117,12 @@ class Stages:
         for each in fields(result) if is_dataclass(result) else ():
             if isinstance(part := getattr(result, each.name), History):
                 self._name(f"{key}.{each.name}", part)
+
+
+def _remembered(result: Any) -> int:
+    """Return the number of entries in a growing result: a dictionary, or a holder of some."""
+    parts = vars(result).values() if is_dataclass(result) else [result]
+    return sum(len(each) for each in parts if isinstance(each, dict))
 
 
 class _Describer(pickle.Pickler):
