@@ -85,7 +85,7 @@ def _swollen(trains: Sequence[Sound], others: _Others) -> Floats:
     rest = (1 - swell) / (1 - np.quantile(swell, 0.25))
     is_likely = (rest < 1 - t.MOST_HIDDEN) & (chance > t.POSSIBLE / 2)
     low = np.where(chance > t.UNLIKELY, 1 - swell * (swell > t.FRINGE), 1)
-    # One that is no louder than the train leaves no swell, so its chance is taken off as well.
+    # One that is no louder than the train leaves no swell, so twice its chance is taken off.
     unseen = others.chance(column(trains, "SEL") - _BAND, length)
-    low = np.minimum(low, 1 - unseen.clip(max=0.5) * (unseen > t.UNLIKELY))
+    low = np.minimum(low, 1 - (2 * unseen).clip(max=0.5) * (unseen > t.UNLIKELY))
     return np.array([low, np.where(is_likely, rest, 1), np.ones(swell.size)])

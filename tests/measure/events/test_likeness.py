@@ -24,12 +24,12 @@ def railcars_and_aircraft():
     return scene.history()
 
 
-def test_one_answer_of_each_kind_settles_the_rest():
+def test_three_answers_settle_the_rest():
     history = railcars_and_aircraft()
-    railcar, aircraft = find_passbys(history).events[2:4]
+    railcar, aircraft, _, louder = find_passbys(history).events[2:6]
     answers = [
         mark(*map(second_of, (each.start, each.end)), label)
-        for each, label in ((railcar, "rail"), (aircraft, "not rail"))
+        for each, label in ((railcar, "rail"), (aircraft, "not rail"), (louder, "not rail"))
     ]
     events = find_passbys(history, markers=answers).events
     assert [each.verdict for each in events] == ["rail", "other"] * 12
