@@ -79,7 +79,7 @@ def print_whistles(found):
             print(f"SEL of {name}: given for {given.size}, {rms(given):.2f} dB rms")
 
 
-def main(path, first_seed=500_000, seeds=8, step=1):
+def main(path, first_seed=600_000, seeds=8, step=1):
     unstated, stated = [], []
     for day in days(path, int(first_seed), int(seeds), float(step)):
         unstated += alone(*day, crossing=False)

@@ -32,7 +32,9 @@ def with_passage_doubts(trace: Trace, event: Event, trains: Sequence[Train]) -> 
     doubtful = _is_mistimed(closes - opens, trace.step, logged) or moves_leq(levels, within, others)
     # A short passage that opens with such a leap may be a horn, and its train something fainter.
     leap = np.diff(levels[max(0, within[0] - t.ARRIVAL) : within[1]]).max(initial=0)
-    doubtful |= bool(closes - opens <= t.LONG_BLAST and leap >= t.STEEPEST_TRAIN)
+    doubtful |= bool(
+        closes - opens <= t.LONG_BLAST and leap >= t.STEEPEST_TRAIN and np.isnan(logged)
+    )
     foreign = _foreign_share(levels, within[0], event.background, logged)
     mixed = len(trains) < 2 and foreign > t.FOREIGN
     if mixed and not event.marked:
