@@ -28,7 +28,8 @@ def control_sentences(result: PositionResult) -> Iterator[str]:
         there = say("the control point")
         if control.layout.spacing:
             there = say(
-                "a control point {metres:g} m along the track", metres=control.layout.spacing
+                "a second meter (the control point) {metres:g} m along the track",
+                metres=control.layout.spacing,
             )
         yield say(
             "Here, the trains were {louder} at {there}.",
@@ -111,7 +112,8 @@ def agreement_sentences(model: ModelReconciliation) -> Iterator[str]:
         )
     else:
         yield say(
-            "On average, the {count} trains compared were {louder} the {model} model predicts.",
+            "On average, the {count} trains whose make-up was noted were {louder} the {model}"
+            " prediction method gives for them.",
             count=stats.n,
             louder=louder,
             model=fit.model,

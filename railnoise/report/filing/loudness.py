@@ -51,7 +51,7 @@ def survey_sentences(result: PositionResult, measurement: Measurement) -> Iterat
         yield say("The weather is not known, so wind or rain may be part of the levels.")
     elif gating.excluded:
         yield say(
-            "Of that time, {lost} were left out as unfit for measuring.",
+            "Of that time, {lost} were left out, for weather or another disturbance.",
             lost=duration_words(gating.excluded_seconds),
         )
 

@@ -139,7 +139,8 @@ def _notes(assessment: Assessment, places: Sequence[Reliance]) -> Iterator[str]:
             continue
         if more := round(typical[name].levels["Ldn"]) - round(level.value):
             yield say(
-                "At {place}, that traffic gives an Ldn {amount:.0f} dB {way} than was measured.",
+                "At {place}, that traffic gives an Ldn {amount:.0f} dB {way} than was measured; "
+                "rely on the measured level there.",
                 place=quoted(name),
                 amount=abs(more),
                 way=say("higher") if more > 0 else say("lower"),

@@ -59,9 +59,8 @@ def _counted(rail: EventResults, used: int, lost: int) -> Iterator[str]:
         yield from [left] * bool(lost)
     elif filled:
         yield say(
-            "The levels count {count} of them: {measured} as measured, and {filled} from time that "
-            "was left out, at the average train's level.",
-            count=measured + filled,
+            "Of these, {measured} were measured. The others came in time that was left out, "
+            "and {filled} of those count as an average train each.",
             measured=measured,
             filled=filled,
         )

@@ -47,7 +47,8 @@ def idling_sentences(character: Character) -> Iterator[str]:
         )
     if len(nights) > 1 and (count := sum(each.idling_seconds > 0 for each in nights)):
         yield say(
-            "Locomotives idled at {level} for {time} in all, and on {count} of the {total} nights.",
+            "Locomotives idled at {level} for {time} in all. They were heard on {count} of "
+            "the {total} nights.",
             level=level,
             time=time,
             count=count,
@@ -74,8 +75,8 @@ def impulse_sentences(impulses: Impulses) -> Iterator[str]:
         )
     else:
         yield say(
-            "There were {count} bangs {whose}, averaging {mean:.0f} dBAi and reaching "
-            "{highest:.0f} dBAi.",
+            "There were {count} bangs {whose}, averaging {mean:.0f} dBAi (the scale for "
+            "sudden sounds) and reaching {highest:.0f} dBAi.",
             count=count,
             whose=whose,
             mean=group.LLM,
