@@ -8,48 +8,23 @@ from datetime import date
 from itertools import pairwise
 
 import numpy as np
-from numpy.typing import NDArray
 
-from railnoise.core.decibel import Floats, decibels, energy, energy_mean, mean_level
+from railnoise.core.decibel import energy, energy_mean
 from railnoise.core.periods import DayRule, day_periods, interval_edges
 from railnoise.core.plain import PRECISE
 from railnoise.core.text import join, say
-from railnoise.core.time import Instant, Instants, Stretch, seconds, span
-from railnoise.measure.background import correct_for_background
+from railnoise.core.time import Instant, Instants, span
 from railnoise.measure.events.thresholds import SETTLED
-from railnoise.measure.levels.profile import Average, Day, is_covered, shortfall
+from railnoise.measure.levels.profile import Average, Day, shortfall
 from railnoise.measure.rail.exposure import Ledger
-from railnoise.measure.rail.train_count import Counted
+from railnoise.measure.rail.tally import Cells, Period, Tally, range_of
+from railnoise.measure.rail.tally import RailExposure as RailExposure
 from railnoise.measure.rail.uncertainty import (
-    Setup,
     Uncertainty,
     level_uncertainty,
     summed_uncertainty,
     trains_uncertainty,
 )
-from railnoise.measure.rail.unheard import Unheard
-
-Cells = NDArray[np.intp]  # indices into a ledger
-
-
-@dataclass(frozen=True)
-class RailExposure:
-    """All that the levels of any hour, day or night are made from."""
-
-    over: Stretch
-    zone: str
-    ledger: Ledger
-    ambient: Floats  # mean of 10^(L/10) in each cell
-    trains: Sequence[Counted] = ()
-    exposure_levels: Sequence[float] = ()  # of the trains that were measured whole
-    unheard: Unheard | None = None
-    other_clock: int = (
-        0  # hours by which the train log's clock is ahead, if it may be the right one
-    )
-    has_unlogged: bool = False  # some sound without a line is like the logged trains
-    too_long: Sequence[Stretch] = ()  # time left out for its long rows
-    subtracted: bool = False  # rail is the total less the ambient, for want of events
-    setup: Setup = field(default_factory=Setup)
 
 
 @dataclass(frozen=True)
@@ -110,30 +85,10 @@ class RailHour:
     range: tuple[float, float] = (math.nan, math.nan)  # of `rail`
 
 
-@dataclass(frozen=True)
-class _Period:
-    coverage: float
-    total: float
-    ambient: float
-    rail: float
-    valid_time: float
-    low: float  # in mean squares, as are the next three
-    high: float
-    off: float  # see `Unheard`
-    deviation: float
-    bounded: bool
-    background_share: float
-    with_unlogged: float
-    full_count: float
-    used: int
-    lost: int
-    in_events: float  # the level of the rail events alone
-
-
 def rail_hours(accounts: RailExposure, rule: DayRule) -> tuple[RailHour, ...]:
     """Return each hour's levels."""
     edges = interval_edges(accounts.over.start, accounts.over.end, accounts.zone)
-    tally = _Tally(accounts, rule)
+    tally = Tally(accounts, rule)
     periods = [tally.period(cells) for cells in _cells_between(accounts.ledger, edges)]
     return tuple(
         RailHour(
@@ -144,7 +99,7 @@ def rail_hours(accounts: RailExposure, rule: DayRule) -> tuple[RailHour, ...]:
             each.bounded,
             each.used,
             each.coverage,
-            _range([each]),
+            range_of([each]),
         )
         for start, each in zip(edges, periods, strict=False)
     )
@@ -152,7 +107,7 @@ def rail_hours(accounts: RailExposure, rule: DayRule) -> tuple[RailHour, ...]:
 
 def rail_profile(accounts: RailExposure, rule: DayRule) -> tuple[tuple[RailDay, ...], RailAverage]:
     """Return each date's levels and their average. Ldn needs the Methodology's own hours."""
-    tally, dates = _Tally(accounts, rule), list(_dates(accounts, rule))
+    tally, dates = Tally(accounts, rule), list(_dates(accounts, rule))
     pairs = [(tally.period(day), tally.period(night)) for _, day, night in dates]
     days = tuple(
         RailDay(
@@ -172,92 +127,7 @@ def rail_profile(accounts: RailExposure, rule: DayRule) -> tuple[tuple[RailDay, 
     return days, RailAverage(days=counts[0], nights=counts[1], reason=reason, **fields)  # type: ignore[arg-type]
 
 
-class _Tally:
-    """Sums over any choice of a ledger's cells."""
-
-    def __init__(self, accounts: RailExposure, rule: DayRule) -> None:
-        self.accounts, self.rule = accounts, rule
-        edges, trains = accounts.ledger.edges, accounts.trains
-        self.lengths = seconds(np.diff(edges))
-        times = np.array([each.time for each in trains], "datetime64[ns]")
-        cells = np.searchsorted(edges, times, side="right") - 1
-        is_lost = np.array([each.lost for each in trains], dtype=bool)
-        self.used, self.lost = (
-            np.bincount(cells[own], minlength=edges.size) for own in (~is_lost, is_lost)
-        )
-
-    def period(self, cells: Cells) -> _Period:
-        """Return the levels of the chosen cells together."""
-        accounts, ledger = self.accounts, self.accounts.ledger
-        valid, length = float(ledger.seconds[cells].sum()), float(self.lengths[cells].sum())
-        coverage = min(1.0, valid / length)
-        time = valid if is_covered(coverage, self.rule) else math.nan
-        total, in_events, low, high = (
-            float(each[cells].sum()) / time
-            for each in (ledger.total, ledger.rail, ledger.low, ledger.high)
-        )
-        ambient = self._ambient(cells) if time > 0 else math.nan
-        rail = measured = whole = in_events
-        off, deviation, bounded = 0.0, 0.0, bool(time > 0 and ledger.bounded[cells].any())
-        share = float(ledger.beneath[cells].sum() / (ledger.during[cells].sum() or 1.0))
-        if accounts.subtracted:
-            corrected = correct_for_background(float(decibels(total)), ambient)
-            rail = measured = whole = high = float(energy(corrected.level))
-            bounded, share = (
-                time > 0 and corrected.upper_bound,
-                float(energy(ambient - decibels(total))),
-            )
-            low = min(low, rail) if bounded else rail
-        elif unheard := accounts.unheard:
-            estimates, off, deviation = self._with_lost(cells, unheard)
-            is_known = is_covered((valid + unheard.known[cells].sum()) / length, self.rule)
-            whole = float(estimates[1]) if is_known else math.nan
-            if time > 0 and not np.isnan(estimates).any():
-                low, rail, high = estimates.tolist()
-            high += float(unheard.hidden[cells].sum()) / time
-        return _Period(
-            coverage,
-            float(decibels(total)),
-            ambient,
-            float(decibels(rail)),
-            float(decibels(measured)),
-            low,
-            high,
-            off,
-            deviation,
-            bounded,
-            share,
-            float(decibels(rail + ledger.unlogged[cells].sum() / time)),
-            float(decibels(whole)),
-            int(self.used[cells].sum()),
-            int(self.lost[cells].sum()),
-            float(decibels(in_events)),
-        )
-
-    def _with_lost(self, cells: Cells, unheard: Unheard) -> tuple[Floats, float, float]:
-        """Return the low, best and high mean square over all known time, and its doubts."""
-        ledger = self.accounts.ledger
-        valid, standing = ledger.seconds[cells].sum(), ledger.standing[cells].sum()
-        known, logged = (valid + each[cells].sum() for each in (unheard.known, unheard.logged))
-        if not logged:
-            return np.full(3, np.nan), 0.0, 0.0
-        measured = np.array([each[cells].sum() for each in (ledger.low, ledger.rail, ledger.high)])
-        # The train log knows nothing of idling, so that is spread over the meter's own time.
-        rest = np.minimum(measured, standing)
-        trains = measured - rest + unheard.trains[:, cells].sum(axis=1)
-        rest += unheard.standing[:, cells].sum(axis=1)
-        off, deviation = unheard.off[cells].sum(), math.sqrt(unheard.variance[cells].sum())
-        return trains / known + rest / logged, off / known, deviation / known
-
-    def _ambient(self, cells: Cells) -> float:
-        weights, ambient = self.accounts.ledger.seconds[cells], self.accounts.ambient[cells]
-        known = ~np.isnan(ambient)
-        if weights[known].sum() < weights.sum() / 2:
-            return math.nan
-        return float(mean_level(ambient[known] @ weights[known], weights[known].sum()))
-
-
-def _on_other_clock(tally: _Tally) -> tuple[_Period, _Period] | None:
+def _on_other_clock(tally: Tally) -> tuple[Period, Period] | None:
     """Return all the days and all the nights as they would be if the train log's clock is right."""
     accounts = tally.accounts
     if not accounts.other_clock:
@@ -276,28 +146,12 @@ def _on_other_clock(tally: _Tally) -> tuple[_Period, _Period] | None:
     return tally.period(cells[is_day]), tally.period(cells[~is_day])
 
 
-def _range(periods: Sequence[_Period]) -> tuple[float, float]:
-    """Return the range of the mean of some periods. Excluded trains may be as measured."""
-    known = [each for each in periods if not math.isnan(each.rail)]
-    if not known:
-        return math.nan, math.nan
-    margin, off = (
-        2 * math.hypot(*(each.deviation for each in known)),
-        sum(each.off for each in known),
-    )
-    low, high = (
-        sum(each.low for each in known) - margin + min(off, 0),
-        sum(each.high for each in known) + margin + max(off, 0),
-    )
-    return float(decibels(max(low, 0) / len(known))), float(decibels(high / len(known)))
-
-
 def _ranges(
-    rule: DayRule, days: Sequence[_Period], nights: Sequence[_Period]
+    rule: DayRule, days: Sequence[Period], nights: Sequence[Period]
 ) -> dict[str, tuple[float, float]]:
     ends = [
         (day, night, *rule.whole_day(day, night))
-        for day, night in zip(_range(days), _range(nights), strict=True)
+        for day, night in zip(range_of(days), range_of(nights), strict=True)
     ]
     return dict(zip(("Lday", "Lnight", "Leq24", "Ldn"), zip(*ends, strict=True), strict=True))
 
@@ -335,9 +189,9 @@ def _cells_between(ledger: Ledger, edges: Instants) -> list[Cells]:
 def _fields(
     accounts: RailExposure,
     rule: DayRule,
-    days: Sequence[_Period],
-    nights: Sequence[_Period],
-    other: tuple[_Period, _Period] | None = None,
+    days: Sequence[Period],
+    nights: Sequence[Period],
+    other: tuple[Period, Period] | None = None,
 ) -> dict[str, object]:
     """Return what a date and the average have in common."""
 
@@ -376,8 +230,8 @@ def _uncertainty(
     accounts: RailExposure,
     rule: DayRule,
     rail: DayLevels,
-    days: Sequence[_Period],
-    nights: Sequence[_Period],
+    days: Sequence[Period],
+    nights: Sequence[Period],
 ) -> dict[str, Uncertainty]:
     budgets: dict[str, Uncertainty] = {}
     for name, periods in (("Lday", days), ("Lnight", nights)):
@@ -402,8 +256,8 @@ def _uncertainty(
     return budgets
 
 
-def _reason(day: _Period, night: _Period, rule: DayRule) -> str | None:
-    def why(period: _Period) -> str:
+def _reason(day: Period, night: Period, rule: DayRule) -> str | None:
+    def why(period: Period) -> str:
         return (
             shortfall(period.coverage, rule) if math.isnan(period.rail) else say("no rail event.")
         )
