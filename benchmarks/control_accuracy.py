@@ -10,7 +10,7 @@ import numpy as np
 
 from benchmarks.simulated_pairs import START, Site, envelopes, log, logs
 from railnoise.core.time import span
-from railnoise.measure.control.comparison import MeterSpacing, compare
+from railnoise.measure.control.comparison import MeterSpacing, compare_events
 from railnoise.measure.control.second_meter import hear_again
 from railnoise.measure.events.find import find_passbys
 from railnoise.measure.events.measured import Measured
@@ -43,7 +43,7 @@ def compared(source, control):
     facts = SiteFacts(heard_too=witness.heard_too, not_heard=witness.not_heard)
     ours = Measured(source, find_passbys(source, facts=facts, sounds=here).events)
     theirs = Measured(control, find_passbys(control, sounds=there).events)
-    return compare(ours, theirs, MeterSpacing()), witness
+    return compare_events(ours, theirs, MeterSpacing()), witness
 
 
 def errors(site, seed):

@@ -15,7 +15,7 @@ import numpy as np
 
 from benchmarks.simulated_trains import SHAPES, lay_over, simulate_day
 from railnoise.core.decibel import decibels, energy
-from railnoise.core.history import make_history
+from railnoise.core.history import build_history
 from railnoise.core.periods import DayRule
 from railnoise.core.records import Train
 from railnoise.core.time import seconds, span
@@ -56,7 +56,7 @@ def as_logged(random, levels, step):
         levels = (levels[:, None] + decibels(shares / shares.mean(axis=1, keepdims=True))).ravel()
     else:
         levels = decibels(energy(levels).reshape(-1, int(step)).mean(axis=1))
-    return make_history(MIDNIGHT + span(np.arange(levels.size) * step), step, {"LAeq": levels})
+    return build_history(MIDNIGHT + span(np.arange(levels.size) * step), step, {"LAeq": levels})
 
 
 def score_day(score, background, trains, log, history):

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from railnoise.core.history import make_history
+from railnoise.core.history import build_history
 
 START = np.datetime64("2026-05-04T08:00:00", "ns")
 RATE = 4  # samples per second
@@ -97,7 +97,7 @@ def log(envelope, step, offset=0.0, maxima=False):
     if maxima:
         levels["LAFmax"] = 10 * np.log10(rows.max(axis=1))
     times = START + ((offset + step * np.arange(len(rows))) * 1e9).astype("timedelta64[ns]")
-    return make_history(times, step, {name: each.round(1) for name, each in levels.items()})
+    return build_history(times, step, {name: each.round(1) for name, each in levels.items()})
 
 
 def logs(site, seed):

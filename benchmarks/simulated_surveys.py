@@ -13,7 +13,7 @@ from scipy.signal import lfilter
 
 from benchmarks.simulated_trains import SHAPES, Site, simulate_background, simulate_train
 from railnoise.core.decibel import decibels, energy
-from railnoise.core.history import make_history
+from railnoise.core.history import build_history
 from railnoise.core.records import Marker, Train
 from railnoise.core.time import Stretch, seconds, span
 
@@ -72,7 +72,7 @@ class Survey:
     def history(self):
         rows = (self.other + self.moving + self.idling).reshape(-1, self.step).mean(axis=1)
         levels = {"LAeq": decibels(rows).round(1)}
-        return make_history(at(np.arange(rows.size) * self.step), self.step, levels)
+        return build_history(at(np.arange(rows.size) * self.step), self.step, levels)
 
     def Ldn(self, energies):
         weights = np.where(np.arange(energies.size) % DAY < 15 * HOUR, 1, 10)

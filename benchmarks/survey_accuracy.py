@@ -50,7 +50,12 @@ def assess(survey, rounds=0, wrong=0.0):
     sounds, settings = find_sounds(history), EventSettings(facts=SiteFacts(is_yard=survey.is_yard))
     for _ in range(rounds + 1):
         results = find_events(
-            history, survey.excluded, survey.log, markers, settings=settings, sounds=sounds
+            history,
+            exclude=survey.excluded,
+            trains=survey.log,
+            markers=markers,
+            _settings=settings,
+            _sounds=sounds,
         )
         if survey.is_yard:
             results = with_steady_sound(results, markers)

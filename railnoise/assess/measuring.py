@@ -10,7 +10,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from railnoise.assess.character.impulses import every_impulse
+from railnoise.assess.character.from_audio import every_impulse
 from railnoise.assess.character.spectrum import TimedSpectra, timed_spectra
 from railnoise.assess.character.summary import assess_character
 from railnoise.assess.horns import with_horns
@@ -29,7 +29,7 @@ from railnoise.assess.survey.model import Position, Survey
 from railnoise.core.history import zone_of
 from railnoise.core.options import ReadOptions
 from railnoise.io.audio import is_audio
-from railnoise.measure.character.impulses_audio import Impulse
+from railnoise.measure.character.impulses import Search
 from railnoise.measure.events.sounds import Sounds, find_sounds
 from railnoise.measure.levels.summary import LevelSummary, measure_levels
 from railnoise.measure.rail.summary import marker_exclusions
@@ -69,7 +69,7 @@ class _Alone:
     levels: LevelSummary
     spectra: TimedSpectra
     sounds: Sounds | None
-    impulses: list[Impulse]
+    impulses: Search
 
 
 def without_presentation(survey: Survey) -> Survey:
@@ -147,7 +147,8 @@ def _alone(
         by_hand = survey.excluded_by_hand(position.name, zone) + marker_exclusions(notes.markers)
         limits, rule = weather.limits(position.protected), survey.day_rule()
         # The valid part of a history is made again sooner than it is read back.
-        gating = stages.run(gate, history, stations, limits, by_hand, keep=lambda _: False)
+        gate_here = partial(gate, exclude=by_hand, limits=limits)
+        gating = stages.run(gate_here, history, stations, keep=lambda _: False)
         levels = stages.run(measure_levels, history, gating, rule)
         spectra = stages.run(timed_spectra, gating.valid, gating.extent, rule, grows=True)
     with run.tracker.during(tracking.EVENTS, *part) as progress:

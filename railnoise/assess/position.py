@@ -9,7 +9,7 @@ from railnoise.core.exclusion import Exclusion
 from railnoise.core.history import History, zone_of
 from railnoise.core.text import say
 from railnoise.core.time import is_known
-from railnoise.measure.control.comparison import Comparison, Flow, MeterSpacing, compare
+from railnoise.measure.control.comparison import Comparison, Flow, MeterSpacing, compare_events
 from railnoise.measure.control.second_meter import Witness, hear_again
 from railnoise.measure.events.measured import Measured
 from railnoise.measure.events.settings import Detection, SiteFacts
@@ -77,7 +77,13 @@ def position_events(
     settings = event_settings(survey, position, zone_of(history), valid, witness)
     excluded = gatings[position.name].excluded
     found = find_events(
-        history, excluded, notes.trains, notes.markers, survey.day_rule(), settings, own
+        history,
+        exclude=excluded,
+        trains=notes.trains,
+        markers=notes.markers,
+        rule=survey.day_rule(),
+        _settings=settings,
+        _sounds=own,
     )
     if position.activity != "line":
         found = with_steady_sound(found, notes.markers)
@@ -100,7 +106,7 @@ def compare_position(
         Flow(say("Day, 07:00 to 23:00"), day, range(7, 23)),
         Flow(say("Night, 23:00 to 07:00"), night, (23, *range(7))),
     ]
-    return compare(
+    return compare_events(
         measured[position.name],
         measured[other.name],
         MeterSpacing(position.distance, other.distance, position.control_spacing),

@@ -150,7 +150,7 @@ def _gate_LAeq(
 ) -> Gating:
     """Gate a history. Its valid rows are kept only if they are some position's ambient."""
     names = [name for name in ("duration", "LAeq", "excluded") if name in history]
-    gating = gate(history[names], stations, limits, by_hand)
+    gating = gate(history[names], stations, limits=limits, exclude=by_hand)
     return gating if is_ambient else replace(gating, valid=History())
 
 

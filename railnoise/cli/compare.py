@@ -55,14 +55,7 @@ def command(
     from railnoise.core.text import say
     from railnoise.io.meters.meaning.stations import StationError
     from railnoise.io.paths import find_files
-    from railnoise.measure.control.comparison import Flow, MeterSpacing, compare
-    from railnoise.measure.control.second_meter import Witness, hear_again
-    from railnoise.measure.events.measured import Measured
-    from railnoise.measure.events.settings import SiteFacts
-    from railnoise.measure.events.sounds import find_sounds
-    from railnoise.measure.rail.results import EventSettings
-    from railnoise.measure.rail.summary import find_events
-    from railnoise.measure.weather.gating import gate
+    from railnoise.measure.control.two_meters import compare
     from railnoise.report.sections.control import control_blocks
 
     check_range("distance", distance, 1, 5000)
@@ -80,23 +73,17 @@ def command(
     notes = read_field_notes(
         ours.history, find_files(trains or ()).all, (), date_order=reading.date_order
     )
-    # The source's clock is the one that counts, and a train excluded there is left out at both.
-    gatings = gate_with(ours.history, weather, reading.date_order), gate(theirs.history)
-    here, there = find_sounds(ours.history), find_sounds(theirs.history)
-    witness = hear_again(here, there, spacing, clock_offset) if here and there else Witness()
-    settings = EventSettings(
-        facts=SiteFacts(heard_too=witness.heard_too, not_heard=witness.not_heard)
-    )
-    found = find_events(
-        ours.history, gatings[0].excluded, notes.trains, settings=settings, sounds=here
-    )
-    heard = find_events(theirs.history, gatings[1].excluded, sounds=there)
+    gating = gate_with(ours.history, weather, reading.date_order)
     comparison = compare(
-        Measured(gatings[0].valid, found.events, trains=notes.trains),
-        Measured(gatings[1].valid, heard.events),
-        MeterSpacing(distance, control_distance, spacing),
-        flows=[Flow(say("The stated traffic"), {"": trains_per_hour})] if trains_per_hour else (),
-        near=clock_offset,
+        ours.history,
+        theirs.history,
+        exclude=gating.excluded,
+        trains=notes.trains,
+        distance=distance,
+        control_distance=control_distance,
+        spacing=spacing,
+        trains_per_hour=trains_per_hour,
+        clock_offset=clock_offset,
     )
     read = [*ours.history.attrs["warnings"], *theirs.history.attrs["warnings"], *notes.warnings]
     shared = {path.resolve() for path in ours.files} & {path.resolve() for path in theirs.files}
@@ -107,7 +94,7 @@ def command(
         lambda: control_blocks(comparison, math.inf),
         zone=zone_of(ours.history),
         as_json=as_json,
-        warnings=[*read, *gatings[0].warnings, *comparison.warnings],
+        warnings=[*read, *gating.warnings, *comparison.warnings],
         output=output,
         inputs=[*ours.files, *theirs.files, *weather.files, *notes.files],
     )

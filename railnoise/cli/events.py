@@ -70,7 +70,7 @@ def command(
     from railnoise.assess.inputs.weather import gate_with
     from railnoise.core.history import zone_of
     from railnoise.io.paths import find_files
-    from railnoise.measure.events.settings import RANGES, Detection, SiteFacts
+    from railnoise.measure.events.settings import RANGES, Detection
     from railnoise.measure.events.sounds import find_sounds
     from railnoise.measure.rail.results import EventSettings
     from railnoise.measure.rail.summary import find_events, marker_exclusions
@@ -92,13 +92,20 @@ def command(
     notes = read_field_notes(history, logs, marker_files, date_order=reading.date_order)
     own = one_position(notes.markers, position)
     gating = gate_with(history, weather, reading.date_order, marker_exclusions(own))
-    facts = SiteFacts(
-        tuple(each.stretch(zone_of(history)) for each in watched), timetable, crossing
-    )
-    settings = EventSettings(detection, setup=Setup(meter_class, distance), facts=facts)
     with progress("Listening for horns") as report:
         sounds = with_horns(inputs.recordings, find_sounds(history), reading, report)
-    found = find_events(history, gating.excluded, notes.trains, own, days, settings, sounds)
+    found = find_events(
+        history,
+        exclude=gating.excluded,
+        trains=notes.trains,
+        markers=own,
+        covers=[each.stretch(zone_of(history)) for each in watched],
+        timetable=timetable,
+        crossing=crossing,
+        rule=days,
+        _settings=EventSettings(detection, setup=Setup(meter_class, distance)),
+        _sounds=sounds,
+    )
     show(
         found,
         lambda: [*event_blocks(found, math.inf), *gating_blocks(gating)],

@@ -28,9 +28,10 @@ def command(
 ) -> None:
     """Find impulses in audio or in a log of LAImax: each one's dBAi, their count and LLM."""
     from railnoise.assess.character.adjustments import Suggested, suggest_impulsive
-    from railnoise.assess.character.impulses import find_impulses
+    from railnoise.assess.character.from_audio import every_impulse
     from railnoise.assess.inputs.levels import load
     from railnoise.assess.inputs.weather import gate_with
+    from railnoise.measure.character.impulses import find_impulses
     from railnoise.report.sections.adjustments import suggestion_blocks
     from railnoise.report.sections.impulses import impulse_blocks
     from railnoise.report.sections.weather import gating_blocks
@@ -40,7 +41,10 @@ def command(
         inputs = load(files, reading, report)
     gating = gate_with(inputs.history, weather, reading.date_order)
     with progress("Searching") as report:
-        found = find_impulses(inputs, reading, gating.excluded, threshold, progress=report)
+        search = every_impulse(inputs, reading, threshold, report)
+    found = find_impulses(
+        inputs.history, exclude=gating.excluded, threshold=threshold, _search=search
+    )
     suggested = suggest_impulsive(found.group)
     show(
         Suggested(found, suggested),

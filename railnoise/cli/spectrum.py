@@ -34,7 +34,7 @@ def command(
     with progress("Reading") as report:
         inputs = load(files, reading, report)
     gating = gate_with(inputs.history, weather, reading.date_order)
-    events = find_events(inputs.history, gating.excluded)
+    events = find_events(inputs.history, exclude=gating.excluded)
     with progress("Analysing") as report:
         spectrum = assess_spectrum(inputs, reading, events, progress=report)
     suggested = suggest_spectral(spectrum, spectrum.hours or [spectrum.whole])

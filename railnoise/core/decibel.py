@@ -26,14 +26,52 @@ def decibels(ratio: ArrayLike) -> Floats:
 
 
 def energy_sum(levels: ArrayLike, axis: int | None = None) -> Any:
-    """Add levels as energy. A missing level makes the sum missing."""
+    """Add levels as energy: 10 lg of the sum of 10^(L/10).
+
+    Parameters
+    ----------
+    levels : array
+        Levels in dB. A missing one (NaN) makes the sum missing.
+    axis : int, optional
+        The axis to add along. By default all the levels are added.
+
+    Returns
+    -------
+    float or array
+        The sum in dB.
+
+    Examples
+    --------
+    >>> print(measure.energy_sum([60, 60]).round(2))  # 60 + 10 lg 2
+    63.01
+    """
     return decibels(np.sum(energy(levels), axis=axis))[()]
 
 
 def energy_mean(
     levels: ArrayLike, weights: ArrayLike | None = None, axis: int | None = None
 ) -> Any:
-    """Average levels as energy, by weight (usually duration), leaving out missing ones."""
+    """Average levels as energy: 10 lg(sum of w 10^(L/10) / sum of w).
+
+    Parameters
+    ----------
+    levels : array
+        Levels in dB. Missing ones (NaN) are left out.
+    weights : array, optional
+        The weight w of each, usually its duration. By default all count alike.
+    axis : int, optional
+        The axis to average along. By default all the levels are averaged.
+
+    Returns
+    -------
+    float or array
+        The mean in dB.
+
+    Examples
+    --------
+    >>> print(measure.energy_mean([70, 50], weights=[1, 9]).round(2))  # 10 lg(1.09e6)
+    60.37
+    """
     energies = energy(levels)
     known = ~np.isnan(energies)
     weight = np.where(known, 1.0 if weights is None else weights, 0.0)
@@ -48,7 +86,25 @@ def mean_level(exposure: ArrayLike, seconds: ArrayLike) -> Floats:
 
 
 def day_night_level(day: float, night: float, penalty: float = 10.0) -> float:
-    """Return Ldn from the 15 h and 9 h levels, or Leq24 with no penalty."""
+    """Return Ldn from the levels of the day and the night.
+
+    Parameters
+    ----------
+    day, night : float
+        The Leq from 07:00 to 22:00, and from 22:00 to 07:00, in dBA.
+    penalty : float
+        The dB added to the night. With 0, the result is Leq24.
+
+    Returns
+    -------
+    float
+        10 lg[(15 × 10^(day/10) + 9 × 10^((night + penalty)/10)) / 24], in dBA (Methodology 1.3).
+
+    Examples
+    --------
+    >>> round(measure.day_night_level(60, 60), 1)  # 60 + 10 lg(105/24)
+    66.4
+    """
     return float(decibels((15 * energy(day) + 9 * energy(night + penalty)) / 24))
 
 

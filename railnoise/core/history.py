@@ -60,7 +60,7 @@ _SHARED = ("eq", "F", "S", "I")  # endings of the levels that hold for any part 
 FIRST_DATE = np.datetime64("1980-01-01")  # undated audio starts in 1970
 
 
-def make_history(
+def build_history(
     time: ArrayLike,
     duration: ArrayLike,
     levels: Mapping[str, ArrayLike],

@@ -16,7 +16,17 @@ MOST_INTERVALS = 2_000_000
 
 @dataclass(frozen=True)
 class DayRule:
-    """When a date begins, which hours are its day, and how much of a period must be valid."""
+    """When a date begins, which hours are its day, and how much of a period must be valid.
+
+    Parameters
+    ----------
+    day_start : datetime.time
+        When a date begins. With 07:00 a night stays whole, and 00:00 gives calendar days.
+    day_from, night_from : datetime.time
+        When the day and the night begin.
+    min_coverage : float
+        The share of a period, from 0 to 1, that must be valid for it to have a level.
+    """
 
     day_start: time = time(7)
     day_from: time = time(7)

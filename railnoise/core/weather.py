@@ -27,7 +27,23 @@ UNITS: Mapping[str, str] = {
 
 @dataclass(frozen=True)
 class Limits:
-    """What makes weather unfit for measuring (Methodology 2.3.1). A value at a limit is fit."""
+    """The limits beyond which weather is unfit for measuring (Methodology 2.3.1).
+
+    Parameters
+    ----------
+    max_wind, max_humidity, max_precipitation : float
+        In km/h, % and mm/h. A value at a limit is fit.
+    min_temperature, max_temperature : float
+        In °C.
+    keep_fog : bool
+        Whether fog is only flagged.
+    drying_minutes : float
+        How long the ground counts as wet after precipitation.
+    protected : bool
+        Whether the meter has an environmental kit, so that humidity and temperature only flag.
+    rationale : str
+        Why a limit is changed.
+    """
 
     max_wind: float = 20.0  # km/h
     max_humidity: float = 90.0  # %

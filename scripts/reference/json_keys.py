@@ -6,7 +6,6 @@ from typing import Any, get_args, get_origin
 
 from railnoise.assess.appraisal.criteria import Appraisal
 from railnoise.assess.character.carried import Carried
-from railnoise.assess.character.impulses import Impulses
 from railnoise.assess.character.spectrum import Spectrum
 from railnoise.assess.character.summary import Character
 from railnoise.assess.inputs.field_sheet import SheetResults
@@ -17,6 +16,7 @@ from railnoise.assess.reconciliation.position import ModelReconciliation
 from railnoise.assess.results import Check, Variation
 from railnoise.assess.verification.diff import Diff
 from railnoise.assess.verification.verify import Verification
+from railnoise.measure.character.impulses import Impulses
 from railnoise.measure.control.comparison import Comparison
 from railnoise.measure.levels.summary import LevelSummary
 from railnoise.measure.rail.results import EventResults

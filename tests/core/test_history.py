@@ -8,7 +8,7 @@ from railnoise.core import binning
 from railnoise.core.binning import binned_leq, exposure, leq
 from railnoise.core.decibel import energy_mean
 from railnoise.core.errors import InputError
-from railnoise.core.history import between, durations, extent, gaps, make_history, without
+from railnoise.core.history import between, build_history, durations, extent, gaps, without
 from railnoise.core.periods import interval_edges
 from railnoise.core.time import Stretch, get_zone, iso, span
 from railnoise.measure.levels.descriptors import overall_levels
@@ -29,7 +29,7 @@ ROWS = st.lists(
 def history_of(rows):
     pauses, lengths, levels = np.array(rows, dtype=float).T
     starts = np.cumsum(pauses + lengths) - lengths
-    return make_history(T0 + span(starts), lengths, {"LAeq": levels, "LAFmax": levels + 3})
+    return build_history(T0 + span(starts), lengths, {"LAeq": levels, "LAFmax": levels + 3})
 
 
 def closed_form(rows):
@@ -93,7 +93,7 @@ def test_an_unknown_zone_suggests_the_nearest():
 def test_rows_taken_a_few_at_a_time_share_their_time_by_overlap(edges, monkeypatch):
     monkeypatch.setattr(binning, "_CHUNK", 3)
     origin, opens = np.datetime64("2026-06-01", "ns"), np.array([0, 2, 4, 6, 12, 14, 16, 18])
-    history = make_history(origin + span(opens), 2.0, {"LAeq": opens})
+    history = build_history(origin + span(opens), 2.0, {"LAeq": opens})
     overlap = np.diff(np.clip(np.array(edges)[:, None], opens, opens + 2), axis=0)
     energies, seconds = binning.exposure(history, origin + span(np.array(edges)))
     assert seconds == pytest.approx(overlap.sum(axis=1))

@@ -76,9 +76,10 @@ def _members(name, thing):
 def public_names():
     """Return every public name with its parameters."""
     api = importlib.import_module("railnoise.api")
-    names = {f"railnoise.{name}": _parameters(getattr(api, name)) for name in ("read", "assess")}
+    own = [name for name in importlib.import_module("railnoise").__all__ if hasattr(api, name)]
+    names = {f"railnoise.{name}": _parameters(getattr(api, name)) for name in own}
     names |= dict(_members("railnoise.InputError", importlib.import_module("railnoise").InputError))
-    for module in ("railnoise.measure", "railnoise.predict", "railnoise.plugin"):
+    for module in ("railnoise.measure", "railnoise.plot", "railnoise.predict", "railnoise.plugin"):
         names |= dict(_members(module, importlib.import_module(module)))
     return names
 

@@ -8,7 +8,6 @@ from typing import Any
 import numpy as np
 
 from railnoise.assess.appraisal.descriptors import NARROW, Estimate, Wanted, hour_of, unknown
-from railnoise.assess.character.impulses import Impulses
 from railnoise.assess.inputs.field_sheet import SheetResults
 from railnoise.assess.reconciliation.parts import Part, Ranged, rail_part
 from railnoise.assess.reconciliation.typical import PERIODS, trains_in
@@ -19,12 +18,13 @@ from railnoise.core.history import extent, without, zone_of
 from railnoise.core.periods import DayRule, day_periods, interval_edges
 from railnoise.core.text import say
 from railnoise.core.time import Instant, Stretch, span
+from railnoise.measure.character.impulses import Impulses
 from railnoise.measure.events.event import Event
 from railnoise.measure.events.measured import Measured
 from railnoise.measure.levels.descriptors import overall_levels
 from railnoise.measure.rail.profile import RailAverage, RailDay
 from railnoise.measure.rail.results import EventResults
-from railnoise.measure.rail.summary import rail_days
+from railnoise.measure.rail.summary import rail_levels
 
 _Profile = tuple[tuple[RailDay, ...], RailAverage]
 
@@ -58,7 +58,7 @@ class LogLevels:
         if (rule := wanted.rule(self.rail.rule)) == self.rail.rule:
             return self.rail.days, self.rail.average
         if rule not in self._profiles:
-            self._profiles[rule] = rail_days(self.rail, rule)
+            self._profiles[rule] = rail_levels(self.rail, rule=rule)
         return self._profiles[rule]
 
     def _within(self, wanted: Wanted, items: Sequence[Any], time: str) -> list[Any]:

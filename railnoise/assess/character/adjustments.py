@@ -8,7 +8,6 @@ from typing import Generic, Literal, TypeVar
 
 import numpy as np
 
-from railnoise.assess.character.impulses import ImpulseGroup, Impulses
 from railnoise.assess.character.indoors import SourceDay, source_levels
 from railnoise.assess.character.portions import (
     Portions,
@@ -30,6 +29,7 @@ from railnoise.measure.character.adjustments import (
     TONAL_RANGE,
     combined_adjustment,
 )
+from railnoise.measure.character.impulses import ImpulseGroup, Impulses
 from railnoise.measure.rail.results import EventResults
 
 _Result = TypeVar("_Result")

@@ -8,7 +8,6 @@ from dataclasses import dataclass, field
 from math import inf, isnan, log, nan
 from typing import Literal
 
-from railnoise.assess.character.impulses import ImpulseGroup
 from railnoise.assess.character.propagation import is_daytime
 from railnoise.assess.character.summary import Character
 from railnoise.assess.inputs.field_sheet import SheetResults
@@ -21,6 +20,7 @@ from railnoise.core.periods import DayRule
 from railnoise.core.plain import HIDDEN
 from railnoise.core.text import advise, say
 from railnoise.core.time import Instant
+from railnoise.measure.character.impulses import ImpulseGroup
 
 SourceKind = Literal["idling", "shunting"]
 

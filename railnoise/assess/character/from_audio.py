@@ -8,13 +8,15 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from railnoise.assess.inputs.levels import Progress
-from railnoise.core.history import History, extent
+from railnoise.assess.inputs.levels import Inputs, Progress
+from railnoise.core.history import History, extent, step
 from railnoise.core.options import ReadOptions
 from railnoise.core.plain import HIDDEN
 from railnoise.core.time import Instant, Stretch, covers, seconds, span
 from railnoise.measure.character import tones_narrow_band as method
+from railnoise.measure.character.impulses import Search
 from railnoise.measure.character.impulses_audio import Impulse, audio_impulses
+from railnoise.measure.character.impulses_log import LONGEST_ROW, logged_impulses
 
 if TYPE_CHECKING:  # the meter is slow to import, and a log does not need it
     from railnoise.assess.inputs.recordings import Recording
@@ -42,6 +44,31 @@ def clip_levels(recordings: "Sequence[Recording]", options: ReadOptions) -> Hist
     from railnoise.assess.inputs.recordings import meter_recordings
 
     return meter_recordings(recordings, options)
+
+
+def every_impulse(
+    inputs: Inputs, options: ReadOptions, threshold: float, progress: Progress | None = None
+) -> Search:
+    """Return the impulses of all the time measured, in order.
+
+    Where there is a recording it is used instead of the log, since it resolves far more.
+    """
+    history = inputs.history
+    recorded = [Stretch(each.start, each.end) for each in inputs.recordings]
+    heard = recorded_impulses(inputs.recordings, options, threshold, progress)
+    logged = _not_heard(logged_impulses(history, threshold), heard, recorded, step(history))
+    is_dated = all(each.is_dated for each in inputs.recordings)
+    return Search(sorted([*heard, *logged], key=lambda each: each.time), recorded, is_dated)
+
+
+def _not_heard(
+    logged: list[Impulse], heard: list[Impulse], recorded: Sequence[Stretch], row: float
+) -> list[Impulse]:
+    """Leave out the log's impulses in recorded time, and in rows that reach one that was heard."""
+    slack = span(LONGEST_ROW / 4)
+    same = [Stretch(each.time - span(row), each.time + slack) for each in heard]
+    taken = covers([*recorded, *same], [each.time for each in logged])
+    return [each for each, is_taken in zip(logged, taken, strict=True) if not is_taken]
 
 
 def recorded_impulses(

@@ -10,12 +10,12 @@ from typing import Literal, TypeVar
 import numpy as np
 
 from railnoise.assess.character.idling import Idling, to_quote
-from railnoise.assess.character.impulses import ImpulseGroup, Impulses, summed_up
 from railnoise.core.decibel import energy_mean
 from railnoise.core.history import History, durations, extent, starts, within, without, zone_of
 from railnoise.core.periods import day_periods
 from railnoise.core.plain import PRECISE
 from railnoise.core.time import Instant, Stretch, covers, span
+from railnoise.measure.character.impulses import ImpulseGroup, Impulses, summed_up
 from railnoise.measure.character.impulses_audio import Impulse
 from railnoise.measure.levels.descriptors import extreme_name
 from railnoise.measure.rail.profile import RailHour

@@ -12,12 +12,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from railnoise.assess.character.idling import pieces_of
-from railnoise.assess.character.impulses import Impulses
 from railnoise.assess.character.spectrum import Spectrum
 from railnoise.core.decibel import Floats, energy
 from railnoise.core.history import History, durations, starts
 from railnoise.core.periods import Periods, day_periods
 from railnoise.core.time import SECOND, Instant, Instants, Stretch, covers, span
+from railnoise.measure.character.impulses import Impulses
 from railnoise.measure.rail.exposure import shares_of
 from railnoise.measure.rail.results import EventResults
 

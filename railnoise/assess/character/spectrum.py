@@ -34,7 +34,6 @@ from railnoise.measure.character.adjustments import low_frequency_adjustment
 from railnoise.measure.character.low_frequency import (
     LowFrequency,
     low_frequency,
-    typical_spectrum,
     why_untested,
 )
 from railnoise.measure.character.tones_bands import band_tones, tones_between_bands
@@ -192,8 +191,8 @@ def assess_spectrum(
 
 def _period(valid: History, rule: DayRule, stretch: Stretch) -> PeriodSpectrum:
     part = between(valid, stretch.start, stretch.end)
-    bands, level = typical_spectrum(part), leq(part)
-    tests, tones = low_frequency(part, bands), band_tones(bands)
+    tests, level = low_frequency(part), leq(part)
+    bands, tones = tests.bands, band_tones(tests.bands)
     return PeriodSpectrum(
         stretch.start,
         stretch.end,

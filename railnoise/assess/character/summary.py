@@ -11,7 +11,7 @@ from railnoise.assess.character.adjustments import (
     suggest_spectral,
     unsupported,
 )
-from railnoise.assess.character.impulses import Impulses, find_impulses
+from railnoise.assess.character.from_audio import every_impulse
 from railnoise.assess.character.indoors import Indoors, indoor_estimates, source_levels
 from railnoise.assess.character.nights import Night, night_by_night
 from railnoise.assess.character.propagation import Propagation, assess_propagation
@@ -23,7 +23,7 @@ from railnoise.core.options import ReadOptions
 from railnoise.core.records import Marker
 from railnoise.core.time import Stretch, covers
 from railnoise.core.weather import Conditions
-from railnoise.measure.character.impulses_audio import Impulse
+from railnoise.measure.character.impulses import Impulses, Search, find_impulses
 from railnoise.measure.rail.results import EventResults
 
 
@@ -52,7 +52,7 @@ def assess_character(
     options: ReadOptions | None = None,
     weather: Conditions | None = None,
     timed: TimedSpectra | None = None,
-    every_impulse: Sequence[Impulse] | None = None,
+    search: Search | None = None,
     progress: Progress | None = None,
 ) -> Character:
     """Assess the time that `events` did not exclude. `markers` are this position's."""
@@ -66,14 +66,13 @@ def assess_character(
     rail = [*marked, *(Stretch(each.start, each.end) for each in events.events if each.rail)]
     # A yard's sound that is not marked belongs to no event, so all of its time stands for it.
     is_throughout = events.accounts.subtracted
+    threshold = position.impulse_threshold
     impulses = find_impulses(
-        inputs,
-        options,
-        [*events.excluded, *denied],
-        position.impulse_threshold,
-        None if is_throughout else rail,
-        progress,
-        every_impulse,
+        inputs.history,
+        exclude=[*events.excluded, *denied],
+        threshold=threshold,
+        rail=None if is_throughout else rail,
+        _search=search or every_impulse(inputs, options, threshold, progress),
     )
     # Markers of idling or of trains say nothing about whose a yard's bangs are.
     is_sorted = covers(marked, [each.time for each in impulses.impulses]).any()

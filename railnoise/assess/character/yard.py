@@ -5,8 +5,7 @@ from dataclasses import dataclass, field
 from math import inf, isnan, nan
 
 from railnoise.assess.survey.character import CharacterPositionKeys
-from railnoise.core.history import extent, without, zone_of
-from railnoise.core.periods import interval_edges
+from railnoise.core.history import extent, without
 from railnoise.core.plain import PRECISE
 from railnoise.core.records import Marker
 from railnoise.core.text import advise, say
@@ -57,10 +56,10 @@ def assess_yard(
     """Return the hours of a yard or a building site, from the results of `with_steady_sound`."""
     method = facility_method(events, markers)
     valid, over = without(events.history, events.excluded), extent(events.history)
-    edges = interval_edges(over.start, over.end, zone_of(valid))
+    hourly = interval_levels(valid, rule=events.rule, over=over)
     distance, reference = position.source_distance, position.reference_distance
     basis, hours = overall_levels(valid).basis, []
-    for levels, hour in zip(interval_levels(valid, edges, events.rule), events.hours, strict=True):
+    for levels, hour in zip(hourly, events.hours, strict=True):
         is_heard = hour.rail > -inf  # or the maximum is surely another source's
         referred = (
             referred_level(levels.Lmax, distance, reference) if distance and is_heard else nan

@@ -32,10 +32,22 @@ def read_field_notes(
     date_order: DateOrder | None = None,
 ) -> FieldNotes:
     """Read train logs and marker files; the history dates those that give only times."""
+    return read_notes(zone_of(history), history, logs, marker_files, clock, date_order)
+
+
+def read_notes(
+    zone: str,
+    history: History | None,
+    logs: Sequence[Path],
+    marker_files: Sequence[Path],
+    clock: str,
+    date_order: DateOrder | None,
+) -> FieldNotes:
+    """Read the notes of a site in `zone`, with or without its history."""
     from railnoise.io.field_notes.markers import read_markers
     from railnoise.io.field_notes.trains import read_trains
 
-    zone, during = zone_of(history), extent(history)
+    during = None if history is None else extent(history)
     read = [read_trains(path, zone, clock, date_order, during) for path in logs]
     marked = [read_markers(path, zone, "", date_order, during) for path in marker_files]
     trains = sorted((train for log in read for train in log.trains), key=lambda train: train.time)
@@ -70,13 +82,15 @@ def with_markers(
     return FieldNotes(logged.trains, own, (*logged.files, *files), warnings)
 
 
-def one_position(markers: Sequence[Marker], name: str) -> tuple[Marker, ...]:
+def one_position(
+    markers: Sequence[Marker], name: str, option: str = "--position"
+) -> tuple[Marker, ...]:
     """Return the markers of the position that the user names, or of the only one that they name."""
     named = [each for each in _positions(markers) if each]
     known = {each.casefold() for each in named}
     if named and (name.casefold() not in known if name else len(known) > 1):
         cause = f"No marker is for {name!r}" if name else "The markers are for several positions"
-        raise InputError(cause, f"Give one of {', '.join(named)}", place="--position")
+        raise InputError(cause, f"Give one of {', '.join(named)}", place=option)
     return _markers_for(markers, name) if name else tuple(markers)
 
 

@@ -11,7 +11,7 @@ import numpy as np
 from railnoise.assess.inputs.weather import survey_weather
 from railnoise.assess.survey.model import Position, Survey
 from railnoise.core.decibel import decibels, energy, energy_sum
-from railnoise.core.history import FIRST_DATE, History, make_history
+from railnoise.core.history import FIRST_DATE, History, build_history
 from railnoise.core.periods import interval_edges
 from railnoise.core.plain import HIDDEN
 from railnoise.core.text import join, say
@@ -84,8 +84,8 @@ def measure_sheet(survey: Survey, position: Position, folder: Path) -> SheetResu
     gating = gate(
         _as_history(events, zone),
         survey_weather(survey.weather, folder, zone) if is_dated else (),
-        survey.weather.limits(position.protected),
-        survey.excluded_by_hand(position.name, zone) if is_dated else (),
+        limits=survey.weather.limits(position.protected),
+        exclude=survey.excluded_by_hand(position.name, zone) if is_dated else (),
     )
     events = [
         replace(event, excluded=tuple(dict.fromkeys(_reasons(event, line, gating))))
@@ -183,7 +183,7 @@ def _as_history(events: Sequence[Event], zone: str) -> History:
     starts, first = np.unique([each.start for each in events], return_index=True)
     lengths = np.nan_to_num([events[index].duration for index in first], nan=_USUAL_LENGTH)
     lengths[:-1] = np.minimum(lengths[:-1], seconds(np.diff(starts)))
-    return make_history(starts, lengths, {}, timezone=zone)
+    return build_history(starts, lengths, {}, timezone=zone)
 
 
 def _reasons(event: Event, line: "SheetLine", gating: Gating) -> Iterator[str]:

@@ -5,12 +5,15 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+import pandas as pd
+
 from railnoise.core.exclusion import Exclusion
+from railnoise.core.frames import Rows, brief, counted, site_times
 from railnoise.core.history import History, zone_of
 from railnoise.core.options import DateOrder
 from railnoise.core.text import say
 from railnoise.core.time import Stretch
-from railnoise.core.weather import METHODOLOGY_LIMITS, Limits, Station
+from railnoise.core.weather import METHODOLOGY_LIMITS, UNITS, Limits, Station
 from railnoise.io.paths import find_files
 from railnoise.measure.weather.gating import Gating, gate
 
@@ -28,6 +31,24 @@ class GateOptions:
     exclusions: tuple[Exclusion, ...] = ()
     units: tuple[str, ...] = ()  # for columns that state none
     station: str = ""  # which to take, of several in one file
+
+
+class WeatherRecord(Rows[Station]):
+    """The stations of some weather files."""
+
+    def to_frame(self) -> pd.DataFrame:
+        """Return a DataFrame with a row for each observation."""
+        tables = [
+            pd.DataFrame(
+                {"station": each.label} | {n: each.values.get(n, float("nan")) for n in UNITS},
+                index=site_times(each.time, self.zone).rename("time"),
+            )
+            for each in self
+        ]
+        return pd.concat(tables).sort_index(kind="stable")
+
+    def __repr__(self) -> str:
+        return brief(f"Weather from {counted(len(self), 'record')}", self.to_frame())
 
 
 def load_weather(
@@ -86,4 +107,4 @@ def gate_with(
             options.files, zone, options.clock, date_order, options.units, station=options.station
         )
     typed = [exclusion.stretch(zone) for exclusion in options.exclusions]
-    return gate(history, stations, options.limits, [*typed, *by_hand])
+    return gate(history, stations, limits=options.limits, exclude=[*typed, *by_hand])

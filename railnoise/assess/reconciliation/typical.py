@@ -24,7 +24,7 @@ from railnoise.core.text import say
 from railnoise.measure.events.measured import Measured
 from railnoise.measure.rail.profile import RailDay
 from railnoise.measure.rail.results import EventResults
-from railnoise.measure.rail.summary import rail_days
+from railnoise.measure.rail.summary import rail_levels
 from railnoise.measure.rail.uncertainty import COVERAGE_FACTOR, trains_uncertainty
 from railnoise.measure.reconciliation.agreement import (
     FEWEST_TO_CALIBRATE,
@@ -96,7 +96,7 @@ def heard_periods(rail: EventResults, part: Part, rule: DayRule) -> list[PeriodP
     whole = extent(rail.history)
     periods = day_periods(whole.start, whole.end, zone_of(rail.history), rule)
     pairs = []
-    for day in rail.days if rule == rail.rule else rail_days(rail, rule)[0]:
+    for day in rail.days if rule == rail.rule else rail_levels(rail, rule=rule)[0]:
         for period in PERIODS:
             name, pieces = f"L{period}", periods.of(day.date, daytime=period == "day")
             if math.isnan(level := getattr(day, name)):

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from railnoise.core.bands import exact, nominal, weighting
 from railnoise.core.decibel import Floats
-from railnoise.core.history import History, make_history
+from railnoise.core.history import History, build_history
 from railnoise.core.options import ReadOptions
 from railnoise.core.paging import in_blocks, new_table
 from railnoise.core.text import advise, say
@@ -54,7 +54,7 @@ def build(log: Log, options: ReadOptions) -> History:
     if "LAeq" in levels:
         draft.count(np.isnan(levels["LAeq"]), say("rows that have other levels but no LAeq"))
     draft.warnings += screening.doubts(levels, [*bands], draft.file)
-    history = make_history(
+    history = build_history(
         draft.time,
         lengths,
         levels,

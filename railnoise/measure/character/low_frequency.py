@@ -1,15 +1,18 @@
 """The two tests for low-frequency noise (Methodology 2.2.2)."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from math import isnan, nan
 
 import numpy as np
+import pandas as pd
 
 from railnoise.core.bands import band_number, exact, is_octaves, label, weighting
 from railnoise.core.binning import exposure
 from railnoise.core.decibel import TOLERANCE, Floats, energy_mean, energy_sum, mean_level
+from railnoise.core.frames import brief
 from railnoise.core.history import BANDS, History, durations, extent
+from railnoise.core.plain import HIDDEN
 from railnoise.core.text import join, say
 from railnoise.measure.levels.descriptors import LEAST_SHARE
 
@@ -32,6 +35,21 @@ class LowFrequency:
     low_octaves: Mapping[float, float]
     LLF: float  # the three octaves together
     reason: str | None
+    bands: Mapping[float, float] = field(metadata=HIDDEN)  # the history's `typical_spectrum`
+
+    def to_frame(self) -> pd.DataFrame:
+        """Return a DataFrame with a row for each test. `met` is None if it cannot be made."""
+        name, level = ("Z", self.Z_minus_A) if self.basis == "LZeq" else ("C", self.C_minus_A)
+        rows = {f"{name} less A": (level, C_MINUS_A_LIMIT, self.C_minus_A_exceeded)}
+        for octave, level in self.low_octaves.items():
+            band = label(octave)
+            met = None if band in self.untested_bands else band in (self.rattle_bands or ())
+            rows[f"{band} Hz octave"] = (level, RATTLE_LIMIT, met)
+        return pd.DataFrame(list(rows.values()), list(rows), ["level", "limit", "met"])
+
+    def __repr__(self) -> str:
+        verdict = {True: "is found", False: "is not found", None: "cannot be ruled out"}[self.found]
+        return brief(f"Low-frequency noise {verdict}. {self.reason or ''}", self.to_frame())
 
 
 def typical_spectrum(history: History) -> dict[float, float]:
@@ -51,11 +69,35 @@ def typical_spectrum(history: History) -> dict[float, float]:
     }
 
 
-def low_frequency(history: History, spectrum: Mapping[float, float]) -> LowFrequency:
-    """Test for C less A of 20 dB or more, and for 16 to 63 Hz octaves above 70 dB.
+def low_frequency(history: History) -> LowFrequency:
+    """Make the Methodology's two tests for low-frequency noise.
 
-    `spectrum` is the history's `typical_spectrum`.
+    Parameters
+    ----------
+    history : xarray.Dataset
+        A level history with `LAeq` and `LCeq`, unweighted bands, or both. Every row is used.
+
+    Returns
+    -------
+    LowFrequency
+        `found` tells whether a test is met. It is None, with a `reason`, if none is met and one
+        cannot be made. The figures are `C_minus_A`, `C_minus_A_exceeded`, `low_octaves` (dB by
+        frequency) and `rattle_bands`. `to_frame()` has each test's `level`, `limit` and `met`.
+
+    Notes
+    -----
+    The tests of Methodology 2.2.2 are LCeq less LAeq of 20 dB or more, and an unweighted level
+    above 70 dB in the 16, 31.5 or 63 Hz octave.
+
+    Examples
+    --------
+    >>> levels = {"LAeq": [52], "LCeq": [75], 16: [60], 31.5: [74], 63: [68]}
+    >>> history = measure.make_history(levels, time=["2026-06-09 01:00"], duration=600)
+    >>> tests = measure.low_frequency(history)
+    >>> tests.found, round(tests.C_minus_A, 1), tests.rattle_bands
+    (True, 23.0, ('31.5',))
     """
+    spectrum = typical_spectrum(history)
     c_minus_a, basis = _difference(history, "LCeq"), "LCeq"
     if isnan(c_minus_a):
         c_minus_a, basis = _difference_of_bands(spectrum), "bands"
@@ -84,6 +126,7 @@ def low_frequency(history: History, spectrum: Mapping[float, float]) -> LowFrequ
         low_octaves=octaves,
         LLF=float(energy_sum(list(octaves.values()))),
         reason=why_untested(None if exceeded is None else basis, untested),
+        bands=spectrum,
     )
 
 

@@ -2,10 +2,13 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from math import sqrt
+from math import isnan, sqrt
 
 from railnoise.core.bands import band_number, is_octaves
 from railnoise.core.decibel import TOLERANCE, energy_sum
+from railnoise.core.frames import Rows
+from railnoise.core.history import History
+from railnoise.measure.character.low_frequency import typical_spectrum
 
 # Lowest band, highest band, and the dB by which a band must exceed both its neighbours.
 _CRITERIA = ((25.0, 125.0, 15.0), (160.0, 400.0, 8.0), (500.0, 10000.0, 5.0))
@@ -24,16 +27,40 @@ class BandTone:
     criterion: float
 
 
-def band_tones(spectrum: Mapping[float, float]) -> tuple[BandTone, ...] | None:
-    """Return the tonal bands of unweighted levels by nominal centre; None without thirds."""
+def band_tones(levels: History | Mapping[float, float]) -> Rows[BandTone] | None:
+    """Find the one-third-octave bands that hold a tone.
+
+    Parameters
+    ----------
+    levels : xarray.Dataset, dict or Series
+        A level history with bands, or unweighted levels in dB by nominal centre frequency.
+
+    Returns
+    -------
+    Rows or None
+        `to_frame()` has each tone's `level`, its `excess` over the higher neighbour and the
+        `criterion`, in dB, by `band`. It is None where there are no thirds to test.
+
+    Notes
+    -----
+    A band holds a tone if it exceeds both its neighbours by 15 dB from 25 to 125 Hz, by 8 dB from
+    160 to 400 Hz, or by 5 dB from 500 Hz to 10 kHz (ISO 1996-2:2017, Annex K).
+
+    Examples
+    --------
+    >>> measure.band_tones({800: 50, 1000: 57, 1250: 51, 1600: 50}).to_frame()["excess"].to_dict()
+    {1000.0: 6.0}
+    """
+    given = typical_spectrum(levels) if isinstance(levels, History) else levels
+    spectrum = {float(band): float(level) for band, level in given.items() if not isnan(level)}
     if is_octaves(list(spectrum)):
         return None
-    levels = {band_number(band): level for band, level in spectrum.items()}
+    numbered = {band_number(band): level for band, level in spectrum.items()}
     tested = []
     for band, level in spectrum.items():
         number = band_number(band)
-        if number - 1 in levels and number + 1 in levels:
-            excess = level - max(levels[number - 1], levels[number + 1])
+        if number - 1 in numbered and number + 1 in numbered:
+            excess = level - max(numbered[number - 1], numbered[number + 1])
             tested += [
                 BandTone(band, level, excess, criterion)
                 for lowest, highest, criterion in _CRITERIA
@@ -42,9 +69,8 @@ def band_tones(spectrum: Mapping[float, float]) -> tuple[BandTone, ...] | None:
     if not tested:
         return None
     floor = max(each.level for each in tested) - DYNAMIC_RANGE
-    return tuple(
-        each for each in tested if each.excess >= each.criterion - TOLERANCE and each.level > floor
-    )
+    tones = (e for e in tested if e.excess >= e.criterion - TOLERANCE and e.level > floor)
+    return Rows(tones, columns="band level excess criterion")
 
 
 def tones_between_bands(spectrum: Mapping[float, float]) -> tuple[BandTone, ...]:

@@ -5,8 +5,10 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
+import pandas as pd
 
 from railnoise.core.decibel import energy, energy_mean, energy_sum, mean_level
+from railnoise.core.frames import Rows, brief, counted
 from railnoise.core.history import History, between, durations, extent, step, zone_of
 from railnoise.core.plain import HIDDEN
 from railnoise.core.text import advise, say
@@ -92,8 +94,25 @@ class Comparison:
     unpaired_events: tuple[int, ...] = field(default=(), metadata=HIDDEN)  # the numbers of both
     heard_at_once: int = 0  # sounds that are no pass-bys, being as early and as loud at both
 
+    def to_frame(self) -> pd.DataFrame:
+        """Return a DataFrame with a row for each pair of pass-bys."""
+        names = ("LAeq", "Lmax", "LAE")
+        sides = ("difference", "source.levels", "control.levels")
+        levels = " ".join(f"{side}.{name}" for side in sides for name in names)
+        columns = f"event start duration {levels} lag type direction left_out"
+        frame = Rows(self.passbys, zone_of(self.histories[0]), columns).to_frame()
+        return frame.rename(columns=lambda name: name.replace("_levels", ""))
 
-def compare(
+    def __repr__(self) -> str:
+        mean = self.mean_difference
+        title = self.reason or (
+            f"Source less control, over {counted(self.n, 'pair')} of {len(self.passbys)}: "
+            f"LAeq {mean.LAeq:+z.1f} dB, Lmax {mean.Lmax:+z.1f} dB"
+        )
+        return brief(title, self.to_frame(), [e for e in self.warnings if e != title], columns=5)
+
+
+def compare_events(
     source: Measured,
     control: Measured,
     layout: MeterSpacing,

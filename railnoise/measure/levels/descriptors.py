@@ -3,12 +3,15 @@
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from datetime import timedelta
 from itertools import pairwise, product
 
 import numpy as np
+import pandas as pd
 
 from railnoise.core.binning import exposure, mean_spectrum
 from railnoise.core.decibel import Floats, decibels, exceeded, exceeded_in_blocks, mean_level
+from railnoise.core.frames import Period, Rows, as_seconds, brief
 from railnoise.core.history import (
     BANDS,
     SAMPLES,
@@ -18,13 +21,14 @@ from railnoise.core.history import (
     level_names,
     starts,
     step,
+    zone_of,
 )
 from railnoise.core.paging import in_blocks, is_long, release, search, take
-from railnoise.core.periods import DayRule
+from railnoise.core.periods import METHODOLOGY_DAYS, DayRule, interval_edges
 from railnoise.core.plain import PRECISE
 from railnoise.core.text import say
 from railnoise.core.time import Instant, Instants, seconds, span
-from railnoise.measure.levels.profile import is_covered, shortfall
+from railnoise.measure.levels.profile import is_covered, shortfall, time_to_list
 
 PERCENTS = (1, 5, 10, 50, 90, 95, 99)
 ALWAYS = ("LAeq", "LAE", "LCeq", "LZeq", "LAFmax", "LASmax", "LAImax", "LZFmax", "LAFmin")
@@ -56,6 +60,14 @@ class Overall:
     missing: dict[str, str]
     warnings: tuple[str, ...]
 
+    def to_frame(self) -> pd.DataFrame:
+        """Return a DataFrame of each descriptor's level, and the reason where it has none."""
+        return pd.DataFrame({"level": self.levels, "reason": self.missing}, list(self.levels))
+
+    def __repr__(self) -> str:
+        known = ", ".join(f"{n}={v:.1f}" for n, v in self.levels.items() if not math.isnan(v))
+        return brief(f"Over {self.seconds:g} s, in dB: {known or 'no level'}", None, self.warnings)
+
 
 @dataclass(frozen=True)
 class Interval:
@@ -75,7 +87,31 @@ class Interval:
 
 
 def overall_levels(history: History) -> Overall:
-    """Return Leq, SEL, maxima, minima and Ln of a whole history."""
+    """Return the Leq, SEL, maxima, minima and Ln of a whole history.
+
+    Parameters
+    ----------
+    history : xarray.Dataset
+        A level history. Every row is used, so give it the `valid` of `gate`.
+
+    Returns
+    -------
+    Overall
+        `levels` by name and unweighted `bands` by frequency, in dB; the valid `seconds`; why each
+        level is `missing`; and the `basis` of Lmax, Lmin and Ln. `to_frame()` lists the levels.
+
+    Notes
+    -----
+    Leq = 10 lg(sum of t 10^(L/10) / sum of t) over rows of t seconds, and SEL = Leq + 10 lg(sum
+    of t) (Methodology 1.3). Ln comes from the finest levels that the history holds.
+
+    Examples
+    --------
+    >>> times = pd.date_range("2026-06-09 10:00", periods=100, freq="s")
+    >>> levels = measure.overall_levels(measure.make_history([60] * 100, time=times)).levels
+    >>> round(levels["LAeq"], 1), round(levels["LAE"], 1)
+    (60.0, 80.0)
+    """
     levels = dict.fromkeys((*ALWAYS, "Lmax", "Lmin", *(f"L{n}" for n in PERCENTS)), math.nan)
     held = _Held(history)
     total = held.valid()
@@ -120,11 +156,48 @@ def overall_levels(history: History) -> Overall:
     return Overall(total, levels, bands, basis, missing, tuple(warnings))
 
 
-def interval_levels(history: History, edges: Instants, rule: DayRule) -> tuple[Interval, ...]:
-    """Return the A-weighted descriptors of each interval between the edges.
+def interval_levels(
+    history: History,
+    interval: str | float | timedelta = "1h",
+    *,
+    rule: DayRule = METHODOLOGY_DAYS,
+    over: Period | None = None,
+) -> Rows[Interval]:
+    """Return the A-weighted levels of each hour, or of each interval of another length.
 
-    Energy is shared by time; a row's maximum and minimum go to the interval that holds its middle.
+    Parameters
+    ----------
+    history : xarray.Dataset
+        A level history with `LAeq`. Every row is used, so give it the `valid` of `gate`.
+    interval : str, float or timedelta
+        The length, as "15min" or in seconds. Intervals are in step with the site's midnight.
+    rule : DayRule, optional
+        An interval with less than its `min_coverage` of valid time has no levels.
+    over : (start, end), optional
+        List the intervals that this time touches, instead of those that the history does.
+
+    Returns
+    -------
+    Rows
+        `to_frame()` has `LAeq`, `LAE`, `Lmax`, `Lmin`, `L1`, `L10`, `L50` and `L90` in dBA,
+        `coverage` from 0 to 1, and the `reason` for a missing level, by `start`.
+
+    Notes
+    -----
+    The descriptors are those of Methodology 1.3. A row that straddles two intervals is shared by
+    time, but its maximum and minimum go to the interval that holds its middle.
+
+    Examples
+    --------
+    Half an hour at 60 dBA and half at 70 give 10 lg((10^6 + 10^7) / 2) = 67.4 dBA.
+
+    >>> times = pd.date_range("2026-06-09 10:00", periods=4, freq="30min")
+    >>> history = measure.make_history([60, 70, 55, 55], time=times)
+    >>> measure.interval_levels(history).to_frame()["LAeq"].round(1).tolist()
+    [67.4, 55.0]
     """
+    zone, whole = zone_of(history), time_to_list(history, over)
+    edges = interval_edges(whole.start, whole.end, zone, as_seconds(interval))
     energies, valid = exposure(history, edges)
     coverages = np.minimum(valid / seconds(np.diff(edges)), 1.0)
     leqs, sels = mean_level(energies, valid), decibels(energies)
@@ -140,7 +213,7 @@ def interval_levels(history: History, edges: Instants, rule: DayRule) -> tuple[I
         percentiles = spread.within(slice(cuts[index], cuts[index + 1]), valid[index])
         rest = [sels[index], highest[index], lowest[index], *percentiles]
         intervals.append(Interval(start, float(leqs[index]), coverage, *map(float, rest)))  # type: ignore[arg-type]
-    return tuple(intervals)
+    return Rows(intervals, zone, "start LAeq Lmax L10 L50 L90 coverage LAE Lmin L1 reason")
 
 
 def extreme_name(history: History, kind: str) -> str | None:

@@ -9,6 +9,8 @@ import numpy as np
 
 from railnoise.core.binning import exposure
 from railnoise.core.decibel import Floats, energy_mean, mean_level
+from railnoise.core.errors import InputError
+from railnoise.core.frames import Period, Rows, as_stretches
 from railnoise.core.history import History, extent, zone_of
 from railnoise.core.periods import METHODOLOGY_DAYS, DayRule, Periods, day_periods
 from railnoise.core.plain import HIDDEN, PRECISE
@@ -45,12 +47,52 @@ class Average:
 
 
 def daily_profile(
-    history: History, rule: DayRule = METHODOLOGY_DAYS, over: Stretch | None = None
-) -> tuple[Day, ...]:
-    """Return the A-weighted levels of each date that the history, or else `over`, touches."""
-    over = over or extent(history)
-    periods = day_periods(over.start, over.end, zone_of(history), rule)
-    return days_from_exposure(periods, *exposure(history, periods.edges), rule)
+    history: History, rule: DayRule = METHODOLOGY_DAYS, over: Period | None = None
+) -> Rows[Day]:
+    """Return Lday, Lnight, Leq24 and Ldn of all sound, for each date.
+
+    Parameters
+    ----------
+    history : xarray.Dataset
+        A level history with `LAeq`. Every row is used, so give it the `valid` of `gate`.
+    rule : DayRule, optional
+        The hours of the day, and the least coverage.
+    over : (start, end), optional
+        List the dates that this time touches, instead of those that the history does.
+
+    Returns
+    -------
+    Rows
+        A tuple of days. Each has its `date`, the four levels in dBA, `coverage_day` and
+        `coverage_night` from 0 to 1, and the `reason` for a missing level. So has `to_frame()`.
+
+    Notes
+    -----
+    Day is 07:00 to 22:00 and night 22:00 to 07:00 (Methodology 2.3.2). A date runs from 07:00 to
+    07:00, so that its night stays whole. `day_night_level` gives the equation for Ldn.
+
+    Examples
+    --------
+    A night that is 10 dB below the day gives an Ldn equal to the day's level.
+
+    >>> times = pd.date_range("2026-06-09 07:00", periods=24, freq="h")
+    >>> history = measure.make_history([60] * 15 + [50] * 9, time=times)
+    >>> measure.daily_profile(history).to_frame()[["Lday", "Lnight", "Ldn"]].round(1).values
+    array([[60., 50., 60.]])
+    """
+    zone, whole = zone_of(history), time_to_list(history, over)
+    periods = day_periods(whole.start, whole.end, zone, rule)
+    days = days_from_exposure(periods, *exposure(history, periods.edges), rule)
+    return Rows(days, zone, "date Lday Lnight Leq24 Ldn coverage_day coverage_night reason")
+
+
+def time_to_list(history: History, over: Period | None) -> Stretch:
+    """Return the time that a table of A-weighted levels is to cover."""
+    if "LAeq" not in history:
+        raise InputError("The history holds no LAeq", "Log LAeq, or record audio")
+    if over is None and not history.sizes["time"]:
+        raise InputError("No valid time is left in the history", "Give over=(start, end)")
+    return extent(history) if over is None else as_stretches([over], zone_of(history))[0]
 
 
 def days_from_exposure(
@@ -81,7 +123,32 @@ def days_from_exposure(
 
 
 def survey_average(days: Sequence[Day]) -> Average:
-    """Average the profile as energy. Each day counts alike, whatever its coverage."""
+    """Average the days of a profile as energy.
+
+    Parameters
+    ----------
+    days : sequence of days
+        From `daily_profile`. Each day with a level counts alike, whatever its coverage.
+
+    Returns
+    -------
+    Average
+        `Lday`, `Lnight`, `Leq24` and `Ldn` in dBA, the number of `days` and `nights` in them, and
+        the `reason` for a missing level.
+
+    Notes
+    -----
+    Days and nights are averaged apart, and Ldn is made from the two means (Methodology 2.3.2).
+
+    Examples
+    --------
+    Days of 60 and 70 dBA give 10 lg((10^6 + 10^7) / 2) = 67.4 dBA.
+
+    >>> times = pd.date_range("2026-06-09 07:00", periods=48, freq="h")
+    >>> days = measure.daily_profile(measure.make_history([60] * 24 + [70] * 24, time=times))
+    >>> round(measure.survey_average(days).Lday, 1)
+    67.4
+    """
     daytime = [each.Lday for each in days if not math.isnan(each.Lday)]
     nights = [each.Lnight for each in days if not math.isnan(each.Lnight)]
     day, night = float(energy_mean(daytime)), float(energy_mean(nights))

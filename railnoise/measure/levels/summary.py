@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 
 from railnoise.core.history import History, extent, flagged, gaps, is_undated, step, zone_of
-from railnoise.core.periods import DayRule, interval_edges
+from railnoise.core.periods import DayRule
 from railnoise.core.plain import HIDDEN, INLINE, PRECISE
 from railnoise.core.text import say
 from railnoise.core.time import Instant, Stretch, seconds
@@ -73,8 +73,7 @@ def measure_levels(
     valid = _summarise(gating.valid, whole if is_dated else None, rule)
     intervals: tuple[Interval, ...] = ()
     if interval and "LAeq" in history:
-        edges = interval_edges(whole.start, whole.end, zone, interval)
-        intervals = interval_levels(gating.valid, edges, rule)
+        intervals = interval_levels(gating.valid, interval, rule=rule, over=whole)
     overloads = flagged(history, history["overload"].values)
     tables = valid.hours, intervals
     own = [
@@ -112,8 +111,8 @@ def _summarise(history: History, over: Stretch | None, rule: DayRule) -> Selecte
     hours: tuple[Interval, ...] = ()
     days: tuple[Day, ...] = ()
     if over is not None and "LAeq" in history:
-        edges = interval_edges(over.start, over.end, zone_of(history))
-        hours, days = interval_levels(history, edges, rule), daily_profile(history, rule, over)
+        hours = interval_levels(history, rule=rule, over=over)
+        days = daily_profile(history, rule, over)
     return SelectedLevels(
         seconds=overall.seconds,
         overall=overall.levels,

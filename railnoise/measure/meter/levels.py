@@ -12,9 +12,11 @@ from numpy.typing import ArrayLike, NDArray
 
 from railnoise.core.decibel import REFERENCE_PRESSURE, decibels
 from railnoise.core.errors import InputError
-from railnoise.core.history import BANDS, SAMPLES, History, is_level, make_history
+from railnoise.core.exclusion import typed_time
+from railnoise.core.frames import Time
+from railnoise.core.history import BANDS, SAMPLES, History, build_history, is_level
 from railnoise.core.text import say
-from railnoise.core.time import Instant, Instants, span
+from railnoise.core.time import Instants, from_local, get_zone, span
 from railnoise.measure.meter.faults import Clipping, find_faults
 from railnoise.measure.meter.filters import CURVES, bands_at
 from railnoise.measure.meter.priming import OPENING, Samples
@@ -80,14 +82,46 @@ def sound_levels(
     rate: float | None = None,
     *,
     step: float = 1.0,
-    start: Instant = UNDATED,
+    start: Time = UNDATED,
     bands: bool = True,
+    tz: str = "",
 ) -> History:
-    """Meter one channel of sound pressure in pascals, and return its level history.
+    """Meter one channel of sound pressure, and return its level history.
 
-    `rate` is in Hz; an array with an `fs` attribute, such as an `acoustics.Signal`, needs none.
-    `step` is the length of a row in seconds.
+    Parameters
+    ----------
+    pressure : array
+        The samples, in pascals.
+    rate : float, optional
+        In Hz. An array with an `fs` attribute, such as an `acoustics.Signal`, needs none.
+    step : float
+        The length of a row, in seconds. Give 0.01 for `find_impulses`.
+    start : str or time, optional
+        When the samples begin. Without it, times count from 1970.
+    bands : bool
+        Whether to give one-third-octave levels too.
+    tz : str, optional
+        The site's zone, such as "America/Toronto".
+
+    Returns
+    -------
+    xarray.Dataset
+        The level history, with Leq, maxima and peaks in dB re 20 µPa.
+
+    Notes
+    -----
+    The frequency and time weightings are those of IEC 61672-1, and the bands of IEC 61260-1.
+
+    Examples
+    --------
+    A tone of 1 Pa at 1 kHz is 20 lg(1 / 0.00002) = 94.0 dBA.
+
+    >>> pascals = np.sqrt(2) * np.sin(2 * np.pi * 1000 * np.arange(96000) / 48000)
+    >>> round(measure.overall_levels(measure.sound_levels(pascals, 48000)).levels["LAeq"], 1)
+    94.0
     """
+    get_zone(tz)  # refuses a name that is no zone
+    first = start if isinstance(start, np.datetime64) else from_local(typed_time(start), tz)
     rate = getattr(pressure, "fs", None) if rate is None else rate
     if rate is None or not float(rate).is_integer():
         raise InputError("The sampling rate is missing or not a whole number", "Give rate=48000")
@@ -105,7 +139,8 @@ def sound_levels(
         return signal[position - count : position].astype(np.float32)
 
     rows = meter_rows(read, meter, 0, 0, signal.size)
-    return to_history(rows, start + np.arange(rows["LAeq"].size) * span(step), bands_at(meter.rate))
+    times = first + np.arange(rows["LAeq"].size) * span(step)
+    return to_history(rows, times, bands_at(meter.rate), timezone=tz)
 
 
 def meter_rows(
@@ -201,7 +236,7 @@ def _since(flags: Any, edges: Any) -> Any:
 
 def to_history(rows: Rows, times: Instants, bands: Sequence[float], **attributes: Any) -> History:
     """Return rows that start at `times` as a level history."""
-    return make_history(
+    return build_history(
         times,
         rows["duration"],
         {name: values for name, values in rows.items() if is_level(name)},

@@ -1,12 +1,14 @@
 """The rail stage: events, and from them the railway's own level beside the ambient."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
 import numpy as np
 
 from railnoise.core.decibel import Floats, decibels, mean_level
+from railnoise.core.errors import InputError
+from railnoise.core.frames import Period, as_stretches, require_same_clock
 from railnoise.core.history import History, extent, flagged, is_undated, step, zone_of
 from railnoise.core.periods import METHODOLOGY_DAYS, DayRule, day_periods
 from railnoise.core.records import Marker, Train
@@ -24,13 +26,12 @@ from railnoise.measure.rail.exposure import cell_edges, cut_pieces, make_ledger
 from railnoise.measure.rail.log_check import LogCheck, likely_clock, unlogged_trains, whole_hours
 from railnoise.measure.rail.profile import (
     RailAverage,
-    RailDay,
     RailExposure,
     rail_hours,
     rail_profile,
 )
 from railnoise.measure.rail.questions import best_questions
-from railnoise.measure.rail.results import EventResults, EventSettings, Method
+from railnoise.measure.rail.results import EventResults, EventSettings, Method, RailLevels
 from railnoise.measure.rail.train_count import (
     Counted,
     count_trains,
@@ -45,24 +46,78 @@ from railnoise.measure.weather.gating import METER_MARKER
 
 def find_events(
     history: History,
-    excluded: Sequence[Stretch] = (),
+    *,
+    exclude: Iterable[Period] = (),
     trains: Sequence[Train] | None = None,
     markers: Sequence[Marker] = (),
+    covers: Iterable[Period] = (),
+    timetable: bool = False,
+    crossing: bool = False,
     rule: DayRule = METHODOLOGY_DAYS,
-    settings: EventSettings | None = None,
-    sounds: Sounds | None = None,
+    _settings: EventSettings | None = None,
+    _sounds: Sounds | None = None,
 ) -> EventResults:
-    """Find the events in an ungated history, and give the railway's level by hour and day.
+    """Find the sounds that stand out, measure each, and weigh whether it is the railway's.
 
-    `excluded` is the time that gating took out; `exclude` markers and the meter's own are added to
-    it. `trains` is a train log. The history's `sounds` are found unless they are given.
+    Parameters
+    ----------
+    history : xarray.Dataset
+        A level history with `LAeq`. Give it whole, and the time to leave out in `exclude`.
+    exclude : list of (start, end), optional
+        Time to leave out, such as the `excluded` of `gate`. Markers and the meter add their own.
+    trains : Rows, optional
+        A train log, from `railnoise.read_trains`.
+    markers : Rows, optional
+        Your own verdicts, from `railnoise.read_markers`. They override all others.
+    covers : list of (start, end), optional
+        When somebody was watching for trains. By default it is inferred from the log's lines.
+    timetable : bool
+        Whether the log's times are scheduled rather than seen.
+    crossing : bool
+        Whether trains whistle for a crossing nearby.
+    rule : DayRule, optional
+        The hours of the day, and the least coverage.
+
+    Returns
+    -------
+    EventResults
+        Give it to `rail_levels`, `compare` or `plot.passbys`. `to_frame()` has a row for each
+        event, by `id`. Its `verdict` is "rail", "other" or "undecided", `rail` is the way that it
+        leans, and `evidence` and `reason` say why. Levels are in dBA and `duration` is in seconds.
+        `usable` marks the whole trains that are fit to test a model with. See also `warnings`.
+
+    Notes
+    -----
+    `LAE` and `LAeq` cover the whole event, and `passage_LAeq` is the pass-by Leq of Methodology
+    2.3.2. They are corrected as by `correct_for_background`. `Lmax` is as measured.
+
+    Examples
+    --------
+    A train of 80 dBA for 100 s has an SEL of 80 + 10 lg 100 = 100 dBA.
+
+    >>> levels = np.full(3600, 45.0)
+    >>> levels[1800:1900] = 80
+    >>> times = pd.date_range("2026-06-09 10:00", periods=3600, freq="s")
+    >>> events = measure.find_events(measure.make_history(levels, time=times))
+    >>> events.to_frame()["LAE"].round(1).tolist()
+    [100.0]
     """
-    settings, sounds = settings or EventSettings(), sounds or find_sounds(history)
+    zone, settings = zone_of(history), _settings or EventSettings()
+    require_same_clock(trains, zone, "train log")
+    require_same_clock(markers, zone, "markers")
+    # A survey's settings come with what it states of the site, and these keywords add to that.
+    facts = replace(
+        settings.facts,
+        covers=(*settings.facts.covers, *as_stretches(covers, zone)),
+        timetable=timetable or settings.facts.timetable,
+        crossing=crossing or settings.facts.crossing,
+    )
+    settings, sounds = replace(settings, facts=facts), _sounds or find_sounds(history)
     if "LAeq" not in history:
         history = history.assign(LAeq=("time", np.full(history.sizes["time"], np.nan, np.float32)))
-    zone, over, levels = zone_of(history), extent(history), history[["duration", "LAeq"]]
+    over, levels = extent(history), history[["duration", "LAeq"]]
     excluded, too_long = (
-        _all_excluded(history, excluded, markers),
+        _all_excluded(history, as_stretches(exclude, zone), markers),
         sounds.too_long if sounds else (),
     )
     found = Passbys(log=None if trains is None else unread_log(trains))
@@ -169,9 +224,49 @@ def average_without(results: EventResults, event: Event) -> RailAverage:
     return rail_profile(replace(accounts, ledger=ledger), results.rule)[1]
 
 
-def rail_days(results: EventResults, rule: DayRule) -> tuple[tuple[RailDay, ...], RailAverage]:
-    """Return the days and their average for other whole hours, such as STEAM's 07:00 to 23:00."""
-    return rail_profile(results.accounts, rule)
+def rail_levels(events: EventResults, *, rule: DayRule | None = None) -> RailLevels:
+    """Return the railway's own Lday, Lnight, Leq24 and Ldn, for each date and on average.
+
+    Parameters
+    ----------
+    events : EventResults
+        From `find_events`.
+    rule : DayRule, optional
+        Other whole hours than those that the events were found with, such as STEAM's.
+
+    Returns
+    -------
+    RailLevels
+        `to_frame()` has a row for each date and one called "average". Each level, in dBA, has a
+        range, such as `Ldn_low` to `Ldn_high`, which allows for the undecided sounds. Where
+        `settled` is false, quote the range and not the level. Where `upper_bound_day` or
+        `upper_bound_night` is true, the railway may be any amount quieter.
+
+    Notes
+    -----
+    A period's level is 10 lg of the rail events' energy over its length (Methodology 2.3.2).
+    Trains that are known to have come in excluded time count at the mean of their type.
+
+    Examples
+    --------
+    One train with an SEL of 100 dBA in a day of 15 h gives 100 - 10 lg 54000 = 52.7 dBA.
+
+    >>> levels = np.full(54000, 45.0)
+    >>> levels[1800:1900] = 80
+    >>> times = pd.date_range("2026-06-09 07:00", periods=54000, freq="s")
+    >>> events = measure.find_events(measure.make_history(levels, time=times))
+    >>> print(round(measure.rail_levels(events).to_frame().loc["2026-06-09", "Lday_high"], 1))
+    52.7
+    """
+    if not isinstance(events, EventResults):
+        raise InputError("rail_levels takes events", "Give it what find_events returns")
+    if rule is None or rule == events.rule:
+        return RailLevels(events.days, events.average)
+    # The energy is kept by the hour, and cut besides only where the events' own rule changes.
+    own, asked = ({e.day_start, e.day_from, e.night_from} for e in (events.rule, rule))
+    if any(at.minute or at.second for at in asked - own):
+        raise InputError("This rule changes within an hour", "Give it to find_events instead")
+    return RailLevels(*rail_profile(events.accounts, rule))
 
 
 def marker_exclusions(markers: Sequence[Marker]) -> tuple[Stretch, ...]:

@@ -1,12 +1,14 @@
 """How well predicted levels agree with measured ones. A residual is measured less predicted."""
 
-from dataclasses import dataclass, field
+from dataclasses import asdict, dataclass, field
 
 import numpy as np
+import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 from scipy.special import stdtrit
 
 from railnoise.core.decibel import Floats, decibels, energy
+from railnoise.core.frames import paired
 from railnoise.core.plain import PRECISE
 
 CONFIDENCE = 0.95
@@ -45,6 +47,16 @@ class Agreement:
     correlation: float = field(metadata=PRECISE)
     standard_error: float
 
+    def to_frame(self) -> pd.DataFrame:
+        """Return the statistics as one row, so that several models' can be joined."""
+        return pd.DataFrame([asdict(self)])
+
+    def __repr__(self) -> str:
+        return (
+            f"n = {self.n}, bias {self.bias:+z.1f} dB (95 % interval {self.bias_low:+z.1f} to "
+            f"{self.bias_high:+z.1f}), RMSE {self.rmse:.1f} dB"
+        )
+
 
 @dataclass(frozen=True)
 class ModelOffset:
@@ -79,7 +91,33 @@ def mean_interval(values: ArrayLike) -> Mean:
 
 
 def agreement(measured: ArrayLike, predicted: ArrayLike) -> Agreement:
-    """Return the bias, the RMSE and the regression of the pairs that have both levels."""
+    """Return how well predicted levels agree with measured ones.
+
+    Parameters
+    ----------
+    measured, predicted : array
+        The same descriptor of the same trains or periods, in dB. A pair with a NaN is left out.
+
+    Returns
+    -------
+    Agreement
+        The number of pairs `n`; the `bias`, with its 95 % interval `bias_low` to `bias_high`; and
+        the `rmse` and `standard_deviation`, all in dB. The line of predicted on measured has a
+        `slope`, `intercept`, `correlation` and `standard_error`. `to_frame()` is one row of these.
+
+    Notes
+    -----
+    The bias is the mean of measured less predicted, so it is positive for a model that is too
+    quiet. Its interval is ± t s / √n, with Student's t and the residuals' standard deviation s.
+
+    Examples
+    --------
+    Residuals of 1, 2 and 3 dB have a mean of 2 dB and an RMSE of √(14/3) = 2.2 dB. Student's t is
+    4.30 for three pairs, so the interval is ± 4.30 / √3 = 2.5 dB.
+
+    >>> measure.agreement([91, 95, 99], [90, 93, 96])
+    n = 3, bias +2.0 dB (95 % interval -0.5 to +4.5), RMSE 2.2 dB
+    """
     x, y = _pairs(measured, predicted)
     bias = mean_interval(x - y)
     rmse = float(np.sqrt(np.mean((x - y) ** 2))) if x.size else _NAN
@@ -150,7 +188,7 @@ def outliers(values: ArrayLike) -> NDArray[np.bool_]:
 
 
 def _pairs(measured: ArrayLike, predicted: ArrayLike) -> tuple[Floats, Floats]:
-    x, y = np.broadcast_arrays(np.asarray(measured, float), np.asarray(predicted, float))
+    x, y, _ = paired(measured, predicted)
     both = np.isfinite(x) & np.isfinite(y)
     return x[both], y[both]
 

@@ -4,14 +4,16 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
+import pandas as pd
 
+from railnoise.core import frames
 from railnoise.core.decibel import Floats
 from railnoise.core.history import History, extent, flagged, without, zone_of
 from railnoise.core.periods import interval_edges
 from railnoise.core.plain import HIDDEN, PRECISE
 from railnoise.core.text import join, say
 from railnoise.core.time import Instant, Stretch, clock_text
-from railnoise.core.weather import METHODOLOGY_LIMITS, Conditions, Limits, Reading, Station
+from railnoise.core.weather import METHODOLOGY_LIMITS, RANGES, Conditions, Limits, Reading, Station
 from railnoise.measure.weather import rules
 from railnoise.measure.weather.conditions import conditions, hourly
 
@@ -53,35 +55,82 @@ class Gating:
         instants = interval_edges(self.extent.start, self.extent.end, zone_of(self.valid))
         return list(zip(instants, hourly(self.weather, instants), strict=True))
 
+    def to_frame(self) -> pd.DataFrame:
+        """Return a DataFrame of the excluded stretches, with their reasons."""
+        return frames.Rows(self.excluded, zone_of(self.valid), "start end reasons").to_frame()
+
+    def __repr__(self) -> str:
+        lost, whole = self.excluded_seconds / 3600, self.measured_seconds / 3600
+        title = f"{lost:.2f} h excluded, of {whole:.2f} h measured"
+        return frames.brief(title, self.to_frame(), self.warnings)
+
 
 def gate(
     history: History,
-    stations: Sequence[Station] = (),
+    weather: Sequence[Station] = (),
+    *,
+    exclude: Iterable[frames.Period] = (),
     limits: Limits = METHODOLOGY_LIMITS,
-    by_hand: Iterable[Stretch] = (),
 ) -> Gating:
-    """Gate a history. The `reasons` of a stretch in `by_hand` are the user's own words."""
-    whole, weather, by_hand = extent(history), conditions(stations), tuple(by_hand)
-    out, doubtful = rules.unfit(weather, limits)
+    """Take out the time that the weather, you or the meter's own marker rules out.
+
+    Parameters
+    ----------
+    history : xarray.Dataset
+        A level history.
+    weather : WeatherRecord, optional
+        From `railnoise.read_weather`. Time without weather data is kept.
+    exclude : list of (start, end) or (start, end, reason), optional
+        Further time to take out.
+    limits : Limits, optional
+        Other limits than the Methodology's.
+
+    Returns
+    -------
+    Gating
+        `valid` is the history without that time. `excluded` holds the stretches, for the `exclude`
+        of other functions, and `to_frame()` lists their `end` and `reasons` by `start`. It also
+        has `measured_seconds`, `excluded_seconds` and `warnings`.
+
+    Notes
+    -----
+    The Methodology (2.3.1) rules out wind above 20 km/h, precipitation, wet ground, fog, humidity
+    above 90 % and temperatures outside -15 to 40 °C. An observation rules the time nearest to it.
+
+    Examples
+    --------
+    >>> times = pd.date_range("2026-06-09 10:00", periods=60, freq="min")
+    >>> history = measure.make_history([50] * 45 + [80] * 15, time=times)
+    >>> gating = measure.gate(history, exclude=[("2026-06-09 10:45", "11:00", "lawn mower")])
+    >>> gating.excluded_seconds, round(measure.overall_levels(gating.valid).levels["LAeq"], 1)
+    (900.0, 50.0)
+    """
+    frames.require_same_clock(weather, zone_of(history), "weather")
+    for name, (low, high) in RANGES.items():
+        if not np.isinf(limit := getattr(limits, name)):  # which is no limit at all
+            frames.require_within(name, limit, low, high)
+    stations, by_hand = weather, frames.as_stretches(exclude, zone_of(history))
+    whole, ruling = extent(history), conditions(stations)
+    out, doubtful = rules.unfit(ruling, limits)
     for stretch in by_hand:
         named = [say("by hand: {reason}", reason=text) for text in stretch.reasons if text]
         for reason in named or [say("by hand")]:
             out[reason] = (*out.get(reason, ()), stretch)
     out[METER_MARKER] = flagged(history, history["excluded"].values)
-    doubtful |= rules.unknown(weather, whole)
+    doubtful |= rules.unknown(ruling, whole)
 
     pieces = rules.overlay(out, whole)
     groups = (pieces, rules.overlay(doubtful, whole), (whole,), by_hand)
     lost, doubted, (total,), asked = (_measured(history, group) for group in groups)
-    steps = np.diff(rules.measured_before(history, weather.edges)) if stations else np.array([])
+    steps = np.diff(rules.measured_before(history, ruling.edges)) if stations else np.array([])
     recorded = {
         name: float(steps[known].sum() / total) if total else 0.0
-        for name, known in rules.known(weather).items()
+        for name, known in rules.known(ruling).items()
     }
     flags = _costs(doubtful, groups[1], doubted)
     warnings = [text for station in stations for text in station.warnings]
     if stations:
-        warnings += _record_warnings(weather, whole, zone_of(history), flags, total)
+        warnings += _record_warnings(ruling, whole, zone_of(history), flags, total)
         warnings += _station_warnings(stations, whole)
     warnings += _choice_warnings(limits, by_hand, asked, zone_of(history))
     if lost.any() and lost.sum() > total - 1e-3:
@@ -98,7 +147,7 @@ def gate(
         recorded=recorded,
         warnings=tuple(dict.fromkeys(warnings)),
         valid=without(history, pieces),
-        weather=weather,
+        weather=ruling,
         extent=whole,
     )
 

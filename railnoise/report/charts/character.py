@@ -1,30 +1,36 @@
 """Impulses, band levels, the low-frequency tests, and a yard against the ambient."""
 
-from collections.abc import Callable, Sequence
-from typing import Any
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any, NamedTuple
 
 import matplotlib.dates as mdates
 import numpy as np
-from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
-from railnoise.assess.character.impulses import Impulses
 from railnoise.assess.character.spectrum import PeriodSpectrum, Spectrum
 from railnoise.assess.character.yard import Yard
 from railnoise.core.bands import band_number, is_octaves
 from railnoise.core.text import say
 from railnoise.core.time import Instant, clock_text, seconds, span
+from railnoise.measure.character.impulses import Impulses
 from railnoise.measure.character.low_frequency import C_MINUS_A_LIMIT, RATTLE_LIMIT, RATTLE_OCTAVES
 from railnoise.report.charts import style
+from railnoise.report.charts.style import Entries
 from railnoise.report.language import Words
-
-Entries = list[tuple[Artist, str]]
 
 _LIMIT: dict[str, Any] = {"color": style.INK, "linestyle": "--", "linewidth": 0.9}
 _MOST_SAMPLES = 5  # the loudest are drawn
 _HOUR = span(3600)
+
+
+class Bands(NamedTuple):
+    """Band levels to draw, and the bands that hold a tone. A sample has a name."""
+
+    name: str
+    bands: Mapping[float, float]
+    tonal: Sequence[float]
 
 
 def draw_impulses(figure: Figure, words: Words, result: Impulses) -> None:
@@ -60,11 +66,23 @@ def draw_spectrum(figure: Figure, words: Words, spectrum: Spectrum) -> None:
     """Draw the overall band levels, or else the loudest samples, with the rattle test."""
     axes = figure.subplots()
     samples = sorted(spectrum.samples, key=lambda each: -each.LAeq)[:_MOST_SAMPLES]
-    periods = [spectrum.whole] if spectrum.whole.bands else samples
+    whole = spectrum.whole
+    shown = [
+        Bands(clock_text(e.start, spectrum.zone), e.bands, e.tonal_bands or ()) for e in samples
+    ]
+    periods = [Bands("", whole.bands, whole.tonal_bands or ())] if whole.bands else shown
+    low_octaves = spectrum.low_frequency.low_octaves if whole.bands else {}
+    style.legend(axes, spectrum_on(axes, words, periods, low_octaves))
+
+
+def spectrum_on(
+    axes: Axes, words: Words, periods: Sequence[Bands], low_octaves: Mapping[float, float]
+) -> Entries:
+    """Draw band levels: the whole time's as bars, and a named sample's as a line."""
     entries: Entries = []
     for index, period in enumerate(periods):
         x, levels = list(map(band_number, period.bands)), _finite(list(period.bands.values()))
-        if spectrum.whole.bands:
+        if not period.name:
             octaves = is_octaves(list(period.bands))
             bars = axes.bar(x, levels + 100, 2.4 if octaves else 0.8, -100, color=style.SKY)
             entries.append(
@@ -72,14 +90,14 @@ def draw_spectrum(figure: Figure, words: Words, spectrum: Spectrum) -> None:
             )
         else:
             (line,) = axes.plot(x, levels, **style.series(index))
-            entries.append((line, clock_text(period.start, spectrum.zone)))
-        if tonal := period.tonal_bands:
+            entries.append((line, period.name))
+        if tonal := period.tonal:
             tops = [period.bands[band] + 2.5 for band in tonal]
             (marks,) = axes.plot(list(map(band_number, tonal)), tops, "v", color=style.RED)
             entries.append((marks, words(say("Tonal band"))))
     low = [band_number(band) for band in RATTLE_OCTAVES]
     drawn = [level for period in periods for level in period.bands.values()]
-    if spectrum.whole.bands and (octave := list(spectrum.low_frequency.low_octaves.values())):
+    if octave := list(low_octaves.values()):
         (marks,) = axes.plot(low, _finite(octave), "D", color=style.INK)
         (limit,) = axes.plot([low[0] - 1.5, low[-1] + 1.5], [RATTLE_LIMIT] * 2, **_LIMIT)
         entries += [(marks, words(say("Low octaves"))), (limit, words(say("Their rattle limit")))]
@@ -90,7 +108,7 @@ def draw_spectrum(figure: Figure, words: Words, spectrum: Spectrum) -> None:
     axes.set_xticks(list(map(band_number, ticks)), [words.number(band) for band in ticks])
     axes.set(xlabel=words(say("Frequency (Hz)")), ylabel=words(say("Level (dBZ)")))
     axes.grid(axis="x", visible=False)
-    style.legend(axes, list({label: (mark, label) for mark, label in entries}.values()))
+    return list({label: (mark, label) for mark, label in entries}.values())
 
 
 def draw_low_frequency(figure: Figure, words: Words, spectrum: Spectrum) -> None:

@@ -27,34 +27,39 @@ def draw_histories(figure: Figure, words: Words, comparison: Comparison) -> None
     chosen = _typical(comparison)
     columns = min(2, len(chosen))
     grid = figure.subplots(math.ceil(len(chosen) / columns), columns, sharey=True, squeeze=False)
-    zone = zone_of(comparison.histories[0])
-    names = [shorten(words(name), 40) for name in (comparison.source, comparison.control)]
-    lines: list[Artist] = []
-    for axes, passby in zip(grid.flat, chosen, strict=False):
-        margin = max(15.0, 0.3 * passby.duration)
-        reach = (-margin, passby.duration + margin)
-        origins = (passby.source.start, passby.source.start + span(passby.lag))
-        lines = [
-            _history(axes, comparison.histories[index], origins[index], reach, index)
-            for index in (0, 1)
-        ]
-        axes.axvspan(0, passby.duration, color=style.NIGHT, zorder=0)
-        axes.set_xlim(*reach)
-        title = say(
-            "No. {number}, {time}: {difference:+z.1f} dB",
-            number=passby.event,
-            time=clock_text(passby.start, zone),
-            difference=passby.difference.LAeq,
-        )
-        axes.set_title(words(title))
+    legends = [pair_on(ax, words, comparison, e) for ax, e in zip(grid.flat, chosen, strict=False)]
     for axes in grid.flat[len(chosen) :]:
         axes.set_visible(False)
     for axes in grid[:, 0]:
         axes.set_ylabel(words(say("Leq of each row (dBA)")))
     for axes in grid.flat[max(0, len(chosen) - columns) : len(chosen)]:
         axes.set_xlabel(words(say("Seconds from the train's arrival")))
-    window = (Patch(color=style.NIGHT), words(say("Pass-by")))
-    style.legend(grid[0, 0], [*zip(lines, names, strict=True), window])
+    style.legend(grid[0, 0], legends[0])
+
+
+def pair_on(
+    axes: Axes, words: Words, comparison: Comparison, passby: PairedPassby
+) -> style.Entries:
+    """Overlay both meters' levels for one pass-by."""
+    zone = zone_of(comparison.histories[0])
+    names = [shorten(words(name), 40) for name in (comparison.source, comparison.control)]
+    margin = max(15.0, 0.3 * passby.duration)
+    reach = (-margin, passby.duration + margin)
+    origins = (passby.source.start, passby.source.start + span(passby.lag))
+    lines = [
+        _history(axes, comparison.histories[index], origins[index], reach, index)
+        for index in (0, 1)
+    ]
+    axes.axvspan(0, passby.duration, color=style.NIGHT, zorder=0)
+    axes.set_xlim(*reach)
+    title = say(
+        "No. {number}, {time}: {difference:+z.1f} dB",
+        number=passby.event,
+        time=clock_text(passby.start, zone),
+        difference=passby.difference.LAeq,
+    )
+    axes.set_title(words(title))
+    return [*zip(lines, names, strict=True), (Patch(color=style.NIGHT), words(say("Pass-by")))]
 
 
 def _typical(comparison: Comparison) -> list[PairedPassby]:

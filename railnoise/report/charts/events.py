@@ -6,7 +6,6 @@ from typing import Any
 
 import matplotlib.dates as mdates
 import numpy as np
-from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
@@ -19,9 +18,8 @@ from railnoise.core.time import Instant, clock_text, seconds, span, union
 from railnoise.measure.events.event import Event
 from railnoise.measure.rail.results import EventResults
 from railnoise.report.charts import style
+from railnoise.report.charts.style import Entries
 from railnoise.report.language import Words
-
-Entries = list[tuple[Artist, str]]
 
 _PANELS = 6
 _AMBIENT: dict[str, Any] = {"color": style.GREEN, "linestyle": "--", "linewidth": 1.1}
@@ -33,8 +31,14 @@ _WHISTLE: dict[str, Any] = {"color": style.RED, "linewidth": 3.5, "solid_capstyl
 
 
 def draw_events(figure: Figure, words: Words, results: EventResults) -> None:
+    """Draw the events as a figure of their own."""
+    axes = figure.subplots()
+    _legend(axes, events_on(axes, words, results))
+
+
+def events_on(axes: Axes, words: Words, results: EventResults) -> Entries:
     """Draw each event's Lmax over the hourly ambient."""
-    axes, events = figure.subplots(), results.events
+    events = results.events
     counted = [each for each in events if each.rail and not each.excluded]
     size = 4 if len(events) < 1500 else 2
     groups: list[tuple[str, list[Event], dict[str, Any]]] = [
@@ -78,7 +82,7 @@ def draw_events(figure: Figure, words: Words, results: EventResults) -> None:
     if _hourly(axes, results, "ambient", **_AMBIENT):
         entries.append((Line2D([], [], **_AMBIENT), words(say("Hourly ambient"))))
     axes.set_ylabel("Lmax (dBA)")
-    _finish(axes, results, words, entries)
+    return _finish(axes, results, words, entries)
 
 
 def draw_passbys(figure: Figure, words: Words, results: EventResults) -> None:
@@ -89,13 +93,18 @@ def draw_passbys(figure: Figure, words: Words, results: EventResults) -> None:
     chosen, across = [passbys[place] for place in places], min(3, places.size)
     grid = figure.subplots(-(-len(chosen) // across), across, sharey=True, squeeze=False).ravel()
     for index, (axes, event) in enumerate(zip(grid, chosen, strict=False)):
-        _passby(axes, words, results, event)
+        passby_on(axes, words, results, event)
         if index % across == 0:
             axes.set_ylabel("LAeq (dBA)")
         if index >= len(chosen) - across:
             axes.set_xlabel(words(say("Seconds")))
     for axes in grid[len(chosen) :]:
         axes.remove()
+    style.legend(grid[0], passby_entries(words, chosen))
+
+
+def passby_entries(words: Words, chosen: Sequence[Event]) -> Entries:
+    """Return the legend of some pass-bys."""
     entries: Entries = [
         (Patch(**_WINDOW), words(say("Time in the SEL"))),
         (Line2D([], [], **_PASSAGE), words(say("Pass-by Leq"))),
@@ -103,10 +112,12 @@ def draw_passbys(figure: Figure, words: Words, results: EventResults) -> None:
     ]
     if any(event.whistle for event in chosen):
         entries.append((Line2D([], [], **_WHISTLE), words(say("Whistle"))))
-    style.legend(grid[0], entries)
+    return entries
 
 
-def _passby(axes: Axes, words: Words, results: EventResults, event: Event) -> None:
+def passby_on(axes: Axes, words: Words, results: EventResults, event: Event) -> None:
+    """Draw one event's levels against the seconds since its start."""
+
     def since(*instants: Instant) -> Floats:
         return np.asarray(seconds(np.array(instants) - event.start))
 
@@ -158,7 +169,7 @@ def draw_hours(figure: Figure, words: Words, results: EventResults) -> None:
         entries.append((marks, words(say("Rail, upper bound"))))
     axes.set_ylim(foot, np.nanmax(levels) + 4)
     axes.set_ylabel("LAeq (dBA)")
-    _finish(axes, results, words, entries)
+    _legend(axes, _finish(axes, results, words, entries))
 
 
 def draw_days(figure: Figure, words: Words, results: EventResults) -> None:
@@ -221,15 +232,19 @@ def _hourly(
     return True
 
 
-def _finish(axes: Axes, results: EventResults, words: Words, entries: Entries) -> None:
+def _finish(axes: Axes, results: EventResults, words: Words, entries: Entries) -> Entries:
     over, zone = main_extent(results.history), results.accounts.zone
     axes.set_xlim(*mdates.date2num(np.array([over.start, over.end])))
     if len(results.hours) > 2:
         entries.append((style.shade_nights(axes, over, zone, results.rule), words(say("Night"))))
     if lost := union(results.excluded):
         entries.append((style.shade(axes, lost, **style.EXCLUDED), words(say("Excluded"))))
-    style.legend(axes, entries, columns=4 if len(entries) > 6 else 6)
     style.time_axis(axes, zone, words)
+    return entries
+
+
+def _legend(axes: Axes, entries: Entries) -> None:
+    style.legend(axes, entries, columns=4 if len(entries) > 6 else 6)
 
 
 def _finite(levels: Sequence[Any] | Floats) -> Floats:

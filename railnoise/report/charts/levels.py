@@ -15,12 +15,13 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
 from railnoise.core.decibel import Floats
-from railnoise.core.history import History, ends, main_extent, starts
+from railnoise.core.history import History, ends, is_undated, main_extent, starts, step, zone_of
 from railnoise.core.paging import release, search
 from railnoise.core.periods import DayRule, date_of
 from railnoise.core.text import say
-from railnoise.core.time import span, to_local, union
+from railnoise.core.time import Stretch, span, to_local, union
 from railnoise.measure.levels.descriptors import Interval, length_words
+from railnoise.measure.levels.profile import Day
 from railnoise.measure.levels.summary import LevelSummary
 from railnoise.report.charts import style
 from railnoise.report.language import Words
@@ -32,13 +33,26 @@ Hours = dict[date, list[tuple[float, float]]]  # hours since the date began, and
 
 
 def draw_history(figure: Figure, words: Words, levels: LevelSummary) -> None:
-    """Draw every row's LAeq under the hourly levels."""
+    """Draw the time history as a figure of its own."""
     axes = figure.subplots()
-    history, whole = levels.history, main_extent(levels.history)
-    label = words(say("{length} LAeq", length=length_words(levels.step)))
-    entries: list[tuple[Artist, str]] = [(_rows(axes, history), label)]
-    hours = [e for e in levels.valid.hours if whole.start - span(3600) < e.start < whole.end]
-    if levels.step < 3000 and 2 < len(hours) <= 24 * 62:
+    parts = levels.history, levels.valid.hours, levels.gating.excluded, levels.rule
+    style.legend(axes, history_on(axes, words, *parts))
+
+
+def history_on(
+    axes: Axes,
+    words: Words,
+    history: History,
+    hourly: Sequence[Interval],
+    excluded: Sequence[Stretch],
+    rule: DayRule,
+) -> style.Entries:
+    """Draw every row's LAeq under the hourly levels."""
+    whole, zone, row = main_extent(history), zone_of(history), step(history)
+    label = words(say("{length} LAeq", length=length_words(row)))
+    entries: style.Entries = [(_rows(axes, history), label)]
+    hours = [e for e in hourly if whole.start - span(3600) < e.start < whole.end]
+    if row < 3000 and 2 < len(hours) <= 24 * 62:
         edges = [*(hour.start for hour in hours), hours[-1].start + span(3600)]
         values = [hour.LAeq for hour in hours]
         x = mdates.date2num(np.array(edges))
@@ -47,15 +61,15 @@ def draw_history(figure: Figure, words: Words, levels: LevelSummary) -> None:
     axes.set_xlim(*mdates.date2num(np.array([whole.start, whole.end])))
     axes.set_ylabel(words(say("Level (dBA)")))
     if len(hours) > 2:
-        nights = style.shade_nights(axes, whole, levels.timezone, levels.rule)
+        nights = style.shade_nights(axes, whole, zone, rule)
         entries.append((nights, words(say("Night"))))
-    if lost := union(levels.gating.excluded):
+    if lost := union(excluded):
         entries.append((style.shade(axes, lost, **style.EXCLUDED), words(say("Excluded"))))
-    style.legend(axes, entries)
-    style.time_axis(axes, levels.timezone, words)
-    if levels.start is None:
+    style.time_axis(axes, zone, words)
+    if is_undated(history):
         axes.set_xticks(axes.get_xticks(), [tick.get_text()[:8] for tick in axes.get_xticklabels()])
         axes.set_xlabel(words(say("Time from the start")))
+    return entries
 
 
 def _rows(axes: Axes, history: History) -> Artist:
@@ -151,9 +165,15 @@ def draw_heat_map(figure: Figure, words: Words, levels: LevelSummary) -> None:
 
 
 def draw_days(figure: Figure, words: Words, levels: LevelSummary) -> None:
+    """Draw the day-by-day profile as a figure of its own."""
+    axes, ungated = figure.subplots(), levels.ungated.days if levels.ungated else ()
+    style.legend(axes, days_on(axes, words, levels.valid.days, ungated))
+
+
+def days_on(
+    axes: Axes, words: Words, days: Sequence[Day], ungated_days: Sequence[Day] = ()
+) -> style.Entries:
     """Draw Lday, Lnight and Ldn of each date, with a mark at the ungated level."""
-    axes = figure.subplots()
-    days = levels.valid.days
     looks = {"Lday": (style.ORANGE, ""), "Lnight": (style.BLUE, ""), "Ldn": ("white", "//////")}
     mark: dict[str, Any] = {"color": style.INK, "marker": "D", "markersize": 3, "linestyle": "none"}
     entries: list[tuple[Artist, str]] = []
@@ -170,20 +190,20 @@ def draw_days(figure: Figure, words: Words, levels: LevelSummary) -> None:
         bars = axes.bar(x, y, 0.25, color=colour, hatch=hatch, edgecolor=style.INK, linewidth=0.5)
         entries.append((bars[0], name))
         tops = y
-        if levels.ungated:
-            ungated = [getattr(day, name) for day in levels.ungated.days]
+        if ungated_days:
+            ungated = [getattr(day, name) for day in ungated_days]
             shown += ungated
             axes.plot(x, ungated, **mark)
             tops = np.fmax(y, ungated).tolist()
         if len(days) <= 12:
             _label_bars(axes, words, x.astype(np.float64), y, tops, upright=len(days) <= 5)
-    if levels.ungated and len(days) <= _MOST_BARS:
+    if ungated_days and len(days) <= _MOST_BARS:
         entries.append((Line2D([], [], **mark), words(say("Ungated"))))
     finite = [level for level in shown if np.isfinite(level)] or [0]
     axes.set_ylim(max(0, 10 * (min(finite) // 10 - 1)), max(finite) + 5)
     axes.set_ylabel(words(say("Level (dBA)")))
     style.date_ticks(axes, [day.date for day in days])
-    style.legend(axes, entries)
+    return entries
 
 
 def _label_bars(

@@ -16,6 +16,7 @@ from railnoise.assess.reconciliation.position import ModelReconciliation
 from railnoise.assess.reconciliation.typical import PERIODS, PeriodPair
 from railnoise.core.text import say
 from railnoise.core.time import get_zone
+from railnoise.measure.reconciliation.agreement import Agreement
 from railnoise.measure.reconciliation.fit import Fit, TrainLevels
 from railnoise.report.charts import style
 from railnoise.report.language import Words
@@ -37,19 +38,10 @@ def draw_scatter(figure: Figure, words: Words, fits: Sequence[Fit]) -> None:
     for axes, fit in zip(grid.flat, fits, strict=False):
         entries |= _points(axes, words, fits, fit, lambda row: (row.predicted, row.measured))
         levels = [level for row in _shown(fit) for level in (row.measured, row.predicted)]
-        room = max(1.5, 0.08 * np.ptp(levels), (10 - np.ptp(levels)) / 2)
-        ends, stats = np.array([min(levels) - room, max(levels) + room]), fit.agreement
-        entries[words(say("1:1"))] = axes.plot(ends, ends, color=style.INK, linewidth=1.1)[0]
-        entries[words(say("Bias"))] = axes.plot(ends, ends + stats.bias, **_BIAS)[0]
-        if stats.n > 1:
-            band = axes.fill_between(ends, ends + stats.bias_low, ends + stats.bias_high, **_BAND)
-            entries[words(say("95 % interval of the bias"))] = band
-        axes.set(xlim=ends, ylim=ends, aspect="equal")
-        for axis in (axes.xaxis, axes.yaxis):
-            axis.set_major_locator(MaxNLocator(7, steps=[1, 2, 5, 10], integer=True))
+        entries |= agreement_on(axes, words, levels, fit.agreement)
         axes.set_xlabel(words(say("Predicted {metric} (dBA)", metric=fit.metric_name)))
         axes.set_ylabel(words(say("Measured {metric} (dBA)", metric=_measured_name(fit))))
-        _heading(axes, words, fit)
+        axes.set_title(words(fit.title), pad=16)
     for axes in grid.flat[len(fits) :]:
         axes.set_visible(False)
     _legend(grid[0, 0], entries)
@@ -60,17 +52,27 @@ def _measured_name(fit: Fit) -> str:
     return say("highest {level}", level=fit.measured_as) if is_stand_in else fit.metric_name
 
 
-def _heading(axes: Axes, words: Words, fit: Fit) -> None:
-    """Write the model and its statistics above the plot: a train may fall anywhere inside it."""
-    stats = fit.agreement
+def agreement_on(axes: Axes, words: Words, levels: Sequence[float], stats: Agreement) -> Entries:
+    """Draw the 1:1 line and the bias on equal axes that hold the levels."""
+    room = max(1.5, 0.08 * np.ptp(levels), (10 - np.ptp(levels)) / 2)
+    ends, entries = np.array([min(levels) - room, max(levels) + room]), Entries()
+    entries[words(say("1:1"))] = axes.plot(ends, ends, color=style.INK, linewidth=1.1)[0]
+    entries[words(say("Bias"))] = axes.plot(ends, ends + stats.bias, **_BIAS)[0]
+    if stats.n > 1:
+        band = axes.fill_between(ends, ends + stats.bias_low, ends + stats.bias_high, **_BAND)
+        entries[words(say("95 % interval of the bias"))] = band
+    axes.set(xlim=ends, ylim=ends, aspect="equal")
+    for axis in (axes.xaxis, axes.yaxis):
+        axis.set_major_locator(MaxNLocator(7, steps=[1, 2, 5, 10], integer=True))
+    # The statistics stand above the plot, since a train may fall anywhere inside it.
     text = say(
         "n = {count}, bias {bias:+z.1f} dB, RMSE {rmse:.1f} dB",
         count=stats.n,
         bias=stats.bias,
         rmse=stats.rmse,
     )
-    axes.set_title(words(fit.title), pad=16)
     axes.annotate(words(text), (0, 1), (0, 4), "axes fraction", "offset points", fontsize="small")
+    return entries
 
 
 def _shown(fit: Fit) -> list[TrainLevels]:

@@ -17,6 +17,8 @@ from railnoise.core.text import say
 from railnoise.core.time import Stretch, get_zone, is_known
 from railnoise.report.language import Words
 
+Entries = list[tuple[Artist, str]]  # of a legend
+
 WIDTH = 6.5  # inches: a Letter page less its margins
 
 # Okabe and Ito's palette. Neighbours in SERIES differ in lightness, marker and dash as well.

@@ -4,9 +4,9 @@ from collections.abc import Iterator
 from math import inf, isfinite
 
 from railnoise.assess.character.carried import Carried
-from railnoise.assess.character.impulses import Impulses
 from railnoise.assess.character.summary import Character
 from railnoise.core.text import say
+from railnoise.measure.character.impulses import Impulses
 from railnoise.report.filing.wording import listed
 
 _NARROW = 2.0  # dB; a range no wider than this is left out of a sentence in whole decibels

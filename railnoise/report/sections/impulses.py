@@ -4,8 +4,8 @@ import math
 from collections.abc import Sequence
 from dataclasses import replace
 
-from railnoise.assess.character.impulses import ImpulseGroup, Impulses
 from railnoise.core.text import join, say
+from railnoise.measure.character.impulses import ImpulseGroup, Impulses
 from railnoise.measure.character.impulses_audio import Impulse
 from railnoise.report.cells import is_missing
 from railnoise.report.document import Block, Column, Paragraph, Table

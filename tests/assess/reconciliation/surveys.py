@@ -9,7 +9,7 @@ from railnoise.assess.appraisal.measured_levels import LogLevels
 from railnoise.assess.prediction import train_level
 from railnoise.assess.reconciliation.position import reconcile_position
 from railnoise.assess.survey.model import Survey
-from railnoise.core.history import make_history, without
+from railnoise.core.history import build_history, without
 from railnoise.core.records import Train
 from railnoise.measure.events.measured import Measured
 from railnoise.measure.rail.summary import find_events
@@ -42,8 +42,10 @@ def simulate(survey, trains, biases, excluded=(), has_log=True, markers=()):
         envelope[first : first + length] += 10 ** ((exposure - 10 * math.log10(length)) / 10)
     levels = 10 * np.log10(envelope)
     times = START + np.arange(86400).astype("timedelta64[s]")
-    history = make_history(times, 1.0, {"LAeq": levels, "LAFmax": levels + 1})
-    rail = find_events(history, excluded, trains if has_log else None, markers)
+    history = build_history(times, 1.0, {"LAeq": levels, "LAFmax": levels + 1})
+    rail = find_events(
+        history, exclude=excluded, trains=trains if has_log else None, markers=markers
+    )
     return Measured(without(history, excluded), rail.events, None, rail.trains), rail
 
 

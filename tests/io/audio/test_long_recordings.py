@@ -44,7 +44,7 @@ def files(tmp_path):
 def levels_of(files, excluded):
     history = metered(*files)
     out = [Stretch(NOON + span(start), NOON + span(end), ("dog",)) for start, end in excluded]
-    return measure_levels(history, gate(history, by_hand=out), METHODOLOGY_DAYS, 20)
+    return measure_levels(history, gate(history, exclude=out), METHODOLOGY_DAYS, 20)
 
 
 @pytest.mark.parametrize("excluded", [[(0, 3.5)], [(9.25, 9.5), (31, 44.5), (65, 95)]])

@@ -5,7 +5,7 @@ import pytest
 from scipy import signal
 
 from railnoise.core.binning import leq
-from railnoise.measure.character.low_frequency import low_frequency, typical_spectrum
+from railnoise.measure.character.low_frequency import low_frequency
 from tests.io.audio.waves import chunk, comment, metered, tone, warned, write
 
 RATE = 16_000
@@ -18,7 +18,7 @@ def recorded(folder, corner, settings):
     samples = signal.lfilter(*high_pass, tone(4, 74, 10**1.5, RATE))[RATE:]
     guano = settings and chunk(b"guan", f"OAD|Recording Settings:16000 {settings}".encode())
     history = metered(write(folder / "a.wav", samples, RATE, MOTH + (guano or b"")))
-    return history, low_frequency(history, typical_spectrum(history))
+    return history, low_frequency(history)
 
 
 @pytest.mark.parametrize(("corner", "settings"), [(48, "GAIN 2"), (8, "GAIN 2 D48")])

@@ -7,7 +7,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from railnoise.core.binning import leq, mean_spectrum
-from railnoise.core.history import durations, make_history
+from railnoise.core.history import build_history, durations
 from railnoise.io.logs.merge import merge, supplement
 from railnoise.io.logs.read import read_logs
 from tests.io.table.logs import LEVELS, assert_clean_result, at, mean, offsets, read, said, table
@@ -15,7 +15,7 @@ from tests.io.table.logs import LEVELS, assert_clean_result, at, mean, offsets, 
 
 def history(first, step, name="a", **levels):
     size = len(next(iter(levels.values())))
-    return make_history([at(first + n * step) for n in range(size)], step, levels, sources=(name,))
+    return build_history([at(first + n * step) for n in range(size)], step, levels, sources=(name,))
 
 
 @settings(max_examples=30)
@@ -63,7 +63,7 @@ def test_short_rows_prevail_and_long_ones_add_the_rest():
 
 
 def test_a_one_row_summary_adds_no_time_but_its_percentiles():
-    log = make_history([at(0), at(1), at(8), at(9)], 1, {"LAeq": [50] * 4})
+    log = build_history([at(0), at(1), at(8), at(9)], 1, {"LAeq": [50] * 4})
     merged = merge([history(0, 10, LAeq=[50], L90=[48.5]), log])
     assert durations(merged).sum() == 4
     assert merged.attrs["stated"] == {"LAeq": 50, "L90": 48.5}
@@ -78,17 +78,17 @@ def test_a_supplement_fills_only_rows_that_it_covers_whole():
 
 
 def test_long_rows_are_not_spread_over_short_ones():
-    bands = make_history([at(0), at(2)], 2, {}, bands=[1000], band_levels=[[50], [60]])
+    bands = build_history([at(0), at(2)], 2, {}, bands=[1000], band_levels=[[50], [60]])
     merged = merge([history(0, 1, LAeq=LEVELS), bands])
     assert not mean_spectrum(merged)
     assert "were not used" in said(merged)
 
 
 def test_octaves_and_thirds_become_octaves():
-    thirds = make_history(
+    thirds = build_history(
         [at(0)], 1, {}, bands=[400, 500, 630, 800, 1000, 1250], band_levels=[[50] * 6]
     )
-    octaves = make_history([at(1)], 1, {}, bands=[500, 1000], band_levels=[[54.771] * 2])
+    octaves = build_history([at(1)], 1, {}, bands=[500, 1000], band_levels=[[54.771] * 2])
     assert mean_spectrum(merge([thirds, octaves])) == pytest.approx(
         {500: 54.771, 1000: 54.771}, abs=1e-3
     )
@@ -126,7 +126,7 @@ def test_the_bands_of_a_long_row_are_not_counted_twice_either():
     def banded(first, step, levels):
         times = [at(first + n * step) for n in range(len(levels))]
         spectra = [[level] for level in levels]
-        return make_history(times, step, {"LAeq": levels}, bands=[1000], band_levels=spectra)
+        return build_history(times, step, {"LAeq": levels}, bands=[1000], band_levels=spectra)
 
     merged = merge([banded(0, 60, MINUTES), banded(68, 1, TRAIN[68:82])])
     assert mean_spectrum(merged) == pytest.approx({1000: mean(TRAIN)}, abs=0.1)

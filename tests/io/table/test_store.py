@@ -8,7 +8,7 @@ import pytest
 import xarray as xr
 
 from railnoise.core.errors import InputError
-from railnoise.core.history import make_history
+from railnoise.core.history import build_history
 from railnoise.core.options import ReadOptions
 from railnoise.io.logs.read import read_logs
 from railnoise.io.meters.formats import stored as store
@@ -22,7 +22,7 @@ KINDS = ("csv", "parquet", "netcdf")
 def full_history(zone):
     """Four rows that lie on both sides of Toronto's repeated hour."""
     time = np.datetime64("2026-11-01T05:59:59.875", "ns") + np.arange(4) * 62_500_000
-    return make_history(
+    return build_history(
         time,
         0.0625,
         {"LAeq": [50.123456, -np.inf, 70, 60], "LAFmax": [np.nan, 1, 2, 3], "L99.9": LEVELS},
@@ -92,14 +92,14 @@ def test_a_damaged_file_is_refused(tmp_path, kind):
 
 
 PLUGIN = """
-from railnoise.core.history import make_history
+from railnoise.core.history import build_history
 from railnoise.io.meters.base import Format
 
 FORMAT = Format(
     "acme",
     "Acme binary log",
     lambda source: next(source.pieces(4), b"") == b"ACME",
-    lambda source, options: [make_history(["2026-03-21"], 60, {"LAeq": [55]})],
+    lambda source, options: [build_history(["2026-03-21"], 60, {"LAeq": [55]})],
 )
 """
 

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from railnoise.core.history import make_history
+from railnoise.core.history import build_history
 from railnoise.core.time import span
 from railnoise.io.weather import read_weather
 from railnoise.measure.weather.gating import gate
@@ -36,7 +36,7 @@ def test_hours_lost_in_a_month(corpus, name, zone, first, hours):
     stations = read_weather(corpus / "weather" / f"eccc_lst_{name}.csv", zone)
     assert stations[0].time[0] == np.datetime64(first)
     time = stations[0].time[0] + span(np.arange(-2, 750) * 3600)
-    costs = gate(make_history(time, 3600, {"LAeq": 50}), stations).costs
+    costs = gate(build_history(time, 3600, {"LAeq": 50}), stations).costs
     assert {each.reason: each.seconds / 3600 for each in costs if each.reason in hours} == hours
 
 

@@ -7,11 +7,11 @@ import pytest
 
 from railnoise.assess.inputs.weather import load_weather
 from railnoise.core.errors import InputError
-from railnoise.core.history import make_history
+from railnoise.core.history import build_history
 from railnoise.core.weather import Limits
 from railnoise.measure.weather.gating import gate
 
-MORNING = make_history(np.array(["2026-06-09T08"], "M8[ns]"), 4 * 3600, {"LAeq": 50})
+MORNING = build_history(np.array(["2026-06-09T08"], "M8[ns]"), 4 * 3600, {"LAeq": 50})
 DRY = "27005KT 15SM BKN030 15/08 A2992"
 
 
@@ -26,7 +26,7 @@ def load(tmp_path):
 
 
 def times(stations, reason, **limits):
-    gating = gate(MORNING, stations, Limits(**limits))
+    gating = gate(MORNING, stations, limits=Limits(**limits))
     found = (each for each in (*gating.excluded, *gating.flagged) if reason in each.reasons)
     return [f"{str(each.start)[11:16]}-{str(each.end)[11:16]}" for each in found]
 

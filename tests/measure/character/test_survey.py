@@ -11,7 +11,7 @@ from railnoise.assess.character.summary import assess_character
 from railnoise.assess.inputs.levels import Inputs
 from railnoise.assess.survey.model import Survey
 from railnoise.core.bands import OCTAVES, THIRDS
-from railnoise.core.history import make_history
+from railnoise.core.history import build_history
 from railnoise.core.plain import plain, to_json
 from railnoise.core.records import Marker
 from railnoise.core.time import Stretch
@@ -46,9 +46,9 @@ def assess(levels, markers=(), ambient=None, adjustments=None, bands=None, **pos
     times = START + np.arange(HOURS.size) * np.timedelta64(STEP, "s")
     centres = OCTAVES if bands is None or bands.shape[1] == len(OCTAVES) else THIRDS
     spectra = {} if bands is None else {"bands": centres, "band_levels": bands}
-    history = make_history(times, STEP, levels, **spectra)
+    history = build_history(times, STEP, levels, **spectra)
     settings = EventSettings(ambient=ambient or AmbientChoice())
-    events = find_events(history, markers=markers, settings=settings)
+    events = find_events(history, markers=markers, _settings=settings)
     if "activity" in position:
         events = with_steady_sound(events, markers)
     return assess_character(survey, survey.position[0], Inputs(history, (), ()), events, markers)
@@ -137,10 +137,10 @@ def test_a_train_makes_a_yard_uncertain_only_by_its_share():
     times = START + np.arange(HOURS.size) * np.timedelta64(STEP, "s")
     settings = EventSettings(ambient=AmbientChoice(source_off=(Stretch(at(0), at(1)),)))
     history, markers = (
-        make_history(times, STEP, {"LAeq": level}),
+        build_history(times, STEP, {"LAeq": level}),
         [Marker(at(5), at(5.025), "rail")],
     )
-    found = with_steady_sound(find_events(history, markers=markers, settings=settings), markers)
+    found = with_steady_sound(find_events(history, markers=markers, _settings=settings), markers)
     train, steady = 90 * 10**7.8, 14 * 3600 * 10**6
     assert found.average.uncertainty["Lday"].trains == approx(
         10 * train / (train + steady), rel=0.02

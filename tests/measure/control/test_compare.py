@@ -26,7 +26,7 @@ from railnoise.core.history import without
 from railnoise.core.records import Marker, Train
 from railnoise.core.time import Stretch
 from railnoise.measure.control.clock_offset import clock_offset
-from railnoise.measure.control.comparison import Flow, MeterSpacing, compare
+from railnoise.measure.control.comparison import Flow, MeterSpacing, compare_events
 from railnoise.measure.events.find import find_passbys
 from railnoise.measure.events.measured import Measured
 from railnoise.report.sections.control import control_blocks
@@ -40,7 +40,7 @@ def measured(history, excluded=()):
 
 
 def compared(site, seed=1, layout=None, **options):
-    return compare(*map(measured, logs(site, seed)), layout or MeterSpacing(), **options)
+    return compare_events(*map(measured, logs(site, seed)), layout or MeterSpacing(), **options)
 
 
 def boxes(level, step, offset=0.0):
@@ -66,7 +66,7 @@ def test_a_true_6_db_stays_6_whatever_the_steps_and_clocks(steps, offset):
 
 def test_levels_and_the_typical_hour_in_closed_form():
     flows = [Flow("hour", {"": 2})]
-    found = compare(
+    found = compare_events(
         measured(boxes(80, 1)), measured(boxes(74, 5, -200)), MeterSpacing(), flows=flows
     )
     assert [each.duration for each in found.passbys] == [100] * 6
@@ -87,34 +87,36 @@ def test_cars_in_a_short_trains_tails_do_not_hold_its_window_open():
     notes = {"markers": [Marker(at(38), at(172), "rail")]}
     source, control = (log(envelope / each, 1) for each in (1, 4))
     meters = (Measured(each, find_passbys(each, **notes).events) for each in (source, control))
-    (found,) = compare(*meters, MeterSpacing(), near=1).passbys
+    (found,) = compare_events(*meters, MeterSpacing(), near=1).passbys
     assert (found.source.start, found.source.end) == (at(100), at(110))
 
 
 def test_a_sound_as_loud_at_both_meters_is_named_and_kept():
     source, control = boxes(80, 1), boxes(74, 1)
     control["LAeq"].values[1500:1600] = 80
-    found = compare(measured(source), measured(control), MeterSpacing())
+    found = compare_events(measured(source), measured(control), MeterSpacing())
     assert (found.n, found.mean_difference.LAeq) == (6, approx(5, abs=0.02))
     assert any("without them the difference is +6.0 dB" in each for each in found.warnings)
 
 
 def test_the_typical_hour_defaults_to_the_traffic_seen():
-    found = compare(measured(boxes(80, 1)), measured(boxes(74, 1)), MeterSpacing())
+    found = compare_events(measured(boxes(80, 1)), measured(boxes(74, 1)), MeterSpacing())
     assert found.hourly[0].trains_per_hour == approx(3, abs=0.01)
 
 
 def test_the_background_is_taken_out_of_a_faint_control_point():
     faint = 10 * math.log10(10**4.7 + 1e4)
-    found = compare(measured(boxes(80, 1)), measured(boxes(faint, 1)), MeterSpacing())
+    found = compare_events(measured(boxes(80, 1)), measured(boxes(faint, 1)), MeterSpacing())
     assert found.mean_control.LAeq == approx(47, abs=0.1)
 
 
 def test_fast_maxima_are_compared_only_when_both_meters_logged_them():
     site = replace(SITE, steps=(1, 5), maxima=True)
     source, control = logs(site, 3)
-    assert compare(measured(source), measured(control), MeterSpacing()).Lmax_metric == "LAFmax"
-    found = compare(measured(source), measured(control.drop_vars("LAFmax")), MeterSpacing())
+    assert (
+        compare_events(measured(source), measured(control), MeterSpacing()).Lmax_metric == "LAFmax"
+    )
+    found = compare_events(measured(source), measured(control.drop_vars("LAFmax")), MeterSpacing())
     assert found.Lmax_metric == "LAeq,5s"
     assert found.mean_difference.Lmax == approx(6, abs=0.4)
 
@@ -141,7 +143,7 @@ def test_aircraft_are_no_passbys_and_do_not_move_the_clock():
         for envelope, sound in zip(heard, aircraft(rng, SITE.spacing), strict=True):
             add(envelope, second - 40, sound)
     source = measured(log(heard[0], 1))
-    found = compare(source, measured(log(heard[1], 1, 137)), MeterSpacing(spacing=200))
+    found = compare_events(source, measured(log(heard[1], 1, 137)), MeterSpacing(spacing=200))
     assert found.n == 12
     assert found.heard_at_once >= 8
     assert found.clock_offset == approx(137, abs=2)
@@ -152,10 +154,10 @@ def test_aircraft_are_no_passbys_and_do_not_move_the_clock():
 
 def test_a_noise_during_one_passby_is_named_and_left_out():
     heard, arrivals = envelopes(SITE, np.random.default_rng(2))
-    clean = compare(measured(log(heard[0], 1)), measured(log(heard[1], 1)), MeterSpacing())
+    clean = compare_events(measured(log(heard[0], 1)), measured(log(heard[1], 1)), MeterSpacing())
     index = max(range(12), key=lambda each: clean.passbys[each].duration)
     add(heard[1], arrivals[index] + 30, lorry(96, 2))
-    found = compare(measured(log(heard[0], 1)), measured(log(heard[1], 1)), MeterSpacing())
+    found = compare_events(measured(log(heard[0], 1)), measured(log(heard[1], 1)), MeterSpacing())
     assert [each.disturbed for each in found.passbys] == [each == index for each in range(12)]
     assert found.mean_difference.LAeq == approx(6, abs=0.1)
     assert found.mean_with_disturbed.LAeq < 5.8
@@ -163,7 +165,7 @@ def test_a_noise_during_one_passby_is_named_and_left_out():
 
 def test_a_train_in_excluded_time_is_listed_and_not_averaged():
     rain = Stretch(START + np.timedelta64(1400, "s"), START + np.timedelta64(1700, "s"), ("rain",))
-    found = compare(measured(boxes(80, 1), [rain]), measured(boxes(74, 2)), MeterSpacing())
+    found = compare_events(measured(boxes(80, 1), [rain]), measured(boxes(74, 2)), MeterSpacing())
     assert found.n == 5
     assert "rain" in found.passbys[1].left_out
 
@@ -191,7 +193,7 @@ def test_three_trains_are_enough(seed):
 def test_unrelated_logs_give_no_difference(trains):
     site = replace(SITE, trains=trains, hours=trains / 2, noises=4)
     for seed in range(200, 204):
-        found = compare(
+        found = compare_events(
             measured(logs(site, seed)[0]), measured(logs(site, seed + 50)[1]), MeterSpacing()
         )
         assert not found.passbys
@@ -201,7 +203,7 @@ def test_unrelated_logs_give_no_difference(trains):
 def test_two_unrelated_trains_seldom_pair_and_never_without_a_warning():
     site = replace(SITE, trains=2, hours=1, noises=4)
     pairs = [(logs(site, seed)[0], logs(site, seed + 50)[1]) for seed in range(200, 220)]
-    found = [compare(*map(measured, pair), MeterSpacing()) for pair in pairs]
+    found = [compare_events(*map(measured, pair), MeterSpacing()) for pair in pairs]
     paired = [each for each in found if each.passbys]
     assert len(paired) <= 3
     assert all("by chance" in each.warnings[0] for each in paired)
@@ -223,7 +225,7 @@ def test_an_offset_beyond_two_hours_is_found_once_stated_roughly():
     ],
 )
 def test_the_spacing_rule_and_equal_set_backs(layout, checks):
-    found = compare(measured(boxes(80, 1)), measured(boxes(74, 1)), layout)
+    found = compare_events(measured(boxes(80, 1)), measured(boxes(74, 1)), layout)
     assert (found.spacing_met, found.equal_set_backs) == checks
     assert sum("Methodology" in text for text in found.warnings) == checks.count(False)
 
@@ -291,7 +293,7 @@ def at(second):
 def test_a_lorry_at_each_meter_does_not_move_the_mean():
     source = with_lorries(80, [(1000, 78), (3000, 78)])
     control = with_lorries(74, [(1002, 76), (2000, 76)])
-    found = compare(measured(source), measured(control), MeterSpacing())
+    found = compare_events(measured(source), measured(control), MeterSpacing())
     assert [bool(each.left_out) for each in found.passbys] == [False, True, False, False]
     assert found.mean_difference.LAeq == approx(6, abs=0.02)
     assert found.mean_with_disturbed.LAeq == approx((3 * 6 + 2) / 4, abs=0.1)
@@ -310,7 +312,7 @@ def test_a_lorry_at_each_meter_does_not_move_the_mean():
 def test_the_train_log_and_the_markers_say_which_pairs_are_trains(notes, reason):
     source = with_lorries(80, [])
     ours = Measured(source, find_passbys(source, **notes).events, trains=notes.get("trains"))
-    found = compare(ours, measured(with_lorries(74, [])), MeterSpacing())
+    found = compare_events(ours, measured(with_lorries(74, [])), MeterSpacing())
     assert [each.left_out for each in found.passbys] == [None, reason, None]
     assert found.hourly[0].trains_per_hour == approx(2 if reason else 3)
 
@@ -320,6 +322,6 @@ def test_a_train_without_the_shared_maximum_gives_no_difference_in_it():
         each.assign(LAFmax=each["LAeq"] + 3) for each in (boxes(80, 1), boxes(74, 1))
     )
     control["LAFmax"][:1000] = np.nan
-    found = compare(measured(source), measured(control), MeterSpacing())
+    found = compare_events(measured(source), measured(control), MeterSpacing())
     assert math.isnan(found.passbys[0].difference.Lmax)
     assert (found.n, found.mean_difference.Lmax) == (6, approx(6, abs=0.01))

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from railnoise.core.history import make_history
+from railnoise.core.history import build_history
 from railnoise.core.records import Marker, Train
 from railnoise.core.time import Stretch, seconds, span
 
@@ -65,7 +65,7 @@ class Scene:
         levels = self.levels(step)
         keys = {name: others.pop(name) for name in list(others) if name.startswith("L")}
         time = at(np.arange(levels.size) * step)
-        return make_history(time, step, {"LAeq": levels, **keys}, **others)
+        return build_history(time, step, {"LAeq": levels, **keys}, **others)
 
     def write(self, path, step=1):
         levels = self.levels(step)

@@ -108,7 +108,7 @@ def test_a_maximum_known_for_part_of_a_train_does_not_stand_for_it(recorded, exp
 
 def test_excluded_noise_is_not_a_trains_background():
     scene = Scene(2 * HOUR).block(1000, 100, 62).block(1130, 1800, 60)
-    (event,) = rail(find_events(scene.history(), [out(1130, 2930)], [line(1000)]))
+    (event,) = rail(find_events(scene.history(), exclude=[out(1130, 2930)], trains=[line(1000)]))
     assert [event.background, event.LAE] == approx([40, 82], abs=0.05)
 
 

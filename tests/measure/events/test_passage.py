@@ -72,7 +72,7 @@ def test_lmin_never_exceeds_the_passby_leq():
 def test_nor_does_it_once_the_chosen_ambient_is_taken_out():
     history = Scene(2 * HOUR).block(1000, 1800, 60).history()
     settings = EventSettings(ambient=AmbientChoice(community="normal suburban"))
-    (event,) = rail(find_events(history, markers=[mark(1000, 2800, "idling")], settings=settings))
+    (event,) = rail(find_events(history, markers=[mark(1000, 2800, "idling")], _settings=settings))
     assert event.passage.LAeq == approx(lg(1e6 + 1e4 - 10**5.5), abs=0.02)
     assert np.isnan(event.Lmin)
 

@@ -134,7 +134,7 @@ def test_a_sound_unlike_the_logged_trains_is_other_only_where_somebody_watched()
     scene = six_trains().point(500, 80, 8).point(21_000, 80, 2)
     settings = EventSettings(facts=SiteFacts(covers=(out(0, 20_400),)))
     results = find_events(
-        scene.history(), trains=[line(each) for each in ARRIVALS], settings=settings
+        scene.history(), trains=[line(each) for each in ARRIVALS], _settings=settings
     )
     first, *_, last = results.events
     assert (first.verdict, first.evidence, last.verdict) == ("other", "log", "undecided")
@@ -148,7 +148,7 @@ def test_a_timetable_gives_the_trains_but_not_their_minutes(is_stated):
         line(each) for each in times - np.random.default_rng(2).uniform(60, 1200, 24).astype(int)
     ]
     settings = EventSettings(facts=SiteFacts(timetable=is_stated))
-    results = find_events(scene.history(2), trains=log, settings=settings)
+    results = find_events(scene.history(2), trains=log, _settings=settings)
     assert (results.train_log.timetable, results.train_log.covers) == (True, ())
     assert [each.verdict for each in results.events] == ["rail"] * 24
 

@@ -4,12 +4,12 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from railnoise.core.history import make_history
+from railnoise.core.history import build_history
 from railnoise.core.periods import DayRule
 from railnoise.measure.events.settings import SiteFacts
 from railnoise.measure.rail.ambient import AmbientChoice
 from railnoise.measure.rail.results import EventSettings
-from railnoise.measure.rail.summary import find_events, rail_days
+from railnoise.measure.rail.summary import find_events, rail_levels
 from railnoise.measure.rail.uncertainty import Setup, combine, level_uncertainty, trains_uncertainty
 from railnoise.report.sections.rail_levels import rail_blocks
 from tests.measure.events.scenes import DAY, HOUR, Scene, at, lg, line, mark, out, rail
@@ -55,7 +55,9 @@ def test_rail_only_day():
 
 
 def test_other_hours():
-    (day,), average = rail_days(find_events(one_day().history(2)), DayRule(night_from=time(23)))
+    (day,), average = rail_levels(
+        find_events(one_day().history(2)), rule=DayRule(night_from=time(23))
+    )
     expected = [lg(4.2e10 / (16 * HOUR)), lg(1e10 / (8 * HOUR)), lg(5.2e10 / DAY)]
     assert [day.Lday, day.Lnight, average.Leq24] == approx(expected, abs=0.01)
     assert np.isnan(day.Ldn)
@@ -74,7 +76,7 @@ def test_night_without_trains_still_gives_ldn():
 
 
 def test_lost_trains_and_the_full_count():
-    results = find_events(one_day().history(2), [out(HOUR, 6 * HOUR)], LOG)
+    results = find_events(one_day().history(2), exclude=[out(HOUR, 6 * HOUR)], trains=LOG)
     (day,) = results.days
     assert (day.trains_day, day.lost_day) == (2, 3)
     assert [day.Lday, day.valid_time.Lday] == approx([LDAY, lg(1.1e10 / (10 * HOUR))], abs=0.01)
@@ -83,20 +85,22 @@ def test_lost_trains_and_the_full_count():
 
 def test_only_the_lost_trains_are_replaced_by_their_mean():
     scene = one_day().block(int(9.5 * HOUR), 100, 90)  # one freight is 11 times as loud
-    (day,) = find_events(scene.history(2), [out(HOUR, 2 * HOUR)], LOG).days
+    (day,) = find_events(scene.history(2), exclude=[out(HOUR, 2 * HOUR)], trains=LOG).days
     assert day.Lday == approx(lg((12.2 + 14 / 4) * 1e10 / (15 * HOUR)), abs=0.01)
     assert day.range["Lday"] == approx((lg(13.2e10 / (15 * HOUR)), day.Lday), abs=0.01)
 
 
 @pytest.mark.parametrize("trains", [None, LOG])
 def test_lost_hours_without_a_train_do_not_tilt_the_level(trains):
-    (day,) = find_events(one_day().history(2), [out(16 * HOUR, 20 * HOUR)], trains).days
+    (day,) = find_events(
+        one_day().history(2), exclude=[out(16 * HOUR, 20 * HOUR)], trains=trains
+    ).days
     assert [day.Lnight, day.valid_time.Lnight] == approx([LNIGHT, LNIGHT + lg(9 / 5)], abs=0.01)
 
 
 def test_lost_hours_that_could_hide_a_train_are_not_known():
     scene = one_day().block(16 * HOUR, 4 * HOUR, 85)
-    (day,) = find_events(scene.history(2), [out(16 * HOUR, 20 * HOUR)]).days
+    (day,) = find_events(scene.history(2), exclude=[out(16 * HOUR, 20 * HOUR)]).days
     assert day.Lnight == approx(LNIGHT + lg(9 / 5), abs=0.01)
 
 
@@ -116,7 +120,7 @@ def test_the_railway_and_the_ambient_add_up_and_aircraft_are_ambient():
 def test_stated_traffic_is_a_check_on_the_count():
     def warnings(stated):
         settings = EventSettings(facts=SiteFacts(trains_a_day=stated))
-        return find_events(one_day().history(5), settings=settings).warnings
+        return find_events(one_day().history(5), _settings=settings).warnings
 
     assert any("30 trains a day, but 7" in each for each in warnings(30))
     assert not warnings(9)
@@ -133,13 +137,13 @@ def test_questions_come_by_what_they_decide_and_are_unlike_each_other():
 
 
 def test_no_full_count_without_a_measured_train_of_the_type():
-    (day,) = find_events(one_day().history(2), [out(3 * HOUR, 8 * HOUR)], LOG).days
+    (day,) = find_events(one_day().history(2), exclude=[out(3 * HOUR, 8 * HOUR)], trains=LOG).days
     assert np.isnan(day.full_count.Lday)
     assert day.Lday == day.valid_time.Lday
 
 
 def test_night_with_too_little_valid_time_has_no_level():
-    (day,) = find_events(one_day().history(2), [out(16 * HOUR, DAY)]).days
+    (day,) = find_events(one_day().history(2), exclude=[out(16 * HOUR, DAY)]).days
     assert np.isnan([day.Lnight, day.Ldn, day.ambient.Lnight]).all()
     assert "coverage" in day.reason
 
@@ -151,7 +155,7 @@ def test_upper_bound_survives_into_every_sum():
         marks = (levels.upper_bound_day, levels.upper_bound_night, levels.upper_bound)
         assert marks == (False, True, True)
     assert [index for index, hour in enumerate(results.hours) if hour.upper_bound] == [18]
-    assert rail_days(results, DayRule(night_from=time(23)))[1].upper_bound_night
+    assert rail_levels(results, rule=DayRule(night_from=time(23)))[1].upper_bound_night
 
 
 @pytest.mark.parametrize(
@@ -163,7 +167,7 @@ def test_upper_bound_survives_into_every_sum():
     ],
 )
 def test_sources_of_the_ambient(keys, source, day, night):
-    results = find_events(one_day().history(2), settings=choose(**keys))
+    results = find_events(one_day().history(2), _settings=choose(**keys))
     ambient = results.days[0].ambient
     assert results.ambient.source == source
     assert [ambient.Lday, ambient.Lnight] == approx([day, night], abs=0.01, nan_ok=True)
@@ -171,7 +175,7 @@ def test_sources_of_the_ambient(keys, source, day, night):
 
 
 def test_train_in_the_silent_time_is_warned_of():
-    results = find_events(one_day().history(2), settings=choose(source_off=(out(0, 2 * HOUR),)))
+    results = find_events(one_day().history(2), _settings=choose(source_off=(out(0, 2 * HOUR),)))
     assert any("given as silent" in text for text in results.warnings)
 
 
@@ -179,7 +183,7 @@ def test_yard_that_never_stops_is_corrected_with_the_second_meter():
     history, markers = Scene(DAY, 50.0).block(0, DAY, 54).history(10), [mark(0, DAY, "rail")]
     assert find_events(history, markers=markers).days[0].upper_bound
     settings = choose(meter="Field", meter_history=Scene(DAY, 50.0).history(60))
-    (day,) = find_events(history, markers=markers, settings=settings).days
+    (day,) = find_events(history, markers=markers, _settings=settings).days
     assert (day.Leq24, day.upper_bound) == (approx(54, abs=0.01), False)
 
 
@@ -217,7 +221,7 @@ def test_hourly_rows_give_the_total_as_an_upper_bound():
 def test_coarse_part_of_a_fine_log_is_left_out():
     fine, coarse = one_day().levels(2)[: 10 * HOUR], one_day().levels(600)[120:]
     lengths = np.r_[np.full(fine.size, 2), np.full(coarse.size, 600)]
-    history = make_history(at(lengths.cumsum() - lengths), lengths, {"LAeq": np.r_[fine, coarse]})
+    history = build_history(at(lengths.cumsum() - lengths), lengths, {"LAeq": np.r_[fine, coarse]})
     results = find_events(history)
     assert len(rail(results)) == 6
     assert results.days[0].coverage_night == approx(5 / 9)
@@ -225,7 +229,7 @@ def test_coarse_part_of_a_fine_log_is_left_out():
 
 
 def test_history_without_laeq():
-    results = find_events(make_history(at(np.arange(60)), 1, {"LCeq": np.full(60, 60)}))
+    results = find_events(build_history(at(np.arange(60)), 1, {"LCeq": np.full(60, 60)}))
     assert (results.method, results.events) == ("none", ())
     assert np.isnan(results.average.Lday)
 
@@ -264,7 +268,7 @@ def test_uncertainty_of_ldn_weights_day_and_night():
 def test_visits_a_year_apart():
     levels = np.tile(one_day().levels(10), 2)
     time = at(np.r_[0:DAY:10, 365 * DAY : 366 * DAY : 10])
-    results = find_events(make_history(time, 10, {"LAeq": levels, "LCeq": levels + 5}))
+    results = find_events(build_history(time, 10, {"LAeq": levels, "LCeq": levels + 5}))
     assert (results.average.days, len(results.days)) == (2, 366)
     assert results.average.Lday == approx(LDAY, abs=0.01)
 
@@ -276,7 +280,7 @@ def test_not_rail_marker_holds_in_a_coarse_log():
 
 
 def test_the_table_of_days_counts_trains_in_numbers():
-    results = find_events(one_day().history(), [out(HOUR, 2 * HOUR)], LOG)
+    results = find_events(one_day().history(), exclude=[out(HOUR, 2 * HOUR)], trains=LOG)
     table = rail_blocks(results)[0]
     cells = dict(zip((each.heading for each in table.columns), table.rows[0], strict=True))
     names = ("Day trains", "Night trains", "Lost by day", "Lost by night")

@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from railnoise.core.history import durations, make_history
+from railnoise.core.history import build_history, durations
 from railnoise.core.plain import plain
 from railnoise.core.time import Stretch, seconds, span
 from railnoise.core.weather import Limits, Station
@@ -21,7 +21,7 @@ def at(hours):
 
 def log(hours=6, step=60, **keys):
     count = hours * 3600 // step
-    return make_history(MIDNIGHT + span(np.arange(count) * step), step, {"LAeq": 50}, **keys)
+    return build_history(MIDNIGHT + span(np.arange(count) * step), step, {"LAeq": 50}, **keys)
 
 
 def station(place="station", hours=range(7), interval=3600, name="", **values):
@@ -38,7 +38,7 @@ def in_hours(stretches):
 
 
 def excluded(*stations, **limits):
-    return in_hours(gate(log(), stations, Limits(**limits)).excluded)
+    return in_hours(gate(log(), stations, limits=Limits(**limits)).excluded)
 
 
 @pytest.mark.parametrize(
@@ -86,7 +86,7 @@ def test_rain_before_the_measurement_leaves_the_ground_wet():
 
 def test_an_environmental_kit_turns_instrument_limits_into_flags():
     weather = station(humidity=95, temperature=-20, wind_speed=[30] + [5] * 6, precipitation=0)
-    gating = gate(log(), [weather], Limits(protected=True))
+    gating = gate(log(), [weather], limits=Limits(protected=True))
     assert in_hours(gating.excluded) == [(0, 0.5, "wind")]
     assert in_hours(gating.flagged) == [(0, 6, "humidity", "temperature")]
 
@@ -154,7 +154,7 @@ def test_rain_at_either_of_two_airports_counts():
 def test_the_user_and_the_meter_exclude_time_too():
     marked = np.arange(360) >= 330
     by_hand = [Stretch(at(-1), at(1), ("lawn mower",)), Stretch(at(50), at(51), ("party",))]
-    gating = gate(log(excluded=marked), by_hand=by_hand)
+    gating = gate(log(excluded=marked), exclude=by_hand)
     assert in_hours(gating.excluded) == [(0, 1, "by hand: lawn mower"), (5.5, 6, "meter's marker")]
     assert durations(gating.valid).sum() == 4.5 * 3600
     assert ["holds no measured time" in warning for warning in gating.warnings] == [True]

@@ -9,7 +9,7 @@ from PIL import Image
 from pytest import approx
 
 from railnoise.assess.inputs.recordings import open_recordings
-from railnoise.core.history import make_history
+from railnoise.core.history import build_history
 from railnoise.core.options import ReadOptions
 from railnoise.core.time import SECOND, Stretch
 from railnoise.report.review import clips
@@ -61,7 +61,7 @@ def test_a_spectrogram_shows_the_pitch_from_audio_or_else_from_bands(recordings)
     bands = np.full((200, 4), 30.0)
     bands[:, 0], bands[100:102, 2] = 50, 70
     time = START + np.arange(200) * SECOND
-    history = make_history(
+    history = build_history(
         time, 1, {"LAeq": np.full(200, 50)}, bands=[500, 1000, 2000, 4000], band_levels=bands
     )
     sound = item("rail", 98, 104, 101)

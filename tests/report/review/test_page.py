@@ -9,7 +9,7 @@ import soundfile
 from pytest import approx
 
 import railnoise
-from railnoise.core.history import BANDS, make_history
+from railnoise.core.history import BANDS, build_history
 from railnoise.report import language
 from railnoise.report.review import levels
 from tests.report.review.site import (
@@ -103,7 +103,7 @@ def test_one_loud_row_among_600_000_shows_at_every_zoom(
     heard[round(3723 / step)] = 97.3  # at 11:02:03
     time = np.datetime64("2026-06-01T14:00") + rows * np.timedelta64(int(1000 * step), "ms")
     survey = make_survey()
-    page = review(survey, with_history(survey, make_history(time, step, {"LAeq": heard})))
+    page = review(survey, with_history(survey, build_history(time, step, {"LAeq": heard})))
     is_merged = most_rows < rows.size
     assert ("merged into steps of 1 s" in page.inner_text("#notes")) == is_merged
     x, y = curve(page, int(is_merged))

@@ -11,8 +11,8 @@ from railnoise.core.history import (
     BANDS,
     SAMPLES,
     History,
+    build_history,
     is_level,
-    make_history,
     starts,
     zone_of,
 )
@@ -32,7 +32,7 @@ def concatenated(
     bands = next((part["band"].values for part in parts if BANDS in part), None)
     columns = _end_to_end(parts, consume)
     columns = {name: columns.pop(name)[order] for name in [*columns]}
-    return make_history(
+    return build_history(
         time[order],
         columns.pop("duration"),
         {name: values for name, values in columns.items() if is_level(name)},

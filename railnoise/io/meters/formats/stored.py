@@ -24,10 +24,10 @@ from railnoise.core.history import (
     BANDS,
     SAMPLES,
     History,
+    build_history,
     durations,
     is_level,
     level_names,
-    make_history,
     starts,
     zone_of,
 )
@@ -234,7 +234,7 @@ def _history(
         time, attributes["timezone"] = placed.time, placed.zone
         attributes["notes"] += placed.notes
         attributes["warnings"] += placed.warnings
-    history = make_history(
+    history = build_history(
         time,
         columns["duration"],
         {name: values for name, values in columns.items() if is_level(name)},

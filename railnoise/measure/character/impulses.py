@@ -1,33 +1,34 @@
 """Impulses from logs and recordings: each one, their count by hour, their range and LLM."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
-from math import nan
+from math import isclose, nan
 
 import numpy as np
+import pandas as pd
 
-from railnoise.assess.character.from_audio import recorded_impulses
-from railnoise.assess.inputs.levels import Inputs, Progress
 from railnoise.core.binning import exposure
 from railnoise.core.decibel import energy_mean
+from railnoise.core.frames import Period, Rows, as_stretches, brief, counted, require_within
 from railnoise.core.history import (
     History,
+    between,
+    build_history,
     durations,
     extent,
     flagged,
-    make_history,
+    is_undated,
     step,
     within,
     without,
     zone_of,
 )
-from railnoise.core.options import ReadOptions
 from railnoise.core.periods import interval_edges
 from railnoise.core.plain import HIDDEN, INLINE, PRECISE
 from railnoise.core.text import say
-from railnoise.core.time import Instant, Stretch, covers, seconds, span, union
-from railnoise.measure.character.impulses_audio import THRESHOLD, Impulse
-from railnoise.measure.character.impulses_log import LONGEST_ROW, logged_impulses, searchable_rows
+from railnoise.core.time import Instant, Stretch, covers, seconds, union
+from railnoise.measure.character.impulses_audio import STEP, THRESHOLD, Impulse, audio_impulses
+from railnoise.measure.character.impulses_log import logged_impulses, searchable_rows
 from railnoise.measure.character.prominence import impulse_adjustment
 from railnoise.measure.levels.descriptors import length_words
 
@@ -83,37 +84,87 @@ class Impulses:
         """The impulses of `counted`."""
         return [each for each in self.impulses if each.rail or not self.confirmed]
 
+    @property
+    def count(self) -> int | None:
+        """The number of impulses, or None where none could have been found."""
+        return self.group.count
 
-def every_impulse(
-    inputs: Inputs, options: ReadOptions, threshold: float, progress: Progress | None = None
-) -> list[Impulse]:
-    """Return the impulses of all the time measured, in order.
+    @property
+    def LLM(self) -> float:
+        """The energy mean of all the impulses' LAImax."""
+        return self.group.LLM
 
-    Where there is a recording it is used instead of the log, since it resolves far more.
-    """
-    history = inputs.history
-    recorded = [Stretch(each.start, each.end) for each in inputs.recordings]
-    heard = recorded_impulses(inputs.recordings, options, threshold, progress)
-    logged = _not_heard(logged_impulses(history, threshold), heard, recorded, step(history))
-    return sorted([*heard, *logged], key=lambda each: each.time)
+    def to_frame(self) -> pd.DataFrame:
+        """Return a DataFrame with a row for each impulse."""
+        columns = "time LAImax LZFmax LCpeak background overload LZpeak LApeak prominence rail"
+        return Rows(self.impulses, self.zone, columns).to_frame()
+
+    def __repr__(self) -> str:
+        title = self.reason or f"{counted(len(self.impulses), 'impulse')}, LLM {self.LLM:.1f} dBAi"
+        return brief(title, self.to_frame(), [e for e in self.warnings if e != title], columns=5)
+
+
+@dataclass(frozen=True)
+class Search:
+    """Every impulse of all the time measured, in order, and the time that was recorded."""
+
+    impulses: Sequence[Impulse]
+    recorded: Sequence[Stretch]
+    is_dated: bool
 
 
 def find_impulses(
-    inputs: Inputs,
-    options: ReadOptions,
-    excluded: Sequence[Stretch] = (),
+    history: History,
+    *,
+    exclude: Iterable[Period] = (),
     threshold: float = THRESHOLD,
-    rail: Sequence[Stretch] | None = None,
-    progress: Progress | None = None,
-    every: Sequence[Impulse] | None = None,
+    rail: Iterable[Period] | None = None,
+    _search: Search | None = None,
 ) -> Impulses:
-    """Return the impulses outside the excluded time. Those within `rail` are the railway's."""
-    history, is_dated = inputs.history, all(each.is_dated for each in inputs.recordings)
-    recorded = [Stretch(each.start, each.end) for each in inputs.recordings]
-    every = every_impulse(inputs, options, threshold, progress) if every is None else every
+    """Find the impulses, such as the bangs of shunting, with each one's dBAi and their LLM.
+
+    Parameters
+    ----------
+    history : xarray.Dataset
+        A recording in rows of 10 ms (`step=0.01` in `railnoise.read` or `sound_levels`), or a log
+        with `LAImax`. In a log, a loud impulse hides those that follow it closely.
+    exclude : list of (start, end), optional
+        Time to leave out, such as the `excluded` of `gate`.
+    threshold : float
+        How far an impulse stands above the sound before it, in dB.
+    rail : list of (start, end), optional
+        The times in which an impulse is the railway's. They fill the table's column `rail`.
+
+    Returns
+    -------
+    Impulses
+        The `count` and `LLM` (dBAi) of all the impulses, `count_is_minimum`, the `reason` if there
+        is no LLM, and `warnings`. `to_frame()` has each one's `LAImax`, `LZFmax`, peak levels and
+        `background` in dB, by `time`.
+
+    Notes
+    -----
+    An impulse has an abrupt onset and a rapid decay, and lasts under a second (Methodology 1.4).
+    LLM is the energy mean of the impulses' LAImax.
+
+    Examples
+    --------
+    A burst of 20 ms at 94 dB drives the 35 ms detector to 94 + 10 lg(1 - e^(-20/35)) = 90.4 dBAi.
+
+    >>> t = np.arange(3 * 48000) / 48000
+    >>> amplitude = np.where((t >= 1) & (t < 1.02), 1.0, 0.005)  # Pa
+    >>> pascals = amplitude * np.sqrt(2) * np.sin(2 * np.pi * 1000 * t)
+    >>> found = measure.find_impulses(measure.sound_levels(pascals, 48000, step=0.01))
+    >>> found.count, round(found.LLM)
+    (1, 90)
+    """
+    require_within("threshold", threshold, 3, 60)
+    search, zone = _search or _search_history(history, threshold), zone_of(history)
+    every, recorded, is_dated = search.impulses, search.recorded, search.is_dated
+    excluded = as_stretches(exclude, zone)
     found = [each for each, out in zip(every, _inside(every, excluded), strict=True) if not out]
     if rail is not None:
-        marks = zip(found, _inside(found, rail), strict=True)
+        marks = zip(found, _inside(found, as_stretches(rail, zone)), strict=True)
         found = [replace(each, rail=is_rail) for each, is_rail in marks]
 
     valid = without(history[["duration"]], excluded)
@@ -137,25 +188,27 @@ def find_impulses(
         hours=hours,
         reason=None if found else _why_none(history, valid, time, threshold),
         warnings=(),
-        zone=zone_of(history),
+        zone=zone,
         is_dated=is_dated,
         searched=searched,
     )
     return replace(result, warnings=tuple(_warnings(result, history, valid, from_log)))
 
 
+def _search_history(history: History, threshold: float) -> Search:
+    """Search a history without its files. The software meter's finest rows stand for the audio."""
+    is_dated = not is_undated(history)
+    is_fine = "LAI35max" in history and "LAF" in history and history.sizes["time"]
+    if not (is_fine and isclose(step(history), STEP)):
+        return Search(logged_impulses(history, threshold), (), is_dated)
+    recorded = flagged(history, ~np.isnan(history["LAI35max"].values))
+    parts = (between(history, each.start, each.end) for each in recorded)
+    heard = [impulse for part in parts for impulse in audio_impulses([part], threshold)]
+    return Search(heard, recorded, is_dated)
+
+
 def _inside(impulses: Sequence[Impulse], stretches: Sequence[Stretch]) -> list[bool]:
     return list(covers(stretches, [each.time for each in impulses]).tolist())
-
-
-def _not_heard(
-    logged: list[Impulse], heard: list[Impulse], recorded: Sequence[Stretch], row: float
-) -> list[Impulse]:
-    """Leave out the log's impulses in recorded time, and in rows that reach one that was heard."""
-    slack = span(LONGEST_ROW / 4)
-    same = [Stretch(each.time - span(row), each.time + slack) for each in heard]
-    taken = _inside(logged, [*recorded, *same])
-    return [each for each, is_taken in zip(logged, taken, strict=True) if not is_taken]
 
 
 def _searched(history: History, recorded: Sequence[Stretch]) -> History:
@@ -167,7 +220,7 @@ def _searched(history: History, recorded: Sequence[Stretch]) -> History:
     stretches = union(found)
     lengths = [seconds(each.end - each.start) for each in stretches]
     starts = [each.start for each in stretches]
-    return make_history(starts, lengths, {"LAeq": 0.0}, timezone=zone_of(history))
+    return build_history(starts, lengths, {"LAeq": 0.0}, timezone=zone_of(history))
 
 
 def summed_up(impulses: Sequence[Impulse], searched: bool) -> ImpulseGroup:
