@@ -51,7 +51,9 @@ def hear_again(ours: Sounds, theirs: Sounds, spacing: float | None, near: float 
         return Witness()
     usual = float(np.median(differences[is_long]))
     offset = clock_offset(lags[is_long], source.lengths[i][is_long], spacing=spacing)
-    is_train = is_long | (has_travelled(lags, is_long, offset, spacing) & source.rail[i])
+    # The middle of a slow swell is uncertain by a good part of its length.
+    is_timed = np.abs(lags - offset.seconds) >= t.SWELL_MIDDLE * source.lengths[i]
+    is_train = is_long | (has_travelled(lags, is_long, offset, spacing) & is_timed & source.rail[i])
     is_train &= np.abs(differences - usual) <= t.SAME_TRAIN
     reach = (spacing / t.SLOWEST if spacing else 2 * np.ptp(lags[is_long])) + t.WARNING
     passages = [Stretch(*ours.trace.edges[list(each.passage)]) for each in here]

@@ -110,6 +110,7 @@ VEHICLE = 20.0  # m; near enough to tell a long train from a short one
 
 SLOWEST, FASTEST = 15 / 3.6, 160 / 3.6  # m/s of a train between two meters. Assumed
 USUAL_SPEED = 70 / 3.6  # m/s of a long train, where the spacing is not stated. Assumed
+SWELL_MIDDLE = 0.5  # of a short sound's length, by which its lag may be off. Assumed
 SAME_TIME = 4.0  # s within which two meters may hear one aircraft. Assumed
 SAME_DIFFERENCE = 2.0  # dB by which that of a short train is usually off. `control_accuracy`
 SAME_TRAIN = 5.0  # dB by which a train's difference between two meters may be unusual. Assumed
