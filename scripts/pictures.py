@@ -21,6 +21,7 @@ _RAILNOISE = [sys.executable, "-c", "from railnoise.cli.app import main; main()"
 _WIDEST = 1100  # pixels
 _OF_THE_SAMPLE = {
     "findings": "findings",
+    "day-by-day": "back-yard-day-by-day",
     "events": "back-yard-events",
     "time-history": "back-yard-time-history",
     "control-point": "back-yard-control-histories",

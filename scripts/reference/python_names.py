@@ -17,12 +17,14 @@ _MODULES = (
 
 def text() -> str:
     """Return a section for each public module."""
-    return "\n".join(_section(name) for name in _MODULES if importlib.util.find_spec(name))
+    return "\n".join(_section(name) for name in _MODULES)
 
 
 def _section(title: str) -> str:
     module = importlib.import_module(title)
-    names = [name for name in module.__all__ if not name.startswith("_")]
+    names = [
+        name for name in module.__all__ if name[0] != "_" and f"{title}.{name}" not in _MODULES
+    ]
     rows = [_row(name, _member(module, name)) for name in names]
     return f"## `{title}`\n\n{table(('Name', 'What it does'), rows)}"
 
