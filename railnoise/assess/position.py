@@ -1,5 +1,6 @@
 """A position's keys, turned into the settings of the stages that measure it."""
 
+import hashlib
 from collections.abc import Mapping
 from dataclasses import replace
 
@@ -73,7 +74,11 @@ def position_events(
     valid = {name: gating.valid for name, gating in gatings.items()}
     own, other, witness = sounds[position.name], sounds.get(position.control or ""), Witness()
     if own and other and position.activity == "line":
-        witness = hear_again(own, other, position.control_spacing, position.control_clock_offset)
+        layout = position.control_spacing, position.control_clock_offset
+        heard = hashlib.sha256(
+            other.trace.edges[[0, -1]].tobytes() + other.trace.energies.data
+        ).digest()
+        witness = own.recall((heard, layout), lambda: hear_again(own, other, *layout))
     settings = event_settings(survey, position, zone_of(history), valid, witness)
     excluded = gatings[position.name].excluded
     found = find_events(

@@ -6,11 +6,11 @@ from dataclasses import replace
 import numpy as np
 
 from railnoise.core.decibel import decibels, energy
-from railnoise.core.records import Marker
+from railnoise.core.records import Marker, Train
 from railnoise.core.text import say
 from railnoise.core.time import Stretch
 from railnoise.measure.events import thresholds as t
-from railnoise.measure.events.event import Event, Kind
+from railnoise.measure.events.event import ALL_RAIL, Event, Kind
 from railnoise.measure.events.evidence import Finding
 from railnoise.measure.events.levels import measure_event
 from railnoise.measure.events.markers import Marked
@@ -46,7 +46,7 @@ def make_events(
         if kind == "pass-by" and share.best and trace.cell == 1:
             event = replace(event, share=share, marked=own.marker is not None)
             event = with_whistle(sounds, event, finding.trains, blasts, facts)
-            event = with_passage_doubts(trace, event, finding.trains)
+            event = _with_doubts(sounds, event, finding.trains)
             share = event.share
         is_first = numbers[index] == number
         events.append(
@@ -71,9 +71,8 @@ def make_events(
                 trains=finding.trains if is_first else (),
             )
         )
-    return _with_exclusions(_with_neighbours(sounds, events), excluded), [
-        index for _, index in pieces
-    ]
+    events = _with_exclusions(_with_neighbours(sounds, events), excluded)
+    return events, [index for _, index in pieces]
 
 
 def _pieces(
@@ -118,17 +117,30 @@ def _measured(sounds: Sounds, marked: Marked, cells: Span) -> Event:
     sound, trace = marked.sound, sounds.trace
     passage = max(sound.passage[0], cells[0]), min(sound.passage[1], cells[1])
     passage = passage if trace.seconds[slice(*passage)].any() else cells
-    key = (cells, passage, marked.is_spell, sound.core, str(sound.background))
-    if key not in sounds.measured:
+
+    def measure() -> Event:
         event = measure_event(trace, sounds.rows, cells, passage, sound.background)
-        first, last = sound.core
-        is_cut = (
-            first == 0 or last == trace.levels.size or not trace.seconds[first - 1 : last + 1].all()
-        )
         if trace.cell > 1 and not marked.is_spell:  # long rows do not show when a train passed
             event = replace(event, passage=replace(event.passage, LAeq=np.nan), Lmin=np.nan)
-        sounds.measured[key] = replace(event, cut=is_cut)
-    return sounds.measured[key]
+        first, last = sound.core
+        is_inside = first > 0 and last < trace.levels.size
+        return replace(event, cut=not (is_inside and trace.seconds[first - 1 : last + 1].all()))
+
+    key = (cells, passage, marked.is_spell, sound.core, str(sound.background))
+    return sounds.recall(key, measure)
+
+
+def _with_doubts(sounds: Sounds, event: Event, trains: tuple[Train, ...]) -> Event:
+    def doubts() -> tuple[bool, bool, float]:
+        found = with_passage_doubts(sounds.trace, replace(event, share=ALL_RAIL), trains)
+        return found.passage.doubtful, found.mixed, found.share.low
+
+    key = (event.start, event.end, repr((event.passage, event.background)), bool(event.whistle))
+    doubtful, mixed, low = sounds.recall((key, event.marked, trains), doubts)
+    share = event.share._replace(low=min(event.share.low, low))
+    return replace(
+        event, passage=replace(event.passage, doubtful=doubtful), mixed=mixed, share=share
+    )
 
 
 def _counted(event: Event, finding: Finding) -> float:

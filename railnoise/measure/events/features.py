@@ -135,7 +135,7 @@ def _wander(levels: Floats) -> float:
 
 def _leaps(trace: Trace, core: Span, level: float) -> float:
     around = trace.levels[max(0, core[0] - t.WARNING) : core[1] + t.WARNING]
-    return np.count_nonzero((np.diff(around) >= t.LOUD) & (around[1:] >= level - t.BLAST))
+    return float(np.count_nonzero((np.diff(around) >= t.LOUD) & (around[1:] >= level - t.BLAST)))
 
 
 def _form(levels: Floats, opens: int, closes: int, background: float) -> Form:

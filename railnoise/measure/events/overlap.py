@@ -47,7 +47,7 @@ def overlapped_trains(
     by_type = defaultdict(list)
     for index, trains in lines.items():
         by_type[trains[0].type.strip().casefold() if len(trains) == 1 else None].append(index)
-    shares = {}
+    shares: dict[int, Share] = {}
     for name, own in by_type.items():
         peers = own if name is not None and len(own) >= t.FEWEST_TRAINS else list(lines)
         if len(peers) >= t.FEWEST_TRAINS:

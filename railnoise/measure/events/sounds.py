@@ -1,14 +1,14 @@
 """The first step: a history cut into sounds, whoever made them."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass, field
+from typing import Any, TypeVar, cast
 
 import numpy as np
 
 from railnoise.core.history import History, durations, flagged, step, without
 from railnoise.core.time import Stretch
 from railnoise.measure.events import thresholds as t
-from railnoise.measure.events.event import Event
 from railnoise.measure.events.features import Sound, describe, describe_steady
 from railnoise.measure.events.harmonics import Horn
 from railnoise.measure.events.levels import LevelRows, rows_of
@@ -16,6 +16,8 @@ from railnoise.measure.events.quiet import Quiet, quiet_in
 from railnoise.measure.events.segmentation import find_cores, prominence, with_tails
 from railnoise.measure.events.spells import find_spells
 from railnoise.measure.events.trace import Span, Trace, make_trace
+
+Result = TypeVar("Result")
 
 
 @dataclass(frozen=True)
@@ -32,7 +34,13 @@ class Sounds:
     spells: tuple[Sound, ...]
     too_long: tuple[Stretch, ...]  # long rows among short ones, which are left out
     horns: tuple[Horn, ...] = ()  # heard in recordings, once somebody has looked there
-    measured: dict[object, Event] = field(default_factory=dict, repr=False, compare=False)
+    kept: dict[Hashable, Any] = field(default_factory=dict, repr=False, compare=False)
+
+    def recall(self, key: Hashable, work: Callable[[], Result]) -> Result:
+        """Do some work on these sounds only once. The key must hold all else that it depends on."""
+        if key not in self.kept:
+            self.kept[key] = work()
+        return cast("Result", self.kept[key])
 
 
 def find_sounds(history: History) -> Sounds | None:

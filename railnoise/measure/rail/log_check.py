@@ -14,7 +14,8 @@ from railnoise.core.text import say
 from railnoise.core.time import Instant, Stretch, is_known, seconds, to_local
 from railnoise.measure.events.event import Event
 from railnoise.measure.events.log_clock import Fit
-from railnoise.measure.rail.profile import RailDay, RailExposure
+from railnoise.measure.rail.profile import RailDay
+from railnoise.measure.rail.tally import RailExposure
 from railnoise.measure.rail.train_count import Unmatched
 
 

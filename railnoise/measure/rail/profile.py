@@ -17,8 +17,7 @@ from railnoise.core.time import Instant, Instants, span
 from railnoise.measure.events.thresholds import SETTLED
 from railnoise.measure.levels.profile import Average, Day, shortfall
 from railnoise.measure.rail.exposure import Ledger
-from railnoise.measure.rail.tally import Cells, Period, Tally, range_of
-from railnoise.measure.rail.tally import RailExposure as RailExposure
+from railnoise.measure.rail.tally import Cells, Period, RailExposure, Tally, range_of
 from railnoise.measure.rail.uncertainty import (
     Uncertainty,
     level_uncertainty,

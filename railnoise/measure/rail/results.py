@@ -16,8 +16,9 @@ from railnoise.measure.events.event import Event
 from railnoise.measure.events.settings import Detection, SiteFacts
 from railnoise.measure.rail.ambient import BETWEEN_EVENTS, Ambient, AmbientChoice
 from railnoise.measure.rail.log_check import LogCheck
-from railnoise.measure.rail.profile import RailAverage, RailDay, RailExposure, RailHour
+from railnoise.measure.rail.profile import RailAverage, RailDay, RailHour
 from railnoise.measure.rail.questions import Question
+from railnoise.measure.rail.tally import RailExposure
 from railnoise.measure.rail.train_count import TrainType
 from railnoise.measure.rail.uncertainty import Setup
 

@@ -26,12 +26,12 @@ from railnoise.measure.rail.exposure import cell_edges, cut_pieces, make_ledger
 from railnoise.measure.rail.log_check import LogCheck, likely_clock, unlogged_trains, whole_hours
 from railnoise.measure.rail.profile import (
     RailAverage,
-    RailExposure,
     rail_hours,
     rail_profile,
 )
 from railnoise.measure.rail.questions import best_questions
 from railnoise.measure.rail.results import EventResults, EventSettings, Method, RailLevels
+from railnoise.measure.rail.tally import RailExposure
 from railnoise.measure.rail.train_count import (
     Counted,
     count_trains,
