@@ -1,29 +1,26 @@
 """The rail stage: events, and from them the railway's own level beside the ambient."""
 
-import math
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
 import numpy as np
 
-from railnoise.core.decibel import Floats, decibels, mean_level
+from railnoise.core.decibel import Floats
 from railnoise.core.errors import InputError
 from railnoise.core.frames import Period, as_stretches, require_same_clock
-from railnoise.core.history import History, extent, flagged, is_undated, step, zone_of
+from railnoise.core.history import History, flagged, is_undated, step, zone_of
 from railnoise.core.periods import METHODOLOGY_DAYS, DayRule, day_periods
 from railnoise.core.records import Marker, Train
 from railnoise.core.text import say
-from railnoise.core.time import Instants, Stretch, seconds
-from railnoise.measure.background import correct_for_background
+from railnoise.core.time import Instants, Stretch
 from railnoise.measure.events.event import NOT_RAIL, Event
 from railnoise.measure.events.find import Passbys, find_passbys
-from railnoise.measure.events.levels import minimum_under
 from railnoise.measure.events.log_reading import unread_log
 from railnoise.measure.events.sounds import Sounds, find_sounds
 from railnoise.measure.levels.descriptors import length_words
-from railnoise.measure.rail.ambient import BETWEEN_EVENTS, ambient_levels
-from railnoise.measure.rail.exposure import cell_edges, cut_pieces, make_ledger
-from railnoise.measure.rail.log_check import LogCheck, likely_clock, unlogged_trains, whole_hours
+from railnoise.measure.rail.account import make_account
+from railnoise.measure.rail.exposure import cut_pieces, make_ledger
+from railnoise.measure.rail.log_check import LogCheck, likely_clock, unlogged_trains
 from railnoise.measure.rail.profile import (
     RailAverage,
     rail_hours,
@@ -31,15 +28,9 @@ from railnoise.measure.rail.profile import (
 )
 from railnoise.measure.rail.questions import best_questions
 from railnoise.measure.rail.results import EventResults, EventSettings, Method, RailLevels
-from railnoise.measure.rail.tally import RailExposure
 from railnoise.measure.rail.train_count import (
-    Counted,
-    count_trains,
-    explain_unmatched,
     train_types,
-    type_key,
 )
-from railnoise.measure.rail.unheard import estimate_unheard
 from railnoise.measure.rail.warnings import event_warnings
 from railnoise.measure.weather.gating import METER_MARKER
 
@@ -115,11 +106,7 @@ def find_events(
     settings, sounds = replace(settings, facts=facts), _sounds or find_sounds(history)
     if "LAeq" not in history:
         history = history.assign(LAeq=("time", np.full(history.sizes["time"], np.nan, np.float32)))
-    over, levels = extent(history), history[["duration", "LAeq"]]
-    excluded, too_long = (
-        _all_excluded(history, as_stretches(exclude, zone), markers),
-        sounds.too_long if sounds else (),
-    )
+    excluded = _all_excluded(history, as_stretches(exclude, zone), markers)
     found = Passbys(log=None if trains is None else unread_log(trains))
     if sounds:
         found = find_passbys(
@@ -131,46 +118,12 @@ def find_events(
             facts=settings.facts,
             sounds=sounds,
         )
-    events, log, edges = found.events, found.log, cell_edges(over, zone, rule)
-    watched, invalid = log.covers if log else (), (*excluded, *too_long)
-    pieces = cut_pieces(levels, edges, events, invalid, (*watched, over))
-    ledger = make_ledger(pieces, events)
-    ambient, mean_squares = ambient_levels(
-        settings.ambient, levels, invalid, ledger, has_events=bool(sounds)
-    )
-    if settings.ambient != BETWEEN_EVENTS:
-        events = tuple(_against_ambient(event, edges, mean_squares) for event in events)
-        pieces = cut_pieces(levels, edges, events, invalid, (*watched, over))
-        ledger = make_ledger(pieces, events)
-    method, reason = _method(history, sounds)
-    # Long rows with nothing noted show less of the railway than another source of the ambient does.
-    is_noted = any(event.verdict == "rail" for event in events)
-    subtracted = not sounds or (
-        method != "events" and settings.ambient != BETWEEN_EVENTS and not is_noted
-    )
-    unmatched = explain_unmatched(log, events, levels, invalid) if log else ()
-    counted = count_trains(events, ledger.event_shares, unmatched)
-    if method != "events":  # a train that does not stand out from its row has still come
-        counted += tuple(
-            Counted(e.time, type_key(e.train.type), False)
-            for e in unmatched
-            if e.is_expected and not (e.lost or e.outside)
-        )
-    accounts = RailExposure(
-        over,
-        zone,
-        ledger,
-        mean_squares,
-        counted,
-        [event.LAE for event in events if event.is_whole_train],
-        unheard=None
-        if subtracted
-        else estimate_unheard(pieces, events, unmatched, watched, over, step(levels)),
-        other_clock=whole_hours(log.watch_offset) if log else 0,
-        has_unlogged=any((each.evidence, each.verdict) == ("log", "undecided") for each in events),
-        too_long=too_long,
-        subtracted=subtracted,
-        setup=settings.setup,
+    account = make_account(history, sounds, found, excluded, settings, rule)
+    events, accounts, unmatched, log = (
+        account.events,
+        account.exposure,
+        account.unmatched,
+        found.log,
     )
     days, average = rail_profile(accounts, rule)
     check = None
@@ -185,18 +138,17 @@ def find_events(
             bool(settings.facts.covers),
             settings.facts.timetable or log.fit == "timetable",
             log.fit,
-            likely_clock(log.watch_offset, over.start, zone),
+            likely_clock(log.watch_offset, accounts.over.start, zone),
         )
     results = EventResults(
-        method,
-        reason,
+        *_method(history, sounds),
         events,
         days,
         average,
         rail_hours(accounts, rule),
-        train_types(events, counted) if sounds else (),
+        train_types(events, accounts.trains) if sounds else (),
         check,
-        ambient,
+        account.ambient,
         (),
         history,
         excluded,
@@ -204,7 +156,9 @@ def find_events(
         rule,
         settings,
         accounts,
-        best_questions(replace(found, events=events), pieces, _ldn_weights(edges, zone)),
+        best_questions(
+            replace(found, events=events), account.pieces, _ldn_weights(accounts.ledger.edges, zone)
+        ),
     )
     if is_undated(history):
         results = replace(results, days=(), hours=())
@@ -311,28 +265,3 @@ def _ldn_weights(edges: Instants, zone: str) -> Floats:
     periods = day_periods(edges[0], edges[-1], zone, METHODOLOGY_DAYS)
     is_day = np.array(periods.is_day)[periods.edges.searchsorted(edges[:-1], "right") - 1]
     return np.where(is_day, 1.0, 10.0)
-
-
-def _against_ambient(event: Event, edges: Instants, mean_squares: Floats) -> Event:
-    """Correct long rail activity with the chosen ambient: the quiet beside it is too far away."""
-    if not event.rail or (event.form != "steady" and not math.isnan(event.background)):
-        return event
-    overlap = seconds(np.diff(edges.clip(event.start, event.end)))
-    inside = overlap > 0
-    background = float(mean_level(mean_squares[inside] @ overlap[inside], overlap.sum()))
-    if math.isnan(background):
-        return event
-    level = correct_for_background(event.LAeq - event.correction, background)
-    passby = correct_for_background(event.passage.LAeq - event.correction, background)
-    corrected = replace(
-        event,
-        LAE=event.LAE + level.correction - event.correction,
-        LAeq=level.level,
-        Lmin=minimum_under(event.Lmin, passby.level),
-        passage=replace(event.passage, LAeq=passby.level, upper_bound=passby.upper_bound),
-        background=background,
-        correction=level.correction,
-        status=level.status,
-        upper_bound=level.upper_bound,
-    )
-    return replace(corrected, counted=event.counted + float(decibels(corrected.own / event.own)))
