@@ -4,6 +4,8 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
+import numpy as np
+
 from railnoise.core.decibel import Floats, decibels, mean_level
 from railnoise.core.history import History, extent, step, zone_of
 from railnoise.core.periods import DayRule

@@ -55,6 +55,7 @@ def test_real_day_without_trains(real_day):
     assert sum(event.rail for event in events) <= 3
 
 
+@pytest.mark.filterwarnings("ignore:Where LAeq was not logged")
 def test_real_trains_have_their_sel_and_no_whistle(corpus):
     answers = pd.read_csv(corpus / "trains" / "niederwangen_answers.csv")
     for name, own in answers.groupby("microphone"):
