@@ -4,7 +4,7 @@ import numpy as np
 
 from railnoise.core.decibel import Floats
 from railnoise.measure.events import thresholds as t
-from railnoise.measure.events.trace import Span, Trace, runs
+from railnoise.measure.events.trace import Mask, Span, Trace, runs
 
 _BLOCK = 10  # s; the moving background is no finer
 
@@ -16,24 +16,35 @@ def find_spells(trace: Trace) -> list[Span]:
     """
     block = _BLOCK if trace.cell == 1 else 1
     floor = trace.background[::block]
-    reach = max(int(t.STEP_TIME / (block * trace.cell)), 2)
-    is_up = _after_steps(floor, reach) | _after_steps(floor[::-1], reach)[::-1]
+    short, long = (
+        max(int(time / (block * trace.cell)), 2) for time in (t.STEP_TIME, t.SLOW_STEP_TIME)
+    )
+    is_up = _beside_steps(floor, t.STEP, short, foot=0.5)
+    for first, last in runs(_beside_steps(floor, t.SLOW_STEP, long, foot=0.2)):
+        # Where sharp steps have found the same spell, they tell its ends better.
+        is_up[first:last] |= (~is_up[first:last]).sum() > 2 * long
     spans = (_widened(trace, (first * block, last * block), block) for first, last in runs(is_up))
     even = trace.mask(span for span in spans if _is_even(trace, span))
     return [span for span in runs(even) if trace.seconds[slice(*span)].sum() >= t.SHORTEST_SPELL]
 
 
-def _after_steps(floor: Floats, reach: int) -> np.ndarray:
+def _beside_steps(floor: Floats, rise: float, reach: int, foot: float) -> Mask:
+    """Tell which cells lie on the high side of a step, from the share `foot` of its height on."""
+    after, before = (_after_steps(each, rise, reach, foot) for each in (floor, floor[::-1]))
+    return after | before[::-1]
+
+
+def _after_steps(floor: Floats, rise: float, reach: int, foot: float) -> Mask:
     """Tell which cells follow a step up, until the level leaves the height that it stepped to."""
     is_up = np.zeros(floor.size, dtype=bool)
-    for first, last in runs(floor[reach:] - floor[:-reach] >= t.STEP):
+    for first, last in runs(floor[reach:] - floor[:-reach] >= rise):
         low, high = floor[first], floor[last + reach - 1]
         around = floor[max(0, first - reach) : last + 2 * reach]
         if (floor[first + reach : last + reach] - floor[first:last]).max() < t.SHARP * (
             around[-1] - around[0]
         ):
             continue
-        begins = first + int((floor[first : last + reach] > (low + high) / 2).argmax())
+        begins = first + int((floor[first : last + reach] > low + foot * (high - low)).argmax())
         rest = floor[last + reach - 1 :]
         has_left = (rest < high - min((high - low) / 2, t.STEP)) | (rest > high + t.STEP)
         is_up[begins : last + reach - 1 + (int(has_left.argmax()) or rest.size)] = True

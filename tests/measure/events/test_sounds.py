@@ -96,6 +96,15 @@ def test_uneven_idling_is_undecided_though_the_log_covers_it(minutes, spread):
     assert hour.range[1] == approx(lg(scene.energy[2 * HOUR : 3 * HOUR].mean() - 1e4), abs=0.3)
 
 
+@pytest.mark.parametrize(("minutes", "step"), [(10, 1), (25, 10), (10, 60)])
+def test_idling_that_builds_up_slowly_is_in_the_range(minutes, step):
+    ramp = minutes * 60
+    idling = np.interp(np.arange(4 * HOUR), (0, ramp, 4 * HOUR - ramp, 4 * HOUR), (32, 57, 57, 32))
+    scene = Scene(8 * HOUR)
+    scene.energy[2 * HOUR : 6 * HOUR] += 10 ** (idling / 10)
+    assert find_events(scene.history(step)).hours[3].range[1] == approx(57, abs=0.2)
+
+
 def test_a_spell_needs_only_one_step():
     (spell,) = find_sounds(Scene(6 * HOUR).block(0, 2 * HOUR, 55).history()).spells
     assert spell.span == (0, 2 * HOUR)
