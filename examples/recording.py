@@ -21,7 +21,7 @@ print(measure.find_impulses(shunting), end="\n\n")
 
 idling = railnoise.read(CLIPS / "simulated_20260612_012000.wav", tz=ZONE, full_scale=FULL_SCALE)
 print(measure.low_frequency(idling), end="\n\n")
-print("Tones:", measure.band_tones(idling))
+print("Tones:", measure.band_tones(idling, between=True))
 
 figure, (above, below) = plt.subplots(2, figsize=(9, 7), layout="constrained")
 plot.time_history(shunting, ax=above).set_title("Shunting")

@@ -6,6 +6,7 @@ import inspect
 import json
 import pydoc
 import re
+import runpy
 import subprocess
 import sys
 from functools import reduce
@@ -44,7 +45,6 @@ FUNCTIONS = [
     for name in NAMES
     if not name.startswith("railnoise.plugin")
     and name.split(".")[-2].islower()
-    and ".predict." not in name
     and inspect.isfunction(find(name))
 ]
 
@@ -61,7 +61,7 @@ def test_nothing_is_public_by_accident():
     released = {name for file in files for name in json.loads(file.read_text("utf-8"))["names"]}
     new = {f"{home}.{name}" for home, names in NEW.items() for name in names.split()}
     assert NAMES.keys() - released == new - released
-    assert len(FUNCTIONS) > 20
+    assert len(FUNCTIONS) > 70
 
 
 @pytest.mark.parametrize("name", FUNCTIONS)
@@ -102,3 +102,35 @@ def test_the_import_loads_no_heavy_library():
     code = "import sys, railnoise, railnoise.measure as m; dir(m); print(*sys.modules)"
     loaded = subprocess.check_output([sys.executable, "-c", code], text=True, cwd=ROOT).split()
     assert not {"numpy", "pandas", "matplotlib"} & set(loaded)
+
+
+def example(name, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    names = runpy.run_path(str(ROOT / "examples" / f"{name}.py"))
+    assert (tmp_path / f"{name}.png").read_bytes().startswith(b"\x89PNG")
+    return names, json.loads((ROOT / "sample_data" / "truth.json").read_text("utf-8"))
+
+
+def test_the_example_of_a_daily_profile(tmp_path, monkeypatch, figures):
+    names, truth = example("daily_profile", tmp_path, monkeypatch)
+    last = names["days"].to_frame().loc["2026-06-11"]
+    hours = truth["hourly_total"][48:]
+    expected = measure.energy_mean(hours[:15]), measure.energy_mean(hours[15:])
+    assert (last.Lday, last.Lnight) == pytest.approx(expected, abs=0.1)
+
+
+def test_the_example_of_a_recording(tmp_path, monkeypatch, figures):
+    names, truth = example("recording", tmp_path, monkeypatch)
+    found, bangs = measure.find_impulses(names["shunting"]).to_frame(), truth["bangs"][:5]
+    for (time, level), bang in zip(found["LAImax"].items(), bangs, strict=True):
+        assert abs(time - pd.Timestamp(bang["time"])) < pd.Timedelta("20ms")
+        assert level == pytest.approx(bang["LAImax"], abs=1)
+    assert measure.low_frequency(names["idling"]).rattle_bands == ("31.5",)
+    assert [round(each.band) for each in measure.band_tones(names["idling"], between=True)] == [36]
+
+
+def test_the_example_of_measured_against_predicted(tmp_path, monkeypatch, figures):
+    names, truth = example("measured_against_predicted", tmp_path, monkeypatch)
+    logged = [each["Back yard"]["LAE"] for each in truth["trains"] if each["logged"]]
+    assert names["trains"]["LAE"].tolist() == pytest.approx(logged, abs=0.5)
+    assert len(repr(names["events"]).splitlines()) < 25 < len(names["events"].to_frame())

@@ -1,4 +1,7 @@
-"""Published prediction methods, one module each, as plain functions that broadcast over arrays."""
+"""Published prediction methods, one module each, as plain functions that broadcast over arrays.
+
+The examples take `np`, `measure` and the method's module as imported.
+"""
 
 from railnoise.predict import ael, crossing, fta, iso9613, kilde, method_a, steam
 from railnoise.predict.checks import RangeWarning

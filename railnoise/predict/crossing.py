@@ -48,7 +48,25 @@ class AddedSource:
 
 
 def table_correction(distance: ArrayLike, speed: ArrayLike) -> Floats:
-    """Return the dB to add to the road's level (Table 2). A boundary belongs to the class below."""
+    """Return the dB to add to the road's level (Table 2). A boundary belongs to the class below.
+
+    Parameters
+    ----------
+    distance : float or array
+        From the crossing to the receiver, in metres.
+    speed : float or array
+        Of the road vehicles, in km/h.
+
+    Returns
+    -------
+    array
+        The correction, in dB.
+
+    Examples
+    --------
+    >>> print(crossing.table_correction(distance=15, speed=50))
+    4.5
+    """
     far = within("distance", distance, 0)
     warn_if(far > 100, say("The rail-street crossing table ends at 100 m; nothing is added."))
     row = np.digitize(positive("speed", speed), _SPEEDS, right=True)
@@ -58,7 +76,28 @@ def table_correction(distance: ArrayLike, speed: ArrayLike) -> Floats:
 def impulse_level(distance: ArrayLike, speed: ArrayLike, vehicle: str = "car") -> Impulse:
     """Return the level of one impulse: Table 1's power into a quarter sphere, Lw - 10 lg(pi r²).
 
+    Parameters
+    ----------
+    distance : float or array
+        From the crossing to the receiver, in metres.
+    speed : float or array
+        Of the road vehicles, in km/h.
+    vehicle : {"car", "lorry"}
+        What runs over the rails.
+
+    Returns
+    -------
+    Impulse
+        The `level` in dBA, with its `power`, `peak_raise` and `distance` terms in dB.
+
+    Notes
+    -----
     It is NaN for lorries at the speeds that were not measured.
+
+    Examples
+    --------
+    >>> print(crossing.impulse_level(10, 50).level.round(1))  # 82.4 - 10 lg(100 pi)
+    57.4
     """
     group = np.digitize(positive("speed", speed), _SPEED_GROUPS, right=True)
     power, rise = (np.asarray(np.take(row, group)) for row in one_of("vehicle", vehicle, _IMPULSES))
@@ -78,10 +117,37 @@ def added_source(
 ) -> AddedSource:
     """Return the level of a short road, `length` from first rail to last, to add as energy.
 
+    Parameters
+    ----------
+    distance : float or array
+        From the crossing to the receiver, in metres.
+    speed : float or array
+        Of the road vehicles, in km/h.
+    emission : float or array
+        The road's Leq at 25 m, in dBA.
+    vehicles : float or array
+        The number an hour.
+    length : float or array
+        From the first rail to the last, in metres.
+    full_flow : float
+        The vehicles an hour at which it sounds all the time. It is unconfirmed.
+
+    Returns
+    -------
+    AddedSource
+        The `level` in dBA, and its terms in dB.
+
+    Notes
+    -----
     Its emission is the road's Leq at 25 m plus the cars' peak raise. The paper leaves out two
     formulas, which are ours: the piece spreads as its share of a line source,
     10 lg[(25/r) 2 arctan(l/2r) / pi], and below `full_flow` vehicles an hour the time for
     which it sounds shrinks in proportion to the flow.
+
+    Examples
+    --------
+    >>> print(crossing.added_source(25, 50, 60, 1400).level.round(1))  # 60 + 7.5 - 17.4
+    50.1
     """
     far, level = positive("distance", distance), within("emission", emission)
     rise = impulse_level(far, speed).peak_raise

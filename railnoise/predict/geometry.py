@@ -19,7 +19,17 @@ _GRAZING = 1e-9  # m; rounding must not decide whether a line of sight is broken
 
 @dataclass(frozen=True)
 class Barrier:
-    """A thin barrier: metres from the source, its height, and its foot's height over the track."""
+    """A thin barrier between the track and the receiver.
+
+    Parameters
+    ----------
+    distance : float or array
+        From the source, in metres.
+    height : float or array
+        From its foot to its top, in metres.
+    base : float or array
+        The height of its foot above the track, in metres.
+    """
 
     distance: ArrayLike
     height: ArrayLike

@@ -51,7 +51,29 @@ def air_absorption(
     humidity: ArrayLike = 70.0,
     pressure: ArrayLike = 101.325,
 ) -> Floats:
-    """Return dB/km at a frequency in Hz, for °C, % and kPa (ISO 9613-1)."""
+    """Return the absorption of sound by the air (ISO 9613-1).
+
+    Parameters
+    ----------
+    frequency : float or array
+        In Hz.
+    temperature : float or array
+        Of the air, in °C.
+    humidity : float or array
+        Relative humidity, in %.
+    pressure : float or array
+        Of the air, in kPa.
+
+    Returns
+    -------
+    array
+        The absorption, in dB/km.
+
+    Examples
+    --------
+    >>> print(iso9613.air_absorption(1000, 10, 70).round(1))  # as in Table 2 of ISO 9613-2
+    3.7
+    """
     square = positive("frequency", frequency) ** 2
     kelvin = within("temperature", temperature, -100, 100) + 273.15
     warn_if(
@@ -72,7 +94,28 @@ def ground_regions(
 ) -> tuple[float, float, float]:
     """Return G near the source, in the middle and near the receiver, from the strips on one path.
 
+    Parameters
+    ----------
+    lengths : array
+        Of the strips, from the source to the receiver, in metres.
+    factors : array
+        Each strip's G.
+    source_height, receiver_height : float
+        In metres.
+
+    Returns
+    -------
+    tuple of three floats
+        The mean G of each region (7.3.1), for `ground_loss`.
+
+    Notes
+    -----
     Each end region is 30 times the height long; G is 0 for hard ground and 1 for porous.
+
+    Examples
+    --------
+    >>> iso9613.ground_regions([50, 50], [0, 1], source_height=1, receiver_height=1)
+    (0.0, 0.5, 1.0)
     """
     edges = np.concatenate([[0], np.cumsum(positive("lengths", lengths))])
     porous, whole = within("factors", factors, 0, 1), edges[-1]
@@ -92,7 +135,27 @@ def ground_loss(
     receiver_height: ArrayLike,
     ground: ArrayLike | tuple[ArrayLike, ArrayLike, ArrayLike],
 ) -> Floats:
-    """Return Agr = As + Ar + Am (7.3.1) over a plan distance, for one G or a tuple of three."""
+    """Return Agr = As + Ar + Am (7.3.1) over a plan distance, for one G or a tuple of three.
+
+    Parameters
+    ----------
+    distance : float or array
+        From the source to the receiver in plan, in metres.
+    source_height, receiver_height : float or array
+        Above its own ground, in metres.
+    ground : float, array or tuple of three
+        G, from 0 (hard) to 1 (porous), or three: near the source, between, near the receiver.
+
+    Returns
+    -------
+    array
+        The loss in each octave, in dB. Hard ground gives a gain.
+
+    Examples
+    --------
+    >>> print(iso9613.ground_loss(50, 1, 1, ground=0))  # -1.5 dB at each end
+    [-3. -3. -3. -3. -3. -3. -3. -3.]
+    """
     factors = ground if isinstance(ground, tuple) else (ground,) * 3
     if len(factors) != 3:
         raise InputError("ground must be one factor, or a tuple of three")
@@ -119,7 +182,31 @@ def wall_screen(
 ) -> Screen | None:
     """Return the ways past a level wall, or None if it does not cross the path in plan.
 
-    `source` and `receiver` are (x, y, z); the wall runs from `start` to `end`, each (x, y).
+    Parameters
+    ----------
+    source, receiver : (x, y, z)
+        Its place, in metres.
+    start : (x, y)
+        One end of the wall, in metres.
+    end : (x, y)
+        Its other end.
+    top : float
+        The z of its top.
+
+    Returns
+    -------
+    Screen or None
+        The lengths and detours in metres, for `attenuation`.
+
+    Notes
+    -----
+    The detour is the z of clause 7.4: the way over or round the wall, less the direct way.
+
+    Examples
+    --------
+    >>> screen = iso9613.wall_screen((0, 0, 1), (8, 0, 1), (4, -50), (4, 50), top=4)
+    >>> print(screen.path_difference)  # 5 + 5 - 8
+    2.0
     """
     here, there = within("source", source), within("receiver", receiver)
     ends = np.array([within("start", start), within("end", end)])
@@ -143,7 +230,25 @@ def wall_screen(
 
 
 def diffraction(path_difference: ArrayLike, bending: ArrayLike = 1.0) -> Floats:
-    """Return Dz = 10 lg(3 + 20 z Kmet / wavelength) for one edge (7.4), not below 0."""
+    """Return Dz = 10 lg(3 + 20 z Kmet / wavelength) for one edge (7.4), not below 0.
+
+    Parameters
+    ----------
+    path_difference : float or array
+        The detour over the barrier's top, in metres. It is negative if the line of sight is clear.
+    bending : float or array
+        Kmet, from 0 to 1.
+
+    Returns
+    -------
+    array
+        Dz in each octave, in dB.
+
+    Examples
+    --------
+    >>> print(iso9613.diffraction(0)[0].round(1))  # grazing the edge: 10 lg 3
+    4.8
+    """
     detour = within("path_difference", path_difference) * within("bending", bending, 0, 1)
     return decibels(np.maximum(1, 3 + 20 * np.array(OCTAVES) / 340 * detour[..., None]))
 
@@ -175,9 +280,43 @@ def attenuation(
 ) -> Attenuation:
     """Return Adiv + Aatm + Agr + Abar + Cmet over a plan distance; subtract it from the power.
 
-    `ground` is as for `ground_loss`, and `elevation` the receiver's ground above the source's.
-    With the path's `mean_height`, the alternative ground method (7.3.2) is used, with its gain
-    for the reflection near the source. Cmet = c0 (1 - 10 (hs + hr)/dp) is unconfirmed.
+    Parameters
+    ----------
+    distance : float or array
+        From the source to the receiver in plan, in metres.
+    source_height, receiver_height : float or array
+        Above its own ground, in metres.
+    ground : float, array or tuple of three
+        G, from 0 (hard) to 1 (porous), or three: near the source, between, near the receiver.
+    elevation : float or array
+        The receiver's ground above the source's, in metres.
+    screen : Screen, optional
+        From `wall_screen`.
+    mean_height : float or array, optional
+        The path's mean height above the ground, in metres.
+    temperature : float or array
+        Of the air, in °C.
+    humidity : float or array
+        Relative humidity, in %.
+    c0 : float or array
+        The C0 of Cmet, in dB.
+
+    Returns
+    -------
+    Attenuation
+        The `divergence`, `air`, `ground`, `barrier` and `weather` losses and their `total`, in dB
+        in each octave.
+
+    Notes
+    -----
+    With `mean_height`, the alternative ground method (7.3.2) is used, with its gain for the
+    reflection near the source. Cmet = c0 (1 - 10 (hs + hr)/dp) is unconfirmed.
+
+    Examples
+    --------
+    >>> loss = iso9613.attenuation(100, 2, 2, ground=0)
+    >>> print(loss.total[4].round(1))  # at 1 kHz: 20 lg 100 + 11 + 0.4 - 3
+    48.4
     """
     plan, source = positive("distance", distance), within("source_height", source_height, 0)
     receiver = within("receiver_height", receiver_height, 0)
@@ -202,5 +341,21 @@ def attenuation(
 
 
 def a_weighted(octaves: ArrayLike) -> Floats:
-    """Return the A-weighted sum of unweighted levels in the eight octaves."""
+    """Return the A-weighted sum of unweighted levels in the eight octaves.
+
+    Parameters
+    ----------
+    octaves : array
+        Levels from 63 Hz to 8 kHz on the last axis, in dB.
+
+    Returns
+    -------
+    array
+        10 lg of the sum of 10^((L + A)/10), in dBA.
+
+    Examples
+    --------
+    >>> print(iso9613.a_weighted([0, 80, 0, 0, 0, 0, 0, 0]).round(1))  # A is -16.1 dB at 125 Hz
+    63.9
+    """
     return np.asarray(energy_sum(np.add(octaves, A_WEIGHTING), axis=-1))

@@ -83,7 +83,25 @@ class Equivalent:
 
 
 def line_level(distance: ArrayLike, length: ArrayLike) -> Floats:
-    """Return L1 = 92 - 10 lg(a/10) + 10 lg[arctan(lt/2a) / 1.37] (equation 1), at 80 km/h."""
+    """Return L1 = 92 - 10 lg(a/10) + 10 lg[arctan(lt/2a) / 1.37] (equation 1), at 80 km/h.
+
+    Parameters
+    ----------
+    distance : float or array
+        From the track to the receiver, in metres.
+    length : float or array
+        The train's length, in metres.
+
+    Returns
+    -------
+    array
+        L1, in dBA.
+
+    Examples
+    --------
+    >>> print(kilde.line_level(10, 100).round(1))  # arctan 5 is 1.37
+    92.0
+    """
     far = positive("distance", distance)
     return (
         92 - decibels(far / 10) + decibels(np.arctan(positive("length", length) / 2 / far) / 1.37)
@@ -91,20 +109,74 @@ def line_level(distance: ArrayLike, length: ArrayLike) -> Floats:
 
 
 def point_level(distance: ArrayLike, length: ArrayLike) -> Floats:
-    """Return L2 = 50 - 20 lg(a/10) + (44 - 100/√lt) 3/√a (equation 1), at 80 km/h."""
+    """Return L2 = 50 - 20 lg(a/10) + (44 - 100/√lt) 3/√a (equation 1), at 80 km/h.
+
+    Parameters
+    ----------
+    distance : float or array
+        From the track to the receiver, in metres.
+    length : float or array
+        The train's length, in metres.
+
+    Returns
+    -------
+    array
+        L2, in dBA.
+
+    Examples
+    --------
+    >>> print(kilde.point_level(100, 100).round(1))  # 50 - 20 + 34 × 0.3
+    40.2
+    """
     far, long = positive("distance", distance), positive("length", length)
     warn_if(far < 10, say("Kilde's term L2 grows without limit nearer than 10 m to the track."))
     return np.asarray(50 - 2 * decibels(far / 10) + (44 - 100 / np.sqrt(long)) * 3 / np.sqrt(far))
 
 
 def speed_term(speed: ArrayLike, coefficient: float = 30.5, lowest_speed: float = 30.0) -> Floats:
-    """Return k lg(v/80). Unconfirmed: k (30.5 for Lmax, 23.5 for Leq) and the floor on v."""
+    """Return k lg(v/80). Unconfirmed: k (30.5 for Lmax, 23.5 for Leq) and the floor on v.
+
+    Parameters
+    ----------
+    speed : float or array
+        In km/h.
+    coefficient : float
+        The k, in dB for a tenfold speed.
+    lowest_speed : float
+        A slower train counts as this fast, in km/h.
+
+    Returns
+    -------
+    array
+        The adjustment from 80 km/h, in dB.
+
+    Examples
+    --------
+    >>> print(kilde.speed_term(160).round(1))  # 30.5 lg 2
+    9.2
+    """
     pace = np.maximum(positive("speed", speed), within("lowest_speed", lowest_speed, 0))
     return np.asarray(within("coefficient", coefficient) * np.log10(pace / REFERENCE_SPEED))
 
 
 def track_correction(features: Iterable[str]) -> float:
-    """Return the sum of Table 2's corrections for wheel-rail sound, in dB."""
+    """Return the sum of Table 2's corrections for wheel-rail sound, in dB.
+
+    Parameters
+    ----------
+    features : list of str
+        Keys of `TRACK_CORRECTIONS`. Each counts once.
+
+    Returns
+    -------
+    float
+        The correction, in dB.
+
+    Examples
+    --------
+    >>> kilde.track_correction(["jointed", "switch"])  # 3 + 6
+    9.0
+    """
     return sum((one_of("feature", each, TRACK_CORRECTIONS) for each in set(features)), 0.0)
 
 
@@ -120,9 +192,38 @@ def max_level(
 ) -> Maximum:
     """Return a train's free-field Lmax: the energy sum of L1 and L2 (equation 1), corrected.
 
+    Parameters
+    ----------
+    distance : float or array
+        From the track to the receiver, in metres.
+    length : float or array
+        The train's length, in metres.
+    speed : float or array
+        In km/h.
+    source : str, optional
+        A key of `SOURCES`, such as "locomotive".
+    track : float or array
+        The correction for the track, in dB.
+    lmax_speed : float
+        The k of `speed_term`.
+    lowest_speed : float
+        A slower train counts as this fast, in km/h.
+
+    Returns
+    -------
+    Maximum
+        The `level` in dBA, its terms in dB, and the `unconfirmed` parameters that entered.
+
+    Notes
+    -----
     With a `source` of `SOURCES`, its correction is added to L1 and L2 is left out, as in
     Queensland. `track` is the `track_correction`, for wheel-rail sound alone: neither L2 nor a
     locomotive takes it. `lmax_speed` and `lowest_speed` are unconfirmed, and do nothing at 80 km/h.
+
+    Examples
+    --------
+    >>> print(kilde.max_level(10, 100, source="locomotive").level.round(1))  # 92 + 4.4
+    96.4
     """
     part = None if source is None else one_of("source", source, SOURCES)
     line = line_level(distance, length)
@@ -150,8 +251,41 @@ def equivalent_level(
 ) -> Equivalent:
     """Return the free-field Leq of `metres` of train passing within `hours`. All is unconfirmed.
 
+    Parameters
+    ----------
+    distance : float or array
+        From the track to the receiver, in metres.
+    metres : float or array
+        The length of all the trains in the period together, in metres.
+    speed : float or array
+        In km/h.
+    hours : float or array
+        The length of the period, in hours.
+    angles : pair of floats or arrays
+        The track in view, in degrees from the perpendicular, from -90 to 90.
+    track : float or array
+        The correction for the track, in dB.
+    leq_base : float
+        The Leq of 1000 m of train a day, at 100 m and 80 km/h, in dBA.
+    leq_speed : float
+        The k of `speed_term`.
+    lowest_speed : float
+        A slower train counts as this fast, in km/h.
+
+    Returns
+    -------
+    Equivalent
+        The `level` in dBA, and its terms in dB.
+
+    Notes
+    -----
     50 + 10 lg(l24/1000) - 10 lg(a/100) + 23.5 lg(v/80) + 10 lg(angle/180°), with l24 the metres
     of train per 24 h.
+
+    Examples
+    --------
+    >>> print(kilde.equivalent_level(100, metres=10_000).level.round(1))  # 50 + 10
+    60.0
     """
     traffic = decibels(within("metres", metres, 0) * 24 / positive("hours", hours) / 1000)
     spreading = -decibels(positive("distance", distance) / 100)
@@ -179,8 +313,33 @@ def queensland_level(
 ) -> Floats:
     """Return Queensland's design Lmax (sections 2.1 to 2.4).
 
+    Parameters
+    ----------
+    distance : float or array
+        From the track to the receiver, in metres.
+    sources : list of str
+        Keys of `SOURCES`.
+    speed : float or array
+        In km/h.
+    track : float or array
+        The correction for the track, in dB.
+    lmax_speed : float
+        The k of `speed_term`.
+
+    Returns
+    -------
+    array
+        The Lmax at a facade, in dBA.
+
+    Notes
+    -----
     It is the highest of the sources' L1, each at its standard length and at least 80 km/h, plus
     2.5 dB for the facade.
+
+    Examples
+    --------
+    >>> print(kilde.queensland_level(10).round(1))  # 92 + 10 lg(arctan 1.8 / 1.37) + 4.4 + 2.5
+    97.8
     """
     highest = np.array(-np.inf)
     for name in sources:
@@ -198,5 +357,25 @@ def queensland_level(
 
 
 def noise_category(level: ArrayLike) -> NDArray[np.intp]:
-    """Return the category, 0 to 4, of a facade Lmax. A boundary belongs to the higher one."""
+    """Return the category, 0 to 4, of a facade Lmax. A boundary belongs to the higher one.
+
+    Parameters
+    ----------
+    level : float or array
+        The Lmax at a facade, in dBA.
+
+    Returns
+    -------
+    array of int
+        The category.
+
+    Notes
+    -----
+    Categories 1 to 4 begin at 70, 75, 80 and 85 dBA (section 4.4).
+
+    Examples
+    --------
+    >>> print(kilde.noise_category([69, 70, 86]))
+    [0 1 4]
+    """
     return np.asarray(np.digitize(within("level", np.maximum(level, 0.0)), CATEGORY_LIMITS))

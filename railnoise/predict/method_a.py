@@ -79,7 +79,40 @@ def passby(
     night: bool = False,
     electric: bool = False,
 ) -> Estimate:
-    """Estimate Leq(16 h), or at `night` Leq(8 h), of like trains from the table's nearest train."""
+    """Estimate Leq(16 h), or at `night` Leq(8 h), of like trains from the table's nearest train.
+
+    Parameters
+    ----------
+    trains : float or array
+        The number of trains in the period.
+    locomotives : float or array
+        The locomotives of each train.
+    cars : float or array
+        The cars of each train.
+    speed : float or array
+        In km/h.
+    distance : float or array
+        From the track to the receiver, in metres.
+    night : bool
+        Whether the period is 23:00 to 07:00 rather than 07:00 to 23:00.
+    electric : bool
+        Whether the locomotives are electric.
+
+    Returns
+    -------
+    Estimate
+        Its `levels` by descriptor in dB, the Appendix's `steps`, and `notes` for the reader.
+
+    Notes
+    -----
+    The steps are those of the Methodology's Appendix A. They are whole decibels, and add up.
+
+    Examples
+    --------
+    >>> estimate = method_a.passby(10, 2, 100, 60, distance=100, night=True)
+    >>> print(estimate.levels["Leq"])  # the Appendix's example
+    61.0
+    """
     row, notes = _nearest_train(locomotives, cars, speed)
     reduction, between = _look_up(_LINE_DISTANCES, _LINE, distance, slope=10)
     if electric:
@@ -104,7 +137,36 @@ def idling(
     obstacle: str = "none",
     electric: bool = False,
 ) -> Estimate:
-    """Estimate Leq(1 h) and Lmax of locomotives that idle for `minutes` of the hour."""
+    """Estimate Leq(1 h) and Lmax of locomotives that idle for `minutes` of the hour.
+
+    Parameters
+    ----------
+    distance : float or array
+        From the source to the receiver, in metres.
+    locomotives : float or array
+        How many idle.
+    minutes : float or array
+        For how much of the hour.
+    obstacle : str
+        What stands in the way: "none", "barrier", "high-barrier", "two-storey" or "building".
+    electric : bool
+        Whether the locomotives are electric.
+
+    Returns
+    -------
+    Estimate
+        Its `levels` by descriptor in dB, the Appendix's `steps`, and `notes` for the reader.
+
+    Notes
+    -----
+    The steps are those of the Methodology's Appendix A. They are whole decibels, and add up.
+
+    Examples
+    --------
+    >>> estimate = method_a.idling(100, locomotives=2, minutes=40, obstacle="high-barrier")
+    >>> print(estimate.levels["Leq"], estimate.levels["Lmax"])  # the Appendix's example
+    48.0 50.0
+    """
     base, notes = _base("idling", distance)
     count = _count("locomotives", locomotives)
     if electric:
@@ -122,19 +184,96 @@ def idling(
 
 
 def crossover(distance: ArrayLike, trains: ArrayLike = 1, *, obstacle: str = "none") -> Estimate:
-    """Estimate Leq(1 h) and Lmax of `trains` an hour over a crossover."""
+    """Estimate Leq(1 h) and Lmax of `trains` an hour over a crossover.
+
+    Parameters
+    ----------
+    distance : float or array
+        From the source to the receiver, in metres.
+    trains : float or array
+        The number of trains in the hour.
+    obstacle : str
+        What stands in the way: "none", "barrier", "high-barrier", "two-storey" or "building".
+
+    Returns
+    -------
+    Estimate
+        Its `levels` by descriptor in dB, the Appendix's `steps`, and `notes` for the reader.
+
+    Notes
+    -----
+    The steps are those of the Methodology's Appendix A. They are whole decibels, and add up.
+
+    Examples
+    --------
+    >>> estimate = method_a.crossover(100, trains=2, obstacle="two-storey")
+    >>> print(estimate.levels["Leq"], estimate.levels["Lmax"])  # the Appendix's example
+    38.0 61.0
+    """
     return _per_train("crossover", say("One train over the crossover"), distance, trains, obstacle)
 
 
 def whistle(distance: ArrayLike, trains: ArrayLike = 1, *, obstacle: str = "none") -> Estimate:
-    """Estimate Leq(1 h) and Lmax of the whistles of `trains` an hour."""
+    """Estimate Leq(1 h) and Lmax of the whistles of `trains` an hour.
+
+    Parameters
+    ----------
+    distance : float or array
+        From the source to the receiver, in metres.
+    trains : float or array
+        The number of trains in the hour.
+    obstacle : str
+        What stands in the way: "none", "barrier", "high-barrier", "two-storey" or "building".
+
+    Returns
+    -------
+    Estimate
+        Its `levels` by descriptor in dB, the Appendix's `steps`, and `notes` for the reader.
+
+    Notes
+    -----
+    The steps are those of the Methodology's Appendix A. They are whole decibels, and add up.
+
+    Examples
+    --------
+    >>> estimate = method_a.whistle(100, trains=3, obstacle="barrier")
+    >>> print(estimate.levels["Leq"], estimate.levels["Lmax"])  # the Appendix's example
+    58.0 86.0
+    """
     return _per_train("whistle", say("One train's whistle"), distance, trains, obstacle)
 
 
 def squeal(
     distance: ArrayLike, trains: ArrayLike, minutes: ArrayLike, *, obstacle: str = "none"
 ) -> Estimate:
-    """Estimate Leq(1 h) and Lmax of wheel squeal; `minutes` is the time of all trains together."""
+    """Estimate Leq(1 h) and Lmax of wheel squeal.
+
+    Parameters
+    ----------
+    distance : float or array
+        From the source to the receiver, in metres.
+    trains : float or array
+        The number of trains in the hour.
+    minutes : float or array
+        The time for which all of them squeal, together.
+    obstacle : str
+        What stands in the way: "none", "barrier", "high-barrier", "two-storey" or "building".
+
+    Returns
+    -------
+    Estimate
+        Its `levels` by descriptor in dB, the Appendix's `steps`, and `notes` for the reader.
+
+    Notes
+    -----
+    The steps are those of the Methodology's Appendix A. They are whole decibels, and add up.
+
+    Examples
+    --------
+    >>> estimate = method_a.squeal(100, trains=5, minutes=10)
+    >>> print(estimate.levels["Leq"], estimate.levels["Lmax"])  # the Appendix's example
+    80.0 81.0
+    """
     base, notes = _base("squeal", distance)
     count = _count("trains", trains)
     if np.any(count > 0):
@@ -155,7 +294,32 @@ def squeal(
 
 
 def shunting(distance: ArrayLike, speed: ArrayLike = MPH, *, obstacle: str = "none") -> Estimate:
-    """Estimate one coupling's LAImax (dBAi) and LZFmax (dBZf): 3 dB more per mph above 1 mph."""
+    """Estimate one coupling's LAImax (dBAi) and LZFmax (dBZf): 3 dB more per mph above 1 mph.
+
+    Parameters
+    ----------
+    distance : float or array
+        From the source to the receiver, in metres.
+    speed : float or array
+        At which the cars couple, in km/h.
+    obstacle : str
+        What stands in the way: "none", "barrier", "high-barrier", "two-storey" or "building".
+
+    Returns
+    -------
+    Estimate
+        Its `levels` by descriptor in dB, the Appendix's `steps`, and `notes` for the reader.
+
+    Notes
+    -----
+    The steps are those of the Methodology's Appendix A. They are whole decibels, and add up.
+
+    Examples
+    --------
+    >>> estimate = method_a.shunting(100, obstacle="high-barrier")
+    >>> print(estimate.levels["LAImax"], estimate.levels["LZFmax"])  # the Appendix's example
+    71.0 68.0
+    """
     mph = positive("speed", speed) / MPH
     warn_if(mph > 6, say("Method A's 3 dB per mph is meant for coupling at walking pace."))
     faster = _whole(3 * np.maximum(mph - 1, 0))

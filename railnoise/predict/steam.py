@@ -63,10 +63,35 @@ def locomotive_level(
     speed: ArrayLike,
     hours: ArrayLike = 24.0,
 ) -> Floats:
-    """Return the Leq at 15 m of engine and exhaust (5.4); `locomotives` and `cars` are per train.
+    """Return the Leq at 15 m of engine and exhaust (5.4).
 
+    Parameters
+    ----------
+    trains : float or array
+        The number of trains in the period.
+    locomotives : float or array
+        The locomotives of each train.
+    cars : float or array
+        The cars of each train.
+    speed : float or array
+        In km/h.
+    hours : float or array
+        The length of the period, in hours.
+
+    Returns
+    -------
+    array
+        The Leq over the period at 15 m, in dBA.
+
+    Notes
+    -----
     10 lg Nl + 0.15 n + (58.9 - 10 lg S below 30 km/h, else 24.2 + 13.5 lg S) + 10 lg(24/T),
     with Nl locomotives in T hours and n cars per locomotive.
+
+    Examples
+    --------
+    >>> print(steam.locomotive_level(10, 1, 20, 100).round(1))  # 10 + 3 + 24.2 + 27
+    64.2
     """
     engines, pace = within("locomotives", locomotives, 0), np.log10(positive("speed", speed))
     loading = within("cars", cars, 0) / np.where(engines > 0, engines, np.inf)
@@ -87,7 +112,32 @@ def wheel_rail_level(
 ) -> Floats:
     """Return the Leq at 15 m of wheels on welded rail (5.5).
 
+    Parameters
+    ----------
+    trains : float or array
+        The number of trains in the period.
+    locomotives : float or array
+        The locomotives of each train.
+    cars : float or array
+        The cars of each train.
+    speed : float or array
+        In km/h.
+    hours : float or array
+        The length of the period, in hours.
+
+    Returns
+    -------
+    array
+        The Leq over the period at 15 m, in dBA.
+
+    Notes
+    -----
     6.1 + 10 lg[Nl (n + 1)] + 15.7 lg S + 10 lg(24/T), where Nl (n + 1) counts all vehicles.
+
+    Examples
+    --------
+    >>> print(steam.wheel_rail_level(10, 1, 9, 100).round(1))  # 6.1 + 20 + 31.4
+    57.5
     """
     vehicles = decibels(within("locomotives", locomotives, 0) + within("cars", cars, 0))
     pace = np.log10(positive("speed", speed))
@@ -99,8 +149,31 @@ def whistle_level(
 ) -> Floats:
     """Return the Leq at 15 m of whistles, for use over the `whistle_zone`.
 
+    Parameters
+    ----------
+    trains : float or array
+        The number of trains in the period.
+    speed : float or array
+        In km/h.
+    hours : float or array
+        The length of the period, in hours.
+    travel : {"both", "positive", "negative"}
+        Which way the trains go, as the angles are signed.
+
+    Returns
+    -------
+    array
+        The Leq over the period at 15 m, in dBA.
+
+    Notes
+    -----
     76.9 + 10 lg N - 10 lg S + 10 lg(24/T) for trains going both ways (5.6); 79.9 for trains
     that all go one way (Appendix B, 20).
+
+    Examples
+    --------
+    >>> print(steam.whistle_level(10, 100).round(1))  # 76.9 + 10 - 20
+    66.9
     """
     one_of("travel", travel, _WHISTLE_ZONES)
     base = 76.9 if travel == "both" else 79.9
@@ -110,7 +183,31 @@ def whistle_level(
 def whistle_zone(
     crossing: ArrayLike, distance: ArrayLike, travel: Travel = "both"
 ) -> tuple[Floats, Floats]:
-    """Return the angles of the 400 m before a crossing that lies `crossing` m along the track."""
+    """Return the angles of the 400 m before a crossing that lies `crossing` m along the track.
+
+    Parameters
+    ----------
+    crossing : float or array
+        Metres along the track to a whistled crossing, signed as the angles are.
+    distance : float or array
+        From the track to the receiver, in metres.
+    travel : {"both", "positive", "negative"}
+        Which way the trains go, as the angles are signed.
+
+    Returns
+    -------
+    pair of arrays
+        The lower and the upper angle, in degrees.
+
+    Notes
+    -----
+    Each is arctan(x/D), for an end of the zone that lies x along the track.
+
+    Examples
+    --------
+    >>> print(*steam.whistle_zone(crossing=0, distance=400))
+    -45.0 45.0
+    """
     along, across = within("crossing", crossing), positive("distance", distance)
     before, after = (WHISTLE_REACH * side for side in one_of("travel", travel, _WHISTLE_ZONES))
     return angle_to(along + before, across), angle_to(along + after, across)
@@ -121,25 +218,97 @@ def _traffic(trains: ArrayLike, hours: ArrayLike) -> Floats:
 
 
 def growth_factor(years: ArrayLike, growth: ArrayLike = 2.5) -> Floats:
-    """Return the factor on traffic after `years` at `growth` per cent a year (Appendix A)."""
+    """Return the factor on traffic after `years` at `growth` per cent a year (Appendix A).
+
+    Parameters
+    ----------
+    years : float or array
+        From the count to the design year.
+    growth : float or array
+        In % a year.
+
+    Returns
+    -------
+    array
+        (1 + growth/100)^years.
+
+    Examples
+    --------
+    >>> print(steam.growth_factor(10).round(2))  # 1.025^10
+    1.28
+    """
     return np.asarray((1 + within("growth", growth, -100) / 100) ** within("years", years, 0))
 
 
 def ground_exponent(effective_height: ArrayLike, soft: ArrayLike = True) -> Floats:
-    """Return alpha (5.7): 0 on hard ground; on soft, 0.66 to 3 m, then 0.75 (1 - h/25) to 25 m."""
+    """Return alpha (5.7): 0 on hard ground; on soft, 0.66 to 3 m, then 0.75 (1 - h/25) to 25 m.
+
+    Parameters
+    ----------
+    effective_height : float or array
+        The path's effective height, in metres.
+    soft : bool or array
+        Whether the ground is soft, such as grass.
+
+    Returns
+    -------
+    array
+        The exponent alpha, from 0 to 0.66.
+
+    Examples
+    --------
+    >>> print(steam.ground_exponent([2, 5.5]))  # as in Appendix B
+    [0.66  0.585]
+    """
     height = within("effective_height", effective_height, 0)
     return np.where(soft, np.clip(0.75 * (1 - height / 25), 0, 0.66), 0.0)
 
 
 def distance_term(distance: ArrayLike, alpha: ArrayLike) -> Floats:
-    """Return 10 (1 + alpha) lg(15/D) (5.7). It is less accurate beyond 200 m."""
+    """Return 10 (1 + alpha) lg(15/D) (5.7). It is less accurate beyond 200 m.
+
+    Parameters
+    ----------
+    distance : float or array
+        From the track to the receiver, in metres.
+    alpha : float or array
+        The `ground_exponent`.
+
+    Returns
+    -------
+    array
+        The adjustment from 15 m, in dB.
+
+    Examples
+    --------
+    >>> print(steam.distance_term(30, 0.585).round(1))  # as in Appendix B
+    -4.8
+    """
     far = positive("distance", distance)
     warn_if((far < 15) | (far > 500), say("STEAM is valid from 15 to 500 m from the track only."))
     return (1 + within("alpha", alpha, 0)) * decibels(REFERENCE_DISTANCE / far)
 
 
 def segment_term(alpha: ArrayLike, angles: Angles = ENDLESS) -> Floats:
-    """Return 10 lg[(1/pi) ∫ cos^alpha] over the angles (5.8), by the incomplete beta function."""
+    """Return 10 lg[(1/pi) ∫ cos^alpha] over the angles (5.8), by the incomplete beta function.
+
+    Parameters
+    ----------
+    alpha : float or array
+        The `ground_exponent`.
+    angles : pair of floats or arrays
+        The track in view, in degrees from the perpendicular, from -90 to 90.
+
+    Returns
+    -------
+    array
+        The adjustment, in dB.
+
+    Examples
+    --------
+    >>> print(steam.segment_term(0.585).round(1))  # as in Appendix B
+    -1.3
+    """
     from scipy.special import beta, betainc
 
     power = (within("alpha", alpha, 0) + 1) / 2
@@ -153,8 +322,27 @@ def segment_term(alpha: ArrayLike, angles: Angles = ENDLESS) -> Floats:
 def barrier_term(path_difference: ArrayLike, angles: Angles = ENDLESS) -> Floats:
     """Return a barrier's adjustment at 500 Hz (5.10), from 0 to -20 dB.
 
+    Parameters
+    ----------
+    path_difference : float or array
+        The detour over the barrier's top, in metres. It is negative if the line of sight is clear.
+    angles : pair of floats or arrays
+        What the barrier spans, in degrees from the perpendicular.
+
+    Returns
+    -------
+    array
+        The adjustment, in dB.
+
+    Notes
+    -----
     It is the mean over the angles of tanh²√(2 pi x) / (√10 2 pi x), with x = 2.915 δ cos θ, and at
     least 0.01. A negative path difference δ means that the line of sight is clear.
+
+    Examples
+    --------
+    >>> print(steam.barrier_term(0).round(1))  # grazing the top: 10 lg(1/√10)
+    -5.0
     """
     fresnel = 2.915 * within("path_difference", path_difference)
     start, end = (np.radians(each)[..., None] for each in checked_angles(angles))
@@ -166,7 +354,25 @@ def barrier_term(path_difference: ArrayLike, angles: Angles = ENDLESS) -> Floats
 
 
 def houses_loss(first_row: ArrayLike, rows: ArrayLike = 1) -> Floats:
-    """Return the dB lost behind houses: the first row's figure, and 1.5 per further row (5.4.3)."""
+    """Return the dB lost behind houses: the first row's figure, and 1.5 per further row (5.4.3).
+
+    Parameters
+    ----------
+    first_row : float or array
+        The loss behind the first row, in dB.
+    rows : int or array
+        The number of rows of buildings.
+
+    Returns
+    -------
+    array
+        The loss, in dB.
+
+    Examples
+    --------
+    >>> print(steam.houses_loss(4, rows=3))  # 4 + 2 × 1.5
+    7.0
+    """
     return within("first_row", first_row, 0) + 1.5 * (within("rows", rows, 1) - 1)
 
 
@@ -188,13 +394,50 @@ def propagation(
 ) -> Propagation:
     """Return the distance, segment and shielding adjustments of one segment (5.2 to 5.4).
 
-    `elevation` is the receiver's ground above the track, `woods` a depth and `houses` a loss in
-    dB. Of barrier, woods and houses, the one is used that gives the lowest level with its own
-    effective height. The barrier spans the angles, and counts only if it breaks the line of sight.
+    Parameters
+    ----------
+    distance : float or array
+        From the track to the receiver, in metres.
+    source_height, receiver_height : float or array
+        Above its own ground, in metres.
+    soft : bool or array
+        Whether the ground is soft, such as grass.
+    angles : pair of floats or arrays
+        The track in view, in degrees from the perpendicular, from -90 to 90.
+    elevation : float or array
+        The receiver's ground above the source's, in metres.
+    terrain_height : float or array, optional
+        Added to the effective height, in metres. By default it is the size of the elevation.
+    barrier : Barrier, optional
+        A barrier between the source and the receiver.
+    woods : float or array
+        The depth of dense woods on the path, in metres.
+    houses : float or array
+        The `houses_loss`, in dB.
+    barrier_factor : float
+        The times that a barrier's height is added to the effective height.
+    woods_step : float
+        The metres of woods that give one `woods_loss`. At most two steps count.
+    woods_loss : float
+        In dB for each step.
 
-    Unconfirmed: `terrain_height`, added to the effective height (the size of the elevation by
-    default); `barrier_factor`, the times that a barrier's height is added; and `woods_loss` dB for
-    each of at most two `woods_step` of depth.
+    Returns
+    -------
+    Propagation
+        The `distance`, `segment` and `shielding` adjustments and their `total` in dB, with their
+        inputs. `unconfirmed` names the parameters that entered and that the text does not confirm.
+
+    Notes
+    -----
+    Of barrier, woods and houses, the one is used that gives the lowest level with its own effective
+    height. The barrier spans the angles, and counts only if it breaks the line of sight. The last
+    four parameters are unconfirmed.
+
+    Examples
+    --------
+    >>> path = steam.propagation(30, source_height=4)  # the locomotive of Appendix B
+    >>> print(path.distance.round(1), path.segment.round(1))
+    -4.8 -1.3
     """
     source = within("source_height", source_height, 0)
     receiver, rise = within("receiver_height", receiver_height, 0), within("elevation", elevation)
@@ -269,7 +512,46 @@ def levels(
 ) -> Levels:
     """Return the Leq of one train type on one segment (5.1); `trains` pass within `hours`.
 
-    Further keywords describe the path, as for `propagation`. Add types and segments as energy.
+    Parameters
+    ----------
+    trains : float or array
+        The number of trains in the period.
+    locomotives : float or array
+        The locomotives of each train.
+    cars : float or array
+        The cars of each train.
+    speed : float or array
+        In km/h.
+    distance : float or array
+        From the track to the receiver, in metres.
+    receiver_height : float or array
+        Above its own ground, in metres.
+    hours : float or array
+        The length of the period, in hours.
+    angles : pair of floats or arrays
+        The track in view, in degrees from the perpendicular, from -90 to 90.
+    crossing : float or array
+        Metres along the track to a whistled crossing, signed as the angles are.
+    travel : {"both", "positive", "negative"}
+        Which way the trains go, as the angles are signed.
+    **path : optional
+        Further keywords of `propagation`, such as `soft` and `barrier`.
+
+    Returns
+    -------
+    Levels
+        The Leq of `locomotive`, `wheel_rail` and `whistle` at the receiver, their `total` and
+        `without_whistle`, in dBA, with each source's `reference` level and `propagation`.
+
+    Notes
+    -----
+    Each source's level is its Leq at 15 m plus its adjustments. Add types and segments as energy.
+
+    Examples
+    --------
+    >>> by_type = steam.levels([17, 6, 7], [3, 1, 1], [90, 10, 30], [80, 90, 80], 30, hours=16)
+    >>> print(measure.energy_sum(by_type.total).round(1))  # Appendix C, without whistles
+    69.4
     """
     zone = (0.0, 0.0) if crossing is None else whistle_zone(crossing, distance, travel)
     views = {"locomotive": angles, "wheel_rail": angles, "whistle": overlap(angles, zone)}

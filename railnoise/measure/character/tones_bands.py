@@ -27,13 +27,18 @@ class BandTone:
     criterion: float
 
 
-def band_tones(levels: History | Mapping[float, float]) -> Rows[BandTone] | None:
+def band_tones(
+    levels: History | Mapping[float, float], *, between: bool = False
+) -> Rows[BandTone] | None:
     """Find the one-third-octave bands that hold a tone.
 
     Parameters
     ----------
     levels : xarray.Dataset, dict or Series
         A level history with bands, or unweighted levels in dB by nominal centre frequency.
+    between : bool
+        Whether to add the tones that two bands from 25 to 125 Hz share, as the report does. This
+        test of their sum is our own, and its `band` is the edge between the two.
 
     Returns
     -------
@@ -69,7 +74,8 @@ def band_tones(levels: History | Mapping[float, float]) -> Rows[BandTone] | None
     if not tested:
         return None
     floor = max(each.level for each in tested) - DYNAMIC_RANGE
-    tones = (e for e in tested if e.excess >= e.criterion - TOLERANCE and e.level > floor)
+    tones = [e for e in tested if e.excess >= e.criterion - TOLERANCE and e.level > floor]
+    tones += tones_between_bands(spectrum) if between else ()
     return Rows(tones, columns="band level excess criterion")
 
 

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 
 from railnoise.core.frames import Period, as_stretches, require_within
 from railnoise.core.history import History, zone_of
-from railnoise.core.records import Train
+from railnoise.core.records import Marker, Train
 from railnoise.core.text import say
 from railnoise.measure.control.comparison import Comparison, Flow, MeterSpacing, compare_events
 from railnoise.measure.control.second_meter import Witness, hear_again
@@ -12,7 +12,7 @@ from railnoise.measure.events.measured import Measured
 from railnoise.measure.events.settings import SiteFacts
 from railnoise.measure.events.sounds import find_sounds
 from railnoise.measure.rail.results import EventSettings
-from railnoise.measure.rail.summary import find_events
+from railnoise.measure.rail.summary import find_events, marker_exclusions
 from railnoise.measure.weather.gating import gate
 
 
@@ -22,6 +22,7 @@ def compare(
     *,
     exclude: Iterable[Period] = (),
     trains: Sequence[Train] | None = None,
+    markers: Sequence[Marker] = (),
     distance: float | None = None,
     control_distance: float | None = None,
     spacing: float | None = None,
@@ -38,6 +39,8 @@ def compare(
         Time to leave out, on the source's clock. A train in it is left out at both meters.
     trains : Rows, optional
         A train log kept at the source, from `railnoise.read_trains`.
+    markers : Rows, optional
+        Your own verdicts at the source, from `railnoise.read_markers`.
     distance, control_distance : float, optional
         From each meter to the track, in metres.
     spacing : float, optional
@@ -81,11 +84,13 @@ def compare(
     require_within("trains_per_hour", trains_per_hour, 0.001, 200)
     require_within("clock_offset", clock_offset, -2e9, 2e9)
     excluded = as_stretches(exclude, zone_of(source))
-    ours, theirs = gate(source, exclude=excluded), gate(control)
+    ours, theirs = gate(source, exclude=excluded + marker_exclusions(markers)), gate(control)
     here, there = find_sounds(source), find_sounds(control)
     witness = hear_again(here, there, spacing, clock_offset) if here and there else Witness()
     told = EventSettings(facts=SiteFacts(heard_too=witness.heard_too, not_heard=witness.not_heard))
-    found = find_events(source, exclude=excluded, trains=trains, _settings=told, _sounds=here)
+    found = find_events(
+        source, exclude=excluded, trains=trains, markers=markers, _settings=told, _sounds=here
+    )
     heard = find_events(control, exclude=theirs.excluded, _sounds=there)
     return compare_events(
         Measured(ours.valid, found.events, trains=trains),
