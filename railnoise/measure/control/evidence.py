@@ -24,13 +24,17 @@ def is_other(ours: Event, theirs: Event) -> bool:
     return ours.verdict == "other" or (theirs.marked and not theirs.rail)
 
 
+def _is_seen(both: tuple[Event, Event]) -> bool:
+    return any(each.trains or each.marked for each in both)
+
+
 def _sure_trains(events: Sequence[tuple[Event, Event]], lengths: Floats) -> Mask:
     """Return the pairs that show what a train is like: the logged, the marked and the long.
 
     Likeness alone does not make one sure, as a short train is much like an aircraft.
     """
     is_open = np.array([not is_other(*both) for both in events])
-    is_seen = is_open & [any(each.trains or each.marked for each in both) for both in events]
+    is_seen = is_open & [_is_seen(both) for both in events]
     leans = is_open & [all(each.rail for each in both) for both in events]
     is_settled = is_open & [any(each.verdict == "rail" for each in both) for both in events]
     is_long = lengths >= t.LONG_TRAIN
@@ -60,7 +64,10 @@ def standings(
     known = is_sure | (leans & is_usual & ~is_equal)
     if not known.any():
         return ["other"] * len(events)
-    offset = clock_offset(lags[known], lengths[known], spacing=spacing)
+    # A high aircraft, or two in a row, can be as long as a train.
+    is_odd = is_equal & ~is_usual & [not _is_seen(both) for both in events]
+    timed = known & ~is_odd if (known & ~is_odd).any() else known
+    offset = clock_offset(lags[timed], lengths[timed], spacing=spacing)
     travelled = has_travelled(lags, is_sure, offset, spacing)
     at_once = ~travelled & offset.separated
     # A kind of train may have a difference of its own, but then it recurs.
@@ -68,6 +75,7 @@ def standings(
     recurs = alike.sum(axis=1) >= t.FEWEST_TRAINS
     is_unmeasured = np.isnan(differences) & ~at_once
     is_train = known | (leans & ((travelled & (is_usual | recurs)) | is_unmeasured))
+    is_train &= ~(is_odd & at_once)
     kinds = np.select(
         [is_train, at_once & is_equal, is_open], ["train", "overhead", "unlike"], "other"
     )
