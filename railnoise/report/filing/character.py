@@ -39,6 +39,12 @@ def adjustment_sentences(character: Character) -> Iterator[str]:
         level = Level(applied.average.adjusted, is_bound=applied.average.upper_bound).words
         if not character.indoors.outdoors.average.settled:
             level = say("{level} on the best estimate", level=level)
+        if added < 0.5:
+            yield say(
+                "The author's adjustment for the sound's character adds less than 1 dB to the "
+                "day-night level."
+            )
+            return
         yield say(
             "The author adds {added:.0f} dB for the sound's character, which makes an adjusted "
             "day-night level of {level}.",
