@@ -108,3 +108,20 @@ def test_a_control_point_is_brief_but_keeps_its_tables(tmp_path):
     report = build_report(railnoise.assess(tmp_path / "survey.toml"))
     tables = {each.name: each for owner, each in exhibits(report.annex) if owner == "B"}
     assert (tables["days"].place, tables["hours"].place) == ("body", "files")
+
+
+@pytest.mark.parametrize(("hum", "is_named"), [(40, True), (70, False)])
+def test_no_night_is_called_the_loudest_if_another_may_be_louder(tmp_path, hum, is_named):
+    levels = np.full(2 * 1440, 40.0)  # minutes from 07:00
+    levels[[1000, 2440]], levels[1100:1200] = (75, 80), hum
+    times = np.datetime64("2026-06-01T07:00") + np.arange(levels.size)
+    rows = [f"{time},{level}" for time, level in zip(times, levels, strict=True)]
+    (tmp_path / "log.csv").write_text("\n".join(["Time,LAeq", *rows]))
+    marks = [f"{times[each]},{times[each + 1]},rail" for each in (1000, 2440)]
+    (tmp_path / "marks.csv").write_text("\n".join(["start,end,label", *marks]))
+    (tmp_path / "survey.toml").write_text(
+        "markers = 'marks.csv'\n[[position]]\nname = 'A'\nfiles = 'log.csv'\n"
+    )
+    text = " ".join(filed_text(pages_of(railnoise.assess(tmp_path / "survey.toml"))))
+    assert ("The loudest night was that of 2 June" in text.replace("\xa0", " ")) == is_named
+    assert ("does not settle on which night" in text) != is_named

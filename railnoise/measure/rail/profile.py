@@ -9,7 +9,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from railnoise.core.decibel import energy, energy_mean
+from railnoise.core.decibel import decibels, energy, energy_mean
 from railnoise.core.periods import DayRule, day_periods, interval_edges
 from railnoise.core.plain import PRECISE
 from railnoise.core.text import join, say
@@ -123,6 +123,9 @@ def rail_profile(accounts: RailExposure, rule: DayRule) -> tuple[tuple[RailDay, 
     counts = [sum(not math.isnan(each.rail) for each in part) for part in (daytime, nights)]
     reason = None if all(counts) else say("It takes one covered day and one covered night.")
     fields = _fields(accounts, rule, daytime, nights, _on_other_clock(tally))
+    if not any(counts) and not accounts.subtracted:  # a short visit: its hours and trains remain
+        low, high = decibels([accounts.ledger.low.sum(), accounts.ledger.high.sum()])
+        fields["settled"] = not high > low + SETTLED
     return days, RailAverage(days=counts[0], nights=counts[1], reason=reason, **fields)  # type: ignore[arg-type]
 
 

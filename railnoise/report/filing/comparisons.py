@@ -112,7 +112,7 @@ def agreement_sentences(model: ModelReconciliation) -> Iterator[str]:
         )
     else:
         yield say(
-            "On average, the {count} trains whose make-up was noted were {louder} the {model}"
+            "On average, the {count} trains that could be compared were {louder} the {model}"
             " prediction method gives for them.",
             count=stats.n,
             louder=louder,

@@ -184,8 +184,13 @@ def loudness_blocks(
 
 def _spread(rail: EventResults) -> Iterator[str]:
     nights = [each for each in rail.days if math.isfinite(each.Lnight)]
-    if len(nights) > 1:
-        worst, best = (pick(nights, key=lambda day: day.Lnight) for pick in (max, min))
+    if len(nights) < 2:
+        return
+    worst, best = (pick(nights, key=lambda day: day.Lnight) for pick in (max, min))
+    doubts = [(day, rail_level(day, "Lnight").range) for day in rail.days]
+    if any(ends and day is not worst and ends[1] > worst.Lnight for day, ends in doubts):
+        yield say("The evidence does not settle on which night the railway was loudest.")
+    else:
         yield say(
             "The loudest night was that of {date}, when the railway averaged {worst}. On the "
             "quietest night with railway sound it averaged {best}.",

@@ -285,3 +285,10 @@ def test_the_table_of_days_counts_trains_in_numbers():
     cells = dict(zip((each.heading for each in table.columns), table.rows[0], strict=True))
     names = ("Day trains", "Night trains", "Lost by day", "Lost by night")
     assert [cells[name] for name in names] == [4, 2, 1, 0]
+
+
+def test_a_visit_too_short_for_a_level_is_settled_only_once_its_sounds_are():
+    history = Scene(2 * HOUR).block(600, 10, 80).block(HOUR, HOUR // 2, 60).history(2)
+    answers = [mark(590, 620, "rail"), mark(HOUR, 1.5 * HOUR, "not rail")]
+    assert not find_events(history).average.settled
+    assert find_events(history, markers=answers).average.settled
