@@ -100,7 +100,8 @@ def test_a_survey_that_is_only_predicted_has_no_empty_sections(run, tmp_path):
         "[[position]]\nname = 'Lot'\ndistance = 50\n"
         "[[traffic]]\nname = 'Freight'\nday = 9\nnight = 3\nlocomotives = 2\ncars = 60\nspeed = 70"
     )
-    (position,) = run("assess", tmp_path / "survey.toml", "--json").json["positions"]
+    done = run("assess", tmp_path / "survey.toml", "--json", "--only", "html")
+    (position,) = done.json["positions"]
     assert (position["days"], position["events"], position["reconciliation"]) == ([], [], {})
     text = Page(tmp_path / "results/report.html").text
     assert "Predicted by STEAM" in text

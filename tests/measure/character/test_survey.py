@@ -108,7 +108,8 @@ def test_findings_criteria_and_indoor_estimates_agree(run, tmp_path, ambient, le
         """,
         encoding="utf-8",
     )
-    assert run("assess", tmp_path / "survey.toml", "-o", tmp_path / "out").status == 0
+    only = "--only", "json,html"
+    assert run("assess", tmp_path / "survey.toml", "-o", tmp_path / "out", *only).status == 0
     results = json.loads((tmp_path / "out/results.json").read_text(encoding="utf-8"))
     house, (margin,) = results["positions"][0], results["criteria"]
     assert (margin["level"], margin["upper_bound"]) == (approx(level, abs=0.02), is_bound)
