@@ -9,7 +9,7 @@ import numpy as np
 from railnoise.core.decibel import Floats
 from railnoise.core.history import History, without, zone_of
 from railnoise.core.records import Community
-from railnoise.core.text import say
+from railnoise.core.text import join, say
 from railnoise.core.time import Stretch
 from railnoise.measure.rail import ambient_sources as sources
 from railnoise.measure.rail.exposure import Ledger
@@ -17,6 +17,8 @@ from railnoise.measure.rail.exposure import Ledger
 Source = Literal["between events", "source off", "second meter", "table 3"]
 
 NO_AMBIENT = say("No ambient level is known, so the total is an upper bound on the source.")
+
+_NOTABLE = 0.01  # of the total energy, which shows in the first decimal of a level
 
 _COMMUNITIES: dict[Community, str] = {
     "quiet rural": say("quiet rural area"),
@@ -84,6 +86,9 @@ def ambient_levels(
             "The ambient is all the sound that is not the railway's, aircraft and road traffic "
             "included, so the two add up to the total."
         )
+        if ledger.bounded.sum() > _NOTABLE * ledger.total.sum():
+            bound = say("Where the railway's level is only an upper bound, they come to more.")
+            words = join([words, bound], " ")
     else:
         levels, words = np.full(ledger.seconds.shape, np.nan), NO_AMBIENT
     return Ambient(source, words, choice.rationale), levels

@@ -23,7 +23,7 @@ _LEAST_HOUR = 1800.0  # s with the source off that can stand for that hour of ev
 
 def between_events(ledger: Ledger) -> Floats:
     """Return the ambient as all that is not the railway's."""
-    rest = (ledger.total - ledger.rail).clip(0)
+    rest = (ledger.total - ledger.rail + ledger.in_bounded).clip(0)
     return _mean(rest, ledger.quiet_seconds, np.minimum(_LEAST_QUIET, ledger.seconds / 2))
 
 

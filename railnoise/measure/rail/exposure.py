@@ -65,7 +65,8 @@ class Ledger:
     unlogged: Floats  # of possible unlogged trains that are not in `rail`
     during: Floats  # all that was measured during rail events
     beneath: Floats  # the background's part of `during`
-    quiet_seconds: Floats  # in which the ambient is known: all but those of `bounded`
+    in_bounded: Floats  # the background's part of `bounded`, which is the ambient's too
+    quiet_seconds: Floats  # in which the ambient is known: all but `bounded` with no background
     event_shares: Floats  # for each event, the part of its exposure that lies in valid time
 
 
@@ -121,6 +122,9 @@ def make_ledger(pieces: Pieces, events: Sequence[Event]) -> Ledger:
         [event.unlogged and event.evidence == "log" for event in events], dtype=bool
     )
     during = pieces.energies * pieces.of_events(best)
+    floors = energy([event.background for event in events])
+    shared = pieces.of_events(np.nan_to_num(floors) * is_bounded) * pieces.seconds
+    is_unknown = is_bounded & np.isnan(floors)
     kept, measured = (
         pieces.in_events(pieces.energies * each, len(events)) for each in (pieces.is_valid, 1)
     )
@@ -136,6 +140,7 @@ def make_ledger(pieces: Pieces, events: Sequence[Event]) -> Ledger:
         unlogged=pieces.in_cells(pieces.rail(1.0 * is_unlogged)),
         during=pieces.in_cells(during),
         beneath=pieces.in_cells(during * (1 - pieces.own)),
-        quiet_seconds=pieces.in_cells(pieces.seconds * pieces.of_events(~is_bounded, rest=1)),
+        in_bounded=pieces.in_cells(np.minimum(shared, pieces.rail(best * is_bounded))),
+        quiet_seconds=pieces.in_cells(pieces.seconds * pieces.of_events(~is_unknown, rest=1)),
         event_shares=np.divide(kept, measured, out=np.zeros(len(events)), where=measured > 0),
     )

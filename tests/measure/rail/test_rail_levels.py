@@ -292,3 +292,12 @@ def test_a_visit_too_short_for_a_level_is_settled_only_once_its_sounds_are():
     answers = [mark(590, 620, "rail"), mark(HOUR, 1.5 * HOUR, "not rail")]
     assert not find_events(history).average.settled
     assert find_events(history, markers=answers).average.settled
+
+
+def test_the_ambient_goes_on_beneath_idling_that_is_only_a_bound():
+    scene = Scene(DAY).block(15 * HOUR, HOUR, 50).block(19 * HOUR, 4 * HOUR, 38)
+    markers = [mark(15 * HOUR, 16 * HOUR, "not rail"), mark(19 * HOUR, 23 * HOUR, "idling")]
+    results = find_events(scene.history(10), markers=markers)
+    assert results.average.upper_bound_night
+    assert results.average.ambient.Lnight == approx(lg(1e4 + 1e5 / 9), abs=0.05)
+    assert "upper bound" in results.ambient.description
