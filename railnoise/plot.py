@@ -67,7 +67,6 @@ def time_history(
     >>> plot.time_history(history).get_xlabel()
     'Time (America/Toronto)'
     """
-    _require(history.sizes["time"], "No valid time is left in the history")
     gating = measure.gate(history, exclude=exclude)
     hours = measure.interval_levels(gating.valid, rule=rule, over=main_extent(history))
     with _drawing(ax) as axes:

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from datetime import date, datetime, timedelta
+from os import PathLike
 from textwrap import fill
 from typing import Any, Self, TypeVar
 
@@ -12,6 +13,7 @@ import pandas as pd
 from railnoise.core.decibel import Floats
 from railnoise.core.errors import InputError
 from railnoise.core.exclusion import Exclusion, typed_time
+from railnoise.core.history import History
 from railnoise.core.time import Stretch, get_zone, is_known, to_local, wall_clock
 
 Record = TypeVar("Record")
@@ -99,6 +101,9 @@ def as_stretches(periods: Iterable[Period], zone: str) -> tuple[Stretch, ...]:
     if isinstance(periods, pd.DataFrame):
         table = periods.reset_index().filter(["start", "end", "reason", "reasons"])
         periods = table.itertuples(index=False, name=None)
+    if not isinstance(periods, Iterable):
+        cause = f"This {type(periods).__name__} is not a list of times"
+        raise InputError(cause, "Give pairs of a start and an end, or the `excluded` of gate")
     return tuple(each if isinstance(each, Stretch) else _stretch(each, zone) for each in periods)
 
 
@@ -138,8 +143,24 @@ def paired(first: Any, second: Any) -> tuple[Floats, Floats, Any]:
     return one, other, indexes[0] if indexes and one.shape == indexes[0].shape else None
 
 
+def require_history(given: object, *, rows: bool = False) -> None:
+    """Refuse what is no level history, such as a DataFrame, and with `rows` one that is empty."""
+    if not isinstance(given, History) or "duration" not in given:
+        raise InputError(
+            f"This {type(given).__name__} is not a level history",
+            "Give what railnoise.read or measure.make_history returns, or the `valid` of gate",
+        )
+    if rows and not given.sizes["time"]:
+        raise InputError(
+            "The history has no rows", "Give the whole history, and exclude= beside it"
+        )
+
+
 def require_same_clock(records: object, zone: str, what: str) -> None:
     """Refuse records that were read with a zone for a history without one, or the reverse."""
+    if isinstance(records, pd.DataFrame | str | PathLike):
+        cause = f"A {type(records).__name__} cannot stand for the {what}"
+        raise InputError(cause, "Give what read_weather, read_trains or read_markers returns")
     own = records.zone if isinstance(records, Rows) else zone
     if own != zone and not (is_known(own) and is_known(zone)):
         raise InputError(

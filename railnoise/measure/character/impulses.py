@@ -9,7 +9,15 @@ import pandas as pd
 
 from railnoise.core.binning import exposure
 from railnoise.core.decibel import energy_mean
-from railnoise.core.frames import Period, Rows, as_stretches, brief, counted, require_within
+from railnoise.core.frames import (
+    Period,
+    Rows,
+    as_stretches,
+    brief,
+    counted,
+    require_history,
+    require_within,
+)
 from railnoise.core.history import (
     History,
     between,
@@ -158,6 +166,7 @@ def find_impulses(
     >>> found.count, round(found.LLM)
     (1, 90)
     """
+    require_history(history)
     require_within("threshold", threshold, 3, 60)
     search, zone = _search or _search_history(history, threshold), zone_of(history)
     every, recorded, is_dated = search.impulses, search.recorded, search.is_dated

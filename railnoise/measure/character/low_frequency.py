@@ -10,7 +10,7 @@ import pandas as pd
 from railnoise.core.bands import band_number, exact, is_octaves, label, weighting
 from railnoise.core.binning import exposure
 from railnoise.core.decibel import TOLERANCE, Floats, energy_mean, energy_sum, mean_level
-from railnoise.core.frames import brief
+from railnoise.core.frames import brief, require_history
 from railnoise.core.history import BANDS, History, durations, extent
 from railnoise.core.plain import HIDDEN
 from railnoise.core.text import join, say
@@ -97,6 +97,7 @@ def low_frequency(history: History) -> LowFrequency:
     >>> tests.found, round(tests.C_minus_A, 1), tests.rattle_bands
     (True, 23.0, ('31.5',))
     """
+    require_history(history)
     spectrum = typical_spectrum(history)
     c_minus_a, basis = _difference(history, "LCeq"), "LCeq"
     if isnan(c_minus_a):

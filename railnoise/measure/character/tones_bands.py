@@ -4,9 +4,11 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from math import isnan, sqrt
 
+import pandas as pd
+
 from railnoise.core.bands import band_number, is_octaves
 from railnoise.core.decibel import TOLERANCE, energy_sum
-from railnoise.core.frames import Rows
+from railnoise.core.frames import Rows, require_history
 from railnoise.core.history import History
 from railnoise.measure.character.low_frequency import typical_spectrum
 
@@ -56,6 +58,8 @@ def band_tones(
     >>> measure.band_tones({800: 50, 1000: 57, 1250: 51, 1600: 50}).to_frame()["excess"].to_dict()
     {1000.0: 6.0}
     """
+    if not isinstance(levels, Mapping | pd.Series):
+        require_history(levels)
     given = typical_spectrum(levels) if isinstance(levels, History) else levels
     spectrum = {float(band): float(level) for band, level in given.items() if not isnan(level)}
     if is_octaves(list(spectrum)):

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 
-from railnoise.core.frames import Period, as_stretches, require_within
+from railnoise.core.frames import Period, as_stretches, require_history, require_within
 from railnoise.core.history import History, zone_of
 from railnoise.core.records import Marker, Train
 from railnoise.core.text import say
@@ -78,6 +78,7 @@ def compare(
     >>> found.n, round(found.mean_difference.LAeq, 1), round(found.clock_offset)
     (6, 6.0, 20)
     """
+    require_history(source, rows=True)
     require_within("distance", distance, 1, 5000)
     require_within("control_distance", control_distance, 1, 5000)
     require_within("spacing", spacing, 1, 20_000)

@@ -11,7 +11,7 @@ import pandas as pd
 
 from railnoise.core.binning import exposure, mean_spectrum
 from railnoise.core.decibel import Floats, decibels, exceeded, exceeded_in_blocks, mean_level
-from railnoise.core.frames import Period, Rows, as_seconds, brief
+from railnoise.core.frames import Period, Rows, as_seconds, brief, require_history
 from railnoise.core.history import (
     BANDS,
     SAMPLES,
@@ -112,6 +112,7 @@ def overall_levels(history: History) -> Overall:
     >>> round(levels["LAeq"], 1), round(levels["LAE"], 1)
     (60.0, 80.0)
     """
+    require_history(history)
     levels = dict.fromkeys((*ALWAYS, "Lmax", "Lmin", *(f"L{n}" for n in PERCENTS)), math.nan)
     held = _Held(history)
     total = held.valid()
@@ -196,7 +197,7 @@ def interval_levels(
     >>> measure.interval_levels(history).to_frame()["LAeq"].round(1).tolist()
     [67.4, 55.0]
     """
-    zone, whole = zone_of(history), time_to_list(history, over)
+    whole, zone = time_to_list(history, over), zone_of(history)
     edges = interval_edges(whole.start, whole.end, zone, as_seconds(interval))
     energies, valid = exposure(history, edges)
     coverages = np.minimum(valid / seconds(np.diff(edges)), 1.0)

@@ -10,7 +10,7 @@ import numpy as np
 from railnoise.core.binning import exposure
 from railnoise.core.decibel import Floats, energy_mean, mean_level
 from railnoise.core.errors import InputError
-from railnoise.core.frames import Period, Rows, as_stretches
+from railnoise.core.frames import Period, Rows, as_stretches, require_history
 from railnoise.core.history import History, extent, zone_of
 from railnoise.core.periods import METHODOLOGY_DAYS, DayRule, Periods, day_periods
 from railnoise.core.plain import HIDDEN, PRECISE
@@ -80,7 +80,7 @@ def daily_profile(
     >>> measure.daily_profile(history).to_frame()[["Lday", "Lnight", "Ldn"]].round(1).values
     array([[60., 50., 60.]])
     """
-    zone, whole = zone_of(history), time_to_list(history, over)
+    whole, zone = time_to_list(history, over), zone_of(history)
     periods = day_periods(whole.start, whole.end, zone, rule)
     days = days_from_exposure(periods, *exposure(history, periods.edges), rule)
     return Rows(days, zone, "date Lday Lnight Leq24 Ldn coverage_day coverage_night reason")
@@ -88,10 +88,11 @@ def daily_profile(
 
 def time_to_list(history: History, over: Period | None) -> Stretch:
     """Return the time that a table of A-weighted levels is to cover."""
+    require_history(history)
     if "LAeq" not in history:
         raise InputError("The history holds no LAeq", "Log LAeq, or record audio")
     if over is None and not history.sizes["time"]:
-        raise InputError("No valid time is left in the history", "Give over=(start, end)")
+        raise InputError("No valid time is left in the history", "Exclude less of it")
     return extent(history) if over is None else as_stretches([over], zone_of(history))[0]
 
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from railnoise.core.decibel import Floats
 from railnoise.core.errors import InputError
-from railnoise.core.frames import Period, as_stretches, require_same_clock
+from railnoise.core.frames import Period, as_stretches, require_history, require_same_clock
 from railnoise.core.history import History, flagged, is_undated, step, zone_of
 from railnoise.core.periods import METHODOLOGY_DAYS, DayRule, day_periods
 from railnoise.core.records import Marker, Train
@@ -93,6 +93,7 @@ def find_events(
     >>> events.to_frame()["LAE"].round(1).tolist()
     [100.0]
     """
+    require_history(history, rows=True)
     zone, settings = zone_of(history), _settings or EventSettings()
     require_same_clock(trains, zone, "train log")
     require_same_clock(markers, zone, "markers")

@@ -105,6 +105,7 @@ def gate(
     >>> gating.excluded_seconds, round(measure.overall_levels(gating.valid).levels["LAeq"], 1)
     (900.0, 50.0)
     """
+    frames.require_history(history, rows=True)
     frames.require_same_clock(weather, zone_of(history), "weather")
     for name, (low, high) in RANGES.items():
         if not np.isinf(limit := getattr(limits, name)):  # which is no limit at all

@@ -103,3 +103,15 @@ def test_an_unsettled_rail_level_is_shown_as_its_range():
     levels[1800:1900] = 80  # an SEL of 100 dBA, which is 52.7 dBA over the day
     history = measure.make_history(levels, time=pd.date_range(HOURS[0], periods=54000, freq="s"))
     assert "up to 52.7" in repr(measure.rail_levels(measure.find_events(history)))
+
+
+@pytest.mark.parametrize(
+    "name",
+    [
+        *("overall_levels", "interval_levels", "daily_profile", "gate"),
+        *("find_events", "find_impulses", "low_frequency", "band_tones"),
+    ],
+)
+def test_a_dataframe_in_place_of_a_history_is_told_the_way(name):
+    with pytest.raises(InputError, match="make_history"):
+        getattr(measure, name)(pd.DataFrame({"LAeq": LEVELS}, HOURS))
