@@ -22,7 +22,8 @@ def find_spells(trace: Trace) -> list[Span]:
     is_up = _beside_steps(floor, t.STEP, short, foot=0.5)
     for first, last in runs(_beside_steps(floor, t.SLOW_STEP, long, foot=0.2)):
         # Where sharp steps have found the same spell, they tell its ends better.
-        is_up[first:last] |= (~is_up[first:last]).sum() > 2 * long
+        if (~is_up[first:last]).sum() > 2 * long and _stays(trace, (first * block, last * block)):
+            is_up[first:last] = True
     spans = (_widened(trace, (first * block, last * block), block) for first, last in runs(is_up))
     even = trace.mask(span for span in spans if _is_even(trace, span))
     return [span for span in runs(even) if trace.seconds[slice(*span)].sum() >= t.SHORTEST_SPELL]
@@ -49,6 +50,13 @@ def _after_steps(floor: Floats, rise: float, reach: int, foot: float) -> Mask:
         has_left = (rest < high - min((high - low) / 2, t.STEP)) | (rest > high + t.STEP)
         is_up[begins : last + reach - 1 + (int(has_left.argmax()) or rest.size)] = True
     return is_up
+
+
+def _stays(trace: Trace, span: Span) -> bool:
+    """Tell a level top from the skirts of a very loud sound, which lift the background too."""
+    levels, floor = trace.levels[slice(*span)], trace.background[slice(*span)]
+    excess = (levels - floor)[(floor >= np.median(floor)) & (trace.seconds[slice(*span)] > 0)]
+    return bool(excess.size and np.median(excess) <= t.STEP / 2)
 
 
 def _widened(trace: Trace, span: Span, block: int) -> Span:
