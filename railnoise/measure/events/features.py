@@ -140,10 +140,8 @@ def _leaps(trace: Trace, core: Span, level: float) -> float:
 
 def _form(levels: Floats, opens: int, closes: int, background: float) -> Form:
     heard = np.fmax(levels.max() - 4 * t.LOUD, background + t.DISTINCT_RISE)
-    if np.count_nonzero(levels >= heard) < t.BANG:
-        return "bang"
     if closes - opens < t.SHORTEST_SPELL:
-        return "passing"
+        return "bang" if np.count_nonzero(levels >= heard) < t.BANG else "passing"
     # What outlasts the longest train need not be as even as an engine to be a spell.
     low, high = np.quantile(levels[opens:closes], (0.1, 0.9))
     widest = t.DISTINCT_RISE if closes - opens > t.LONGEST_TRAIN else t.STEADY

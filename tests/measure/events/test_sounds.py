@@ -105,6 +105,14 @@ def test_idling_that_builds_up_slowly_is_in_the_range(minutes, step):
     assert find_events(scene.history(step)).hours[3].range[1] == approx(57, abs=0.2)
 
 
+def test_a_faint_sound_of_a_quarter_of_an_hour_is_no_bang():
+    scene = Scene(2 * HOUR)
+    scene.energy[1800:3900] += 10 ** (
+        np.interp(np.arange(2100), (0, 600, 1500, 2100), (35, 60, 60, 35)) / 10
+    )
+    assert forms(scene) == ["steady"]
+
+
 def test_a_spell_needs_only_one_step():
     (spell,) = find_sounds(Scene(6 * HOUR).block(0, 2 * HOUR, 55).history()).spells
     assert spell.span == (0, 2 * HOUR)
