@@ -12,7 +12,7 @@ from railnoise.measure.control.pairing import Heard, pair_passbys
 from railnoise.measure.events import thresholds as t
 from railnoise.measure.events.features import Sound, column
 from railnoise.measure.events.settings import Detection
-from railnoise.measure.events.shape import judge_shapes, plateaus
+from railnoise.measure.events.shape import is_steep, judge_shapes, plateaus
 from railnoise.measure.events.sounds import Sounds
 
 
@@ -46,13 +46,23 @@ def hear_again(ours: Sounds, theirs: Sounds, spacing: float | None, near: float 
         control.centres[j] - source.centres[i],
         source.exposures[i] - control.exposures[j],
     )
-    is_long = plateaus(ours.trace, here)[i] & plateaus(theirs.trace, there)[j]
+    is_long = plateaus(ours.trace, here)[i] & plateaus(theirs.trace, there)[j] & is_steep(here)[i]
     if is_long.sum() < t.FEWEST_TRAINS:
         return Witness()
     usual = float(np.median(differences[is_long]))
     offset = clock_offset(lags[is_long], source.lengths[i][is_long], spacing=spacing)
     # The middle of a slow swell is uncertain by a good part of its length.
-    is_timed = np.abs(lags - offset.seconds) >= t.SWELL_MIDDLE * source.lengths[i]
+    travel = lags - offset.seconds
+    is_timed = np.abs(travel) >= t.SWELL_MIDDLE * source.lengths[i]
+    # One long sound on the other side may be an aircraft, and no second direction.
+    is_two_ways = (
+        offset.separated and min((travel[is_long] < 0).sum(), (travel[is_long] > 0).sum()) != 1
+    )
+    is_timed &= is_two_ways
+    quickest = (spacing or 0) / t.FASTEST
+    at_once = i[
+        ~is_long & (np.abs(travel) < quickest / 2) & is_two_ways & (quickest >= t.SAME_TIME)
+    ]
     is_train = is_long | (has_travelled(lags, is_long, offset, spacing) & is_timed & source.rail[i])
     is_train &= np.abs(differences - usual) <= t.SAME_TRAIN
     reach = (spacing / t.SLOWEST if spacing else 2 * np.ptp(lags[is_long])) + t.WARNING
@@ -61,8 +71,9 @@ def hear_again(ours: Sounds, theirs: Sounds, spacing: float | None, near: float 
         tuple(passages[index] for index in i[is_train]),
         tuple(
             passage
-            for passage, sound in zip(passages, here, strict=True)
-            if _loudest(theirs, passage, offset.seconds, reach)
+            for index, (passage, sound) in enumerate(zip(passages, here, strict=True))
+            if index in at_once
+            or _loudest(theirs, passage, offset.seconds, reach)
             < sound.level - usual - 2 * t.SAME_TRAIN
         ),
     )

@@ -42,8 +42,11 @@ class Likeness:
     @property
     def is_sure(self) -> Mask:
         """Tell which sounds it settles."""
-        like = np.where(self.estimate > 0, self.nearness[:, 1], self.nearness[:, 0])
-        return np.asarray((np.abs(self.estimate) - self.doubt >= t.SURE) & (like >= t.NEAR))
+        # Shape takes most loud things for trains, so to confirm one needs a closer example.
+        is_near = np.where(
+            self.estimate > 0, self.nearness[:, 1] >= t.CLOSE, self.nearness[:, 0] >= t.NEAR
+        )
+        return np.asarray((np.abs(self.estimate) - self.doubt >= t.SURE) & is_near)
 
 
 def places(trace: Trace, sounds: Sequence[Sound]) -> Floats:

@@ -11,7 +11,7 @@ from railnoise.core.records import Train
 from railnoise.measure.events import thresholds as t
 from railnoise.measure.events.event import Share
 from railnoise.measure.events.features import Sound, column
-from railnoise.measure.events.shape import plateaus
+from railnoise.measure.events.shape import is_steep, plateaus
 from railnoise.measure.events.trace import Mask, Trace
 
 _BAND = 4.0  # dB either side of an SEL within which other sounds are counted
@@ -52,8 +52,9 @@ def overlapped_trains(
         peers = own if name is not None and len(own) >= t.FEWEST_TRAINS else list(lines)
         if len(peers) >= t.FEWEST_TRAINS:
             alike = [sounds[index] for index in peers]
-            is_steep = column(alike, "length") >= t.STEEP * column(alike, "flank")
-            drowned = _drowned(alike, likeness[peers], plateaus(trace, alike) & is_steep, around)
+            drowned = _drowned(
+                alike, likeness[peers], plateaus(trace, alike) & is_steep(alike), around
+            )
             found = np.minimum(drowned, _swollen(alike, around))
             rows = dict(zip(peers, found.T.tolist(), strict=True))
             shares |= {index: Share(*rows[index]) for index in own if rows[index][0] < 1}

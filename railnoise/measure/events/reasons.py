@@ -38,7 +38,7 @@ def reason(sound: Sound, marker: Marker | None, finding: Finding, like: int | No
     if finding.ground == "second meter":
         if is_rail:
             return say("Heard at the control point too, after a train's travel time.")
-        return say("Not heard at the control point, where a train this loud would have been.")
+        return say("Not heard at the control point after a train's travel time.")
     if finding.ground == "likeness" and like is not None:
         most = (
             say("Most like no. {like}, which is the railway's.", like=like)

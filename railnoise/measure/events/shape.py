@@ -93,11 +93,15 @@ def plateaus(trace: Trace, sounds: Sequence[Sound]) -> Mask:
     )
 
 
+def is_steep(sounds: Sequence[Sound]) -> Mask:
+    """Tell which sounds last far longer than their flanks, as no single slow swell does."""
+    return np.asarray(column(sounds, "length") >= t.STEEP * column(sounds, "flank"))
+
+
 def _come_and_go(trace: Trace, sounds: Sequence[Sound]) -> Mask:
     """Tell which sounds pass as a train does: neither switched on, nor one slow swell."""
     approach = np.array([min(e.passage[0] - e.core[0], e.core[1] - e.passage[1]) for e in sounds])
-    is_steep = column(sounds, "length") >= t.STEEP * column(sounds, "flank")
-    return np.asarray(((approach >= t.APPROACH) | (trace.step > 2)) & is_steep)
+    return np.asarray(((approach >= t.APPROACH) | (trace.step > 2)) & is_steep(sounds))
 
 
 def _alone(trace: Trace, sounds: Sequence[Sound]) -> Mask:

@@ -133,7 +133,7 @@ FEATURE_SCALES = {
 }
 SPELL_HOURS = 4 * 3600.0  # s; the same for the time of day of a spell. Assumed
 NEAR = 0.2  # the least nearness of two sounds that says anything: 1.8 of these apart. Benchmark
-CLOSE = 0.5  # the nearness that it takes to make a spell lean towards the railway. Assumed
+CLOSE = 0.6  # the nearness that it takes to confirm a sound, or to count a spell. Benchmark
 TRUST = 0.9  # what shape alone can make of a sound, where a train is 1. Assumed
 BROAD = 0.3  # of an answer's weight that reaches nearly three times as far. Benchmark
 DOUBT = 0.8  # the prior's deviation, where a train is 1 and anything else is -1. Benchmark

@@ -15,7 +15,7 @@ def meter(is_control):
     scene, clock = Scene(4 * HOUR), CLOCK * is_control
     for first, length, speed in FREIGHTS:
         scene.block(first + clock + round(SPACING / speed) * is_control, length, 75)
-    scene.point(RAILCAR + clock + SPACING / 30 * is_control, 78, 3).point(AIRCRAFT + clock, 92, 10)
+    scene.point(RAILCAR + clock + SPACING / 30 * is_control, 78, 3).point(AIRCRAFT + clock, 82, 8)
     return (scene if is_control else scene.point(LORRY, 75, 10)).history()
 
 
@@ -25,7 +25,7 @@ def test_a_train_comes_later_an_aircraft_at_once_and_a_lorry_not_at_all():
     facts = SiteFacts(heard_too=witness.heard_too, not_heard=witness.not_heard)
     events = find_passbys(history, facts=facts).events
     by_meter = [each.verdict if each.evidence == "second meter" else None for each in events]
-    assert by_meter == ["rail", "rail", "rail", None, "rail", "other", "rail", "rail"]
+    assert by_meter == ["rail", "rail", "rail", "other", "rail", "other", "rail", "rail"]
 
 
 def test_a_control_point_that_heard_other_trains_says_nothing():
