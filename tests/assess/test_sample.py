@@ -37,12 +37,14 @@ def test_the_sample_is_small_and_labelled():
 
 def test_hourly_levels(positions):
     hours = positions["Back yard"]["ungated"]["hours"]
-    assert [hour["LAeq"] for hour in hours] == approx(TRUTH["hourly_total"], abs=0.03)
+    # The log is rounded to 0.1 dB, which does not average out where a few rows hold the energy.
+    assert [hour["LAeq"] for hour in hours] == approx(TRUTH["hourly_total"], abs=0.05)
 
 
-def test_every_train_is_found_and_only_the_logged_ones_are_rail(positions):
+def test_every_train_is_found_and_is_rail_though_few_are_logged(positions):
     events = [event_at(positions["Back yard"], train) for train in TRUTH["trains"]]
-    assert [event["rail"] for event in events] == [train["logged"] for train in TRUTH["trains"]]
+    assert all(event["rail"] for event in events)
+    assert [bool(each["trains"]) for each in events] == [each["logged"] for each in TRUTH["trains"]]
     for event, train in zip(events, TRUTH["trains"], strict=True):
         assert event["LAE"] == approx(train["Back yard"]["LAE"], abs=0.2)
         assert event["Lmax"] == approx(train["Back yard"]["LAFmax"], abs=0.2)
@@ -52,7 +54,7 @@ def test_the_rail_only_level_of_a_whole_day(positions):
     # The third date loses no time, and holds the shunting by day and the idling by night.
     sels = {"day": [TRUTH["yard_work"]["shunting"]], "night": [TRUTH["yard_work"]["idling"]]}
     for train in TRUTH["trains"]:
-        if train["logged"] and train["time"] >= "2026-06-11T07":
+        if train["time"] >= "2026-06-11T07":
             period = "day" if train["time"] < "2026-06-11T22" else "night"
             sels[period].append(train["Back yard"]["LAE"])
     day = positions["Back yard"]["rail"]["days"][2]
@@ -81,7 +83,7 @@ def test_bias_is_measured_less_predicted_in_each_models_metric(positions):
     for model in models.values():
         used = [each for each in model["trains"] if not each["left_out"]]
         residuals = np.array([each["measured"] - each["predicted"] for each in used])
-        assert model["n"] == len(used) >= 40
+        assert model["n"] == len(used) == sum(each["logged"] for each in TRUTH["trains"])
         assert model["bias"] == approx(residuals.mean(), abs=0.02)
         assert model["rmse"] == approx(np.sqrt(np.mean(residuals**2)), abs=0.02)
 

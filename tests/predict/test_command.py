@@ -161,7 +161,7 @@ def test_traffic_on_an_unknown_track_is_refused(predict):
 
 
 def test_the_manuals_examples_predict_something():
-    pages = (Path(__file__).parents[2] / "docs").glob("prediction*.md")
+    pages = (Path(__file__).parents[2] / "docs").rglob("predict*.md")
     examples = [
         tomllib.loads(text)
         for page in pages

@@ -73,7 +73,7 @@ def measured_trains(
         train = event.trains[0] if event.trains else Train(event.start)
         facts = event_facts(event, zone, train_length(survey, train))
         facts = replace(facts, wind_speed=weather.wind_speed, wind_direction=weather.wind_direction)
-        rows.append(_like_with_like(event, facts, metric, predict, whistles))
+        rows.append(_like_with_like(event, facts, metric, predict, whistles, bool(measured.trains)))
     return rows, made
 
 
@@ -106,12 +106,15 @@ def _like_with_like(
     metric: str,
     predict: Callable[[Sequence[Train], bool], tuple[float, str | None]],
     whistles: Whistling,
+    has_log: bool,
 ) -> TrainLevels:
     """Compare with the whistle where the model has one, and else without it on both sides."""
     level = event.LAE if metric == "SEL" else event.Lmax
     whistled = whistles.has(event)
     fault = flaw(event) if event.verdict == "rail" else say("not confirmed as a train")
     if not event.trains:
+        if not has_log and event.verdict != "rail":  # confirming it would not bring it into the fit
+            fault = None
         unlogged = say("no train log gives its consist and speed")
         return TrainLevels(facts, level, math.nan, False, event.upper_bound, fault or unlogged)
     predicted, reason = predict(event.trains, whistled)
