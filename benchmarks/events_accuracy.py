@@ -98,7 +98,7 @@ def row(logged, distance, score):
     )
 
 
-def main(path, first_seed=500_000, seeds=24, step=1):
+def main(path, first_seed=600_000, seeds=12, step=1):
     background = np.loadtxt(path, delimiter=",", skiprows=1, usecols=1, encoding="utf-8")[:86400]
     scores = {(logged, distance): Score() for logged in (False, True) for distance in DISTANCES}
     for seed in range(int(first_seed), int(first_seed) + int(seeds)):

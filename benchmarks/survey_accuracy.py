@@ -78,7 +78,7 @@ def row(name, outcomes):
 def main():
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("corpus")
-    parser.add_argument("--first-seed", type=int, default=900)
+    parser.add_argument("--first-seed", type=int, default=950)
     parser.add_argument("--seeds", type=int, default=5)
     parser.add_argument("--kind", action="append", choices=KINDS)
     parser.add_argument("--background", action="append")

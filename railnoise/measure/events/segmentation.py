@@ -110,26 +110,29 @@ def _is_one(trace: Trace, one: Outline, other: Outline) -> bool:
     """Tell whether the pause between two parts is like a long train's quiet stretch."""
     short, long = sorted((one, other), key=lambda each: each.time_within(3))
     lower, background = min(one.level, other.level), trace.background[one.first]
-    if lower < max(long.level - t.ALIKE, background + t.DISTINCT_RISE):
+    apart = short.level - long.level
+    if not -t.ALIKE <= apart <= t.OVER_CARS + t.AUDIBLE or lower < background + t.DISTINCT_RISE:
         return False
     opens, closes = one.reach(lower - 6)[1], other.reach(lower - 6)[0]
     if seconds(trace.edges[closes] - trace.edges[opens]) > t.LONGEST_GAP:
         return False
-    if _is_quiet_cars(trace.levels[opens:closes], background, lower):
+    if short.flatness >= t.SWELL and _is_quiet_cars(trace.levels[opens:closes], background, lower):
         return True
     # More cars stay level. A swell is another sound, unless it is as close as a locomotive is.
     length = long.time_within(3)
     longest = t.QUIET_CARS if short.flatness >= t.SWELL else t.LONG_PART
-    is_near = trace.seconds[opens:closes].sum() <= min(longest, 1.5 * length)
-    return bool(is_near and length >= t.LONG_PART)
+    is_near = trace.seconds[opens:closes].sum() <= min(longest, 2 * length)
+    return bool(is_near and length >= t.LONG_PART and long.fill >= t.ONE_FILL)
 
 
 def _is_quiet_cars(pause: Floats, background: float, level: float) -> bool:
     """Tell whether a deep pause has a level floor above the background. Two sounds make a V."""
-    if not t.LONG_PART <= pause.size <= 2 * t.QUIET_CARS:
+    if not t.LONG_PART <= pause.size <= 2 * t.QUIET_CARS or level < background + t.LOUD:
         return False
-    low, middle, high = np.sort(pause)[np.array([1, 5, 7]) * pause.size // 10]
-    return bool(high - low <= t.STEADY and background + t.DISTINCT_RISE <= middle <= level - t.LOUD)
+    ranked = np.sort(median_filter(pause, 5))
+    third = pause.size // 3  # a run of cars may have more than one level
+    is_level = (ranked[third:] - ranked[:-third]).min() <= t.STEADY / 2
+    return bool(is_level and background + LEAST_MARGIN <= np.median(ranked) <= level - t.VALLEY)
 
 
 def _is_horn(trace: Trace, part: Outline, next_at: int, main: Outline) -> bool:

@@ -127,6 +127,8 @@ def _standing_apart(sounds: Sequence[Sound], is_long: Mask) -> Mask:
 
 def _beyond_limits(trace: Trace, sounds: Sequence[Sound], detection: Detection) -> Mask:
     lasts = np.array([each.core[1] - each.core[0] for each in sounds]) * trace.cell
-    is_long = (column(sounds, "length") > detection.max_duration) & (trace.cell == 1)
+    # Unless the user has set a limit, a very long sound may still hold a train.
+    is_set = detection.max_duration != Detection.max_duration and trace.cell == 1
+    is_long = (column(sounds, "length") > detection.max_duration) & is_set
     is_faint = (column(sounds, "top") < detection.min_level) & (detection.min_level > 0)
     return np.asarray(is_faint | (lasts < detection.min_duration) | is_long)

@@ -24,6 +24,7 @@ DISTINCT_RISE = 6.0  # dB above the background at which a sound is plainly heard
 VALLEY = 7.0  # dB by which the level must dip to part two sounds. Benchmark
 QUIET_CARS = 60.0  # s; the longest run of quiet cars within one train. Assumed
 LONG_PART = 15.0  # s; a shorter sound is not a long train's main part. Benchmark
+ONE_FILL = 0.3  # of its time that a train keeps near its level, unlike a string of cars. Benchmark
 SWELL = 0.45  # of flatness, under which a part is one swell and no row of cars. Benchmark
 ALIKE = 12.0  # dB between the parts of one train. Benchmark
 WARNING = 22  # s from a horn to its train; the Canadian Rail Operating Rules ask for 20 s
@@ -70,20 +71,20 @@ SPELL_CHANCE = 0.4  # the same anywhere: a spell counts only on evidence. Assume
 LONG_ROW_TRAIN = 33.0  # dB of prominence from which a long row leans towards a train. Benchmark
 # The log odds of a train: a logistic regression, fitted by `benchmarks.fit_shape`.
 SHAPE_WEIGHTS = {
-    "constant": -6.24,
-    "prominence": 0.285,
-    "great prominence": 0.343,
-    "fill": 1.9,
-    "rougher than the trains": -5.19,
-    "in bursts": -0.699,
-    "wander": -0.249,
-    "coarse": -1.83,
-    "as faint as a car": -0.19,
-    "quieter than the trains": -0.52,
-    "slower than the trains": -1.49,
-    "in bouts": -1.57,
-    "one of a crowd": -0.155,
-    "busy site": -0.508,
+    "constant": -5.42,
+    "prominence": 0.286,
+    "great prominence": 0.321,
+    "fill": 1.74,
+    "rougher than the trains": -5.18,
+    "in bursts": -0.617,
+    "wander": -0.27,
+    "coarse": -1.86,
+    "as faint as a car": -0.183,
+    "quieter than the trains": -0.523,
+    "slower than the trains": -1.44,
+    "in bouts": -1.47,
+    "one of a crowd": -0.167,
+    "busy site": -0.494,
 }
 # Spectra that no train has. Assumed
 BIRD_TREBLE = 0.9  # of the A-weighted energy above 2.2 kHz

@@ -94,3 +94,11 @@ def test_other_sounds_lean_the_other_way(add):
     events = find_passbys(scene.history()).events
     assert len(events) > 3
     assert [second_of(each.passage.start) for each in events if each.rail] == [3000, 4500, 6000]
+
+
+def test_a_loud_sound_is_never_ruled_out_for_its_length_unless_the_user_says_so():
+    scene = Scene().block(1000, 500, 80).block(1500, 550, 72)
+    (event,) = find_passbys(scene.history()).events
+    assert event.verdict == "undecided"
+    (event,) = find_passbys(scene.history(), detection=Detection(max_duration=300)).events
+    assert event.verdict == "other"

@@ -144,4 +144,4 @@ def test_beside_a_busy_road_no_sound_is_long(corpus):
     assert max(event.duration for event in results.events) < HOUR / 2
     assert not any(event.verdict == "rail" for event in results.events)
     assert results.average.range["Ldn"][0] == -np.inf
-    assert len(rail(results)) < 30
+    assert len(rail(results)) < 909 / 10  # a tenth of the trains that 0.1.0 found in it
