@@ -53,7 +53,8 @@ class PairedPassby:
     """One train at both meters. One that is `left_out` is not in the means."""
 
     event: int  # its number at the source
-    start: Instant  # of its event there; `source` and `control` have the times of its passage
+    event_start: Instant  # the time by which the reports name it
+    start: Instant  # of its passage at the source
     duration: float  # s, the same at both meters
     lag: float  # s; the control's stamp of it less the source's
     type: str
@@ -192,7 +193,8 @@ def _passby(
     }
     return PairedPassby(
         event=ours.id,
-        start=ours.start,
+        event_start=ours.start,
+        start=source.start,
         duration=float(seconds(source.end - source.start)),
         lag=pair.lag if pair else float(seconds(_middle(theirs) - _middle(ours))),
         type=train.type,

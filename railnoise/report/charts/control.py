@@ -55,7 +55,7 @@ def pair_on(
     title = say(
         "No. {number}, {time}: {difference:+z.1f} dB",
         number=passby.event,
-        time=clock_text(passby.start, zone),
+        time=clock_text(passby.event_start, zone),
         difference=passby.difference.LAeq,
     )
     axes.set_title(words(title))

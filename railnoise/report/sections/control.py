@@ -224,7 +224,7 @@ def _passbys(comparison: Comparison, most_in_body: float) -> Table:
     rows = [
         (
             each.event,
-            each.start,
+            each.event_start,
             each.duration,
             bounded(each.source.levels.LAeq, each.source.upper_bound),
             bounded(each.control.levels.LAeq, each.control.upper_bound),
@@ -267,7 +267,7 @@ def _details(comparison: Comparison) -> Table:
         ]
     rows: list[tuple[Any, ...]] = [
         (
-            *(each.event, each.start, each.source.start, each.control.start),
+            *(each.event, each.event_start, each.source.start, each.control.start),
             *(each.lag, each.duration, each.type, each.direction),
             *(each.source.background, each.control.background),
             *(

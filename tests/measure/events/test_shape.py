@@ -97,7 +97,8 @@ def test_other_sounds_lean_the_other_way(add):
 
 
 def test_a_loud_sound_is_never_ruled_out_for_its_length_unless_the_user_says_so():
-    scene = Scene().block(1000, 500, 80).block(1500, 550, 72)
+    scene = Scene()
+    scene.energy[1000:2000] += 10 ** (8 + 0.33 * np.cos(np.arange(1000) * 2 * np.pi / 100))
     (event,) = find_passbys(scene.history()).events
     assert event.verdict == "undecided"
     (event,) = find_passbys(scene.history(), detection=Detection(max_duration=300)).events
