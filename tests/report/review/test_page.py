@@ -219,6 +219,8 @@ def test_a_survey_with_nothing_measured(tmp_path, review):
 def test_the_page_follows_the_surveys_language(make_survey, review, monkeypatch):
     french = {"Next": "Suivant", "{number} of {count}": "{number} sur {count}"}
     monkeypatch.setattr(language, "catalogue", lambda _: french)
+    # Without its cache, which would keep these words for the tests that follow.
+    monkeypatch.setattr(language, "_french", language._french.__wrapped__)
     page = review(make_survey("language = 'fr'"))
     assert page.get_attribute("html", "lang") == "fr"
     page.click("text=Suivant")
