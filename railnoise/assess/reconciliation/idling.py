@@ -1,4 +1,4 @@
-"""A field sheet's idling spells against ISO 9613-2, with the Methodology's sound power."""
+"""Measured idling against ISO 9613-2, with the Methodology's sound power."""
 
 import math
 
@@ -22,7 +22,8 @@ def idling_fit(
     survey: Survey, position: Position, measured: Measured
 ) -> tuple[Fit, list[PredictedLevel]] | None:
     """Compare the Leq of each spell while it lasts. Return the predictions too."""
-    if not (spells := [each for each in measured.events if each.kind == "idling"]):
+    spells = [each for each in measured.events if (each.kind, each.verdict) == ("idling", "rail")]
+    if not (spells := _longest_parts(spells)):
         return None
     zone, made = zone_of(measured.history), [_predicted(survey, position, e) for e in spells]
     rows = [
@@ -38,9 +39,15 @@ def idling_fit(
     return fit_model(MODELS[IDLING_MODEL].title, "Leq", "LAeq", rows, zone), made
 
 
+def _longest_parts(events: list[Event]) -> list[Event]:
+    """Let its longest part stand for a spell that passing sounds interrupt."""
+    by_spell = {each.spell or each.id: each for each in sorted(events, key=lambda e: e.duration)}
+    return sorted(by_spell.values(), key=lambda each: each.start)
+
+
 def _predicted(survey: Survey, position: Position, spell: Event) -> PredictedLevel:
     stated = next((each for each in position.source if each.kind == "idling"), None)
-    count = spell.trains[0].locomotives or (stated and stated.count)
+    count = next((e.locomotives for e in spell.trains), None) or (stated and stated.count)
     distance = stated.distance if stated else position.source_distance or position.distance
     if not distance:
         return PredictedLevel(math.nan, say("The distance to the locomotives is not given."))

@@ -82,7 +82,8 @@ def reconcile_position(
             found = comparison.calibration(pairs)
             result = replace(result, typical=comparison.typical(), periods=pairs, by_period=found)
         results[model.name] = result
-    if rail is None and (idling := idling_fit(survey, position, measured)):
+    is_stated = any(each.kind == "idling" for each in position.source)
+    if (rail is None or is_stated) and (idling := idling_fit(survey, position, measured)):
         notes, out_of_range = remarks_of(idling[1])
         results[IDLING_MODEL] = ModelReconciliation(
             idling[0], None, (), (), notes, out_of_range, unconfirmed_in(idling[1]), out_of_range
