@@ -6,6 +6,7 @@ from datetime import date, datetime, time, timedelta
 from typing import Literal
 
 import numpy as np
+from numpy.typing import NDArray
 
 from railnoise.core.decibel import decibels, energy
 from railnoise.core.errors import InputError
@@ -65,6 +66,10 @@ class Periods:
     edges: Instants
     dates: tuple[date, ...]
     is_day: tuple[bool, ...]
+
+    def by_day(self, times: Instants) -> NDArray[np.bool_]:
+        """Tell for each of these instants, which the periods must span, whether it is daytime."""
+        return np.asarray(self.is_day)[self.edges.searchsorted(times, "right") - 1]
 
     def of(self, day: date, *, daytime: bool) -> list[int]:
         """Return the indices of one date's day or night."""

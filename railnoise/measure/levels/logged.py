@@ -35,7 +35,7 @@ def logged_spread(valid: History, rule: DayRule) -> tuple[LoggedSpread, ...]:
         return ()
     times = starts(valid)
     periods = day_periods(times[0], times[-1] + np.timedelta64(1, "s"), zone_of(valid), rule)
-    is_day = np.array(periods.is_day)[np.searchsorted(periods.edges, times, "right") - 1]
+    is_day = periods.by_day(times)
     found = []
     for period, rows in (("day", is_day), ("night", ~is_day)):
         for name in names:

@@ -142,7 +142,7 @@ def _on_other_clock(tally: Tally) -> tuple[Period, Period] | None:
         accounts.zone,
         tally.rule,
     )
-    is_day = np.array(periods.is_day)[periods.edges.searchsorted(times, "right") - 1]
+    is_day = periods.by_day(times)
     if is_day.all() or not is_day.any():
         return None
     return tally.period(cells[is_day]), tally.period(cells[~is_day])

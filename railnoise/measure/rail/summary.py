@@ -264,5 +264,5 @@ def _method(history: History, sounds: Sounds | None) -> tuple[Method, str | None
 
 def _ldn_weights(edges: Instants, zone: str) -> Floats:
     periods = day_periods(edges[0], edges[-1], zone, METHODOLOGY_DAYS)
-    is_day = np.array(periods.is_day)[periods.edges.searchsorted(edges[:-1], "right") - 1]
+    is_day = periods.by_day(edges[:-1])
     return np.where(is_day, 1.0, 10.0)
